@@ -7,6 +7,8 @@ type Report struct {
 	File string `json:"file,omitempty"`
 	// Line is the header's line in the input, counted from 1.
 	Line int `json:"line"`
+	// Uptime is the header's time stamp, in seconds since boot.
+	Uptime Optional[float64] `json:"uptime,omitzero"`
 
 	// Title and AltTitles follow syzbot's wording.
 	Title     string   `json:"title"`
@@ -14,60 +16,92 @@ type Report struct {
 	// Tool is the part of the kernel that reported, and Bug what it found.
 	Tool Tool   `json:"tool"`
 	Bug  string `json:"bug,omitempty"`
+	// Func is the function that the title blames, by its [CanonicalName].
+	Func string `json:"func,omitempty"`
 	// GuiltyFile is the source file to send the report to.
 	GuiltyFile string `json:"guilty_file,omitempty"`
 	// Corrupted says why a report is too damaged to trust.
 	Corrupted string `json:"corrupted,omitempty"`
 
-	Task   Task   `json:"task,omitzero"`
-	Kernel Kernel `json:"kernel,omitzero"`
+	// Header is the line that names the kind of report.
+	Header string `json:"header,omitempty"`
+	// Message is what the failing code said besides, such as a WARN's text.
+	Message string `json:"message,omitempty"`
+	// Assertion is the check that failed: a WARN, a BUG, one of UBSAN's.
+	Assertion *Place `json:"assertion,omitempty"`
+	// Panic is the reason of the panic that the report is, or that it caused.
+	Panic string `json:"panic,omitempty"`
+
+	Task     Task   `json:"task,omitzero"`
+	Kernel   Kernel `json:"kernel,omitzero"`
+	Arch     Arch   `json:"arch,omitempty"`
+	Hardware string `json:"hardware,omitempty"`
 
 	Access *Access `json:"access,omitempty"`
 	Object *Object `json:"object,omitempty"`
 	// Field is the accessed member as a C path, such as "struct a.b.c[3]".
 	// It takes debug information to tell, so the parser leaves it empty.
-	Field string `json:"field,omitempty"`
+	Field  string  `json:"field,omitempty"`
+	Page   *Page   `json:"page,omitempty"`
+	Shadow *Shadow `json:"shadow,omitempty"`
+	Origin *Origin `json:"origin,omitempty"`
+	Uninit *Uninit `json:"uninit,omitempty"`
 
+	// Stacks are in the order of the text.
 	Stacks []Stack `json:"stacks,omitempty"`
+	Locks  []Lock  `json:"locks,omitempty"`
 
-	// Text is the report's own lines, without prefixes or foreign lines.
+	// Registers and Code are those of the instruction that trapped. Dumps of
+	// other contexts, such as user space or an interrupted task, are not kept.
+	Registers []Register `json:"registers,omitempty"`
+	Code      *Code      `json:"code,omitempty"`
+
+	// Text is the report's own lines, without prefixes or foreign lines. Parsing
+	// it gives the same report, but for File, Line and Uptime.
 	Text string `json:"-"`
+}
+
+// Stack returns the first stack that has the role, or nil.
+func (r *Report) Stack(role Role) *Stack {
+	for i := range r.Stacks {
+		if r.Stacks[i].Role == role {
+			return &r.Stacks[i]
+		}
+	}
+	return nil
 }
 
 // Tool is the part of the kernel that printed a report.
 type Tool string
 
-// The sanitizers.
+// The parts of the kernel that report.
 const (
-	ToolKASAN Tool = "KASAN"
-	ToolKMSAN Tool = "KMSAN"
+	ToolKASAN    Tool = "KASAN"
+	ToolKMSAN    Tool = "KMSAN"
+	ToolKCSAN    Tool = "KCSAN"
+	ToolKFENCE   Tool = "KFENCE"
+	ToolUBSAN    Tool = "UBSAN"
+	ToolKmemleak Tool = "kmemleak"
+	ToolLockdep  Tool = "lockdep"
+	ToolCFI      Tool = "CFI"
+	ToolRust     Tool = "rust"
+	// ToolOops is a trap that the processor raised, such as a page fault.
+	ToolOops Tool = "oops"
+	// ToolWarning is WARN and its kin, and ToolBug is BUG and the "BUG:" checks.
+	ToolWarning Tool = "WARNING"
+	ToolBug     Tool = "BUG"
+	ToolPanic   Tool = "panic"
+	// ToolHungTask, ToolRCU and ToolWatchdog report that something is stuck.
+	ToolHungTask Tool = "hung-task"
+	ToolRCU      Tool = "RCU"
+	ToolWatchdog Tool = "watchdog"
 )
 
-// AccessKind says what a bad access did.
-type AccessKind string
-
-// The kinds of access.
-const (
-	AccessRead  AccessKind = "read"
-	AccessWrite AccessKind = "write"
-	AccessFree  AccessKind = "free"
-)
-
-// Access is the memory access that a report is about.
-type Access struct {
-	Kind AccessKind        `json:"kind,omitempty"`
-	Size Optional[uint64]  `json:"size,omitzero"`
-	Addr Optional[Address] `json:"addr,omitzero"`
-}
-
-// Object is the memory that an access hit, or just missed.
-type Object struct {
-	Cache string `json:"cache,omitempty"`
-	// Size is the cache's object size, and Requested what the caller asked for.
-	Size      Optional[uint64] `json:"size,omitzero"`
-	Requested Optional[uint64] `json:"requested,omitzero"`
-	// Offset counts from the object's start, and is negative to its left.
-	Offset Optional[int64] `json:"offset,omitzero"`
+// Place is a place in the source.
+type Place struct {
+	File   string `json:"file"`
+	Line   int    `json:"line,omitempty"`
+	Column int    `json:"column,omitempty"`
 }
 
 // Role says what a stack shows.
@@ -75,17 +109,61 @@ type Role string
 
 // The roles of stacks.
 const (
-	RoleCrash  Role = "crash"
-	RoleAlloc  Role = "alloc"
-	RoleFree   Role = "free"
-	RoleAux    Role = "aux"
+	// RoleCrash is where the kernel was when it noticed. A report has at most one.
+	RoleCrash Role = "crash"
+	RoleAlloc Role = "alloc"
+	RoleFree  Role = "free"
+	// RoleAux is where work or an RCU callback was queued for the object.
+	RoleAux Role = "aux"
+	// RoleOrigin is where an uninitialized value was made, and RoleStore each
+	// place that copied it on, latest first.
 	RoleOrigin Role = "origin"
 	RoleStore  Role = "store"
-	RoleOther  Role = "other"
+	// RolePageAlloc and RolePageFree are about the page under the object.
+	RolePageAlloc Role = "page-alloc"
+	RolePageFree  Role = "page-free"
+	// RoleRace is the other side of a data race.
+	RoleRace Role = "race"
+	// RoleLock is where a lock of a lockdep report was taken.
+	RoleLock Role = "lock"
+	// RoleOther is any other stack, such as another CPU's or that of a panic.
+	RoleOther Role = "other"
 )
 
-// Stack is a call stack, innermost frame first.
+// Stack is a call stack, innermost frame first. The crash stack of a trap starts
+// with the program counter, once, as an Exact frame.
 type Stack struct {
-	Role   Role    `json:"role"`
+	Role Role `json:"role"`
+	// Heading is the line that introduced the stack, where that says more than
+	// "Call Trace:" does.
+	Heading string `json:"heading,omitempty"`
+	// Task ran the stack, at Uptime seconds since boot.
+	Task   Task              `json:"task,omitzero"`
+	Uptime Optional[float64] `json:"uptime,omitzero"`
+	// Access is what each side of a data race did.
+	Access *Access `json:"access,omitempty"`
 	Frames []Frame `json:"frames,omitempty"`
 }
+
+// Lock is a lock that a report lists.
+type Lock struct {
+	// Name is the lock's class, such as "&mm->mmap_lock".
+	Name  string            `json:"name"`
+	State LockState         `json:"state"`
+	Addr  Optional[Address] `json:"addr,omitzero"`
+	// Usage is lockdep's record of the contexts that took it, such as "+.+.".
+	Usage string `json:"usage,omitempty"`
+	// Task holds or wants the lock, and At is where it asked for it.
+	Task Task  `json:"task,omitzero"`
+	At   Frame `json:"at,omitzero"`
+}
+
+// LockState says what a task has to do with a lock.
+type LockState string
+
+// The states of locks.
+const (
+	LockHeld      LockState = "held"
+	LockAcquiring LockState = "acquiring"
+	LockReleasing LockState = "releasing"
+)
