@@ -1,0 +1,13 @@
+// Package dedup groups kernel crash reports by the bug behind them.
+//
+// [Group] does it for reports in memory. It is made of two steps, which a store
+// can take apart: [Sign] reduces a report to its [Signature], and [Cluster]
+// groups signatures. The result depends only on the set of distinct signatures,
+// never on their order or on how often each occurs.
+//
+// Each signature has one identity, such as "the object allocated in X and freed
+// in Y", and equal identities always share a bucket. A few rules then join
+// identities that differ only through the compiler, the sanitizer or the kernel
+// version. A rule holds back wherever the evidence points two ways, because a
+// wrong merge hides a bug.
+package dedup

@@ -1,0 +1,139 @@
+package dedup
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
+	"strconv"
+	"strings"
+)
+
+// kind says what an identity is made of. The names go into bucket ids.
+type kind string
+
+const (
+	kindLifetime  kind = "lifetime"  // use after free, double free
+	kindOverflow  kind = "overflow"  // out of bounds, on the heap or who knows where
+	kindLocal     kind = "local"     // out of a stack variable's bounds
+	kindGlobal    kind = "global"    // out of a global's bounds
+	kindOrigin    kind = "origin"    // a value that KMSAN traced
+	kindAssertion kind = "assertion" // WARN, BUG, UBSAN
+	kindNull      kind = "null"      // null pointer
+	kindWild      kind = "wild"      // bad access with no word on the object
+	kindStall     kind = "stall"     // a busy CPU, whichever watchdog saw it
+	kindTitle     kind = "title"     // nothing is known beyond the title
+	kindStack     kind = "stack"     // ByStack
+)
+
+// identity is what a report says about which bug it is. It holds only the facts
+// that count for its kind, so that equal identities are one bug.
+type identity struct {
+	Kind kind `json:"kind"`
+	// Alloc and Free are the functions that made and released the object.
+	Alloc string `json:"alloc,omitempty"`
+	Free  string `json:"free,omitempty"`
+	// Site is the function that crashed.
+	Site string `json:"site,omitempty"`
+	// Name is a variable, a title or a stack's digest, and Scope narrows it down.
+	Name  string `json:"name,omitempty"`
+	Scope string `json:"scope,omitempty"`
+	// A line number only means something within one Release.
+	File    string `json:"file,omitempty"`
+	Line    int    `json:"line,omitempty"`
+	Release string `json:"release,omitempty"`
+	// Damaged is the title of a report that cannot be trusted, which keeps it
+	// apart from the sound ones.
+	Damaged string `json:"damaged,omitempty"`
+}
+
+// rank orders identities from the most telling to the least. A bucket takes its
+// id from its best one, so that vaguer reports join it without changing the id.
+func (id identity) rank() int {
+	switch {
+	case id.Damaged != "":
+		return 6
+	case id.Kind == kindWild:
+		return 5
+	case id.Kind == kindAssertion, id.Kind == kindOverflow && id.Alloc == "":
+		return 4
+	case id.Kind == kindLifetime && (id.Alloc == "" || id.Free == ""):
+		return 3
+	case id.Kind == kindLifetime:
+		return 2
+	}
+	return 1
+}
+
+func (id identity) compare(other identity) int {
+	if order := cmp.Compare(id.rank(), other.rank()); order != 0 {
+		return order
+	}
+	return cmp.Or(
+		compareReleases(id.Release, other.Release),
+		cmp.Compare(id.Kind, other.Kind),
+		cmp.Compare(id.Alloc, other.Alloc),
+		cmp.Compare(id.Free, other.Free),
+		cmp.Compare(id.Site, other.Site),
+		cmp.Compare(id.Name, other.Name),
+		cmp.Compare(id.Scope, other.Scope),
+		cmp.Compare(id.File, other.File),
+		cmp.Compare(id.Line, other.Line),
+		cmp.Compare(id.Damaged, other.Damaged),
+	)
+}
+
+// bucketID leaves out the release, so that an assertion that stays on its line
+// keeps its id. The salt sets apart two buckets that would get the same one.
+func (id identity) bucketID(salt int) string {
+	return digest(string(id.Kind), id.Alloc, id.Free, id.Site, id.Name, id.Scope,
+		id.File, strconv.Itoa(id.Line), id.Damaged, strconv.Itoa(salt))
+}
+
+// digest returns twelve hex digits that stand for the parts.
+func digest(parts ...string) string {
+	sum := sha256.Sum256([]byte(strings.Join(parts, "\x00")))
+	return hex.EncodeToString(sum[:6])
+}
+
+// reason says what reports of this identity have in common.
+func (id identity) reason() string {
+	if id.Damaged != "" {
+		return "damaged reports that agree in all that is left of them"
+	}
+	switch id.Kind {
+	case kindLifetime:
+		return describe("same object", "allocated in ", id.Alloc, "freed in ", id.Free, "used after free in ", id.Site)
+	case kindOverflow:
+		return describe("same overflow", "of an object allocated in ", id.Alloc, "in ", id.Site)
+	case kindLocal:
+		return describe("same stack variable", "", id.Name, "declared in ", id.Alloc, "used in ", id.Site)
+	case kindGlobal:
+		return describe("same global variable", "", id.Name)
+	case kindOrigin:
+		return describe("same origin", "variable ", id.Name, "created in ", id.Alloc, "used in ", id.Site)
+	case kindAssertion:
+		return describe("same assertion", "", fmt.Sprintf("%s:%d", id.File, id.Line), "reached from ", id.Site)
+	case kindNull:
+		return describe("same null dereference", "in ", id.Site)
+	case kindWild:
+		return describe("same bad access", "in ", id.Site)
+	case kindStall:
+		return describe("same stall", "in ", id.Site)
+	case kindStack:
+		return "same title and stacks"
+	}
+	return describe("same title", "with ", id.Scope, "allocated in ", id.Alloc)
+}
+
+// describe follows a lead with pairs of a label and a value, without the empty values.
+func describe(lead string, pairs ...string) string {
+	separator := ": "
+	for i := 0; i < len(pairs); i += 2 {
+		if pairs[i+1] != "" {
+			lead += separator + pairs[i] + pairs[i+1]
+			separator = ", "
+		}
+	}
+	return lead
+}

@@ -1,0 +1,138 @@
+package dedup
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/ksplat/ksplat/parser"
+)
+
+const (
+	// nullLimit is the end of the addresses that are an offset from a null pointer.
+	nullLimit = 1 << 16
+	// overflowReach is how far past its end an access is still taken to be meant
+	// for an object. Farther off, the object is just what happened to lie there.
+	overflowReach = 64
+)
+
+// memoryBug identifies a bad access by its object, or failing that by its site.
+func (e *examiner) memoryBug() identity {
+	report := e.report
+	e.Build = digest(report.Kernel.Release, report.Kernel.Version, report.Kernel.BuildID)
+	if offset, ok := nullOffset(report); ok {
+		e.Access = fmt.Sprintf("null+%#x", offset&^7) // KASAN rounds it down
+		return identity{Kind: kindNull, Site: e.Crash.Func}
+	}
+	if access := report.Access; access != nil && access.Size.Known {
+		e.Access = fmt.Sprint(access.Kind, access.Size.Value)
+	}
+	var object parser.Object
+	if report.Object != nil {
+		object = *report.Object
+	}
+	e.Region, e.ObjectSize = object.Kind, object.Size.Value
+
+	switch {
+	case report.Tool == parser.ToolKMSAN && report.Bug == "use-after-free":
+		return e.lifetime(nil, e.trace(parser.RoleOrigin))
+	case report.Tool == parser.ToolKMSAN:
+		return e.origin()
+	case object.Kind == parser.ObjectGlobal && object.Name != "":
+		// Static variables of different drivers may share a name.
+		return identity{Kind: kindGlobal, Name: parser.CanonicalName(object.Name), Scope: subsystem(e.Crash.Func)}
+	case object.Frame != nil && object.Frame.Func.Func != "":
+		e.Alloc = spot{Func: parser.CanonicalName(object.Frame.Func.Func)}
+		return identity{Kind: kindLocal, Name: variableName(object.Name), Alloc: e.Alloc.Func}
+	case strings.Contains(report.Bug, "out-of-bounds"):
+		return e.overflow(object)
+	case strings.Contains(report.Bug, "free"), report.Bug == "invalid-access" && report.Stack(parser.RoleFree) != nil:
+		return e.lifetime(e.trace(parser.RoleAlloc), e.trace(parser.RoleFree))
+	}
+	return identity{Kind: kindWild, Site: e.Crash.Func}
+}
+
+func nullOffset(report *parser.Report) (uint64, bool) {
+	access := report.Access
+	if access == nil || report.Tool == parser.ToolKMSAN {
+		return 0, false
+	}
+	addr := access.Addr
+	if access.Meant.Known {
+		addr = access.Meant
+	}
+	// An access through a tagged null pointer faults in the tag's shadow.
+	return uint64(addr.Value), addr.Known && addr.Value < nullLimit || report.Bug == "null-ptr-deref"
+}
+
+// variableName takes off what compilers add: "----buf.i@func" is buf.
+func variableName(name string) string {
+	name = strings.TrimLeft(name, "-")
+	if end := strings.IndexAny(name, ".@:"); end > 0 {
+		return name[:end]
+	}
+	return name
+}
+
+// lifetime identifies a use after free by who allocated and who freed.
+func (e *examiner) lifetime(allocStack, freeStack trace) identity {
+	alloc, free, aux := allocStack.own(), freeStack.own(), e.trace(parser.RoleAux).own()
+	if len(free) == 0 && len(freeStack) > 0 {
+		// kfree_rcu frees on behalf of whoever queued the object.
+		free, aux = aux, nil
+	}
+	paired := arePair(alloc, free, e.crash)
+	e.Alloc = alloc.spot(owner(alloc, paired, free, aux, e.crash))
+	e.Free = free.spot(owner(free, paired, alloc, aux, e.crash))
+
+	id := identity{Kind: kindLifetime, Alloc: e.Alloc.Func, Free: e.Free.Func}
+	switch {
+	case id.Alloc == "" && id.Free == "":
+		return identity{Kind: kindWild, Site: e.Crash.Func}
+	case id.Free == "":
+		id.Site = e.Crash.Func
+	case isCoreObject(allocStack, e.Alloc) || isCoreObject(freeStack, e.Free):
+		id.Alloc, id.Site = "", e.Crash.Func
+	}
+	return id
+}
+
+// overflow identifies an access just past an object by who allocated it, provided
+// that the same code made the access. Otherwise the access itself is at fault.
+func (e *examiner) overflow(object parser.Object) identity {
+	stack := e.trace(parser.RoleAlloc)
+	alloc := stack.own()
+	at := owner(alloc, false, e.crash)
+	e.Alloc = alloc.spot(at)
+
+	end := object.Size.Value
+	if object.Requested.Known {
+		end = object.Requested.Value
+	}
+	offset := object.Offset.Value
+	near := object.Offset.Known && offset >= -overflowReach && offset < int64(end)+overflowReach
+	if near && !isCoreObject(stack, e.Alloc) && sameCode(alloc[:at+1], e.crash) {
+		return identity{Kind: kindOverflow, Alloc: e.Alloc.Func}
+	}
+	return identity{Kind: kindOverflow, Site: e.Crash.Func}
+}
+
+// origin identifies an uninitialized value by where it was made.
+func (e *examiner) origin() identity {
+	stack := e.trace(parser.RoleOrigin)
+	calls := stack.own()
+	id := identity{Kind: kindOrigin}
+	if origin := e.report.Origin; origin != nil && origin.Kind == parser.OriginLocal {
+		id.Name = variableName(origin.Variable)
+		// The frame is that of the function's start, whatever was inlined there.
+		stack = newTrace(e.report.Stack(parser.RoleOrigin), false)
+		stack = stack[:min(len(stack), 1)]
+		e.Alloc = stack.spot(0)
+	} else {
+		e.Alloc = calls.spot(owner(calls, false))
+	}
+	id.Alloc = e.Alloc.Func
+	if id.Alloc == "" || isCoreObject(stack, e.Alloc) {
+		id.Site = e.Crash.Func
+	}
+	return id
+}

@@ -1,0 +1,158 @@
+package dedup
+
+import "github.com/ksplat/ksplat/parser"
+
+// The rules in this file place reports that know less about their bug than others do.
+
+// pair is two names as a key.
+type pair [2]string
+
+// joinHalfLifetimes places the reports that show only who freed, as KMSAN's do,
+// or only who allocated.
+func (f *forest) joinHalfLifetimes() {
+	byFree, byFreeAndUse, byFreePath, byAllocAndUse := index[string]{}, index[pair]{}, index[pair]{}, index[pair]{}
+	for g, s := range f.sound() {
+		if id := s.Identity; id.Alloc != "" && id.Free != "" {
+			byFree.add(id.Free, g)
+			byFreeAndUse.add(pair{id.Free, s.Crash.Func}, g)
+			byFreePath.add(pair{id.Free, s.Free.Caller}, g)
+			byAllocAndUse.add(pair{id.Alloc, s.Crash.Func}, g)
+		}
+	}
+	f.attach(ruleHalf, func(s *facts) choice {
+		id := s.Identity
+		switch {
+		case id.Kind != kindLifetime || id.Alloc != "" && id.Free != "":
+			return choice{}
+		case id.Free == "":
+			return byAllocAndUse[pair{id.Alloc, id.Site}]
+		case id.Site != "" || byFree[id.Free].several:
+			return byFreeAndUse[pair{id.Free, s.Crash.Func}]
+		}
+		// With fewer stacks to compare, the owner may have been taken for a wrapper.
+		return byFree[id.Free].merged(byFreePath[pair{s.Free.Inner, id.Free}])
+	})
+}
+
+// overflows reports whether the signature is that of a sanitizer's out-of-bounds report.
+func (s *facts) overflows() bool {
+	return s.Identity.Kind == kindOverflow || s.Identity.Kind == kindLocal || s.Identity.Kind == kindGlobal
+}
+
+// joinOverflows gathers what one unchecked index does. It trips UBSAN, it runs
+// past its own object, and farther off it lands in whatever lies there.
+func (f *forest) joinOverflows() {
+	known := f.sitesOf(func(s *facts) bool { return s.overflows() && s.Identity.Site == "" })
+	f.attach(ruleOverflow, func(s *facts) choice {
+		if s.Identity.Kind != kindOverflow {
+			return choice{}
+		}
+		return known[s.Identity.Site]
+	})
+	f.joinVictims()
+
+	overflows := f.sitesOf((*facts).overflows)
+	checks := f.sitesOf(func(s *facts) bool { return s.BadIndex })
+	f.attach(ruleOverflow, func(s *facts) choice {
+		if !s.BadIndex || checks[s.Crash.Func].several {
+			return choice{}
+		}
+		return overflows[s.Crash.Func]
+	})
+}
+
+// joinVictims finds the uses after free that are really an overflow into a freed
+// neighbour. Such an object is never seen at any other site. Either the whole path
+// to the access is the overflow's, or it is the site's only object, in the same slab.
+func (f *forest) joinVictims() {
+	type access struct {
+		site, caller, outer, how string
+		objectSize               uint64
+	}
+	onPath := func(s *facts) access { return access{s.Crash.Func, s.Crash.Caller, s.Crash.Outer, s.Access, 0} }
+	inSlab := func(s *facts) access { return access{s.Crash.Func, "", "", s.Access, s.ObjectSize} }
+	overflows := index[access]{}
+	for g, s := range f.sound() {
+		if s.Identity.Kind == kindOverflow && s.Access != "" {
+			if s.Crash.Outer != "" {
+				overflows.add(onPath(s), g)
+			}
+			if s.ObjectSize != 0 {
+				overflows.add(inSlab(s), g)
+			}
+		}
+	}
+	objects := f.sitesOf(func(s *facts) bool { return s.Identity.Kind == kindLifetime })
+	f.attach(ruleOverflow, func(s *facts) choice {
+		if s.Identity.Kind != kindLifetime || f.byIdentity[s.Identity].root().site == "" {
+			return choice{}
+		}
+		if objects[s.Crash.Func].several {
+			return overflows[onPath(s)]
+		}
+		return overflows[onPath(s)].merged(overflows[inSlab(s)])
+	})
+}
+
+// joinWildAccesses places a bad access that names no object, if just one known
+// bug of its kind of memory crashes in that function.
+func (f *forest) joinWildAccesses() {
+	anywhere, onStack := index[string]{}, index[string]{}
+	for g, s := range f.sound() {
+		if s.Identity.Kind == kindLocal {
+			onStack.add(s.Crash.Func, g)
+			// A tail call into a helper leaves the variable's function on top.
+			onStack.add(s.Alloc.Func, g)
+		}
+		if s.overflows() || s.Identity.Kind == kindLifetime {
+			anywhere.add(s.Crash.Func, g)
+		}
+	}
+	f.attach(ruleWild, func(s *facts) choice {
+		switch {
+		case s.Identity.Kind != kindWild:
+			return choice{}
+		case s.Region == parser.ObjectStack:
+			return onStack[s.Identity.Site]
+		}
+		return anywhere[s.Identity.Site]
+	})
+}
+
+// sitesOf indexes the chosen signatures by the function that they crash in.
+func (f *forest) sitesOf(chosen func(*facts) bool) index[string] {
+	sites := index[string]{}
+	for g, s := range f.sound() {
+		if s.Crash.Func != "" && chosen(s) {
+			sites.add(s.Crash.Func, g)
+		}
+	}
+	return sites
+}
+
+// joinDamaged puts damaged reports with the sound ones of their identity, or with
+// the one bucket that has their title, if nothing in them speaks against it.
+func (f *forest) joinDamaged() {
+	type titled struct{ title, alloc string }
+	byTitle := index[titled]{}
+	for g, s := range f.sound() {
+		if s.Crash.Func != "" {
+			byTitle.add(titled{s.Title, ""}, g)
+			byTitle.add(titled{s.Title, s.Identity.Alloc}, g)
+		}
+	}
+	for _, g := range f.groups {
+		id := g.identity
+		if id.Damaged == "" {
+			continue
+		}
+		id.Damaged = ""
+		target := f.byIdentity[id]
+		if target == nil && id.Free == "" && id.Line == 0 {
+			target = byTitle[titled{g.identity.Damaged, id.Alloc}].sole()
+		}
+		if target != nil {
+			join(g, target, ruleDamaged)
+		}
+	}
+}

@@ -1,0 +1,88 @@
+package dedup
+
+import (
+	"encoding/json"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/ksplat/ksplat/parser"
+)
+
+// RulesVersion goes up whenever a report may get another signature than before.
+// Signatures made under different versions must not be clustered together.
+const RulesVersion = 1
+
+// Signature is all that grouping needs of a report. Signatures can be compared
+// with ==, and kept as JSON, whose fields belong to one [RulesVersion].
+type Signature struct{ facts facts }
+
+// MarshalJSON implements [json.Marshaler].
+func (s Signature) MarshalJSON() ([]byte, error) { return json.Marshal(&s.facts) }
+
+// UnmarshalJSON implements [json.Unmarshaler].
+func (s *Signature) UnmarshalJSON(data []byte) error { return json.Unmarshal(data, &s.facts) }
+
+// facts are a report's identity, and the evidence that may tie it to others.
+type facts struct {
+	Title    string   `json:"title"`
+	Identity identity `json:"identity"`
+	// Printed is the identity that the report has without debug information,
+	// where that is another one.
+	Printed    identity `json:"printed,omitzero"`
+	Symbolized bool     `json:"symbolized,omitempty"`
+	// Build stands for the kernel's release, version and build id.
+	Build string `json:"build,omitempty"`
+
+	Crash spot `json:"crash,omitzero"`
+	Alloc spot `json:"alloc,omitzero"`
+	Free  spot `json:"free,omitzero"`
+
+	// Access is the kind and size of a bad access, or the offset from null.
+	Access     string            `json:"access,omitempty"`
+	Region     parser.ObjectKind `json:"region,omitempty"`
+	ObjectSize uint64            `json:"object_size,omitempty"`
+
+	// Message is an assertion's text without its numbers, and Offset its place
+	// in the function's code. BadIndex marks UBSAN's check of an array's bounds.
+	Message  string `json:"message,omitempty"`
+	Offset   uint64 `json:"offset,omitempty"`
+	BadIndex bool   `json:"bad_index,omitempty"`
+}
+
+// Sign returns a report's signature. Symbolize the report first where possible:
+// inlined calls make the signature the same under every compiler.
+func Sign(report *parser.Report, mode Mode) Signature {
+	f := facts{Title: report.Title, Identity: identity{Kind: kindTitle, Name: report.Title}}
+	if mode != ByTitle {
+		f = examine(report, true)
+	}
+	f.Symbolized = hasSource(report)
+	switch {
+	case mode == ByStack:
+		f = facts{Title: f.Title, Symbolized: f.Symbolized, Identity: stackIdentity(report, f.Identity)}
+	case mode == ByBug && f.Symbolized:
+		if printed := examine(report, false).Identity; printed != f.Identity {
+			f.Printed = printed
+		}
+	}
+	return Signature{f}
+}
+
+func hasSource(report *parser.Report) bool {
+	return slices.ContainsFunc(report.Stacks, func(stack parser.Stack) bool {
+		return slices.ContainsFunc(stack.Frames, func(frame parser.Frame) bool { return frame.File != "" })
+	})
+}
+
+func stackIdentity(report *parser.Report, bug identity) identity {
+	parts := []string{report.Title, bug.bucketID(0), bug.Release}
+	for _, role := range []parser.Role{parser.RoleCrash, parser.RoleAlloc, parser.RoleFree, parser.RoleOrigin, parser.RoleRace} {
+		var names []string
+		for _, c := range newTrace(report.Stack(role), false).own() {
+			names = append(names, c.name)
+		}
+		parts = append(parts, fmt.Sprint(role, ":", strings.Join(names, " ")))
+	}
+	return identity{Kind: kindStack, Name: digest(parts...)}
+}

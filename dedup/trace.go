@@ -1,0 +1,128 @@
+package dedup
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/ksplat/ksplat/parser"
+)
+
+// call is a function of a stack, without what differs from run to run.
+type call struct {
+	name  string
+	class parser.FuncClass
+	// printed is the function that the kernel named: name, or the one that it
+	// was inlined into. offset and size are those of printed.
+	printed      string
+	offset, size uint64
+	module       string
+}
+
+// trace is a stack's calls, innermost first.
+type trace []call
+
+// newTrace drops the unwinder's guesses and the code that made the report. With
+// inlined set it keeps the inlined calls that another compiler might have made
+// real ones: those of .c files, inside an ordinary function.
+func newTrace(stack *parser.Stack, inlined bool) trace {
+	if stack == nil {
+		return nil
+	}
+	calls := make(trace, 0, len(stack.Frames))
+	first := 0
+	for i, frame := range stack.Frames {
+		if frame.Inline {
+			continue
+		}
+		inner := stack.Frames[first:i]
+		first = i + 1
+		if frame.Unreliable || frame.Func == "" {
+			continue
+		}
+		name := parser.CanonicalName(frame.Func)
+		outer := call{name, parser.ClassOf(frame.Func), name, frame.Offset.Value, frame.Size.Value, frame.Module}
+		if outer.class == parser.FuncReporting {
+			continue
+		}
+		if inlined && outer.class == parser.FuncOrdinary {
+			for _, frame := range inner {
+				next := outer
+				next.name = parser.CanonicalName(frame.Func)
+				if next.name != "" && !isHeader(frame.File) && parser.ClassOf(frame.Func) == parser.FuncOrdinary {
+					calls = append(calls, next)
+				}
+			}
+		}
+		calls = append(calls, outer)
+	}
+	// A function's .cold or .part piece shows as a second frame.
+	return slices.CompactFunc(calls, func(a, b call) bool { return a.name == b.name })
+}
+
+func isHeader(file string) bool { return strings.HasSuffix(file, ".h") }
+
+// own returns the ordinary functions of the innermost context. What lies past an
+// entry point is a dispatcher, or whatever an interrupt happened to hit.
+func (t trace) own() trace {
+	var calls trace
+	for _, c := range t {
+		if c.class == parser.FuncEntry {
+			break
+		}
+		if c.class == parser.FuncOrdinary {
+			calls = append(calls, c)
+		}
+	}
+	return calls
+}
+
+// blamed returns the trace from the function that a title blames.
+func (t trace) blamed(function string) trace {
+	start := slices.IndexFunc(t, func(c call) bool { return c.printed == function })
+	if start >= 0 {
+		return append(trace{t[start]}, t[start+1:].own()...)
+	}
+	if function != "" {
+		return trace{{name: function, printed: function}}
+	}
+	return t.own()
+}
+
+func (t trace) has(name string) bool {
+	return slices.ContainsFunc(t, func(c call) bool { return c.name == name })
+}
+
+// at returns a call, or the zero value outside the trace.
+func (t trace) at(i int) call {
+	if i < 0 || i >= len(t) {
+		return call{}
+	}
+	return t[i]
+}
+
+// spot is a function in a stack, with enough around it to recognize it in
+// another build, where it may be inlined or go by another name.
+type spot struct {
+	Inner  string `json:"inner,omitempty"`
+	Func   string `json:"func,omitempty"`
+	Caller string `json:"caller,omitempty"`
+	Outer  string `json:"outer,omitempty"`
+	// The sizes of Func and Caller tell builds apart.
+	Size       uint64 `json:"size,omitempty"`
+	CallerSize uint64 `json:"caller_size,omitempty"`
+}
+
+func (t trace) spot(i int) spot {
+	return spot{
+		Inner: t.at(i - 1).name, Func: t.at(i).name, Caller: t.at(i + 1).name, Outer: t.at(i + 2).name,
+		Size: t.at(i).size, CallerSize: t.at(i + 1).size,
+	}
+}
+
+func (s spot) compare(other spot) int {
+	return cmp.Or(
+		cmp.Compare(s.Func, other.Func), cmp.Compare(s.Caller, other.Caller), cmp.Compare(s.Outer, other.Outer),
+		cmp.Compare(s.Inner, other.Inner), cmp.Compare(s.Size, other.Size), cmp.Compare(s.CallerSize, other.CallerSize),
+	)
+}
