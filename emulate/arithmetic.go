@@ -10,33 +10,35 @@ import (
 func (r *registerFile) shifted(i *a64.Inst) uint64 { return r[i.M] << (i.Shift & 63) }
 
 // count returns a variable shift's distance, which wraps at the operand's width.
-func (r *registerFile) count(i *a64.Inst) uint64 { return r[i.M] & (31 | i.Mask>>58) & 63 }
+func (r *registerFile) count(i *a64.Inst) uint64 { return r[i.M] & uint64(63&^i.Unused) }
 
-// unusedBits returns 32 for the mask of a W register and 0 for that of an X register.
-func unusedBits(mask uint64) uint64 { return ^mask >> 32 & 32 }
+// signed reads a value as a signed number of the instruction's width.
+func signed(value uint64, i *a64.Inst) int64 { return int64(raise(value, i)) >> (i.Unused & 63) }
 
-// signed reads a value as a signed number of the mask's width.
-func signed(value, mask uint64) int64 { return int64(value<<unusedBits(mask)) >> unusedBits(mask) }
+// raise moves a 32-bit operand to the top of the word, where 64-bit arithmetic
+// gives it the right flags. lower moves the result back.
+func raise(value uint64, i *a64.Inst) uint64 { return value << (i.Unused & 63) }
+func lower(value uint64, i *a64.Inst) uint64 { return value >> (i.Unused & 63) }
 
-// add returns a + b + carry and its flags, at the mask's width.
-func add(a, b, carry, mask uint64) (sum uint64, nzcv uint8) {
-	sum = (a + b + carry) & mask
-	sign := mask ^ mask>>1
-	carries, overflows := a&b|(a|b)&^sum, (a^sum)&(b^sum)
-	return sum, uint8(bit(sum >= sign)<<3 | bit(sum == 0)<<2 | bit(carries&sign != 0)<<1 | bit(overflows&sign != 0))
+// add returns a + b + carry and its flags.
+func add(a, b, carry uint64) (sum uint64, nzcv uint8) {
+	sum, carry = bits.Add64(a, b, carry)
+	return sum, uint8(sum>>63*8 + bit(sum == 0)*4 + carry*2 + (a^sum)&(b^sum)>>63)
 }
 
 // compute returns the result of one of the rarer arithmetic instructions.
 func (m *Machine) compute(i *a64.Inst) uint64 {
 	r := m.file()
-	a, b, unused := r[i.N]&i.Mask, r[i.M]&i.Mask, unusedBits(i.Mask)
+	a, b, unused := r[i.N]&i.Mask, r[i.M]&i.Mask, uint64(i.Unused)
 	switch i.Op {
 	case a64.AddCarry, a64.AddCarryFlags:
-		sum, nzcv := add(a, b^i.Imm, uint64(m.NZCV>>1&1), i.Mask)
+		// Ones below a raised operand pass the carry up to it.
+		carry := uint64(m.NZCV >> 1 & 1)
+		sum, nzcv := add(raise(a, i)|(raise(carry, i)-carry), raise(b^i.Imm, i), carry)
 		if i.Op == a64.AddCarryFlags {
 			m.NZCV = nzcv
 		}
-		return sum
+		return lower(sum, i)
 	case a64.MulLongSigned:
 		return r[i.A] + i.Imm*uint64(int32(a))*uint64(int32(b))
 	case a64.MulLongUnsigned:
@@ -58,7 +60,7 @@ func (m *Machine) compute(i *a64.Inst) uint64 {
 	case a64.LeadingZeros:
 		return uint64(bits.LeadingZeros64(a)) - unused
 	case a64.LeadingSigns:
-		value := signed(a, i.Mask)
+		value := signed(a, i)
 		return uint64(bits.LeadingZeros64(uint64(value^value>>63))) - unused - 1
 	default:
 		return uint64(crc(uint32(a), b, i.Size, uint32(i.Imm)))
@@ -70,7 +72,7 @@ func divide(a, b uint64, i *a64.Inst) uint64 {
 	case b == 0:
 		return 0
 	case i.Op == a64.DivSigned:
-		return uint64(signed(a, i.Mask) / signed(b, i.Mask))
+		return uint64(signed(a, i) / signed(b, i))
 	}
 	return a / b
 }

@@ -30,13 +30,19 @@ func (m *Machine) observe(ptr, size uint64, access Access, host bool) {
 // View returns guest memory itself: the size bytes at ptr, or as many as lie in
 // its page. It returns nil where [Machine.Read] or [Machine.Write] would fail.
 func (m *Machine) View(ptr, size uint64, access Access) []byte {
-	to, kind := m.translate(ptr, access, asHost)
-	if kind != 0 {
-		return nil
+	// Sanitizers call this on every access, so a plain address skips translate.
+	cached := &m.tlb.mappings[slot(ptr)]
+	page := cached.page
+	if !cached.allows(ptr, access) {
+		to, kind := m.translate(ptr, access, asHost)
+		if kind != 0 {
+			return nil
+		}
+		page = to.page
 	}
 	size = inPage(ptr, size)
 	m.observe(ptr, size, access, true)
-	return to.page.bytes(ptr, size, access)
+	return page.bytes(ptr, size, access)
 }
 
 // Read copies from either half of the address space. It honours masking and

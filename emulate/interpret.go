@@ -27,25 +27,25 @@ jump:
 		i = nil
 		goto leave
 	}
-	for left != 0 {
-		i = &code[pc/4%instsPerPage]
-		op = i.Op
-	dispatch:
+	if i = code.at(pc); left == 0 {
+		goto leave
+	}
+	for op = i.Op; ; {
 		switch op {
 		case a64.Nop:
 
 		case a64.PrepareUnsigned:
 			r[a64.Operand], op = r[i.A]<<(i.Left&63)>>(i.Right&63), i.Then
-			goto dispatch
+			continue
 		case a64.PrepareSigned:
 			r[a64.Operand], op = uint64(int64(r[i.A]<<(i.Left&63))>>(i.Right&63)), i.Then
-			goto dispatch
+			continue
 		case a64.PrepareRotate32:
 			r[a64.Operand], op = uint64(bits.RotateLeft32(uint32(r[i.A]), -int(i.Right))), i.Then
-			goto dispatch
+			continue
 		case a64.PrepareRotate64:
 			r[a64.Operand], op = bits.RotateLeft64(r[i.A], -int(i.Right)), i.Then
-			goto dispatch
+			continue
 
 		case a64.MoveImm:
 			r[i.D] = i.Imm
@@ -76,25 +76,28 @@ jump:
 			r[i.D] = (r[i.N] ^ r.shifted(i) ^ i.Imm) & i.Mask
 
 		case a64.AddFlags:
-			r[i.D], m.NZCV = add(r[i.N], r.shifted(i)+i.Imm, 0, i.Mask)
+			sum, nzcv := add(raise(r[i.N], i), raise(r.shifted(i)+i.Imm, i), 0)
+			r[i.D], m.NZCV = lower(sum, i), nzcv
 		case a64.SubFlags:
-			r[i.D], m.NZCV = add(r[i.N], ^r.shifted(i), 1, i.Mask)
+			sum, nzcv := add(raise(r[i.N], i), ^raise(r.shifted(i), i), 1)
+			r[i.D], m.NZCV = lower(sum, i), nzcv
 		case a64.SubImmFlags:
-			r[i.D], m.NZCV = add(r[i.N], ^i.Imm, 1, i.Mask)
+			sum, nzcv := add(raise(r[i.N], i), ^raise(i.Imm, i), 1)
+			r[i.D], m.NZCV = lower(sum, i), nzcv
 		case a64.AndFlags:
 			result := r[i.N] & (r.shifted(i) ^ i.Imm) & i.Mask
 			r[i.D], m.NZCV = result, uint8(bit(result > i.Mask>>1)<<3|bit(result == 0)<<2)
 		case a64.CondAdd:
 			if i.Holds(m.NZCV) {
-				_, m.NZCV = add(r[i.N], r[i.M]+i.Imm, 0, i.Mask)
+				_, m.NZCV = add(raise(r[i.N], i), raise(r[i.M]+i.Imm, i), 0)
 			} else {
-				m.NZCV = i.NZCV
+				m.NZCV = i.Shift
 			}
 		case a64.CondSub:
 			if i.Holds(m.NZCV) {
-				_, m.NZCV = add(r[i.N], ^(r[i.M] + i.Imm), 1, i.Mask)
+				_, m.NZCV = add(raise(r[i.N], i), ^raise(r[i.M]+i.Imm, i), 1)
 			} else {
-				m.NZCV = i.NZCV
+				m.NZCV = i.Shift
 			}
 
 		case a64.Select:
@@ -116,7 +119,7 @@ jump:
 		case a64.ShiftRight:
 			r[i.D] = r[i.N] & i.Mask >> r.count(i)
 		case a64.ShiftSigned:
-			r[i.D] = uint64(signed(r[i.N], i.Mask)>>r.count(i)) & i.Mask
+			r[i.D] = uint64(signed(r[i.N], i)>>r.count(i)) & i.Mask
 		case a64.MulAdd:
 			r[i.D] = (r[i.A] + r[i.N]*r[i.M]) & i.Mask
 		case a64.MulSub:
@@ -275,6 +278,11 @@ jump:
 		if pc += 4; pc%PageSize == 0 {
 			goto jump
 		}
+	fetch:
+		if i = code.at(pc); left == 0 {
+			goto leave
+		}
+		op = i.Op
 		continue
 
 	writeBack:
@@ -289,6 +297,7 @@ jump:
 		if pc += i.Imm; pc^from >= PageSize {
 			goto jump
 		}
+		goto fetch
 	}
 
 leave:

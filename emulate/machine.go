@@ -65,6 +65,6 @@ func (m *Machine) Bind(addr uint64, fn HostFunc) error {
 	return nil
 }
 
-// Halt, called from a [HostFunc], makes Run return [StopHost] as soon as that
-// function returns.
+// Halt is for a [HostFunc] to call. It makes Run return [StopHost] as soon as
+// that function returns.
 func (m *Machine) Halt() { m.halted = true }

@@ -19,7 +19,7 @@ func (m *Machine) tagOperation(i *a64.Inst) *Fault {
 	case a64.SubPointers:
 		r[i.D] = stripTopByte(base) - stripTopByte(r[i.M])
 	case a64.SubPointersFlags:
-		r[i.D], m.NZCV = add(stripTopByte(base), ^stripTopByte(r[i.M]), 1, i.Mask)
+		r[i.D], m.NZCV = add(stripTopByte(base), ^stripTopByte(r[i.M]), 1)
 	case a64.LoadTag:
 		to, kind := m.translate(ptr, Read, m.privilege())
 		if kind != 0 {

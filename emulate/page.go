@@ -42,6 +42,8 @@ type pageData [PageSize + 16]byte
 // pageCode holds a page's instructions, each decoded when it is first reached.
 type pageCode [instsPerPage]a64.Inst
 
+func (c *pageCode) at(pc uint64) *a64.Inst { return &c[pc/4%instsPerPage] }
+
 type usage struct {
 	pages, maxPages int
 	mappings        int

@@ -11,12 +11,13 @@ import (
 // instructions. Like a return from an exception, it clears the exclusive monitor.
 func (m *Machine) Run(budget uint64) Stop {
 	m.monitor = monitor{}
+	return m.resume(budget)
+}
+
+func (m *Machine) resume(budget uint64) Stop {
 	end := m.Steps + min(budget, math.MaxUint64-m.Steps)
 	for m.Steps < end {
-		if m.tlb.user != m.Registers.User {
-			m.tlb.flush()
-			m.tlb.user = m.Registers.User
-		}
+		m.checkMode()
 		inst := m.interpret(end)
 		switch {
 		case m.Steps >= end:

@@ -9,13 +9,25 @@ type tlb struct {
 	loads, stores [tlbSize]dataEntry
 	fetches       [tlbSize]codeEntry
 	mappings      [tlbSize]mappingEntry
-	user          bool // the exception level that the first three are for
+	mode          tlbMode // what the first three were filled under
+}
+
+// tlbMode holds the settings that can change without the TLB being told.
+type tlbMode struct{ user, kernelMatchAll bool }
+
+// checkMode flushes the TLB if it was filled under other settings.
+func (m *Machine) checkMode() {
+	if mode := (tlbMode{m.Registers.User, m.kernel.MatchAll}); mode != m.tlb.mode {
+		m.tlb.mode = mode
+		m.tlb.flush()
+	}
 }
 
 // dataEntry matches the pointers p for which p&mask == key.
 type dataEntry struct {
 	key, mask uint64
 	data      *pageData
+	tags      *[PageSize / GranuleSize]uint8 // nil if there are none to check
 }
 
 type codeEntry struct {
@@ -26,6 +38,10 @@ type codeEntry struct {
 type mappingEntry struct {
 	key uint64
 	mapping
+}
+
+func (e *mappingEntry) allows(addr uint64, access Access) bool {
+	return e.key == addr&^(PageSize-1) && e.perm&Perm(access) != 0
 }
 
 // noKey matches nothing: it is no page's address, nor a masked PC.
@@ -50,15 +66,28 @@ func (t *tlb) clear(i uint8) {
 // holds reports whether an access of size bytes lies within the entry's page.
 // The entry was chosen by the first byte and is matched by the last. That is
 // enough, because neighbouring pages never share a slot.
-func (e *dataEntry) holds(ptr, size uint64) bool { return (ptr+size-1)&e.mask == e.key }
+//
+// Tags must match too, whether or not a mismatch would matter.
+func (e *dataEntry) holds(ptr, size uint64) bool {
+	last := ptr + size - 1
+	return last&e.mask == e.key &&
+		(e.tags == nil || e.tags[uint8(ptr/GranuleSize)] == tagOf(ptr) && e.tags[uint8(last/GranuleSize)] == tagOf(ptr))
+}
 
 // remember lets later accesses like this one stay in the interpreter's loop.
 func (m *Machine) remember(ptr uint64, access Access, to target) {
-	if m.observer != nil || to.perm&PermTagged != 0 {
+	if m.observer != nil {
 		return
 	}
-	mask := ^(to.space.ignored | (PageSize - 1))
-	entry := dataEntry{key: ptr & mask, mask: mask, data: &to.page.data}
+	entry := dataEntry{mask: ^(to.space.ignored | (PageSize - 1)), data: &to.page.data}
+	switch {
+	case to.perm&PermTagged == 0:
+	case to.space.upper && to.space.MatchAll && tagOf(ptr) == 15:
+		entry.mask |= 15 << tagShift
+	default:
+		entry.tags = &to.page.tags
+	}
+	entry.key = ptr & entry.mask
 	if access == Read {
 		m.tlb.loads[slot(ptr)] = entry
 	} else if to.page.code == nil {

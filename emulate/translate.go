@@ -26,7 +26,7 @@ func (m *Machine) translate(ptr uint64, access Access, as privilege) (target, Fa
 	}
 	space := m.half(addr)
 	cached := &m.tlb.mappings[slot(addr)]
-	if cached.key != addr&^(PageSize-1) || cached.perm&Perm(access) == 0 {
+	if !cached.allows(addr, access) {
 		if as == asUser && space.upper {
 			return target{}, FaultPermission
 		}

@@ -5,20 +5,20 @@ type SysReg uint16
 
 // The system registers that the machine has.
 const (
-	MIDR      SysReg = 3<<14 | 0<<11 | 0<<7 | 0<<3 | 0
-	MPIDR     SysReg = 3<<14 | 0<<11 | 0<<7 | 0<<3 | 5
-	SPEL0     SysReg = 3<<14 | 0<<11 | 4<<7 | 1<<3 | 0
-	CurrentEL SysReg = 3<<14 | 0<<11 | 4<<7 | 2<<3 | 2
-	TFSR      SysReg = 3<<14 | 0<<11 | 5<<7 | 6<<3 | 0
-	TPIDREL1  SysReg = 3<<14 | 0<<11 | 13<<7 | 0<<3 | 4
-	CTR       SysReg = 3<<14 | 3<<11 | 0<<7 | 0<<3 | 1
-	DCZID     SysReg = 3<<14 | 3<<11 | 0<<7 | 0<<3 | 7
-	NZCV      SysReg = 3<<14 | 3<<11 | 4<<7 | 2<<3 | 0
-	DAIF      SysReg = 3<<14 | 3<<11 | 4<<7 | 2<<3 | 1
-	TCO       SysReg = 3<<14 | 3<<11 | 4<<7 | 2<<3 | 7
-	TPIDREL0  SysReg = 3<<14 | 3<<11 | 13<<7 | 0<<3 | 2
-	CNTFRQ    SysReg = 3<<14 | 3<<11 | 14<<7 | 0<<3 | 0
-	CNTVCT    SysReg = 3<<14 | 3<<11 | 14<<7 | 0<<3 | 2
+	MIDR      SysReg = 0b11_000_0000_0000_000
+	MPIDR     SysReg = 0b11_000_0000_0000_101
+	SPEL0     SysReg = 0b11_000_0100_0001_000
+	CurrentEL SysReg = 0b11_000_0100_0010_010
+	TFSR      SysReg = 0b11_000_0101_0110_000
+	TPIDREL1  SysReg = 0b11_000_1101_0000_100
+	CTR       SysReg = 0b11_011_0000_0000_001
+	DCZID     SysReg = 0b11_011_0000_0000_111
+	NZCV      SysReg = 0b11_011_0100_0010_000
+	DAIF      SysReg = 0b11_011_0100_0010_001
+	TCO       SysReg = 0b11_011_0100_0010_111
+	TPIDREL0  SysReg = 0b11_011_1101_0000_010
+	CNTFRQ    SysReg = 0b11_011_1110_0000_000
+	CNTVCT    SysReg = 0b11_011_1110_0000_010
 )
 
 // Privileged reports whether code at EL0 is denied the register.
@@ -34,6 +34,8 @@ func (w word) control() Inst {
 		return Inst{Op: BranchCond, Cond: w.condition(0), Imm: w.signed(5, 19) * 4}
 	case w&0xffbffc1f == 0xd61f0000: // br x0; ret
 		return Inst{Op: BranchReg, D: Discard, N: w.source(rn)}
+	case w&0xfffffbff == 0xd65f0bff: // retaa; retab: pointers are never signed
+		return Inst{Op: BranchReg, D: Discard, N: LR}
 	case w&0xfffffc1f == 0xd63f0000: // blr x0
 		return Inst{Op: BranchReg, D: LR, N: w.source(rn)}
 	case w&0xffe0001f == 0xd4000001: // svc #0
@@ -80,7 +82,7 @@ func (w word) hintOrState() Inst {
 	switch crn, crm, op2 := w.field(12, 4), w.unsigned(8, 4), w.field(5, 3); {
 	case crn == hint && crm == 0 && op2 == 3:
 		return Inst{Op: Wait}
-	case crn == hint, crn == barrier && op2 >= 4:
+	case crn == hint, crn == barrier && op2 >= 4 && (op2 < 7 || crm == 0):
 		return Inst{Op: Nop}
 	case crn == barrier && op2 == 2:
 		return Inst{Op: ClearExclusive}

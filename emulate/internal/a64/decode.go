@@ -5,11 +5,11 @@ package a64
 func Decode(encoding uint32) Inst {
 	switch w := word(encoding); {
 	case w.field(26, 3) == 0b100:
-		return w.dataImmediate()
+		return w.withWidth(w.dataImmediate())
 	case w.field(26, 3) == 0b101:
 		return w.control()
 	case w.field(25, 3) == 0b101:
-		return w.dataRegister()
+		return w.withWidth(w.dataRegister())
 	case w.field(25, 3) == 0b100:
 		return w.memory()
 	}
@@ -57,6 +57,11 @@ func (w word) is64() bool { return w.bit(31) }
 func (w word) width() uint8 { return 32 << w.field(31, 1) }
 
 func (w word) mask() uint64 { return ones(w.width()) }
+
+func (w word) withWidth(i Inst) Inst {
+	i.Unused = 64 - w.width()
+	return i
+}
 
 func ones(n uint8) uint64 { return 1<<n - 1 }
 

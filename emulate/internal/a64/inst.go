@@ -29,7 +29,8 @@ const (
 	Zeroing                        // a tag store also clears the data
 )
 
-// Inst is a decoded instruction. The comments on [Op] say what each field means.
+// Inst is a decoded instruction, of 32 bytes. The comments on [Op]
+// say what each field means.
 type Inst struct {
 	Op   Op
 	Then Op // what follows a Prepare operation
@@ -38,11 +39,11 @@ type Inst struct {
 
 	Shift, Left, Right uint8
 
-	Size  uint8 // bytes that one register transfers
-	Flags Flags
-	NZCV  uint8  // the flags that a conditional compare sets if Cond fails
-	Cond  uint16 // a bit for each value of NZCV under which the condition holds
-	Step  int16  // added to N after an access
+	Unused uint8 // 32 if the operands are W registers
+	Size   uint8 // bytes that one register transfers
+	Flags  Flags
+	Cond   uint16 // a bit for each value of NZCV under which the condition holds
+	Step   int16  // added to N after an access
 
 	Imm  uint64
 	Mask uint64 // the bits of the result that are kept, for most operations its width

@@ -35,7 +35,7 @@ const (
 	SubFlags
 	SubImmFlags // D = N - Imm
 	AndFlags    // as And
-	CondAdd     // the flags of N + (M + Imm) if Cond, else NZCV
+	CondAdd     // the flags of N + (M + Imm) if Cond, else Shift
 	CondSub
 
 	Select        // D = N if Cond, else (M ^ Imm) + Shift

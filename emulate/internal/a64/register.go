@@ -87,7 +87,7 @@ func (w word) conditionalCompare(i Inst) Inst {
 	if !w.bit(29) || w.bit(10) || w.bit(4) {
 		return undefined()
 	}
-	i.Op, i.Cond, i.NZCV = pick(w.bit(30), CondSub, CondAdd), w.condition(12), w.field(0, 4)
+	i.Op, i.Cond, i.Shift = pick(w.bit(30), CondSub, CondAdd), w.condition(12), w.field(0, 4)
 	if w.bit(11) {
 		i.M, i.Imm = Zero, w.unsigned(16, 5)
 	}
