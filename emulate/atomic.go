@@ -41,7 +41,7 @@ func (m *Machine) atomic(i *a64.Inst) *Fault {
 }
 
 func (r *registerFile) compareSwap(i *a64.Inst, s span, old values) {
-	mask, pair := uint64(1)<<(8*i.Size)-1, i.Flags&a64.Pair != 0
+	mask, pair := sizeMask(i.Size), i.Flags&a64.Pair != 0
 	if old[0] == r[i.D]&mask && (!pair || old[1] == r[i.A]&mask) {
 		s.put(i.Size, values{r[i.M], r[a64.Reg(i.Imm)]})
 	}
@@ -51,7 +51,7 @@ func (r *registerFile) compareSwap(i *a64.Inst, s span, old values) {
 
 // combine returns what an atomic operation leaves in memory.
 func combine(i *a64.Inst, old, operand uint64) uint64 {
-	operand &= 1<<(8*i.Size) - 1
+	operand &= sizeMask(i.Size)
 	switch i.Op {
 	case a64.AtomicAdd:
 		return old + operand
@@ -72,4 +72,9 @@ func combine(i *a64.Inst, old, operand uint64) uint64 {
 	default:
 		return operand
 	}
+}
+
+func signExtend(value uint64, size uint8) int64 {
+	unused := 64 - 8*size
+	return int64(value<<unused) >> unused
 }

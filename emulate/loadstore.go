@@ -60,9 +60,19 @@ func (m *Machine) reachInPage(ptr, size uint64, access Access, flags a64.Flags) 
 func (s span) get(size uint8) values {
 	var buf [16]byte
 	copy(buf[copy(buf[:], s.head):], s.tail)
-	mask := uint64(1)<<(8*size) - 1
-	return values{binary.LittleEndian.Uint64(buf[:]) & mask, binary.LittleEndian.Uint64(buf[size:]) & mask}
+	return unpack(&buf, size)
 }
+
+func unpack(from *[16]byte, size uint8) values {
+	return values{binary.LittleEndian.Uint64(from[:]) & sizeMask(size), binary.LittleEndian.Uint64(from[size:]) & sizeMask(size)}
+}
+
+// overwrite replaces the first size of eight bytes.
+func overwrite(to []byte, size uint8, value uint64) {
+	binary.LittleEndian.PutUint64(to, binary.LittleEndian.Uint64(to)&^sizeMask(size)|value&sizeMask(size))
+}
+
+func sizeMask(size uint8) uint64 { return 1<<(8*size) - 1 }
 
 // put writes registers of size bytes each.
 func (s span) put(size uint8, v values) {
@@ -98,16 +108,9 @@ func (m *Machine) loadOrStore(i *a64.Inst) *Fault {
 
 // receive puts loaded values in an instruction's registers.
 func (r *registerFile) receive(i *a64.Inst, v values) {
-	if i.Flags&a64.Signed != 0 {
-		v = values{uint64(signExtend(v[0], i.Size)), uint64(signExtend(v[1], i.Size))}
-	}
-	r[i.D] = v[0] & i.Mask
+	sign := bit(i.Flags&a64.Signed != 0) << (8*i.Size - 1)
+	r[i.D] = (v[0] ^ sign - sign) & i.Mask
 	if i.Flags&a64.Pair != 0 {
-		r[i.A] = v[1]
+		r[i.A] = v[1] ^ sign - sign
 	}
-}
-
-func signExtend(value uint64, size uint8) int64 {
-	unused := 64 - 8*size
-	return int64(value<<unused) >> unused
 }

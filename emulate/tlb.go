@@ -27,7 +27,7 @@ func (m *Machine) checkMode() {
 type dataEntry struct {
 	key, mask uint64
 	data      *pageData
-	tags      *[PageSize / GranuleSize]uint8 // nil if there are none to check
+	tags      *[PageSize / GranuleSize]uint8 // set along with taggedKey
 }
 
 type codeEntry struct {
@@ -44,8 +44,10 @@ func (e *mappingEntry) allows(addr uint64, access Access) bool {
 	return e.key == addr&^(PageSize-1) && e.perm&Perm(access) != 0
 }
 
-// noKey matches nothing: it is no page's address, nor a masked PC.
-const noKey = 4
+const (
+	taggedKey = 1 // marks the key of a page whose tags must be checked
+	noKey     = 4 // matches nothing: it is no page's address, nor a masked PC
+)
 
 // slot mixes in higher bits, since regions such as a heap and its shadow tend
 // to start at round addresses. It uses none that masking may ignore.
@@ -66,12 +68,13 @@ func (t *tlb) clear(i uint8) {
 // holds reports whether an access of size bytes lies within the entry's page.
 // The entry was chosen by the first byte and is matched by the last. That is
 // enough, because neighbouring pages never share a slot.
-//
-// Tags must match too, whether or not a mismatch would matter.
-func (e *dataEntry) holds(ptr, size uint64) bool {
+func (e *dataEntry) holds(ptr, size uint64) bool { return (ptr+size-1)&e.mask == e.key }
+
+// holdsTagged is holds for a page with tags. They must match, whether or not a
+// mismatch would matter.
+func (e *dataEntry) holdsTagged(ptr, size uint64) bool {
 	last := ptr + size - 1
-	return last&e.mask == e.key &&
-		(e.tags == nil || e.tags[uint8(ptr/GranuleSize)] == tagOf(ptr) && e.tags[uint8(last/GranuleSize)] == tagOf(ptr))
+	return last&e.mask|taggedKey == e.key && e.tags[uint8(ptr/GranuleSize)] == tagOf(ptr) && e.tags[uint8(last/GranuleSize)] == tagOf(ptr)
 }
 
 // remember lets later accesses like this one stay in the interpreter's loop.
@@ -85,9 +88,9 @@ func (m *Machine) remember(ptr uint64, access Access, to target) {
 	case to.space.upper && to.space.MatchAll && tagOf(ptr) == 15:
 		entry.mask |= 15 << tagShift
 	default:
-		entry.tags = &to.page.tags
+		entry.key, entry.tags = taggedKey, &to.page.tags
 	}
-	entry.key = ptr & entry.mask
+	entry.key |= ptr & entry.mask
 	if access == Read {
 		m.tlb.loads[slot(ptr)] = entry
 	} else if to.page.code == nil {
