@@ -57,8 +57,8 @@ type Object struct {
 	// Addr is the object's start, without a tag.
 	Addr  Optional[Address] `json:"addr,omitzero"`
 	Cache string            `json:"cache,omitempty"`
-	// Size is the cache's object size, or the size of a variable or a mapping.
-	// Requested is what the caller asked the allocator for.
+	// Size is the cache's object size, or the size of a variable or a mapping. A
+	// global's includes its redzone. Requested is what the caller asked the allocator for.
 	Size      Optional[uint64] `json:"size,omitzero"`
 	Requested Optional[uint64] `json:"requested,omitzero"`
 	// Offset counts from the object's start, and is negative to its left.
@@ -88,8 +88,6 @@ type Variable struct {
 	Name   string `json:"name"`
 	Offset int64  `json:"offset"`
 	Size   uint64 `json:"size"`
-	// Line is where it is declared.
-	Line int `json:"line,omitempty"`
 }
 
 // Page is the physical page under an address.

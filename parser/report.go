@@ -25,6 +25,8 @@ type Report struct {
 
 	// Header is the line that names the kind of report.
 	Header string `json:"header,omitempty"`
+	// Site is the code that the header names.
+	Site Frame `json:"site,omitzero"`
 	// Message is what the failing code said besides, such as a WARN's text.
 	Message string `json:"message,omitempty"`
 	// Assertion is the check that failed: a WARN, a BUG, one of UBSAN's.

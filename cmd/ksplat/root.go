@@ -14,7 +14,9 @@ func newRootCommand() *cobra.Command {
 		SilenceUsage:  true,
 	}
 	root.SetFlagErrorFunc(usageError)
-	root.AddCommand()
+	root.AddCommand(
+		newParseCommand(),
+	)
 	return root
 }
 

@@ -1,0 +1,85 @@
+package main
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/ksplat/ksplat/internal/termtext"
+	"github.com/ksplat/ksplat/parser"
+)
+
+// reportFormat is a way to print reports.
+type reportFormat struct {
+	// heading goes before the first report, and separator before each later one.
+	heading, separator string
+	// render is called from many goroutines.
+	render func(*parser.Report) ([]byte, error)
+}
+
+func jsonFormat() reportFormat {
+	return reportFormat{render: func(report *parser.Report) ([]byte, error) {
+		var line bytes.Buffer
+		encoder := json.NewEncoder(&line)
+		encoder.SetEscapeHTML(false)
+		err := encoder.Encode(report)
+		return line.Bytes(), err
+	}}
+}
+
+func rawFormat(terminal bool) reportFormat {
+	return reportFormat{separator: "\n", render: func(report *parser.Report) ([]byte, error) {
+		if terminal {
+			return []byte(termtext.EscapeLines(report.Text)), nil
+		}
+		return []byte(report.Text), nil
+	}}
+}
+
+// Rows are printed as they come, so the columns cannot be fitted to them. These
+// widths hold most titles and any task.
+const (
+	lineColumn  = 7
+	titleColumn = 64
+	taskColumn  = 23
+)
+
+// tableFormat names each report's log if there are several.
+func tableFormat(logs []string) reportFormat {
+	several, placeColumn, placeHeading := len(logs) > 1, lineColumn, "LINE"
+	if several {
+		placeHeading = "LOG:LINE"
+		for _, name := range logs {
+			placeColumn = max(placeColumn, utf8.RuneCountInString(termtext.Escape(name))+lineColumn)
+		}
+	}
+	row := func(place, title, task, damage string) string {
+		text := fmt.Sprintf("%-*s %-*s  %-*s  %s", placeColumn, termtext.Escape(place),
+			titleColumn, termtext.Escape(title), taskColumn, termtext.Escape(task), damage)
+		return strings.TrimRight(text, " ") + "\n"
+	}
+	return reportFormat{
+		heading: row(placeHeading, "TITLE", "TASK", "DAMAGE"),
+		render: func(report *parser.Report) ([]byte, error) {
+			place := strconv.Itoa(report.Line)
+			if several {
+				place = report.File + ":" + place
+			}
+			return []byte(row(place, report.Title, taskCell(report.Task), report.Corrupted)), nil
+		},
+	}
+}
+
+func taskCell(task parser.Task) string {
+	switch {
+	case !task.PID.Known:
+		return "-"
+	case task.Comm == "":
+		return "pid " + strconv.Itoa(task.PID.Value)
+	default:
+		return task.Comm + "/" + strconv.Itoa(task.PID.Value)
+	}
+}

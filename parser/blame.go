@@ -1,0 +1,200 @@
+package parser
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/ksplat/ksplat/parser/internal/symbols"
+)
+
+// choice is the function that a title blames.
+type choice struct {
+	found string
+	// group stands in for it where many functions show one problem.
+	group string
+}
+
+// blame picks the function for a title.
+func blame(k *kind, r *Report, skip symbols.Globs) choice {
+	suspects := k.suspects
+	if suspects == nil {
+		suspects = defaultSuspects
+	}
+	names := suspects(r)
+	if k.pick != nil {
+		return k.pick(titled(names, k.skip))
+	}
+	for _, name := range names {
+		if symbols.Titled(name) && !k.skip.Match(name) && !skip.Match(name) {
+			return choice{found: name}
+		}
+	}
+	return choice{}
+}
+
+// titled drops the names that a title may not blame.
+func titled(names []string, skip symbols.Globs) []string {
+	return slices.DeleteFunc(names, func(name string) bool { return !symbols.Titled(name) || skip.Match(name) })
+}
+
+// callers returns the names of the real, reliable calls in a stack.
+func callers(stack *Stack) []string {
+	if stack == nil {
+		return nil
+	}
+	return appendCallers(make([]string, 0, len(stack.Frames)), stack.Frames...)
+}
+
+func appendCallers(names []string, frames ...Frame) []string {
+	for i := range frames {
+		if frame := &frames[i]; frame.Func != "" && !frame.Inline && !frame.Unreliable {
+			names = append(names, symbols.Readable(frame.Func))
+		}
+	}
+	return names
+}
+
+// defaultSuspects starts with the header's function, and passes over what the
+// crash stack has above it.
+func defaultSuspects(r *Report) []string {
+	names := callers(r.Stack(RoleCrash))
+	site := appendCallers(nil, r.Site)
+	if len(site) == 0 {
+		return names
+	}
+	if i := slices.Index(names, site[0]); i >= 0 {
+		return names[i:]
+	}
+	return append(site, names...)
+}
+
+func headerSuspects(r *Report) []string { return callers(r.Stack(RoleCrash)) }
+func allocSuspects(r *Report) []string  { return callers(r.Stack(RoleAlloc)) }
+func workSuspects(r *Report) []string   { return appendCallers(nil, r.Site) }
+
+// pageSuspects prefers whoever allocated a bad page to whoever came across it.
+func pageSuspects(r *Report) []string {
+	return append(callers(r.Stack(RolePageAlloc)), callers(r.Stack(RoleCrash))...)
+}
+
+// lockers returns where the report's first locks were taken.
+func lockers(r *Report, count int) []string {
+	var names []string
+	for _, lock := range r.Locks[:min(count, len(r.Locks))] {
+		names = appendCallers(names, lock.At)
+	}
+	return names
+}
+
+func heldSuspects(r *Report) []string { return lockers(r, len(r.Locks)) }
+func lockSuspects(r *Report) []string { return append(lockers(r, 1), callers(r.Stack(RoleCrash))...) }
+
+// chainSuspects are the two ends of a cycle of locks, and then its first link.
+func chainSuspects(r *Report) []string {
+	return slices.Concat(lockers(r, 2), callers(r.Stack(RoleLock)), callers(r.Stack(RoleCrash)))
+}
+
+// irqSafeSuspects took the lock in an interrupt: that stack comes first.
+func irqSafeSuspects(r *Report) []string {
+	return append(callers(r.Stack(RoleLock)), lockSuspects(r)...)
+}
+
+// timerEntries are where a timer interrupt enters the kernel.
+const timerEntries symbols.Globs = `*apic_timer_interrupt* irq_svc el1_irq el1h_64_irq decrementer_common* replay_soft_interrupts
+	ext_int_handler handle_riscv_irq do_irq handle_vint handle_int`
+
+// underTimer returns the frames that the first timer interrupt in a stack
+// interrupted, or all of them if there is none.
+func underTimer(frames []Frame) []Frame {
+	isEntry := func(f Frame) bool { return !f.Unreliable && !f.Inline && timerEntries.Match(symbols.Canonical(f.Func)) }
+	last := slices.IndexFunc(frames, isEntry)
+	if last < 0 {
+		return frames
+	}
+	for i := last + 1; i < len(frames); i++ {
+		if isEntry(frames[i]) {
+			last = i
+		} else if !frames[i].Unreliable && !frames[i].Inline {
+			break
+		}
+	}
+	return frames[last+1:]
+}
+
+func interruptedSuspects(r *Report) []string {
+	if stack := r.Stack(RoleCrash); stack != nil {
+		return appendCallers(nil, underTimer(stack.Frames)...)
+	}
+	return nil
+}
+
+// lockupSuspects passes over the watchdog's own timer, where the stack shows it.
+func lockupSuspects(r *Report) []string {
+	names := callers(r.Stack(RoleCrash))
+	if slices.Contains(names, "watchdog_timer_fn") {
+		return interruptedSuspects(r)
+	}
+	return names
+}
+
+// chooseInterrupted makes the stalled CPU's stack the crash stack. RCU prints
+// several in no fixed order, among them that of its own starved thread.
+func chooseInterrupted(r *Report) {
+	best := slices.IndexFunc(r.Stacks, func(s Stack) bool {
+		under := underTimer(s.Frames)
+		return len(under) > 0 && len(under) < len(s.Frames)
+	})
+	if best < 0 {
+		best = slices.IndexFunc(r.Stacks, func(s Stack) bool {
+			names := callers(&s)
+			return len(names) > 0 && !slices.Contains(names, "rcu_gp_kthread")
+		})
+	}
+	if crash := r.Stack(RoleCrash); crash != nil {
+		crash.Role = RoleOther
+	}
+	if best >= 0 {
+		r.Stacks[best].Role = RoleCrash
+	}
+}
+
+func first(names []string) choice {
+	if len(names) == 0 {
+		return choice{}
+	}
+	return choice{found: names[0]}
+}
+
+// pickOperation is for code that loops or recurses, whose top frame is a matter
+// of chance. It names the operation instead: the callee of the first dispatcher.
+func pickOperation(names []string) choice {
+	for i, name := range names {
+		const crossCall = "smp_call_function"
+		if strings.Contains(name, crossCall) {
+			// The CPU is only waiting for another, whatever it was doing.
+			return choice{found: name, group: crossCall}
+		}
+		if symbols.Dispatches(name) {
+			return choice{found: names[max(i-1, 0)]}
+		}
+	}
+	return first(names)
+}
+
+// waiting are the functions that put a task to sleep for its caller.
+const waiting symbols.Globs = `*sched* *_lock* *_slowlock* *down* *rwsem* *completion* *kthread* *wait* *synchronize*
+	context_switch switch_to *cancel_delayed_work* rcu_barrier`
+
+// pickWaiter names who is waiting. Tasks all over the kernel hang when RCU or the
+// network's one lock does, so those are named instead of their victims.
+func pickWaiter(names []string) choice {
+	for _, name := range names {
+		if strings.Contains(name, "rtnl_lock") {
+			return choice{found: name}
+		}
+		if symbols.Globs("*synchronize_rcu* *synchronize_srcu* *synchronize_net* *synchronize_sched*").Match(name) {
+			return choice{found: name, group: "synchronize_rcu"}
+		}
+	}
+	return first(slices.DeleteFunc(names, waiting.Match))
+}

@@ -1,0 +1,93 @@
+package parser
+
+import (
+	"bytes"
+
+	"github.com/ksplat/ksplat/parser/internal/pattern"
+)
+
+// kfenceDetails also has the few lines of KCSAN and kmemleak.
+var kfenceDetails = [...]detail{
+	{pattern: "Out-of-bounds %w at %x", sample: "Out-of-bounds read at 0xffff8c3f2e291fff (1B left of kfence-#72):", opens: RoleCrash, read: readGuardAccess},
+	{pattern: "Use-after-free %w at %x", sample: "Use-after-free read at 0xffff8c3f2e2a0000 (in kfence-#79):", opens: RoleCrash, read: readGuardAccess},
+	{pattern: "Invalid %w at %x", sample: "Invalid read at 0xffffffffb670b00a:", opens: RoleCrash, read: readGuardAccess},
+	{pattern: "Invalid %w of %x", sample: "Invalid free of 0xffff8c3f2e2a4000 (in kfence-#81):", opens: RoleCrash, read: readGuardAccess},
+	{pattern: "Corrupted %w at %x", sample: "Corrupted memory at 0xffff8c3f2e33aff9 [ 0xac . . . . . . ] (in kfence-#156):", opens: RoleCrash, read: readGuardAccess},
+	{
+		pattern: "kfence-#%d: %x-%x, size=%d, cache=%s", read: readGuardedObject,
+		sample: "kfence-#72: 0xffff8c3f2e292000-0xffff8c3f2e29201f, size=32, cache=kmalloc-32",
+	},
+	{
+		pattern: "kfence-#%d [%x-%x, size=%d, cache=%s] allocated by task %d", opens: RoleAlloc, read: readOldGuardedObject,
+		sample: "kfence-#17 [0xffffffffb672f000-0xffffffffb672f01f, size=32, cache=kmalloc-32] allocated by task 507:",
+	},
+	{pattern: "allocated by task %d%s", sample: "allocated by task 484 on cpu 0 at 32.919330s (0.1s ago):", opens: RoleAlloc, read: readStackTask},
+	{pattern: "freed by task %d%s", sample: "freed by task 488 on cpu 2 at 33.871358s:", opens: RoleFree, read: readStackTask},
+	{pattern: "rcu freeing by task %d%s", sample: "rcu freeing by task 488 on cpu 2 at 33.871358s:", opens: RoleFree, read: readStackTask},
+
+	{pattern: "value changed: ", sample: "value changed: 0x00000000 -> 0x00000001", read: func(d *draft, l *detailLine) { d.report.Message = string(l.text) }},
+	{pattern: "Reported by Kernel Concurrency Sanitizer", sample: "Reported by Kernel Concurrency Sanitizer on:"},
+
+	{pattern: "comm \"%s\", pid %d", sample: `comm "insmod", pid 188, jiffies 4294901234`, read: readLeakTask},
+	{pattern: "backtrace:", sample: "backtrace:", opens: RoleAlloc},
+	{pattern: "backtrace (crc ", sample: "backtrace (crc 5e0a7d42):", opens: RoleAlloc},
+}
+
+func readGuardAccess(d *draft, l *detailLine) {
+	access := d.access()
+	access.Addr = Some(Address(l.Hex(1)))
+	switch kind := AccessKind(l.Fields[0]); kind {
+	case AccessRead, AccessWrite, AccessFree:
+		access.Kind = kind
+	default:
+	}
+}
+
+func readGuardedObject(d *draft, l *detailLine) {
+	object := d.object(ObjectSlab)
+	object.Addr, object.Requested, object.Cache = Some(Address(l.Hex(1))), Some(l.Uint(3)), l.String(4)
+}
+
+func readOldGuardedObject(d *draft, l *detailLine) {
+	readGuardedObject(d, l)
+	d.stack().Task.PID = Some(l.Int(5))
+}
+
+func readLeak(d *draft, f *pattern.Fields) {
+	d.report.Object = &Object{State: ObjectAllocated, Addr: Some(Address(f.Hex(0))), Size: Some(f.Uint(1))}
+}
+
+func readLeakTask(d *draft, l *detailLine) {
+	d.report.Task = Task{Comm: l.String(0), PID: Some(l.Int(1))}
+}
+
+// takeRace reads the heading of one side of a data race, such as
+// "write (marked) to 0xffff8881 of 1 bytes by task 10 on cpu 24:".
+func (d *draft) takeRace(text []byte) bool {
+	f := &d.fields
+	if d.kind.tool != ToolKCSAN || !pattern.Match("%s to %x of %d bytes by %s on cpu %d", text, f) {
+		return false
+	}
+	has := func(word string) bool { return bytes.Contains(f[0], []byte(word)) }
+	access := Access{Kind: AccessRead, Addr: Some(Address(f.Hex(1))), Size: Some(f.Uint(2)), Marked: has("marked")}
+	switch {
+	case has("read-write"):
+		access.Kind = AccessReadWrite
+	case has("assert"):
+		access.Kind = ""
+	case has("write"):
+		access.Kind = AccessWrite
+	}
+	stack := Stack{Role: RoleCrash, Heading: string(bytes.TrimSuffix(text, []byte(":"))), Access: &access}
+	stack.Task.CPU = Some(f.Int(4))
+	if pattern.Match("task %d", f[3], f) {
+		stack.Task.PID = Some(f.Int(0))
+	}
+	if d.report.Access == nil {
+		*d.access() = access
+	} else {
+		stack.Role = RoleRace
+	}
+	d.tracer.begin(stack)
+	return true
+}

@@ -1,0 +1,315 @@
+package parser
+
+import (
+	"bytes"
+	"strings"
+	"time"
+
+	"github.com/ksplat/ksplat/parser/internal/pattern"
+)
+
+// draft is a report that is being read. All that ends up in the report comes from
+// the lines in its text, so that parsing the text again gives the same report.
+type draft struct {
+	// caller prints the report, and guest is another that is adding to it.
+	caller, guest Caller
+	// lastFed and lastUptime say when it last took a line.
+	lastFed    int
+	lastUptime time.Duration
+
+	// kind is nil while there is only a prelude, such as "cut here".
+	kind   *kind
+	report Report
+	text   transcript
+	tracer tracer
+
+	scanner FrameScanner
+	fields  pattern.Fields
+	line    detailLine
+
+	// then holds the headers that may still continue the report.
+	then step
+	// stray is set if the header stood after unknown text.
+	stray bool
+	// ended is set by the end marker, and cleared by a panic.
+	ended bool
+	// lost is set if the log says that lines were dropped.
+	lost bool
+	// wantMessage is set while the next unknown line is the message.
+	wantMessage bool
+	// pastRegion is set between the two lines that place an access to the right of an object.
+	pastRegion bool
+	// wantCode is set while lines of bare words are machine code.
+	wantCode bool
+	// wantFrame takes the next frame, where that is no part of a stack.
+	wantFrame func(*draft, Frame)
+
+	locks  lockReader
+	shadow shadowReader
+}
+
+func (d *draft) reset(caller Caller) {
+	*d = draft{caller: caller, text: d.text.emptied(), tracer: d.tracer.emptied()}
+}
+
+// start reads the header.
+func (d *draft) start(line *Line, h header, fields *pattern.Fields) {
+	d.kind, d.then, d.stray = h.kind, h.kind.then, h.stray
+	r := &d.report
+	r.Line, r.Tool = line.Number, h.kind.tool
+	if line.Uptime.Known {
+		r.Uptime = Some(line.Uptime.Value.Seconds())
+	}
+	r.Message = d.text.keepPrelude(h.kind)
+	d.wantMessage = h.kind.has(messageFollows) || h.kind.is == stepWarning && r.Message == ""
+	if h.kind.is == stepPanic {
+		r.Panic = panicReason(line.Text[h.start:])
+	}
+	d.readHeader(line, h, fields, true)
+	if h.kind.has(traceFollows) {
+		d.tracer.begin(Stack{Role: RoleCrash})
+	}
+}
+
+// continuesWith reports whether a header is a later step of this report, or the
+// same header again, as a symbolizer repeats it for each inlined call.
+func (d *draft) continuesWith(k *kind) bool {
+	if d.kind == nil || d.ended || d.tracer.hasFrames() {
+		return false
+	}
+	return d.then&k.is != 0 || d.repeatsHeader(k)
+}
+
+func (d *draft) repeatsHeader(k *kind) bool {
+	return k.tool == d.kind.tool && strings.Contains(d.report.Header, " [inline]")
+}
+
+func (d *draft) takeSequel(line *Line, h header, fields *pattern.Fields) {
+	repeat := d.repeatsHeader(h.kind)
+	if repeat {
+		d.kind = h.kind
+	} else {
+		d.then, d.wantMessage = h.kind.then, false
+	}
+	d.readHeader(line, h, fields, repeat)
+}
+
+// readHeader takes a header's line and its data. Only the main one names the report.
+func (d *draft) readHeader(line *Line, h header, fields *pattern.Fields, main bool) {
+	own := d.takeHeaderLine(line, h)
+	if main {
+		d.report.Header = string(line.Text[h.start:])
+	}
+	if h.kind.arch != "" {
+		d.report.Arch = h.kind.arch
+	}
+	if h.kind.read != nil {
+		h.kind.read(d, fields)
+	}
+	for _, m := range d.scanner.Scan(&own) {
+		if m.Site == SiteWarning {
+			d.tracer.warnedAt(m.Frame)
+		}
+		if main && m.Frame.Func != "" && !m.Frame.Inline {
+			d.report.Site = m.Frame
+			break
+		}
+	}
+}
+
+// takeHeaderLine adds a header's line to the text, without another's text before it.
+func (d *draft) takeHeaderLine(line *Line, h header) Line {
+	own := *line
+	if bytes.Contains(line.Text[:h.start], []byte("messages dropped")) {
+		d.lost, d.stray = true, false
+	} else if h.stray {
+		own.Text = line.Text[h.start:]
+	}
+	d.text.take(own.Text, false)
+	return own
+}
+
+func (d *draft) takePanic(line *Line, h header) {
+	d.takeHeaderLine(line, h)
+	if d.report.Panic == "" {
+		d.report.Panic = panicReason(line.Text[h.start:])
+	}
+	if d.ended {
+		d.tracer.closeCrash()
+	}
+	d.ended, d.wantMessage, d.then = false, false, 0
+}
+
+func panicReason(header []byte) string {
+	_, reason, _ := bytes.Cut(header, []byte(":"))
+	return string(pattern.TrimIndent(reason))
+}
+
+// mayKill reports whether the report is of a kind that kills its task or the machine.
+func (d *draft) mayKill() bool {
+	switch d.kind.tool {
+	case ToolOops, ToolBug, ToolRust, ToolCFI, ToolWatchdog:
+		return true
+	default:
+		return false
+	}
+}
+
+// verdict is what a draft makes of a line.
+type verdict uint8
+
+const (
+	lineUnknown verdict = iota
+	lineTaken
+	// lineOfAnother starts a stack dump that is no part of this report.
+	lineOfAnother
+)
+
+// offer takes a line if it is one that reports have.
+func (d *draft) offer(line *Line) verdict {
+	text := pattern.TrimIndent(line.Text)
+	if len(text) == 0 {
+		return lineUnknown
+	}
+	if d.ended {
+		return d.offerEpilogue(line, text)
+	}
+	mentions := d.scanner.Scan(line)
+	switch {
+	case d.takeMentions(mentions, text):
+		d.text.take(line.Text, true)
+	case d.isAnotherDump(text):
+		return lineOfAnother
+	case d.takeIdentity(line) || d.takeDetail(line, text, mentions) || d.takeRegisters(text):
+		d.text.take(line.Text, false)
+	default:
+		return lineUnknown
+	}
+	d.wantMessage = false
+	return lineTaken
+}
+
+// offerEpilogue takes what an oops prints after its end marker: a summary that
+// repeats its registers.
+func (d *draft) offerEpilogue(line *Line, text []byte) verdict {
+	if !d.mayKill() {
+		return lineUnknown
+	}
+	mentions := d.scanner.Scan(line)
+	isPC := len(mentions) > 0 && (mentions[0].Site == SitePC || mentions[0].Site == SiteUser)
+	if !isPC && !isRegisterLine(text) && !bytes.HasPrefix(text, []byte("Code:")) && !bytes.HasPrefix(text, []byte("note: ")) {
+		return lineUnknown
+	}
+	d.text.take(line.Text, false)
+	return lineTaken
+}
+
+// isAnotherDump reports whether a line starts a second stack dump, in a kind of
+// report that has only one.
+func (d *draft) isAnotherDump(text []byte) bool {
+	return d.kind.end == endsWithTrace && d.report.Panic == "" && d.hasMainStack() &&
+		bytes.HasPrefix(text, []byte("CPU: "))
+}
+
+func (d *draft) hasMainStack() bool {
+	return d.tracer.hasTrace() || d.kind.tool == ToolKmemleak && d.tracer.hasFrames()
+}
+
+func (d *draft) takeIdentity(line *Line) bool {
+	id, ok := line.Identity()
+	if !ok {
+		return false
+	}
+	r := &d.report
+	switch id.Kind {
+	case IdentityTask:
+		d.tracer.announce(id.Task)
+		if r.Kernel.Release != "" && r.Task.Comm != "" && r.Task.CPU.Known {
+			break
+		}
+		// The task that a header names comes before the one that printed it.
+		if !r.Task.PID.Known || r.Task.PID == id.Task.PID {
+			r.Task = id.Task
+		}
+		if r.Kernel.Release == "" {
+			id.Kernel.Offset = r.Kernel.Offset
+			r.Kernel = id.Kernel
+		}
+	case IdentityOffset:
+		r.Kernel.Offset = id.Kernel.Offset
+	case IdentityBanner:
+	}
+	return true
+}
+
+// hold keeps an unknown line, in case more of the report follows it. It returns
+// false once there are so many that the report must be over.
+func (d *draft) hold(line *Line) bool {
+	text := pattern.TrimIndent(line.Text)
+	if d.wantMessage && len(text) > 0 && !isPrelude(text) {
+		d.wantMessage = false
+		if d.kind.has(messageFollows) {
+			d.report.Message = string(text)
+			d.text.take(line.Text, false)
+			return true
+		}
+		d.text.holdMessage()
+	}
+	d.text.hold(line.Text)
+	return d.text.held <= maxHeldLines
+}
+
+// passPrelude hands over the last unknown lines, which may lead up to the next header.
+func (d *draft) passPrelude(next *draft) { d.text.passHeld(&next.text) }
+
+// isSettled reports whether nothing but a panic is likely to be added.
+func (d *draft) isSettled() bool {
+	if d.kind == nil {
+		return false
+	}
+	return d.ended || d.kind.end == endsWithTrace && d.tracer.hasTrace() && d.tracer.isClosed()
+}
+
+// looksWhole reports whether the report would be of use if it ended here.
+func (d *draft) looksWhole() bool {
+	return d.kind != nil && d.isSettled()
+}
+
+func (d *draft) isFull() bool {
+	return d.text.lines >= maxReportLines || len(d.text.buf) >= maxReportBytes
+}
+
+// weight is the memory that the draft holds, in lines of a usual length.
+func (d *draft) weight() int { return max(d.text.lines, len(d.text.buf)/128) }
+
+// finish returns the report, or nil if the draft turned out not to be one.
+func (d *draft) finish() *Report {
+	if d.kind == nil {
+		return nil
+	}
+	hasFrames := d.tracer.hasFrames()
+	if !hasFrames && (d.kind.has(doubtful) && !d.report.Task.PID.Known || d.stray && !d.kind.has(stackless)) {
+		return nil
+	}
+	r := new(Report)
+	*r = d.report
+	r.Text = d.text.String()
+	r.Stacks = d.tracer.finish()
+	if d.kind.has(interrupted) {
+		chooseInterrupted(r)
+	}
+	if r.Message == "" && printsMessageLate(r.Kernel.Release) {
+		r.Message = d.text.message
+	}
+	d.shadow.finish(r)
+	finishMemory(r)
+	finishOrigin(r)
+	r.Retitle()
+	r.Corrupted = d.damage(r)
+	return r
+}
+
+// printsMessageLate reports whether a kernel may put a WARNING's text after its header.
+func printsMessageLate(release string) bool {
+	return len(release) > 1 && release[1] == '.' && release[0] < '5'
+}

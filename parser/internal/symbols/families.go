@@ -1,0 +1,146 @@
+package symbols
+
+// family is a group of functions that stand in a stack for the same reason.
+type family struct {
+	class Class
+	// titled is set where syzbot lets a title blame them.
+	titled bool
+	names  Globs
+}
+
+// families is searched in order, so exceptions come first.
+var families = [...]family{
+	// Generic code that syzbot names in titles all the same.
+	{class: Allocator, titled: true, names: `
+		vfree vfree_atomic vunmap free_pages free_pages_ok free_pages_exact free_pages_prepare free_unref_* free_frozen_pages
+		free_large_kmalloc free_percpu pcpu_alloc alloc_percpu* get_free_pages get_zeroed_page get_page_from_freelist
+		post_alloc_hook prep_new_page set_page_owner reset_page_owner new_slab kfree_sensitive kzfree kfree_const
+		kvfree_sensitive kvfree_call_rcu kfree_call_rcu kfree_rcu* kvfree_rcu* mempool_alloc mempool_free devm_kfree
+		alloc_skb alloc_skb_with_frags netdev_alloc_skb napi_alloc_skb dev_alloc_skb
+		skb_free_head skb_release_data skb_release_all skb_kfree_head consume_skb`},
+	{class: Helper, titled: true, names: `
+		call_rcu call_rcu_common call_rcu_sched call_srcu lock_sock_nested release_sock read_cache_folio`},
+
+	// The sanitizers and their hooks.
+	{class: Reporting, names: `
+		*kasan* *__asan* hwasan_* *kmsan* *__msan* *kcsan* tsan_* kfence_* *__sanitizer* *ubsan* handle_overflow
+		kmemleak_* create_object check_memory_region* check_region_inline memory_is_poisoned* check_slab_allocation
+		poison_slab_object poison_kmalloc_* unpoison_slab_object instrument_* write_comp_data check_kcov_mode
+		print_address_description print_report end_report describe_object* report_tag_fault do_tag_recovery
+		save_stack save_stack_trace* set_track set_alloc_info stack_trace_* stack_depot_* depot_save_stack
+		quarantine_put quarantine_reduce qlist_free_all qlink_free`},
+	// Printing a stack, a warning or a panic.
+	{class: Reporting, names: `
+		*dump_stack* *show_stack* *dump_backtrace* *walk_stack* arch_stack_walk* unwind_backtrace show_trace* show_regs
+		dump_trace print_tainted get_taint add_taint *panic* __warn* warn_slowpath* warn_alloc* warn_bogus* report_bug
+		fixup_bug handle_bug bug_handler die die_addr die_body die_kernel_fault oops_end stack_chk_fail
+		fortify_report copy_overflow *assertfail* *assfail* btrfs_assertfail report_cfi_failure handle_cfi_failure cfi_check_fail
+		print_trailer object_err slab_err slab_bug check_bytes_and_report schedule_bug spin_bug spin_dump rwlock_bug
+		nmi_cpu_backtrace nmi_trigger_cpumask_backtrace arch_trigger_cpumask_backtrace`},
+	// Taking the trap, on each architecture.
+	{class: Reporting, names: `
+		*invalid_op* do_error* *_trap do_trap* *program_check_exception* *program_check_common*
+		do_kernel_fault do_translation_fault do_tag_check_fault do_bad_area do_mem_abort el1_abort el1_da
+		el1_sync el1_sync_handler el1h_64_sync el1h_64_sync_handler el1_dbg el1_brk64 do_el1_brk64 brk_handler call_break_hook
+		do_debug_exception *bad_stack*`},
+	// Rust's way from a failed check to BUG().
+	{class: Reporting, names: `
+		rust_helper_BUG *rust_begin_unwind* core::option::unwrap_failed core::option::expect_failed core::result::unwrap_failed
+		core::slice::index::* core::str::slice_error_fail*`},
+	// Debugging checks of locks, contexts, objects and copies.
+	{class: Reporting, names: `
+		*lockdep* *lock_acquire* *lock_release* *lock_class* lock_is_held* lock_contended lock_downgrade lock_sync lock_pin_lock lock_unpin_lock
+		mark_lock* mark_usage *_held_locks validate_chain check_prev_add check_prevs_add check_noncircular check_deadlock
+		check_wait_context check_irq_usage valid_state print_usage_bug print_circular_bug* print_deadlock_bug print_unlock* *imbalance_bug*
+		trace_hardirq* trace_softirq* *perf_trace* seqprop_assert*
+		*might_fault* *might_sleep* *might_resched* might_alloc check_preemption_disabled this_cpu_preempt_check debug_smp_processor_id
+		*debug_object* debug_print_object debug_check_no_* *_is_static_object *ref_tracker*
+		*check_heap_object* *check_object* check_copy_size usercopy_abort usercopy_warn phys_addr virt_to_phys`},
+
+	{class: Allocator, names: `
+		*kmalloc* *kzalloc* *kcalloc* *krealloc* *kvmalloc* *kvzalloc* *kvcalloc* *kvrealloc* *vmalloc* *vzalloc* vcalloc vrealloc
+		*kmem_cache* *slab_* allocate_slab cache_alloc* cache_grow* cache_free fallback_alloc ksize kfree kvfree
+		*alloc_page* *alloc_frozen_pages* *folio_alloc* filemap_alloc_folio
+		*memdup* *strdup* *strndup* *kasprintf* *kvasprintf* *kfree_skb* sk_skb_reason_drop`},
+
+	// Locks, of every kind.
+	{class: Helper, names: `
+		*spin_lock* *spin_trylock* *spin_unlock* raw_spin_rq* *read_lock* *read_trylock* *read_unlock*
+		*write_lock* *write_trylock* *write_unlock* mutex_* rt_mutex_* ww_mutex_* owner_on_cpu osq_*
+		down down_common down_interruptible down_killable down_timeout down_trylock *down_read* *down_write* *up_read* *up_write*
+		downgrade_write *bh_enable* *bh_disable* lock_page* unlock_page* folio_unlock lock_timer_base`},
+	// Atomics, bits and reference counts.
+	{class: Helper, names: `
+		*atomic_dec* *atomic_inc* *atomic_read* *atomic_set* *atomic_add* *atomic_sub* *atomic_or* *atomic_and* *atomic_xor*
+		*atomic_fetch* *atomic_xchg* *atomic_cmpxchg* *atomic_try* *atomic64_* *atomic_long_*
+		*set_bit* *clear_bit* *change_bit* *test_bit* read_once_* write_once_* read_word_at_a_time
+		refcount_* kref_* iput iput_final ihold drop_nlink`},
+	// Memory, strings and checksums.
+	{class: Helper, names: `
+		*memcpy* *memmove* *memset* *memcmp* *memchr* memscan memzero_explicit bcmp
+		*strcpy* *strncpy* *strlcpy* *strscpy* stpcpy strcat strncat strlcat *strlen* *strnlen*
+		*strcmp* *strncmp* strcasecmp strncasecmp *strchr* strrchr strnchr* *strstr* strnstr
+		strspn strcspn strpbrk strsep strim skip_spaces strreplace sysfs_streq crc7* crc8* crc16* crc32* crc64*`},
+	// Copies to and from user space, and device registers.
+	{class: Helper, names: `
+		*copy_to_user* *copy_from_user* *copy_to_iter* *copy_from_iter* copy_page_to_iter* copy_page_from_iter* copy_folio_to_iter*
+		copyin copyout *put_user* *get_user* copy_user_* rep_movs_alternative rep_stos_alternative extract_iter_to_sg extract_user_to_sg
+		*readb *readw *readl *readq *writeb *writew *writel *writeq logic_in* logic_out*`},
+	// Formatting and logging.
+	{class: Helper, names: `
+		*printk* *snprintf* *scnprintf* sprintf vsprintf va_format string string_nocheck hex_string widen_string pointer
+		hex_dump_to_buffer print_hex_dump *dev_info* *dev_notice* *dev_warn* *dev_err* *dev_crit* *dev_alert* *dev_emerg*`},
+	// Containers.
+	{class: Helper, names: `
+		*list_add* *list_del* *list_move* *list_replace* *list_splice* klist_* rb_* xas_start xas_load xas_find*
+		ida_free *rhashtable_lookup*`},
+	// The page cache's look-ups.
+	{class: Helper, names: `
+		filemap_get_folio pagecache_get_page find_or_create_page grab_cache_page_write_begin do_read_cache_* read_cache_page*
+		find_lock_entries truncate_inode_pages_range`},
+	// Timers, work items, waiting and waking.
+	{class: Helper, names: `
+		*del_timer* timer_delete* *flush_work* *cancel_work* try_to_grab_pending work_grab_pending touch_work_lockdep_map touch_wq_lockdep_map
+		drain_workqueue destroy_workqueue *queue_work* *queue_delayed_work* insert_work
+		__wake_up* finish_wait complete *wait_for_completion* *kthread_stop* cleanup_srcu_struct`},
+	// The driver model, and the buses' ways to unregister and to send.
+	{class: Helper, names: `
+		*kobject_* add_uevent_var get_device_parent put_device *device_add* *device_del* *device_unregister* *device_destroy*
+		*device_release* device_for_each_child device_remove_file devres_release_all *sysfs_remove*
+		hwrng_unregister i2c_del_adapter unregister_client tty_unregister_device rollback_registered* *unregister_netdev*
+		usb_submit_urb usb_hcd_submit_urb dummy_urb_enqueue usb_kill_urb usb_kill_anchored_urbs usb_control_msg*`},
+	// Thunks that stand for an indirect call.
+	{class: Helper, names: `*_indirect_thunk_* x86_return_thunk srso_* pfx_* __cfi_*`},
+
+	{class: Entry, titled: true, names: `
+		entry_SYS* entry_INT80* do_syscall_* do_fast_syscall_* do_SYSENTER_32 do_int80_* x64_sys_call ia32_sys_call system_call*
+		el0_svc* el0t_64_* el0t_32_* el0_sync* do_el0_svc* invoke_syscall ret_fast_syscall ret_from_* handle_exception
+		kthread worker_thread process_one_work process_scheduled_works smpboot_thread_fn run_ksoftirqd
+		do_softirq* handle_softirqs invoke_softirq irq_exit irq_exit_rcu call_timer_fn expire_timers run_timers run_timer_base run_timer_softirq
+		rcu_do_batch rcu_core rcu_core_si tasklet_action* hrtimer_run_queues hrtimer_interrupt
+		asm_sysvec_* sysvec_* *apic_timer_interrupt asm_common_interrupt common_interrupt call_on_irq_stack el1_interrupt el1h_64_irq*
+		do_idle cpu_startup_entry start_secondary secondary_start* common_startup_64 kernel_init kernel_init_freeable do_one_initcall
+		task_work_run kunit_try_run_case kunit_generic_run_threadfn_adapter`},
+
+	// Ordinary functions that syzbot takes for helpers by a part of their names.
+	{class: Ordinary, names: `*string* *pointer*`},
+}
+
+// dispatchers hand control to code that is chosen at run time.
+const dispatchers Globs = `
+	process_one_work process_scheduled_works worker_thread kthread smpboot_thread_fn run_ksoftirqd ret_from_fork*
+	start_secondary cpu_startup_entry
+	*do_softirq* handle_softirqs tasklet_action* call_timer_fn *_run_timers run_timer_softirq *hrtimer_run* run_hrtimer *netif_receive_skb*
+
+	do_syscall_* do_fast_syscall_* sysenter_dispatch tracesys_phase2 entry_SYSCALL* el0_svc* invoke_syscall ret_fast_syscall
+	syscall_handler system_call_exception *exit_to_usermode* *smp_call_function*
+
+	vfs_read* vfs_write* vfs_iter_* do_iter_read* do_iter_write* do_loop_readv_writev call_read_iter call_write_iter new_sync_*
+	*vfs_ioctl ksys_ioctl *compat_ioctl* *sys_ioctl *SyS_ioctl *SYSC_ioctl *blkdev_ioctl blkdev_driver_ioctl
+	vfs_fallocate fput do_fault handle_mm_fault *page_fault
+
+	sock_sendmsg* sock_recvmsg* sock_release sock_create sock_do_ioctl sock_ioctl compat_sock_ioctl sock_splice_read sock_sendpage
+	kernel_sendmsg kernel_sendpage *sock_common_setsockopt *sock_common_getsockopt do_sock_setsockopt do_sock_getsockopt
+	nf_sockopt nf_setsockopt nf_getsockopt rtnetlink_rcv_msg netlink_dump
+	sys_setsockopt sys_getsockopt SyS_setsockopt SyS_getsockopt SYSC_setsockopt SYSC_getsockopt
+	sys_connect sys_connect_file SyS_connect SYSC_connect sys_bind SyS_bind SYSC_bind sys_listen SyS_listen sys_socketpair SyS_socketpair`

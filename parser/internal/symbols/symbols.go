@@ -1,0 +1,94 @@
+// Package symbols knows the kernel's function names: which ones only report a
+// bug, which work on behalf of their caller, and which dispatch work.
+package symbols
+
+import (
+	"strings"
+	"sync"
+
+	"github.com/ianlancetaylor/demangle"
+)
+
+// Class says how much a function's presence in a stack tells about a bug.
+type Class uint8
+
+// The classes, as package parser documents them.
+const (
+	Ordinary Class = iota
+	Reporting
+	Allocator
+	Helper
+	Entry
+)
+
+// Canonical returns a name without compiler suffixes and "_noprof".
+func Canonical(symbol string) string {
+	if dot := strings.IndexByte(symbol, '.'); dot > 0 {
+		symbol = symbol[:dot]
+	}
+	return strings.TrimSuffix(symbol, "_noprof")
+}
+
+// maxMangled bounds the work on one name. The kernel's own limit is 512 bytes.
+const maxMangled = 512
+
+// Readable returns the canonical name, demangled if it is Rust's or C++'s.
+func Readable(symbol string) string {
+	name := Canonical(symbol)
+	if len(name) > maxMangled || !strings.HasPrefix(name, "_R") && !strings.HasPrefix(name, "_Z") {
+		return name
+	}
+	return demangle.Filter(name, demangle.NoParams, demangle.MaxLength(10))
+}
+
+var familyIndex = sync.OnceValue(func() *index {
+	x := new(index)
+	for i := range families {
+		x.add(i, families[i].names)
+	}
+	return x
+})
+
+func familyOf(name string) family {
+	if i := familyIndex().find(name); i >= 0 {
+		return families[i]
+	}
+	return family{titled: true}
+}
+
+// ClassOf returns the class of a function, given its [Readable] name.
+func ClassOf(name string) Class { return familyOf(name).class }
+
+// Titled reports whether a title may blame a function, given its [Readable] name.
+func Titled(name string) bool { return familyOf(name).titled }
+
+var dispatcherIndex = sync.OnceValue(func() *index {
+	x := new(index)
+	x.add(0, dispatchers)
+	return x
+})
+
+// Dispatches reports whether a function calls into a subsystem through a pointer,
+// so that its callee names the operation that was under way.
+func Dispatches(name string) bool { return dispatcherIndex().find(name) >= 0 }
+
+// syscallPrefixes are taken off in this order. An architecture's prefix goes
+// after "sys_" has had its turn, so those wrappers keep it, as they do on syzbot.
+var syscallPrefixes = [...]string{
+	"SYSC_", "SyS_", "____sys_", "___sys_", "__sys_", "__se_", "__do_sys_", "sys_",
+	"compat_SYSC_", "compat_SyS_", "ksys_",
+	"__x64_", "__ia32_", "__arm64_", "__riscv_", "__s390x_", "__s390_", "__powerpc_",
+}
+
+// Spellings returns a name, then what is left of it as each prefix of a system
+// call's wrappers comes off.
+func Spellings(name string) []string {
+	names := []string{name}
+	for _, prefix := range syscallPrefixes {
+		if rest, ok := strings.CutPrefix(name, prefix); ok && rest != "" {
+			name = rest
+			names = append(names, name)
+		}
+	}
+	return names
+}

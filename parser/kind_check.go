@@ -1,0 +1,140 @@
+package parser
+
+// checkKinds are the kernel's own assertions and consistency checks.
+var checkKinds = [...]kind{
+	{
+		header: "WARNING: CPU: %d PID: %d at %w",
+		sample: "WARNING: CPU: 0 PID: 40 at drivers/zoo/qmux.c:84 qmux_chan_flush+0x5d/0x90",
+		tool:   ToolWarning, bug: "assertion", title: "WARNING in {func}",
+		variants: warningVariants, is: stepWarning, read: readWarning,
+	},
+	{
+		header: "WARNING: at %w", sample: "WARNING: at fs/sysfs/dir.c:307 sysfs_add_one+0x98/0xb0()",
+		tool: ToolWarning, bug: "assertion", title: "WARNING in {func}",
+		variants: warningVariants, is: stepWarning, read: readPlace0,
+	},
+	{
+		header: "WARNING: %s at %s, CPU#%d: %s", sample: "WARNING: mm/slub.c:249 at hsl_put+0x1c8/0x238, CPU#0: swapper/0/0",
+		tool: ToolWarning, bug: "assertion", title: "WARNING in {func}",
+		variants: warningVariants, is: stepWarning, read: readWarningWithTask,
+	},
+	{
+		header: "WARNING: %w:%d at ", sample: "WARNING: mm/slub.c:249 at hsl_put mm/slab.h:12 [inline]",
+		tool: ToolWarning, bug: "assertion", title: "WARNING in {func}",
+		variants: warningVariants, is: stepWarning, read: readWarningPlace,
+	},
+	{
+		header: "WARNING: kernel stack %s has bad ",
+		sample: "WARNING: kernel stack regs at 00000000b1a2c3d4 in sh:42 has bad 'bp' value 0000000000000000",
+		tool:   ToolWarning, bug: "unwinder", title: "WARNING: kernel stack regs has bad value", traits: stackless, end: endsWithTrace,
+	},
+	{
+		header: "kernel BUG at %w", sample: "kernel BUG at drivers/misc/ring.c:191!",
+		tool: ToolBug, bug: "assertion", title: "kernel BUG in {func}",
+		variants: bugVariants, is: stepBug, then: stepTrap, read: readPlace0,
+	},
+	{
+		header: "Kernel BUG at %w", sample: "Kernel BUG at 8012ab3c [verbose debug info unavailable]",
+		tool: ToolBug, bug: "assertion", title: "kernel BUG in {func}", variants: bugVariants, is: stepBug, then: stepTrap,
+	},
+	{
+		header: "BUG: failure at %s:%d/", sample: "BUG: failure at mm/slab.c:12/hsl_put()!",
+		tool: ToolBug, bug: "assertion", title: "kernel BUG in {func}", variants: bugVariants, is: stepBug, then: stepTrap, read: readWarningPlace,
+	},
+	{
+		header: "rust_kernel: panicked at %w", sample: "rust_kernel: panicked at drivers/misc/ring/slot.rs:87:13:",
+		tool: ToolRust, bug: "panic", title: "{message} in {func}", read: readPlace0, traits: messageFollows, then: stepBug,
+	},
+	{
+		header: "PANIC at %s:%d:", sample: "PANIC at zfs_vfsops.c:503:zfs_statvfs()",
+		tool: ToolBug, bug: "assertion", title: "PANIC in {func}", skip: "spl_dumpstack", read: readWarningPlace, end: endsWithTrace,
+	},
+
+	{
+		header: "BUG: sleeping function called from invalid context%s",
+		sample: "BUG: sleeping function called from invalid context at kernel/locking/mutex.c:585",
+		tool:   ToolBug, bug: "sleep-in-atomic", title: "BUG: sleeping function called from invalid context in {func}",
+		read: readPlace0, end: endsWithTrace,
+	},
+	{
+		header: "BUG: scheduling while atomic", sample: "BUG: scheduling while atomic: sh/42/0x00000002",
+		tool: ToolBug, bug: "schedule-in-atomic", title: "BUG: scheduling while atomic in {func}",
+		skip: "*schedule* *rwsem_*", end: endsWithTrace,
+	},
+	{
+		header: "BUG: using %w() in preemptible", sample: "BUG: using smp_processor_id() in preemptible [00000000] code: sh/42",
+		tool: ToolBug, bug: "preemptible", title: "BUG: using $1() in preemptible code in {func}",
+		skip: "*preempt* *debug_* *processor_id* *this_cpu*", end: endsWithTrace,
+	},
+	{
+		header: "BUG: spinlock %s on CPU", sample: "BUG: spinlock bad magic on CPU#0, sh/42",
+		tool: ToolBug, bug: "spinlock $1", title: "BUG: spinlock $1 in {func}", skip: "*spin_* *_lock* *_unlock*", end: endsWhenIdle,
+	},
+	{
+		header: "BUG: rwlock %s on CPU", sample: "BUG: rwlock wrong owner on CPU#1, sh/42, ffff888003b1a0c8",
+		tool: ToolBug, bug: "rwlock $1", title: "BUG: rwlock $1 in {func}", skip: "*_lock* *_unlock*", end: endsWhenIdle,
+	},
+	{
+		header: "BUG: workqueue leaked %s:", sample: "BUG: workqueue leaked lock or atomic: kworker/0:1/0x00000000/12",
+		tool: ToolBug, bug: "workqueue-leak", title: "BUG: workqueue leaked $1 in {func}",
+		suspects: workSuspects, traits: stackless, end: endsWithTrace,
+	},
+
+	{
+		header: "BUG: Bad page %w in process %s pte", sample: "BUG: Bad page map in process sh  pte:1a2b3067 pmd:1c2d4067",
+		tool: ToolBug, bug: "bad-page-$1", title: "BUG: Bad page $1", end: endsWithTrace,
+	},
+	{
+		header: "BUG: Bad page %w in process", sample: "BUG: Bad page state in process sh  pfn:7deea",
+		tool: ToolBug, bug: "bad-page-$1", title: "BUG: Bad page $1 in {func}",
+		suspects: pageSuspects, skip: skipPages, end: endsWithTrace,
+	},
+	{
+		header: "BUG: Bad rss-counter state", sample: "BUG: Bad rss-counter state mm:00000000b1a2c3d4 type:MM_ANONPAGES val:1",
+		tool: ToolBug, bug: "bad-rss-counter", title: "BUG: Bad rss-counter state", traits: stackless, end: endsWithTrace,
+	},
+	{
+		header: "BUG: non-zero %w on freeing mm", sample: "BUG: non-zero pgtables_bytes on freeing mm: 4096",
+		tool: ToolBug, bug: "page-table-leak", title: "BUG: non-zero $1 on freeing mm", traits: stackless, end: endsWithTrace,
+	},
+	{
+		header: "BUG %s (%s): %s", sample: "BUG kmalloc-8 (Not tainted): Object already free",
+		tool: ToolBug, bug: "slab-corruption", title: "BUG: $3", read: readSlabCache, is: stepSlab, end: endsWithTrace,
+	},
+	{
+		header: "INFO: Allocated in%s", sample: "INFO: Allocated in hsl_open+0x37/0xb0 age=1 cpu=1 pid=42",
+		tool: ToolBug, bug: "slab-corruption", title: "{header}", damage: damageStart, end: endsWithTrace,
+	},
+	{
+		header: "INFO: Freed in%s", sample: "INFO: Freed in hsl_put+0x14/0x20 age=7 cpu=0 pid=3",
+		tool: ToolBug, bug: "slab-corruption", title: "{header}", damage: damageStart, end: endsWithTrace,
+	},
+	{
+		header: "INFO: Slab 0x%s", sample: "INFO: Slab 0xffffea0001a4ef00 objects=17 used=7",
+		tool: ToolBug, bug: "slab-corruption", title: "{header}", damage: damageStart, end: endsWithTrace,
+	},
+	{
+		header: "INFO: Object 0x%s", sample: "INFO: Object 0xffff8800693bc558 @offset=1368",
+		tool: ToolBug, bug: "slab-corruption", title: "{header}", damage: damageStart, end: endsWithTrace,
+	},
+	{
+		header: "BUG: Dentry %s still in use (%d) [unmount of %s]",
+		sample: "BUG: Dentry 00000000b1a2c3d4{i=0,n=a} still in use (1) [unmount of ramfs ramfs]",
+		tool:   ToolBug, bug: "dentry-in-use", title: "BUG: Dentry still in use in unmount", alts: []string{"BUG: Dentry still in use [unmount of $3]"},
+		traits: stackless, then: stepWarning | stepBug,
+	},
+	{
+		header: "VFS: Busy inodes after unmount", sample: "VFS: Busy inodes after unmount of loop0 (ext4)",
+		tool: ToolBug, bug: "busy-inodes", title: "VFS: Busy inodes after unmount (use-after-free)",
+		traits: stackless, then: stepWarning | stepBug,
+	},
+	{
+		header: "VFS: Close: file count is 0", sample: "VFS: Close: file count is 0 (f_op=shmem_file_operations)",
+		tool: ToolBug, bug: "file-count", title: "VFS: Close: file count is zero (use-after-free)",
+		traits: stackless, then: stepWarning | stepBug,
+	},
+	{
+		header: "BUG: %s", sample: "BUG: assuming atomic context at kernel/bpf/syscall.c:12",
+		tool: ToolBug, title: "BUG: $1", traits: doubtful, end: endsWithTrace,
+	},
+}

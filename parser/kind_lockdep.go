@@ -1,0 +1,147 @@
+package parser
+
+// skipWorkqueue take the locks that stand for work items, on their users' behalf.
+const skipWorkqueue = "process_one_work process_scheduled_works"
+
+// Before Linux 4.11 these began with "INFO:" or "BUG:", and stood in brackets.
+var lockdepKinds = [...]kind{
+	{
+		header: "WARNING: possible circular locking dependency detected",
+		sample: "WARNING: possible circular locking dependency detected",
+		tool:   ToolLockdep, bug: "deadlock", title: "possible deadlock in {func}",
+		suspects: chainSuspects, skip: skipWorkqueue, end: endsWithTrace,
+	},
+	{
+		header: "INFO: possible circular locking dependency detected",
+		sample: "INFO: possible circular locking dependency detected ]",
+		tool:   ToolLockdep, bug: "deadlock", title: "possible deadlock in {func}",
+		suspects: chainSuspects, skip: skipWorkqueue, end: endsWithTrace,
+	},
+	{
+		header: "WARNING: possible recursive locking detected", sample: "WARNING: possible recursive locking detected",
+		tool: ToolLockdep, bug: "deadlock", title: "possible deadlock in {func}",
+		suspects: lockSuspects, skip: skipWorkqueue, end: endsWithTrace,
+	},
+	{
+		header: "INFO: possible recursive locking detected", sample: "INFO: possible recursive locking detected ]",
+		tool: ToolLockdep, bug: "deadlock", title: "possible deadlock in {func}",
+		suspects: lockSuspects, skip: skipWorkqueue, end: endsWithTrace,
+	},
+	{
+		header: "WARNING: possible irq lock inversion dependency detected",
+		sample: "WARNING: possible irq lock inversion dependency detected",
+		tool:   ToolLockdep, bug: "deadlock", title: "possible deadlock in {func}", suspects: lockSuspects, end: endsWithTrace,
+	},
+	{
+		header: "INFO: possible irq lock inversion dependency detected",
+		sample: "INFO: possible irq lock inversion dependency detected ]",
+		tool:   ToolLockdep, bug: "deadlock", title: "possible deadlock in {func}", suspects: lockSuspects, end: endsWithTrace,
+	},
+	{
+		header: "WARNING: %w-safe -> %w-unsafe lock order detected",
+		sample: "WARNING: HARDIRQ-safe -> HARDIRQ-unsafe lock order detected",
+		tool:   ToolLockdep, bug: "deadlock", title: "possible deadlock in {func}", suspects: irqSafeSuspects, end: endsWithTrace,
+	},
+	{
+		header: "INFO: %w-safe -> %w-unsafe lock order detected",
+		sample: "INFO: HARDIRQ-safe -> HARDIRQ-unsafe lock order detected ]",
+		tool:   ToolLockdep, bug: "deadlock", title: "possible deadlock in {func}", suspects: irqSafeSuspects, end: endsWithTrace,
+	},
+	{
+		header: "WARNING: inconsistent lock state", sample: "WARNING: inconsistent lock state",
+		tool: ToolLockdep, bug: "inconsistent-lock-state", title: "inconsistent lock state in {func}",
+		suspects: lockSuspects, end: endsWithTrace,
+	},
+	{
+		header: "INFO: inconsistent lock state", sample: "INFO: inconsistent lock state ]",
+		tool: ToolLockdep, bug: "inconsistent-lock-state", title: "inconsistent lock state in {func}",
+		suspects: lockSuspects, end: endsWithTrace,
+	},
+	{
+		header: "WARNING: suspicious RCU usage", sample: "WARNING: suspicious RCU usage",
+		tool: ToolLockdep, bug: "suspicious-rcu-usage", title: "WARNING: suspicious RCU usage in {func}",
+		skip: "*rcu* *kmem* *slab*", end: endsWithTrace,
+	},
+	{
+		header: "INFO: suspicious RCU usage", sample: "INFO: suspicious RCU usage ]",
+		tool: ToolLockdep, bug: "suspicious-rcu-usage", title: "INFO: suspicious RCU usage in {func}",
+		skip: "*rcu* *kmem* *slab*", end: endsWithTrace,
+	},
+	{
+		header: "WARNING: bad unlock balance detected", sample: "WARNING: bad unlock balance detected!",
+		tool: ToolLockdep, bug: "bad-unlock-balance", title: "WARNING: bad unlock balance in {func}",
+		suspects: lockSuspects, end: endsWithTrace,
+	},
+	{
+		header: "BUG: bad unlock balance detected", sample: "BUG: bad unlock balance detected! ]",
+		tool: ToolLockdep, bug: "bad-unlock-balance", title: "BUG: bad unlock balance in {func}",
+		suspects: lockSuspects, end: endsWithTrace,
+	},
+	{
+		header: "WARNING: held lock freed", sample: "WARNING: held lock freed!",
+		tool: ToolLockdep, bug: "held-lock-freed", title: "WARNING: held lock freed in {func}",
+		suspects: lockSuspects, end: endsWithTrace,
+	},
+	{
+		header: "BUG: held lock freed", sample: "BUG: held lock freed! ]",
+		tool: ToolLockdep, bug: "held-lock-freed", title: "BUG: held lock freed in {func}",
+		suspects: lockSuspects, end: endsWithTrace,
+	},
+	{
+		header: "WARNING: lock held when returning to user space", sample: "WARNING: lock held when returning to user space!",
+		tool: ToolLockdep, bug: "lock-held-on-return", title: "WARNING: lock held when returning to user space in {func}",
+		suspects: heldSuspects, traits: stackless, end: endsWithTrace,
+	},
+	{
+		header: "BUG: lock held when returning to user space", sample: "BUG: lock held when returning to user space! ]",
+		tool: ToolLockdep, bug: "lock-held-on-return", title: "BUG: lock held when returning to user space in {func}",
+		suspects: heldSuspects, traits: stackless, end: endsWithTrace,
+	},
+	{
+		header: "WARNING: %s still has locks held", sample: "WARNING: sh/42 still has locks held!",
+		tool: ToolLockdep, bug: "locks-still-held", title: "WARNING: still has locks held in {func}",
+		suspects: lockSuspects, end: endsWithTrace,
+	},
+	{
+		header: "BUG: %s still has locks held", sample: "BUG: sh/42 still has locks held! ]",
+		tool: ToolLockdep, bug: "locks-still-held", title: "BUG: still has locks held in {func}",
+		suspects: lockSuspects, end: endsWithTrace,
+	},
+	{
+		header: "WARNING: Nested lock was not taken", sample: "WARNING: Nested lock was not taken",
+		tool: ToolLockdep, bug: "nested-lock-not-taken", title: "WARNING: nested lock was not taken in {func}",
+		suspects: lockSuspects, end: endsWithTrace,
+	},
+	{
+		header: "BUG: Nested lock was not taken", sample: "BUG: Nested lock was not taken ]",
+		tool: ToolLockdep, bug: "nested-lock-not-taken", title: "BUG: nested lock was not taken in {func}",
+		suspects: lockSuspects, end: endsWithTrace,
+	},
+	{
+		header: "WARNING: bad contention detected", sample: "WARNING: bad contention detected!",
+		tool: ToolLockdep, bug: "bad-contention", title: "WARNING: bad contention detected in {func}", end: endsWithTrace,
+	},
+	{
+		header: "BUG: Invalid wait context", sample: "BUG: Invalid wait context ]",
+		tool: ToolLockdep, bug: "invalid-wait-context", title: "WARNING: locking bug in {func}",
+		skip: skipSocketLock, end: endsWithTrace,
+	},
+	{
+		header: "INFO: trying to register non-static key", sample: "INFO: trying to register non-static key.",
+		tool: ToolLockdep, bug: "non-static-key", title: "INFO: trying to register non-static key in {func}",
+		skip: "*stack* *lock*", end: endsWithTrace,
+	},
+	{
+		header: "BUG: MAX_%w too low!", sample: "BUG: MAX_LOCKDEP_CHAINS too low!",
+		tool: ToolLockdep, bug: "limit", title: "BUG: MAX_$1 too low!", traits: stackless, end: endsWithTrace,
+	},
+	{
+		header: "BUG: looking up invalid subclass: %d", sample: "BUG: looking up invalid subclass: 8",
+		tool: ToolLockdep, bug: "invalid-subclass", title: "BUG: looking up invalid subclass: $1",
+		traits: stackless, end: endsWithTrace,
+	},
+	{
+		header: "BUG: key %w %s", sample: "BUG: key ffff888003b1a0c8 has not been registered!",
+		tool: ToolLockdep, bug: "non-static-key", title: "BUG: key $1 $2", traits: stackless, then: stepWarning, end: endsWithTrace,
+	},
+}

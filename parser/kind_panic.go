@@ -1,0 +1,49 @@
+package parser
+
+// panicPrefix starts every panic's header.
+const panicPrefix = "Kernel panic - not syncing: "
+
+// damageOrphan is for a panic that only ever follows another report.
+const damageOrphan = "the report that caused this panic is missing"
+
+var panicKinds = [...]kind{
+	{
+		header: panicPrefix + "stack-protector: Kernel stack is corrupted",
+		sample: panicPrefix + "stack-protector: Kernel stack is corrupted in: hsl_name+0x4d/0x50",
+		tool:   ToolPanic, bug: "stack-corruption", title: "kernel panic: stack is corrupted in {func}",
+		traits: stackless, is: stepPanic,
+	},
+	{
+		header: panicPrefix + "corrupted stack end", sample: panicPrefix + "corrupted stack end detected inside scheduler",
+		tool: ToolPanic, bug: "stack-overflow", title: "kernel panic: corrupted stack end in {func}", alts: altOverflow,
+		pick: pickOperation, skip: "*schedule* retint_kernel", is: stepPanic,
+	},
+	{
+		header: panicPrefix + "kernel stack overflow", sample: panicPrefix + "kernel stack overflow",
+		tool: ToolPanic, bug: "stack-overflow", title: "kernel stack overflow in {func}", alts: altOverflow,
+		pick: pickOperation, is: stepPanic,
+	},
+	{
+		header: panicPrefix + "Attempted to kill init!", sample: panicPrefix + "Attempted to kill init! exitcode=0x0000000b",
+		tool: ToolPanic, title: "kernel panic: Attempted to kill init!", is: stepPanic,
+	},
+	{
+		header: panicPrefix + "Couldn't open N_TTY ldisc", sample: panicPrefix + "Couldn't open N_TTY ldisc for ptm1 --- error -12.",
+		tool: ToolPanic, title: "kernel panic: Couldn't open N_TTY ldisc", is: stepPanic,
+	},
+	{
+		header: panicPrefix + "%s", sample: panicPrefix + "sysrq triggered crash",
+		tool: ToolPanic, title: "kernel panic: $1", is: stepPanic,
+	},
+}
+
+// orphanReasons are parts of the reasons of panics that only follow a report.
+var orphanReasons = [...]string{
+	"Fatal exception", "panic_on_warn", "panic_on_taint", ".fault=panic", "kmsan.panic", "Machine halted",
+	"hung_task: blocked tasks", "softlockup: hung tasks", "RCU Stall", "scheduling while atomic",
+}
+
+// aftermathReasons are those of panics that may follow a report, or stand alone.
+var aftermathReasons = [...]string{
+	"Attempted to kill", "killing interrupt handler", "Hard LOCKUP", "Oops", "Kernel mode fault", "Segfault with no mm", "BUG!",
+}

@@ -1,0 +1,238 @@
+package parser
+
+import (
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/ksplat/ksplat/parser/internal/guilty"
+	"github.com/ksplat/ksplat/parser/internal/pattern"
+	"github.com/ksplat/ksplat/parser/internal/symbols"
+)
+
+const (
+	// unknownFunc stands in a title where no function can be blamed, as on syzbot.
+	unknownFunc = "corrupted"
+	// maxTitle is syzbot's limit, in characters.
+	maxTitle = 120
+)
+
+// Retitle works out Title, AltTitles, Bug, Func and GuiltyFile from the rest of
+// the report. Call it after changing the frames, as a symbolizer does. Inlined
+// calls count for GuiltyFile only, so a title is the same with or without them.
+// A report whose Header is of no known kind is left as it is.
+func (r *Report) Retitle() {
+	w := wording{report: r}
+	k := kindOf([]byte(r.Header), &w.fields)
+	if k == nil {
+		return
+	}
+	bug, title, skip := k.bug, k.title, symbols.Globs("")
+	if v := variantOf(k, r); v != nil {
+		bug, title, skip = v.bug, v.title, v.skip
+	}
+	r.Bug = slug(w.expand(bug, ""))
+
+	blamed := blame(k, r, skip)
+	r.Func = blamed.found
+	names := []string{unknownFunc}
+	if blamed.found != "" {
+		names = symbols.Spellings(blamed.found)
+	}
+	if blamed.group != "" && blamed.group != blamed.found {
+		names = append(names, blamed.group)
+	}
+	r.Title, r.AltTitles = w.expand(title, names[len(names)-1]), nil
+	for _, template := range append([]string{title}, k.alts...) {
+		for _, name := range names {
+			if alt := w.expand(template, name); alt != r.Title && alt != "" && !slices.Contains(r.AltTitles, alt) {
+				r.AltTitles = append(r.AltTitles, alt)
+			}
+		}
+	}
+	slices.Sort(r.AltTitles)
+	r.GuiltyFile = guiltyFile(k, r)
+	if r.Corrupted == damageNoFunc && r.Func != "" {
+		r.Corrupted = ""
+	}
+}
+
+func variantOf(k *kind, r *Report) *variant {
+	if len(k.variants) == 0 || r.Assertion == nil {
+		return nil
+	}
+	file, function := guilty.Relative(r.Assertion.File), ""
+	if names := defaultSuspects(r); len(names) > 0 {
+		function = names[0]
+	}
+	for i := range k.variants {
+		if v := &k.variants[i]; v.file.Match(file) && (v.funcs == "" || v.funcs.Match(function)) {
+			return v
+		}
+	}
+	return nil
+}
+
+// wording fills in the templates of a kind.
+type wording struct {
+	report *Report
+	fields pattern.Fields
+}
+
+// expand returns a template with its placeholders replaced, or "" if it asks for
+// an origin and the report has none.
+func (w *wording) expand(template, function string) string {
+	var out strings.Builder
+	for {
+		i := strings.IndexAny(template, "${")
+		if i < 0 {
+			break
+		}
+		out.WriteString(template[:i])
+		if template[i] == '$' {
+			out.WriteString(generalize(w.fields.String(int(template[i+1] - '1'))))
+			template = template[i+2:]
+			continue
+		}
+		var name string
+		name, template, _ = strings.Cut(template[i+1:], "}")
+		value := w.placeholder(name, function)
+		if value == "" && name == "origin" {
+			return ""
+		}
+		out.WriteString(value)
+	}
+	out.WriteString(template)
+	return tidy(out.String())
+}
+
+func (w *wording) placeholder(name, function string) string {
+	r := w.report
+	switch name {
+	case "func":
+		return function
+	case "bug":
+		return r.Bug
+	case "access":
+		if r.Access != nil && r.Access.Kind == AccessRead {
+			return " Read"
+		} else if r.Access != nil && r.Access.Kind == AccessWrite {
+			return " Write"
+		}
+	case "origin":
+		return first(titled(callers(r.Stack(RoleOrigin)), "*alloc_skb* netlink_ack netlink_rcv_skb")).found
+	case "message":
+		if r.Message == "" {
+			return "Rust panic"
+		}
+		return generalize(r.Message)
+	case "header":
+		return generalize(r.Header)
+	case "trap":
+		return trapName(w.fields.String(0))
+	}
+	return ""
+}
+
+// trapName takes the error code and the like off "Oops: int3: 0000 ".
+func trapName(text string) string {
+	name, rest, _ := strings.Cut(text, ":")
+	if inner, _, ok := strings.Cut(rest, ":"); name == "Oops" && ok && !strings.ContainsAny(inner[:min(2, len(inner))], "0123456789") {
+		name = inner
+	}
+	name, _, _ = strings.Cut(name, ",")
+	if name = strings.TrimSpace(name); name == "" {
+		return "Oops"
+	}
+	return generalize(name)
+}
+
+// slug turns words into the form of [Report.Bug], such as "use-after-free".
+func slug(words string) string {
+	if words == "out of bounds access" {
+		return "out-of-bounds"
+	}
+	return strings.Join(strings.FieldsFunc(strings.ToLower(words), func(r rune) bool { return r == ' ' || r == ':' || r == '-' }), "-")
+}
+
+// tidy makes a title one line of printable text, of a bounded length.
+func tidy(title string) string {
+	if len(title) <= maxTitle && !strings.ContainsFunc(title, func(r rune) bool { return r < ' ' || r > '~' }) && !strings.Contains(title, "  ") {
+		return strings.TrimSpace(title)
+	}
+	runes := []rune(strings.Join(strings.FieldsFunc(title, func(r rune) bool { return r == ' ' || !unicode.IsPrint(r) }), " "))
+	return strings.TrimSpace(string(runes[:min(len(runes), maxTitle)]))
+}
+
+// generalize replaces what differs from one run to the next, as syzbot does:
+// "f+0x1/0x2" by "f", addresses by ADDR, line numbers by LINE and other numbers by NUM.
+func generalize(text string) string {
+	isWordByte := func(c byte) bool { return isRegisterName(c) && c != '$' }
+	var out strings.Builder
+	for at := 0; at < len(text); {
+		end := at
+		for end < len(text) && isWordByte(text[end]) {
+			end++
+		}
+		if end == at {
+			var offset pattern.Fields
+			if text[at] == '+' && pattern.Match("+0x%x/0x%x", []byte(text[at:]), &offset) {
+				at += len("+0x/0x") + len(offset[0]) + len(offset[1])
+			} else {
+				out.WriteByte(text[at])
+				at++
+			}
+			continue
+		}
+		word := text[at:end]
+		hex := strings.TrimPrefix(word, "0x")
+		switch isNumber := strings.Trim(word, "0123456789") == ""; {
+		case len(hex) >= 6 && strings.Trim(hex, "0123456789abcdef") == "" && strings.ContainsAny(word, "0123456789") || hex == "ffffffff":
+			word = "ADDR"
+		case isNumber && (strings.HasSuffix(text[:at], ".c:") || strings.HasSuffix(text[:at], ".h:")):
+			word = "LINE"
+		case isNumber:
+			word = "NUM"
+		}
+		out.WriteString(word)
+		at = end
+	}
+	return out.String()
+}
+
+// guiltyFile looks in the stack that the title blames, after the failed check itself.
+func guiltyFile(k *kind, r *Report) string {
+	var files []string
+	if r.Assertion != nil {
+		files = append(files, r.Assertion.File)
+	}
+	if r.Site.File != "" && r.Stack(RoleCrash) == nil {
+		files = append(files, r.Site.File)
+	}
+	for _, lock := range r.Locks[:min(1, len(r.Locks))] {
+		if k.tool == ToolLockdep && lock.At.File != "" {
+			files = append(files, lock.At.File)
+		}
+	}
+	stack := r.Stack(RoleCrash)
+	if stack == nil {
+		stack = r.Stack(RoleAlloc)
+	}
+	placed := false
+	if stack != nil {
+		frames := stack.Frames
+		if k.has(interrupted) {
+			frames = underTimer(frames)
+		}
+		for _, frame := range frames {
+			if frame.File != "" && !frame.Unreliable {
+				files, placed = append(files, frame.File), true
+			}
+		}
+	}
+	file := guilty.File(files)
+	if file == "" && placed {
+		return guilty.Relative(files[0])
+	}
+	return file
+}

@@ -1,0 +1,142 @@
+package parser
+
+import (
+	"bytes"
+	"slices"
+
+	"github.com/ksplat/ksplat/parser/internal/pattern"
+)
+
+const (
+	// maxHeldLines is how many unknown lines in a row a report may have.
+	maxHeldLines = 200
+	// maxPreludeLines is how far before its header a report may start.
+	maxPreludeLines = 12
+)
+
+// transcript collects a report's text. Unknown lines are held at its end, and
+// become part of it only if a known line follows them.
+type transcript struct {
+	buf []byte
+	// kept is the length of the part that is certain, and lines its line count.
+	kept, lines int
+	// held is the number of lines after it.
+	held int
+	// afterFrame says that the last line kept was a frame.
+	afterFrame bool
+	// message is the held line that holdMessage marked, once it has been kept.
+	message      string
+	firstMessage bool
+}
+
+func (t *transcript) emptied() transcript { return transcript{buf: t.buf[:0]} }
+
+func (t *transcript) String() string { return string(t.buf[:t.kept]) }
+
+func (t *transcript) hold(line []byte) {
+	t.buf = append(append(t.buf, line...), '\n')
+	t.held++
+}
+
+// holdMessage marks the next line to be held as a likely message.
+func (t *transcript) holdMessage() { t.firstMessage = t.held == 0 }
+
+// take adds a known line, and with it the lines that are held.
+func (t *transcript) take(line []byte, isFrame bool) {
+	if t.firstMessage {
+		first, _, _ := bytes.Cut(t.buf[t.kept:], []byte("\n"))
+		t.message, t.firstMessage = string(pattern.TrimIndent(first)), false
+	}
+	if t.held > 0 && isFrame && t.afterFrame {
+		t.keepHeld(func(held []byte) bool { return !isChatter(held) })
+	}
+	t.hold(line)
+	t.lines += t.held
+	t.kept, t.held, t.afterFrame = len(t.buf), 0, isFrame
+}
+
+// keepHeld drops the held lines that fail a test.
+func (t *transcript) keepHeld(test func(line []byte) bool) {
+	held := t.buf[t.kept:]
+	t.buf, t.held = t.buf[:t.kept], 0
+	for line := range bytes.Lines(held) {
+		if test(line[:len(line)-1]) {
+			t.buf = append(t.buf, line...)
+			t.held++
+		}
+	}
+}
+
+// isChatter reports whether a line between two frames is some driver's message.
+func isChatter(line []byte) bool {
+	return bytes.Contains(line, []byte(": ")) && !bytes.Contains(line, []byte("+0x"))
+}
+
+// passHeld moves the held lines to a new transcript.
+func (t *transcript) passHeld(to *transcript) {
+	to.buf, to.held = append(to.buf, t.buf[t.kept:]...), t.held
+	t.buf, t.held = t.buf[:t.kept], 0
+}
+
+// keepPrelude drops the held lines that do not lead up to a header of that kind,
+// and returns the message among the rest.
+func (t *transcript) keepPrelude(k *kind) (message string) {
+	left, started := t.held, false
+	t.keepHeld(func(line []byte) bool {
+		left--
+		text := pattern.TrimIndent(line)
+		if isRule(text) {
+			return left == 0
+		}
+		if k.end != endsAtMarker || left >= maxPreludeLines {
+			return false
+		}
+		started = started || isPrelude(text)
+		if !started || isChatterFrame(text) {
+			return false
+		}
+		if message == "" && len(text) > 0 && !isCutHere(text) {
+			message = string(text)
+		}
+		return true
+	})
+	return message
+}
+
+// isChatterFrame reports whether a line of a prelude is a frame, and so another task's.
+func isChatterFrame(text []byte) bool {
+	first, _, _ := bytes.Cut(bytes.TrimPrefix(text, []byte("? ")), []byte(" "))
+	return bytes.Contains(first, []byte("+0x"))
+}
+
+// causes start the lines that say why a WARNING or an oops is about to follow.
+var causes = [...]string{
+	"list_add ", "list_del ", "usercopy: ", "detected buffer overflow", "refcount_t: ", "ODEBUG: ",
+	"skbuff: skb_", "assertion failed", "page dumped because: VM_", "kasan: CONFIG_KASAN_INLINE", "kasan: GPF could",
+	"kernel tried to execute", "Insufficient stack space", "VERIFY",
+}
+
+// isPrelude reports whether a line may be the first of a report, before its header.
+func isPrelude(text []byte) bool {
+	if len(text) < len("list_add ") {
+		return false
+	}
+	return isRule(text) || isCutHere(text) || slices.ContainsFunc(causes[:], func(cause string) bool {
+		return text[0] == cause[0] && len(text) >= len(cause) && string(text[:len(cause)]) == cause
+	})
+}
+
+// isRule reports whether a line is all equals signs.
+func isRule(text []byte) bool {
+	return len(text) >= 16 && text[0] == '=' && len(bytes.TrimLeft(text, "=")) == 0
+}
+
+func isCutHere(text []byte) bool {
+	return bytes.HasPrefix(text, []byte("------------[ cut here")) || bytes.HasPrefix(text, []byte("8<--- cut here"))
+}
+
+// lastLine returns the line that was taken last.
+func (t *transcript) lastLine() []byte {
+	text := t.buf[:t.kept-1]
+	return text[bytes.LastIndexByte(text, '\n')+1:]
+}
