@@ -37,7 +37,7 @@ type assembler struct {
 	// spare holds drafts whose buffers can be used again.
 	spare []*draft
 
-	// count is how many lines were fed, and uptime the latest time stamp.
+	// count is how many lines were fed, and uptime the time stamp of the last, or 0.
 	count  int
 	uptime time.Duration
 	// reported says that this boot has had a report.
@@ -55,9 +55,7 @@ func (a *assembler) feed(line *Line) {
 		line = &cut
 	}
 	a.count++
-	if line.Uptime.Known {
-		a.uptime = line.Uptime.Value
-	}
+	a.uptime = line.Uptime.Value
 	if len(a.open) > 0 && a.count%sweepInterval == 0 {
 		a.sweep()
 	}
@@ -69,7 +67,7 @@ func (a *assembler) feed(line *Line) {
 	}
 
 	d := a.owner(line.Caller, text)
-	if d != nil && a.isStale(d) {
+	if d != nil && (a.isStale(d) || d.lastUptime > 0 && a.uptime > 0 && (a.uptime-d.lastUptime).Abs() > maxIdleTime) {
 		a.close(d)
 		d = nil
 	}
@@ -139,6 +137,13 @@ func (a *assembler) header(own *draft, line *Line, h header) {
 	if own != nil && own.continuesWith(h.kind) {
 		own.takeSequel(line, h, &a.fields)
 		a.touch(own)
+		return
+	}
+	if h.kind.end == endsAtOnce {
+		// It may have been printed into the middle of another report, which goes on.
+		d := a.newDraft(line.Caller)
+		d.start(line, h, &a.fields)
+		a.close(d)
 		return
 	}
 	if own != nil && own.kind != nil && !own.ended && h.kind.has(doubtful) && !own.looksWhole() {
@@ -215,7 +220,7 @@ func (a *assembler) isStale(d *draft) bool {
 	if d.isSettled() {
 		limit = maxLingerLines
 	}
-	return a.count-d.lastFed > limit || d.lastUptime > 0 && (a.uptime-d.lastUptime).Abs() > maxIdleTime
+	return a.count-d.lastFed > limit
 }
 
 func (a *assembler) sweep() {

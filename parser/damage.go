@@ -12,8 +12,9 @@ const (
 	damageLost    = "the kernel dropped some of its lines"
 	damageLong    = "the report does not end, and was cut off"
 	damageNoStack = "the stack trace is missing"
-	damageHollow  = "a stack has a heading but no frames"
+	damageHollow  = "a stack has lost its frames"
 	damageAccess  = "the line that describes the access is missing"
+	damageOrigin  = "the origin of the value is missing"
 	damageMixed   = "another task's stack is mixed into it"
 	damageNoFunc  = "no frame names a function to blame"
 )
@@ -36,6 +37,8 @@ func (d *draft) damage(r *Report) string {
 		return damageHollow
 	case k.tool == ToolKASAN && !k.has(stackless) && (r.Access == nil || r.Access.Kind == ""):
 		return damageAccess
+	case k.tool == ToolKMSAN && !d.ended && r.Stack(RoleOrigin) == nil:
+		return damageOrigin
 	case isMixed(r):
 		return damageMixed
 	case r.Func == "" && strings.Contains(k.title, "{func}"):
@@ -44,10 +47,29 @@ func (d *draft) damage(r *Report) string {
 	return ""
 }
 
-// isMixed reports whether the crash stack is that of an injected fault. Those are
-// dumped with no header, so without caller ids one can take a report's place.
+// isMixed reports whether another task's dump took the crash stack's place, or ran
+// into it. Without caller ids that shows in two ways: the dump names another
+// task than the header does, or it is that of an injected fault.
 func isMixed(r *Report) bool {
-	names := callers(r.Stack(RoleCrash))
-	i := slices.IndexFunc(names, func(name string) bool { return ClassOf(name) != FuncReporting })
-	return i > 0 && strings.HasPrefix(names[i], "should_fail") && CanonicalName(r.Site.Func) != names[i]
+	for i := range r.Stacks {
+		stack := &r.Stacks[i]
+		if stack.Role != RoleCrash && stack.Role != RoleOther {
+			continue
+		}
+		if isInjectedFault(stack) && !strings.HasPrefix(r.Site.Func, "should_fail") {
+			return true
+		}
+		if stack.Role == RoleCrash {
+			named := r.Tool == ToolWarning || r.Tool == ToolKASAN
+			return named && stack.Task.PID.Known && stack.Task.PID != r.Task.PID
+		}
+	}
+	return false
+}
+
+func isInjectedFault(stack *Stack) bool {
+	i := slices.IndexFunc(stack.Frames, func(f Frame) bool { return strings.HasPrefix(f.Func, "should_fail") && !f.Unreliable })
+	return i >= 0 && !slices.ContainsFunc(stack.Frames[:i], func(f Frame) bool {
+		return f.Exact || !f.Unreliable && !f.Inline && ClassOf(f.Func) != FuncReporting
+	}) && !stack.Frames[i].Exact
 }

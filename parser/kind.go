@@ -48,6 +48,7 @@ type variant struct {
 	funcs symbols.Globs // Empty for all functions in the file.
 	bug   string
 	title string
+	alts  []string
 	skip  symbols.Globs
 }
 
@@ -63,6 +64,8 @@ const (
 	endsWithTrace
 	// endsWhenIdle: any number of stacks follow, and other CPUs print some of them.
 	endsWhenIdle
+	// endsAtOnce: the header is all there is.
+	endsAtOnce
 )
 
 // trait is a set of ways in which a kind departs from the usual.

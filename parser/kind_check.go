@@ -26,7 +26,7 @@ var checkKinds = [...]kind{
 	{
 		header: "WARNING: kernel stack %s has bad ",
 		sample: "WARNING: kernel stack regs at 00000000b1a2c3d4 in sh:42 has bad 'bp' value 0000000000000000",
-		tool:   ToolWarning, bug: "unwinder", title: "WARNING: kernel stack regs has bad value", traits: stackless, end: endsWithTrace,
+		tool:   ToolWarning, bug: "unwinder", title: "WARNING: kernel stack regs has bad value", traits: stackless, end: endsAtOnce,
 	},
 	{
 		header: "kernel BUG at %w", sample: "kernel BUG at drivers/misc/ring.c:191!",
@@ -91,11 +91,11 @@ var checkKinds = [...]kind{
 	},
 	{
 		header: "BUG: Bad rss-counter state", sample: "BUG: Bad rss-counter state mm:00000000b1a2c3d4 type:MM_ANONPAGES val:1",
-		tool: ToolBug, bug: "bad-rss-counter", title: "BUG: Bad rss-counter state", traits: stackless, end: endsWithTrace,
+		tool: ToolBug, bug: "bad-rss-counter", title: "BUG: Bad rss-counter state", traits: stackless, end: endsAtOnce,
 	},
 	{
 		header: "BUG: non-zero %w on freeing mm", sample: "BUG: non-zero pgtables_bytes on freeing mm: 4096",
-		tool: ToolBug, bug: "page-table-leak", title: "BUG: non-zero $1 on freeing mm", traits: stackless, end: endsWithTrace,
+		tool: ToolBug, bug: "page-table-leak", title: "BUG: non-zero $1 on freeing mm", traits: stackless, end: endsAtOnce,
 	},
 	{
 		header: "BUG %s (%s): %s", sample: "BUG kmalloc-8 (Not tainted): Object already free",

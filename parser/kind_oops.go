@@ -136,7 +136,7 @@ var trapKinds = [...]kind{
 	},
 	{
 		header: "stack segment: %x", sample: "stack segment: 0000 [#1] SMP",
-		tool: ToolOops, bug: "stack-segment-fault", title: "stack segment fault in {func}", alts: altBadAccess, is: stepTrap,
+		tool: ToolOops, bug: "stack-segment-fault", title: "stack segment fault in {func}", is: stepTrap,
 	},
 	{
 		header: "divide error: %x", sample: "divide error: 0000 [#1] SMP",
@@ -148,7 +148,7 @@ var trapKinds = [...]kind{
 	},
 	{
 		header: "Internal error: %s[#", sample: "Internal error: Oops - Undefined instruction: 0000000002000000 [#1] SMP",
-		tool: ToolOops, bug: "internal-error", title: "Internal error in {func}", is: stepTrap,
+		tool: ToolOops, bug: "internal-error", title: "Internal error in {func}", alts: altBadAccess, is: stepTrap,
 	},
 	{
 		header: "Kernel BUG [#", sample: "Kernel BUG [#1]",

@@ -64,7 +64,7 @@ var sanitizerKinds = [...]kind{
 
 	{
 		header: "BUG: KMSAN: kernel-usb-infoleak%s in ", sample: "BUG: KMSAN: kernel-usb-infoleak in usb_submit_urb+0x5e/0x90",
-		tool: ToolKMSAN, bug: "kernel-usb-infoleak$1", title: "KMSAN: {bug} in {func}", alts: altInfoleak,
+		tool: ToolKMSAN, bug: "kernel-usb-infoleak$1", title: "KMSAN: {bug} in {func}", alts: altInfoleak[:1],
 		skip: skipUSB, end: endsAtRule, traits: traceFollows,
 	},
 	{
@@ -120,7 +120,12 @@ var sanitizerKinds = [...]kind{
 		read: readPlace0, end: endsAtRule, traits: messageFollows,
 	},
 	{
-		header: "UBSAN: %w in %s", sample: "UBSAN: array-index-out-of-bounds in drivers/misc/lkdtm/bugs.c:406:16",
+		header: "UBSAN: array-index-out-of-bounds in %s", sample: "UBSAN: array-index-out-of-bounds in drivers/misc/lkdtm/bugs.c:406:16",
+		tool: ToolUBSAN, bug: "array-index-out-of-bounds", title: "UBSAN: {bug} in {func}", alts: altBadAccess,
+		read: readPlace0, end: endsAtRule, traits: messageFollows,
+	},
+	{
+		header: "UBSAN: %w in %s", sample: "UBSAN: shift-out-of-bounds in drivers/misc/ring.c:57:7",
 		tool: ToolUBSAN, bug: "$1", title: "UBSAN: {bug} in {func}",
 		read: readPlace1, end: endsAtRule, traits: messageFollows,
 	},

@@ -60,6 +60,6 @@ var stallKinds = [...]kind{
 		header: "unregister_netdevice: waiting for %w to become free",
 		sample: "unregister_netdevice: waiting for lo to become free. Usage count = 2",
 		tool:   ToolHungTask, bug: "netdev-refcount", title: "unregister_netdevice: waiting for DEV to become free",
-		traits: stackless, end: endsWithTrace,
+		traits: stackless, end: endsAtOnce,
 	},
 }

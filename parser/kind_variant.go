@@ -25,6 +25,6 @@ var warningVariants = []variant{
 
 var bugVariants = []variant{
 	{file: "mm/usercopy.c", bug: "usercopy", title: "BUG: bad usercopy in {func}", skip: skipUsercopy},
-	{file: "lib/list_debug.c", bug: "list-corruption", title: "BUG: corrupted list in {func}"},
+	{file: "lib/list_debug.c", bug: "list-corruption", title: "BUG: corrupted list in {func}", alts: altBadAccess},
 	{file: "lib/string*", funcs: "fortify_*", bug: "fortify", title: "kernel BUG in {func}"},
 }

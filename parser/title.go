@@ -27,9 +27,9 @@ func (r *Report) Retitle() {
 	if k == nil {
 		return
 	}
-	bug, title, skip := k.bug, k.title, symbols.Globs("")
+	bug, title, alts, skip := k.bug, k.title, k.alts, symbols.Globs("")
 	if v := variantOf(k, r); v != nil {
-		bug, title, skip = v.bug, v.title, v.skip
+		bug, title, alts, skip = v.bug, v.title, v.alts, v.skip
 	}
 	r.Bug = slug(w.expand(bug, ""))
 
@@ -43,7 +43,7 @@ func (r *Report) Retitle() {
 		names = append(names, blamed.group)
 	}
 	r.Title, r.AltTitles = w.expand(title, names[len(names)-1]), nil
-	for _, template := range append([]string{title}, k.alts...) {
+	for _, template := range append([]string{title}, alts...) {
 		for _, name := range names {
 			if alt := w.expand(template, name); alt != r.Title && alt != "" && !slices.Contains(r.AltTitles, alt) {
 				r.AltTitles = append(r.AltTitles, alt)

@@ -181,6 +181,11 @@ func (t *tracer) fromTrap(frames []Frame) []Frame {
 	if i := slices.IndexFunc(frames, func(f Frame) bool { return !f.Unreliable && sameCode(f, site) }); i >= 0 {
 		return withoutRepeatedTop(frames[innermost(frames, i):])
 	}
+	if !slices.ContainsFunc(frames, func(f Frame) bool {
+		return !f.Unreliable && (f.Func != "" || site.Func == "") && ClassOf(f.Func) != FuncReporting
+	}) {
+		t.hollow = true
+	}
 	if site.Func == "" {
 		return frames
 	}
