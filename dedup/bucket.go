@@ -72,9 +72,8 @@ func (f *forest) buckets() []Bucket {
 			}
 			taken[id] = true
 			g.bucket = len(buckets)
-			buckets = append(buckets, Bucket{
-				ID: id, Title: f.facts(g.members[0]).Title, Reason: g.identity.reason() + g.joinedBy.String(),
-			})
+			best := f.facts(g.members[0])
+			buckets = append(buckets, Bucket{ID: id, Title: best.Title, Reason: best.reason() + g.joinedBy.String()})
 		}
 		buckets[root.bucket].Members = append(buckets[root.bucket].Members, g.members...)
 	}

@@ -68,20 +68,16 @@ func (e *examiner) assertion() identity {
 		Release: report.Kernel.Release,
 	}
 	// An assertion in a helper checks its caller, and each caller is a bug of its own.
-	if isHeader(id.File) || e.stack.at(0).printed != e.crash.at(0).printed || e.trappedInMachinery() {
+	// Those of FORTIFY_SOURCE and of the list checks trap in lib/, in code that no trace keeps.
+	inLibrary := report.Tool != parser.ToolUBSAN && strings.HasPrefix(id.File, "lib/")
+	if isHeader(id.File) || e.stack.at(0).printed != e.crash.at(0).printed || inLibrary {
 		id.Site = e.Crash.Func
 	}
+	e.File = path.Clean(report.Assertion.File)
 	e.Offset = e.crash.at(0).offset
 	e.BadIndex = report.Tool == parser.ToolUBSAN && strings.Contains(report.Bug, "index-out-of-bounds")
 	e.Message = string(report.Tool) + " " + withoutNumbers(report.Message)
 	return id
-}
-
-// trappedInMachinery reports whether the assertion itself is in reporting code,
-// as those of FORTIFY_SOURCE and of the list checks are.
-func (e *examiner) trappedInMachinery() bool {
-	file := sourcePath(e.report.Assertion.File)
-	return e.report.Tool != parser.ToolUBSAN && strings.HasPrefix(file, "lib/")
 }
 
 // sourcePath cuts a path down to its last folder and its name, which is the same

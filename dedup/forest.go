@@ -98,7 +98,8 @@ func (s *facts) compare(other *facts) int {
 		return 0
 	}
 	return cmp.Or(
-		cmp.Compare(other.detail(), s.detail()), cmp.Compare(s.Title, other.Title),
+		cmp.Compare(other.detail(), s.detail()), cmp.Compare(len(s.File), len(other.File)),
+		cmp.Compare(s.Title, other.Title), cmp.Compare(s.File, other.File),
 		s.Crash.compare(other.Crash), s.Alloc.compare(other.Alloc), s.Free.compare(other.Free),
 		cmp.Compare(s.Build, other.Build), cmp.Compare(s.Access, other.Access),
 		cmp.Compare(s.Region, other.Region), cmp.Compare(s.ObjectSize, other.ObjectSize),

@@ -96,8 +96,9 @@ func digest(parts ...string) string {
 	return hex.EncodeToString(sum[:6])
 }
 
-// reason says what reports of this identity have in common.
-func (id identity) reason() string {
+// reason says what the reports of a signature's identity have in common.
+func (s *facts) reason() string {
+	id := s.Identity
 	if id.Damaged != "" {
 		return "damaged reports that agree in all that is left of them"
 	}
@@ -113,7 +114,7 @@ func (id identity) reason() string {
 	case kindOrigin:
 		return describe("same origin", "variable ", id.Name, "created in ", id.Alloc, "used in ", id.Site)
 	case kindAssertion:
-		return describe("same assertion", "", fmt.Sprintf("%s:%d", id.File, id.Line), "reached from ", id.Site)
+		return describe("same assertion", "", fmt.Sprintf("%s:%d", s.File, id.Line), "reached from ", id.Site)
 	case kindNull:
 		return describe("same null dereference", "in ", id.Site)
 	case kindWild:

@@ -20,7 +20,7 @@ func (e *examiner) memoryBug() identity {
 	report := e.report
 	e.Build = digest(report.Kernel.Release, report.Kernel.Version, report.Kernel.BuildID)
 	if offset, ok := nullOffset(report); ok {
-		e.Access = fmt.Sprintf("null+%#x", offset&^7) // KASAN rounds it down
+		e.Access = fmt.Sprintf("null+%#x", offset&^15) // KASAN rounds it down to a granule
 		return identity{Kind: kindNull, Site: e.Crash.Func}
 	}
 	if access := report.Access; access != nil && access.Size.Known {
@@ -60,8 +60,9 @@ func nullOffset(report *parser.Report) (uint64, bool) {
 	if access.Meant.Known {
 		addr = access.Meant
 	}
-	// An access through a tagged null pointer faults in the tag's shadow.
-	return uint64(addr.Value), addr.Known && addr.Value < nullLimit || report.Bug == "null-ptr-deref"
+	// The tag-based modes print a null pointer with a tag in its top byte.
+	offset := uint64(addr.Value) << 8 >> 8
+	return offset, addr.Known && offset < nullLimit || report.Bug == "null-ptr-deref"
 }
 
 // variableName takes off what compilers add: "----buf.i@func" is buf.

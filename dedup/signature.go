@@ -43,8 +43,9 @@ type facts struct {
 	Region     parser.ObjectKind `json:"region,omitempty"`
 	ObjectSize uint64            `json:"object_size,omitempty"`
 
-	// Message is an assertion's text without its numbers, and Offset its place
-	// in the function's code. BadIndex marks UBSAN's check of an array's bounds.
+	// File is an assertion's whole path, Message its text without numbers, and Offset
+	// its place in the function's code. BadIndex marks UBSAN's check of an array's bounds.
+	File     string `json:"file,omitempty"`
 	Message  string `json:"message,omitempty"`
 	Offset   uint64 `json:"offset,omitempty"`
 	BadIndex bool   `json:"bad_index,omitempty"`

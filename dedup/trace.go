@@ -19,6 +19,9 @@ type call struct {
 	module       string
 }
 
+// recorderDepth is how many unknown functions may lie among those that record a stack.
+const recorderDepth = 2
+
 // trace is a stack's calls, innermost first.
 type trace []call
 
@@ -43,6 +46,10 @@ func newTrace(stack *parser.Stack, inlined bool) trace {
 		name := parser.CanonicalName(frame.Func)
 		outer := call{name, parser.ClassOf(frame.Func), name, frame.Offset.Value, frame.Size.Value, frame.Module}
 		if outer.class == parser.FuncReporting {
+			// In a recorded stack, whatever the recorder calls is part of it.
+			if stack.Role != parser.RoleCrash && len(calls) <= recorderDepth {
+				calls = calls[:0]
+			}
 			continue
 		}
 		if inlined && outer.class == parser.FuncOrdinary {

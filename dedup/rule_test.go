@@ -1,0 +1,191 @@
+package dedup_test
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/ksplat/ksplat/dedup"
+)
+
+func uaf(crash, alloc, free string) string {
+	return splat{Crash: crash, Alloc: alloc, Free: free}.UseAfterFree()
+}
+
+// warn is an assertion of foo_check in one release. Each release has other code.
+func warn(release int, line string) string {
+	return splat{Crash: "foo_check foo_poll", Release: "6." + strings.Repeat("1", release), Build: release}.Warning("drivers/foo/foo.c:" + line)
+}
+
+type groupingCase struct {
+	name string
+	// want has a letter for each report, the same for those of one bucket.
+	want    string
+	reports []string
+}
+
+func checkGrouping(t *testing.T, cases []groupingCase) {
+	for _, c := range cases {
+		t.Run(c.name, func(t *testing.T) {
+			buckets := dedup.Group(parse(t, c.reports...), dedup.ByBug)
+			if got := partition(buckets); got != c.want {
+				t.Errorf("got %s, want %s: %+v", got, c.want, buckets)
+			}
+		})
+	}
+}
+
+func TestLifetimes(t *testing.T) {
+	checkGrouping(t, []groupingCase{
+		{"one object crashes in many places", "aaa", []string{
+			uaf("foo_poll", "foo_open foo_a", "foo_close foo_a"),
+			uaf("memchr foo_write", "foo_open foo_b", "foo_close foo_b"),
+			splat{Crash: "foo_work", Free: "foo_close foo_c"}.Uninit(),
+		}},
+		{"wrappers are seen through", "aab", []string{
+			uaf("foo_len", "foo_buf_alloc foo_tx", "foo_buf_release foo_buf_put foo_tx_done"),
+			uaf("foo_poll", "foo_tx", "foo_tx_done"),
+			uaf("foo_len", "foo_buf_alloc foo_rx", "foo_buf_release foo_buf_put foo_rx_done"),
+		}},
+		{"a pair of methods are wrappers by any name", "ab", []string{
+			uaf("foo_len", "foo_buf_obtain foo_tx", "foo_buf_recycle foo_tx_done"),
+			uaf("foo_len", "foo_buf_obtain foo_rx", "foo_buf_recycle foo_rx_done"),
+		}},
+		{"a release that the driving path calls is the owner", "aaa", []string{
+			uaf("foo_poll", "foo_open foo_a", "foo_release foo_a"),
+			uaf("foo_read", "foo_open foo_b", "foo_release foo_b"),
+			splat{Crash: "foo_read", Free: "foo_release foo_b"}.Uninit(),
+		}},
+		{"a dispatcher is no owner", "ab", []string{
+			uaf("foo_poll", "foo_open", "foo_free_rcu rcu_core handle_softirqs foo_idle"),
+			uaf("foo_poll", "foo_open", "bar_free_rcu rcu_core handle_softirqs foo_idle"),
+		}},
+		{"core objects are told apart by their user", "ab", []string{
+			uaf("foo_poll", "dup_task_struct copy_process kernel_clone", "free_task delayed_put_task_struct"),
+			uaf("bar_poll", "dup_task_struct copy_process kernel_clone", "free_task delayed_put_task_struct"),
+		}},
+		{"another build folds two functions", "aa", []string{
+			uaf("foo_poll", "foo_open", "foo_close foo_ioctl"),
+			splat{Crash: "foo_poll", Alloc: "foo_open", Free: "foo_hangup foo_ioctl", Build: 1}.UseAfterFree(),
+		}},
+		{"one build frees on two paths", "ab", []string{
+			uaf("foo_poll", "foo_open", "foo_close foo_ioctl"),
+			uaf("foo_poll", "foo_open", "foo_hangup foo_ioctl"),
+		}},
+		{"an odd report is no link in a chain", "aab", []string{
+			uaf("foo_len", "foo_a foo_up", "foo_a_done foo_down"),
+			splat{Crash: "foo_len", Alloc: "foo_b foo_up", Free: "foo_a_done foo_down", Build: 1}.UseAfterFree(),
+			splat{Crash: "foo_len", Alloc: "foo_b foo_up", Free: "foo_b_done foo_down", Build: 2}.UseAfterFree(),
+		}},
+		{"a free that fits two objects joins neither", "abc", []string{
+			uaf("foo_poll", "foo_open", "foo_close"),
+			uaf("foo_poll", "foo_probe", "foo_close"),
+			splat{Crash: "foo_poll", Free: "foo_close"}.Uninit(),
+		}},
+	})
+}
+
+func TestOverflows(t *testing.T) {
+	checkGrouping(t, []groupingCase{
+		{"a table that is too small", "aab", []string{
+			splat{Crash: "foo_get", Alloc: "foo_setup"}.Overflow(),
+			splat{Crash: "memcpy foo_dump", Alloc: "foo_setup"}.Overflow(),
+			splat{Crash: "foo_get", Alloc: "foo_probe"}.Overflow(),
+		}},
+		{"two parsers of another's buffer", "ab", []string{
+			splat{Crash: "tipc_parse", Alloc: "netlink_sendmsg"}.Overflow(),
+			splat{Crash: "nft_parse", Alloc: "netlink_sendmsg"}.Overflow(),
+		}},
+		{"an index lands in a freed neighbour", "aaa", []string{
+			splat{Crash: "foo_get", Alloc: "foo_setup"}.Overflow(),
+			uaf("foo_get", "bar_open", "bar_close"),
+			splat{Crash: "foo_get"}.Wild(),
+		}},
+		{"an object that also crashes elsewhere is no neighbour", "abb", []string{
+			splat{Crash: "foo_get", Alloc: "foo_setup"}.Overflow(),
+			uaf("foo_get", "foo_open", "foo_close"),
+			uaf("foo_poll", "foo_open", "foo_close"),
+		}},
+		{"vague reports in a shared helper join nothing", "abcd", []string{
+			uaf("foo_len foo_tx", "foo_a", "foo_a_done"),
+			uaf("foo_len foo_rx", "foo_b", "foo_b_done"),
+			splat{Crash: "foo_len", Alloc: "foo_setup"}.Overflow(),
+			splat{Crash: "foo_len"}.Wild(),
+		}},
+		{"stack variables", "aab", []string{
+			splat{Crash: "foo_parse foo_send", Alloc: "foo_send"}.Local("opts"),
+			splat{Crash: "foo_check foo_send", Alloc: "foo_send"}.Local("opts.i"),
+			splat{Crash: "foo_parse foo_send", Alloc: "foo_send"}.Local("name"),
+		}},
+		{"static variables of one name", "aab", []string{
+			splat{Crash: "foo_get"}.Global("modes"), splat{Crash: "foo_set"}.Global("modes"), splat{Crash: "bar_get"}.Global("modes"),
+		}},
+	})
+}
+
+func TestOrigins(t *testing.T) {
+	checkGrouping(t, []groupingCase{
+		{"two uses of each origin", "aabb", []string{
+			splat{Crash: "foo_check", Alloc: "foo_send"}.Uninit(),
+			splat{Crash: "foo_dump", Alloc: "foo_hdr_alloc foo_send"}.Uninit(),
+			splat{Crash: "foo_check", Alloc: "foo_send"}.UninitLocal("hdr"),
+			splat{Crash: "foo_dump", Alloc: "foo_send"}.UninitLocal("hdr.i"),
+		}},
+		{"packets from user space", "ab", []string{
+			splat{Crash: "tipc_parse", Alloc: "__alloc_skb netlink_sendmsg"}.Uninit(),
+			splat{Crash: "nft_parse", Alloc: "__alloc_skb netlink_sendmsg"}.Uninit(),
+		}},
+	})
+}
+
+func TestInlining(t *testing.T) {
+	called := splat{Crash: "foo_mtu foo_xmit foo_send"}.Null(8)
+	inlined := splat{Crash: "foo_xmit foo_send", Build: 1}.Null(8)
+	symbolized := splat{Crash: "foo_mtu@foo.c:3 foo_xmit foo_poll", Build: 1}.Null(8)
+	checkGrouping(t, []groupingCase{
+		{"without debug information", "aa", []string{called, inlined}},
+		{"with debug information", "aa", []string{called, symbolized}},
+		{"with and without", "aa", []string{inlined, symbolized}},
+		{"one build crashes in both", "ab", []string{called, splat{Crash: "foo_xmit foo_send"}.Null(8)}},
+		{"another member is read", "ab", []string{called, splat{Crash: "foo_xmit foo_send", Build: 1}.Null(64)}},
+		{"a header's helper is not to blame", "ab", []string{
+			splat{Crash: "foo_priv@foo.h:3 foo_xmit"}.Null(8), splat{Crash: "foo_priv@foo.h:3 foo_poll"}.Null(8),
+		}},
+	})
+}
+
+func TestAssertions(t *testing.T) {
+	checkGrouping(t, []groupingCase{
+		{"two lines of one version", "ab", []string{warn(1, "84"), warn(1, "86")}},
+		{"a line drifts", "aaa", []string{warn(1, "84"), warn(2, "97"), warn(3, "60")}},
+		{"one drifts onto the other's line", "abab", []string{warn(1, "84"), warn(1, "86"), warn(2, "86"), warn(2, "88")}},
+		{"a later version shows one of two", "abb", []string{warn(1, "100"), warn(1, "300"), warn(2, "304")}},
+		{"it could be either", "abc", []string{warn(1, "84"), warn(1, "86"), warn(2, "120")}},
+		{"any caller, and any build folder", "aa", []string{
+			splat{Crash: "foo_check foo_a"}.Warning("drivers/foo/foo.c:84"),
+			splat{Crash: "foo_b foo_c", Build: 1}.Warning("/build/linux/drivers/foo/foo.c:84"),
+		}},
+		{"a helper checks each caller", "abcd", []string{
+			splat{Crash: "refcount_warn_saturate foo_get"}.Warning("lib/refcount.c:25"),
+			splat{Crash: "refcount_warn_saturate bar_get"}.Warning("lib/refcount.c:25"),
+			splat{Crash: "foo_xmit foo_a"}.Warning("./include/linux/skbuff.h:2700"),
+			splat{Crash: "bar_xmit bar_a"}.Warning("./include/linux/skbuff.h:2700"),
+		}},
+	})
+}
+
+func TestDamagedReportsGlueNothing(t *testing.T) {
+	reports := parse(t,
+		uaf("foo_len", "foo_a foo_up", "foo_a_done foo_down"),
+		uaf("foo_len", "foo_b foo_up", "foo_b_done foo_down"),
+		splat{Crash: "foo_len", Alloc: "foo_a foo_up", Free: "foo_b_done foo_down", Build: 1}.UseAfterFree(),
+		uaf("foo_len", "", ""),
+		uaf("foo_poll", "foo_a", "foo_a_done"),
+		uaf("foo_len", "foo_b", ""),
+	)
+	for _, report := range reports[2:] {
+		report.Corrupted = "lines are missing"
+	}
+	if got, want := partition(dedup.Group(reports, dedup.ByBug)), "abcdab"; got != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
+}
