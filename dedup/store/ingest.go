@@ -1,0 +1,220 @@
+package store
+
+import (
+	"context"
+	"io"
+	"time"
+
+	"github.com/ksplat/ksplat/parser"
+)
+
+const (
+	// batchSize is the most reports in one transaction.
+	batchSize = 2000
+	// flushEvery is the longest that a report waits to be committed.
+	flushEvery = time.Second
+)
+
+// Log is a kernel log to take reports from.
+type Log struct {
+	Name string
+	Text io.Reader
+	// Time is when its reports count as seen, unless its lines have dates. Zero means now.
+	Time time.Time
+	// Symbolize, if set, adds source lines to each report.
+	Symbolize func(*parser.Report)
+}
+
+// Outcome is what an [Ingest] did.
+type Outcome struct {
+	// Added counts the reports that were stored, and Known those that already were.
+	Added, Known int
+	// New and Reopened are the ids of the buckets that the logs made or brought back.
+	New, Reopened []string
+}
+
+// Ingest is one run of feeding logs to a store. Logs are parsed in the caller's
+// goroutine, while another writes. Its methods must not be called concurrently.
+type Ingest struct {
+	store   *Store
+	records chan record
+	// done is closed when the writer has stopped, and err then says why.
+	done chan struct{}
+	err  error
+
+	// generation is the store's at the start.
+	generation int64
+	// signatures are those of the logs' reports, new or not.
+	signatures map[int64]bool
+	outcome    Outcome
+}
+
+// Ingest starts a run, which [Ingest.Finish] must end. A store that older rules
+// grouped is rebuilt first.
+func (s *Store) Ingest(ctx context.Context) (*Ingest, error) {
+	in := &Ingest{store: s, records: make(chan record, batchSize), done: make(chan struct{}), signatures: map[int64]bool{}}
+	err := s.write(ctx, func(t *tx) error {
+		status, err := s.upgradeRules(t)
+		in.generation = status.generation
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	go func() {
+		defer close(in.done)
+		in.err = in.run(ctx)
+	}()
+	return in, nil
+}
+
+// Add reads a log. An error is the log's own, and its reports up to there are kept.
+// If the store fails, Add stops reading, and [Ingest.Failed] tells.
+func (in *Ingest) Add(log Log) error {
+	lines := &contextReader{LineReader: parser.NewLineReader(log.Text), repeats: map[anchor]uint64{}}
+	defer lines.Close()
+	for report, err := range parser.ReportsFrom(lines) {
+		if err != nil {
+			return err
+		}
+		report.File = log.Name
+		if log.Symbolize != nil {
+			log.Symbolize(report)
+		}
+		place, seen := lines.locate(report.Line)
+		r, err := newRecord(report, place, in.store.mode)
+		if err != nil {
+			return err
+		}
+		if seen.IsZero() {
+			seen = log.Time
+		}
+		if seen.IsZero() {
+			seen = time.Now()
+		}
+		r.seen = seen.Unix()
+		if !in.send(r) {
+			break
+		}
+	}
+	return nil
+}
+
+func (in *Ingest) send(r record) bool {
+	select {
+	case in.records <- r:
+		return true
+	case <-in.done:
+		return false
+	}
+}
+
+// Failed reports whether the store has failed, so that more logs are of no use.
+func (in *Ingest) Failed() bool {
+	select {
+	case <-in.done:
+		return in.err != nil
+	default:
+		return false
+	}
+}
+
+// Finish stores the remaining reports and settles the buckets.
+func (in *Ingest) Finish() (Outcome, error) {
+	close(in.records)
+	<-in.done
+	return in.outcome, in.err
+}
+
+func (in *Ingest) run(ctx context.Context) error {
+	var batch []record
+	flush := func() error {
+		defer func() { batch = batch[:0] }()
+		return in.commit(ctx, batch)
+	}
+	ticker := time.NewTicker(flushEvery)
+	defer ticker.Stop()
+	for idle, unsettled := false, false; ; {
+		var err error
+		select {
+		case r, more := <-in.records:
+			if !more {
+				if err := flush(); err != nil {
+					return err
+				}
+				return in.store.write(ctx, in.conclude)
+			}
+			batch, idle, unsettled = append(batch, r), false, true
+			if len(batch) == batchSize {
+				err = flush()
+			}
+		case <-ticker.C:
+			err = flush()
+			// A live log that has gone quiet should show in the buckets.
+			if err == nil && idle && unsettled && len(in.records) == 0 {
+				err, unsettled = in.store.write(ctx, settle), false
+			}
+			idle = true
+		}
+		if err != nil {
+			return err
+		}
+	}
+}
+
+func (in *Ingest) commit(ctx context.Context, batch []record) error {
+	if len(batch) == 0 {
+		return nil
+	}
+	added := 0
+	err := in.store.write(ctx, func(t *tx) error {
+		w, err := newReportWriter(t, in.store.temporary)
+		if err != nil {
+			return err
+		}
+		for i := range batch {
+			isNew, err := w.put(&batch[i])
+			if err != nil {
+				return err
+			}
+			if isNew {
+				added++
+			}
+			in.signatures[batch[i].signature.id] = true
+		}
+		return w.finish()
+	})
+	if err == nil {
+		in.outcome.Added += added
+		in.outcome.Known += len(batch) - added
+	}
+	return err
+}
+
+// conclude settles the buckets, and finds those that are news of this run. It does
+// not matter which of several writers did the settling.
+func (in *Ingest) conclude(t *tx) error {
+	if err := settle(t); err != nil {
+		return err
+	}
+	type news struct {
+		signature, created int64
+		bucket             string
+	}
+	rows, err := collect(t, func(n *news) []any { return []any{&n.signature, &n.created, &n.bucket} },
+		`SELECT m.signature, b.created, b.id FROM ksplat_buckets b JOIN ksplat_members m ON m.bucket = b.id
+		WHERE b.created > $1 OR b.reopened > $1 ORDER BY b.id`, in.generation)
+	last := ""
+	for _, row := range rows {
+		if !in.signatures[row.signature] || row.bucket == last {
+			continue
+		}
+		last = row.bucket
+		if row.created > in.generation {
+			in.outcome.New = append(in.outcome.New, row.bucket)
+		} else {
+			in.outcome.Reopened = append(in.outcome.Reopened, row.bucket)
+		}
+	}
+	return err
+}

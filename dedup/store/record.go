@@ -1,0 +1,108 @@
+package store
+
+import (
+	"crypto/sha256"
+	"encoding/binary"
+	"encoding/json"
+	"hash/crc32"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/ksplat/ksplat/dedup"
+	"github.com/ksplat/ksplat/internal/termtext"
+	"github.com/ksplat/ksplat/parser"
+)
+
+// maxTrailLines keeps a trail short enough for any index.
+const maxTrailLines = 200
+
+// record is a row of ksplat_reports, ready to be written.
+type record struct {
+	id        int64
+	signature signature
+	seen      int64
+	file      string
+	line      int
+	title     string
+	kernel    string
+	checksum  int64
+	// trail is the anchor, and then two bytes of a running hash for each line but
+	// the last. If a report is the start of another, so is its trail, and the two
+	// lie next to each other in the index.
+	trail []byte
+	// source and text are packed.
+	source, text []byte
+}
+
+// signature is a row of ksplat_signatures.
+type signature struct {
+	id    int64
+	facts string
+}
+
+func newRecord(report *parser.Report, place anchor, mode dedup.Mode) (record, error) {
+	r := record{
+		file: columnText(report.File), line: report.Line, kernel: columnText(report.Kernel.Release),
+		checksum: hash64(report.Text), trail: trail(place, report.Text), text: pack([]byte(report.Text)),
+	}
+	return r, r.describe(report, mode)
+}
+
+// describe fills in what follows from the rules and from the debug information.
+func (r *record) describe(report *parser.Report, mode dedup.Mode) error {
+	facts, err := dedup.Sign(report, mode).MarshalJSON()
+	if err != nil {
+		return err
+	}
+	r.signature = signature{id: hash64(string(facts)), facts: string(facts)}
+	r.title = columnText(report.Title)
+	r.source = nil
+	if lines := sourceOf(report); len(lines) > 0 {
+		data, err := json.Marshal(lines)
+		if err != nil {
+			return err
+		}
+		r.source = pack(data)
+	}
+	return nil
+}
+
+func trail(place anchor, text string) []byte {
+	trail := place[:]
+	var sum uint32
+	for line := range strings.Lines(wholeLines(text)) {
+		if len(trail) == anchorSize+2*maxTrailLines {
+			break
+		}
+		sum = crc32.Update(sum, crc32.IEEETable, []byte(line))
+		trail = binary.BigEndian.AppendUint16(trail, uint16(sum))
+	}
+	return trail
+}
+
+// wholeLines leaves out the last line, which a log's end may have cut anywhere.
+func wholeLines(text string) string {
+	return text[:strings.LastIndexByte(strings.TrimRight(text, "\n"), '\n')+1]
+}
+
+// isCutFrom reports whether short is what long looked like before the log had all of it.
+func isCutFrom(short, long string) bool {
+	start := wholeLines(short)
+	if start == "" {
+		start = strings.TrimRight(short, "\n")
+	}
+	return len(short) < len(long) && strings.HasPrefix(long, start)
+}
+
+func hash64(text string) int64 {
+	sum := sha256.Sum256([]byte(text))
+	return int64(binary.BigEndian.Uint64(sum[:]))
+}
+
+// columnText spells out what PostgreSQL cannot keep in text.
+func columnText(text string) string {
+	if utf8.ValidString(text) && !strings.Contains(text, "\x00") {
+		return text
+	}
+	return termtext.Escape(text)
+}

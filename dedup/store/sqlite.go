@@ -1,0 +1,154 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"io/fs"
+	"net/url"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"modernc.org/sqlite"
+	sqlite3 "modernc.org/sqlite/lib"
+)
+
+var errForeign = errors.New("not a ksplat store, so it was left as it is: name another file")
+
+type sqliteEngine struct {
+	lockTimeout time.Duration
+	// temporary is set for a store that is no file of the user's.
+	temporary bool
+}
+
+// sqlitePragmas hold for each connection. A wait for a lock is short, because
+// retry repeats it.
+const sqlitePragmas = "_pragma=busy_timeout(100)&_pragma=cache_size(-32000)"
+
+func openSQLite(_ context.Context, file string, options Options) (*Store, error) {
+	if err := checkFile(file, options.Access); err != nil {
+		return nil, fmt.Errorf("%s: %w", file, err)
+	}
+	path, err := filepath.Abs(file)
+	if err != nil {
+		return nil, err
+	}
+	address := url.URL{
+		Scheme:   "file",
+		Path:     "/" + strings.TrimPrefix(filepath.ToSlash(path), "/"),
+		RawQuery: "mode=" + [...]string{Create: "rwc", ReadWrite: "rw", ReadOnly: "ro"}[options.Access] + "&" + sqlitePragmas,
+	}
+	db, err := sql.Open("sqlite", address.String())
+	return &Store{db: db, engine: &sqliteEngine{lockTimeout: options.LockTimeout}, name: file, options: options}, err
+}
+
+// checkFile finds the faults for which SQLite would only say that it cannot open the file.
+func checkFile(file string, access Access) error {
+	info, err := os.Stat(file)
+	switch {
+	case err == nil && !info.Mode().IsRegular():
+		return errors.New("not a file: name the store's file, such as crashes.db")
+	case errors.Is(err, fs.ErrNotExist) && access != Create:
+		return errNoStore
+	case errors.Is(err, fs.ErrNotExist):
+		if _, err := os.Stat(filepath.Dir(file)); err != nil {
+			return errors.New("its folder does not exist")
+		}
+		return nil
+	case err != nil:
+		return errors.Unwrap(err)
+	case info.Size() > 0 && info.Size() < 512:
+		// SQLite would take a file of one byte for an empty one, and overwrite it.
+		return errForeign
+	}
+	return nil
+}
+
+// openTemporary uses SQLite's nameless database, which spills to a temporary file
+// once it outgrows the cache. It lives as long as its one connection.
+func openTemporary() (*Store, error) {
+	db, err := sql.Open("sqlite", "file:?_pragma=journal_mode(MEMORY)&"+sqlitePragmas)
+	if err != nil {
+		return nil, err
+	}
+	db.SetMaxOpenConns(1)
+	return &Store{db: db, engine: &sqliteEngine{temporary: true}, name: "temporary store"}, nil
+}
+
+func (e *sqliteEngine) begin(ctx context.Context, conn *sql.Conn, write bool) error {
+	if !write {
+		// Only a read takes the snapshot, and with it any lock.
+		if _, err := conn.ExecContext(ctx, "BEGIN"); err != nil {
+			return err
+		}
+		return e.retry(ctx, conn, "SELECT count(*) FROM sqlite_schema")
+	}
+	if !e.temporary {
+		// With a write-ahead log, readers and the writer do not wait for each other.
+		if err := e.retry(ctx, conn, "PRAGMA journal_mode = WAL"); err != nil {
+			return err
+		}
+	}
+	return e.retry(ctx, conn, "BEGIN IMMEDIATE")
+}
+
+// retry waits for a lock. SQLite keeps no queue of writers, so a busy one can hold
+// off the others for long: the time only runs out while nobody commits.
+func (e *sqliteEngine) retry(ctx context.Context, conn *sql.Conn, statement string) error {
+	var lastVersion int64
+	for since := time.Now(); ; time.Sleep(time.Millisecond) {
+		_, err := conn.ExecContext(ctx, statement)
+		if sqliteCode(err) != sqlite3.SQLITE_BUSY {
+			return err
+		}
+		var version int64
+		if conn.QueryRowContext(ctx, "PRAGMA data_version").Scan(&version) == nil && version != lastVersion {
+			lastVersion, since = version, time.Now()
+		}
+		if time.Since(since) > e.lockTimeout {
+			return err
+		}
+	}
+}
+
+func (e *sqliteEngine) survey(t *tx) (bool, error) {
+	var all, own int
+	err := t.one(`SELECT count(*), count(CASE WHEN name = 'ksplat_store' THEN 1 END) FROM sqlite_schema`, nil, &all, &own)
+	if err == nil && all > 0 && own == 0 {
+		err = errForeign
+	}
+	return own > 0, err
+}
+
+func (e *sqliteEngine) columnTypes() *strings.Replacer {
+	return strings.NewReplacer("INT64", "INTEGER", "BYTES", "BLOB")
+}
+
+func (e *sqliteEngine) explain(err error) error {
+	switch sqliteCode(err) {
+	case sqlite3.SQLITE_NOTADB:
+		return errForeign
+	case sqlite3.SQLITE_BUSY:
+		return lockedError(e.lockTimeout)
+	case sqlite3.SQLITE_FULL:
+		return errDiskFull
+	case sqlite3.SQLITE_IOERR:
+		return fmt.Errorf("%w: the disk may be full or failing; what was stored is intact, so mend that and run again", err)
+	case sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_READONLY, sqlite3.SQLITE_PERM:
+		return fmt.Errorf("%w: check the permissions of the file and of its folder", err)
+	case sqlite3.SQLITE_CORRUPT:
+		return fmt.Errorf("%w: restore a backup, or feed the logs to a new store", err)
+	}
+	return err
+}
+
+// sqliteCode returns an error's primary result code, or 0.
+func sqliteCode(err error) int {
+	if failure, ok := errors.AsType[*sqlite.Error](err); ok {
+		return failure.Code() & 0xff
+	}
+	return 0
+}
