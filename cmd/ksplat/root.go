@@ -16,6 +16,8 @@ func newRootCommand() *cobra.Command {
 	root.SetFlagErrorFunc(usageError)
 	root.AddCommand(
 		newParseCommand(),
+		newBucketCommand(),
+		newServeCommand(),
 	)
 	return root
 }

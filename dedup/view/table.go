@@ -1,0 +1,97 @@
+// Package view writes a store's buckets as a table, in detail, as JSON, and as a
+// pprof profile. Text that came from a log cannot act on a terminal in any of them.
+package view
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+	"strconv"
+
+	"github.com/ksplat/ksplat/dedup/internal/summary"
+	"github.com/ksplat/ksplat/dedup/store"
+	"github.com/ksplat/ksplat/internal/termtext"
+)
+
+const timeLayout = "2006-01-02 15:04"
+
+// Options say how to present buckets.
+type Options struct {
+	// Color allows a terminal's escape sequences.
+	Color bool
+	// Outcome is that of the run that has just fed the store. Its new buckets are marked.
+	Outcome store.Outcome
+}
+
+func (o Options) newBuckets() map[string]bool {
+	ids := map[string]bool{}
+	for _, id := range o.Outcome.New {
+		ids[id] = true
+	}
+	return ids
+}
+
+// style is the parameter of a terminal's "select graphic rendition" sequence.
+type style string
+
+const (
+	plain  style = ""
+	bold   style = "1"
+	faint  style = "2"
+	red    style = "1;31"
+	green  style = "32"
+	yellow style = "33"
+)
+
+func (o Options) paint(s style, text string) string {
+	if !o.Color || s == plain {
+		return text
+	}
+	return "\x1b[" + string(s) + "m" + text + "\x1b[0m"
+}
+
+func statusStyle(status string) style {
+	switch status {
+	case "new", "reopened":
+		return red
+	case string(store.StateFixed):
+		return green
+	case string(store.StateIgnored):
+		return faint
+	}
+	return plain
+}
+
+// Table writes a line for each bucket, and under one with several reports, its reason.
+func Table(w io.Writer, snapshot *store.Snapshot, buckets []store.Bucket, options Options) error {
+	out := bufio.NewWriter(w)
+	width, reports := len("COUNT"), 0
+	for _, bucket := range buckets {
+		width = max(width, len(strconv.Itoa(bucket.Count)))
+		reports += bucket.Count
+	}
+	heading := fmt.Sprintf("%*s  %-12s  ", width, "COUNT", "ID")
+	if snapshot.Persistent() {
+		heading += fmt.Sprintf("%-8s  %-*s  ", "STATE", len(timeLayout), "LAST SEEN (UTC)")
+	}
+	if len(buckets) > 0 {
+		fmt.Fprintln(out, options.paint(bold, heading+"TITLE"))
+	}
+	isNew := options.newBuckets()
+	for _, bucket := range buckets {
+		fmt.Fprintf(out, "%*d  %s  ", width, bucket.Count, options.paint(yellow, bucket.ID))
+		if snapshot.Persistent() {
+			status := summary.Status(bucket)
+			if isNew[bucket.ID] && bucket.State == store.StateOpen {
+				status = "new"
+			}
+			fmt.Fprintf(out, "%s  %s  ", options.paint(statusStyle(status), fmt.Sprintf("%-8s", status)), bucket.LastSeen.Format(timeLayout))
+		}
+		fmt.Fprintln(out, termtext.Escape(bucket.Title))
+		if bucket.Count > 1 {
+			fmt.Fprintf(out, "%*s%s\n", len(heading)+2, "", options.paint(faint, termtext.Escape(bucket.Reason)))
+		}
+	}
+	fmt.Fprintln(out, summary.Counted(reports, "report"), "in", summary.Counted(len(buckets), "bucket"))
+	return out.Flush()
+}

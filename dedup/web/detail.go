@@ -1,0 +1,106 @@
+package web
+
+import (
+	"cmp"
+	"fmt"
+
+	"github.com/ksplat/ksplat/dedup/internal/summary"
+	"github.com/ksplat/ksplat/dedup/store"
+	"github.com/ksplat/ksplat/parser"
+)
+
+const (
+	// maxListed is the most lines of one list in a bucket's details.
+	maxListed = 20
+	// maxStacks is the most stacks shown side by side. The text has the others.
+	maxStacks = 8
+)
+
+// detail is the page of one bucket.
+type detail struct {
+	site
+	summary.Summary
+	Plot   plot
+	Stacks []stack
+	Shadow *shadow
+	Text   string
+	// Unlisted counts the occurrences that were left out.
+	Unlisted int
+}
+
+type stack struct {
+	Heading string
+	Frames  []frame
+}
+
+type frame struct {
+	Func, Place string
+	Inline      bool
+	// Minor marks what is seldom to blame, such as the allocator.
+	Minor bool
+}
+
+func newDetail(s site, snapshot *store.Snapshot, bucket store.Bucket) (detail, error) {
+	all, err := summary.Of(snapshot, bucket)
+	if err != nil {
+		return detail{}, err
+	}
+	d := detail{site: s, Summary: all, Plot: newPlot(all.Occurrences), Shadow: newShadow(all.Best), Text: summary.Text(all.Best)}
+	d.Occurrences, d.Titles, d.Kernels = first(d.Occurrences), first(d.Titles), first(d.Kernels)
+	d.Unlisted = len(all.Occurrences) - len(d.Occurrences)
+	for _, from := range all.Best.Stacks {
+		if shown := newStack(from); len(shown.Frames) > 0 && len(d.Stacks) < maxStacks {
+			d.Stacks = append(d.Stacks, shown)
+		}
+	}
+	return d, nil
+}
+
+func first[T any](items []T) []T { return items[:min(len(items), maxListed)] }
+
+// newStack leaves out the unwinder's guesses, and the code that made the report.
+func newStack(from parser.Stack) stack {
+	shown := stack{Heading: heading(from)}
+	var pending []frame
+	for _, f := range from.Frames {
+		class := parser.ClassOf(f.Func)
+		name := f.Func
+		if name == "" {
+			name = f.Addr.Value.String()
+		}
+		place := summary.Place(f)
+		if place == "" && f.Offset.Known {
+			place = fmt.Sprintf("+%#x", f.Offset.Value)
+		}
+		pending = append(pending, frame{Func: name, Place: place, Inline: f.Inline, Minor: class != parser.FuncOrdinary})
+		if f.Inline {
+			continue
+		}
+		if !f.Unreliable && class != parser.FuncReporting {
+			for _, call := range pending {
+				call.Minor = call.Minor || class != parser.FuncOrdinary
+				shown.Frames = append(shown.Frames, call)
+			}
+		}
+		pending = pending[:0]
+	}
+	return shown
+}
+
+func heading(s parser.Stack) string {
+	switch s.Role {
+	case parser.RoleCrash:
+		return "Crashed in"
+	case parser.RoleAlloc:
+		return "Allocated in"
+	case parser.RoleFree:
+		return "Freed in"
+	case parser.RoleAux:
+		return "Work queued in"
+	case parser.RoleOrigin:
+		return "Value created in"
+	case parser.RoleStore:
+		return "Value stored in"
+	}
+	return cmp.Or(s.Heading, "Other stack")
+}

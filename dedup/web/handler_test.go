@@ -1,0 +1,47 @@
+package web_test
+
+import (
+	"context"
+	"log"
+	"net/http"
+	"net/http/httptest"
+	"strings"
+	"testing"
+
+	"github.com/ksplat/ksplat/dedup/internal/splattest"
+	"github.com/ksplat/ksplat/dedup/internal/storetest"
+	"github.com/ksplat/ksplat/dedup/store"
+	"github.com/ksplat/ksplat/dedup/web"
+)
+
+func ExampleHandler() {
+	s, err := store.Open(context.Background(), "crashes.db", store.Options{Access: store.ReadOnly})
+	if err != nil {
+		log.Fatal(err)
+	}
+	log.Fatal(http.ListenAndServe("127.0.0.1:8080", web.LocalOnly(web.Handler(s))))
+}
+
+func TestResponses(t *testing.T) {
+	handler := web.LocalOnly(web.Handler(storetest.New(t, "a.log", splattest.Varied(4, 5))))
+	for _, c := range []struct {
+		method, url string
+		status      int
+		text        string
+	}{
+		{"GET", "http://localhost:8080/", http.StatusOK, "1 report in 1 bucket"},
+		{"GET", "http://[::1]/?page=99999999999999999999&sort=%27", http.StatusOK, "Page 1 of 1"},
+		{"GET", "http://127.0.0.1/?q=%22%3E%3Cb%3E%00%ff", http.StatusOK, "&#34;&gt;&lt;b&gt;"},
+		{"GET", "http://localhost/?state=reopened", http.StatusOK, "0 reports in 0 buckets"},
+		{"GET", "http://localhost/?bucket=b2651c30b8dc", http.StatusOK, "Freed in"},
+		{"GET", "http://localhost/?bucket=nothing", http.StatusNotFound, "no such bucket"},
+		{"POST", "http://localhost/", http.StatusMethodNotAllowed, ""},
+		{"GET", "http://rebound.example/", http.StatusForbidden, "only as localhost"},
+	} {
+		response := httptest.NewRecorder()
+		handler.ServeHTTP(response, httptest.NewRequest(c.method, c.url, nil))
+		if response.Code != c.status || !strings.Contains(response.Body.String(), c.text) {
+			t.Errorf("%s %s: status %d, want %d and %q in:\n%s", c.method, c.url, response.Code, c.status, c.text, response.Body)
+		}
+	}
+}
