@@ -2,49 +2,64 @@ package parser
 
 import (
 	"bytes"
-	"regexp"
-	"strconv"
-	"sync"
+
+	"github.com/ksplat/ksplat/parser/internal/framesyntax"
 )
 
-// FrameScanner finds the frames in the lines of one log. The zero value is ready.
+// maxScannedCallers is how many callers a [FrameScanner] keeps apart at a time.
+const maxScannedCallers = 1024
+
+// FrameScanner finds the stack frames and program counters in the lines of one
+// log. It must see the lines in order, since earlier ones tell whether a frame
+// is exact. The zero value is ready.
 type FrameScanner struct {
-	found []Mention
+	matches  []framesyntax.Match
+	mentions []Mention
+
+	caller Caller
+	state  frameState
+	parked map[Caller]frameState // the other callers that are in mid-stack
 }
 
-var framePattern = sync.OnceValue(func() *regexp.Regexp {
-	return regexp.MustCompile(`([\w.]+)(?:\+0x([0-9a-f]+)/0x([0-9a-f]+)(?: (\S+):(\d+))?| (\S+):(\d+) \[inline\])(?: \[(\w+)(?: ([0-9a-f]+))?\])?`)
-})
-
-// Scan returns the mentions in a line. They are valid until the next call.
+// Scan returns the mentions in a line, which are valid until the next call.
+// Foreign lines and filler have none.
 func (s *FrameScanner) Scan(line *Line) []Mention {
-	s.found = s.found[:0]
-	text := line.Text
-	for _, at := range framePattern().FindAllSubmatchIndex(text, -1) {
-		group := func(i int) string { return string(text[max(at[2*i], 0):max(at[2*i+1], 0)]) }
-		m := Mention{Start: at[0], End: max(at[3], at[7]), Tail: at[1], Site: SiteOther}
-		f := &m.Frame
-		f.Func, f.File, f.Module, f.ModuleBuildID = group(1), group(4)+group(6), group(8), group(9)
-		f.Line, _ = strconv.Atoi(group(5) + group(7))
-		f.Inline, m.Placed = group(6) != "", f.File != ""
-		if !f.Inline {
-			offset, _ := strconv.ParseUint(group(2), 16, 64)
-			size, _ := strconv.ParseUint(group(3), 16, 64)
-			f.Offset, f.Size, f.Exact = Some(offset), Some(size), offset == 0
-		}
-		before := bytes.TrimSpace(text[:m.Start])
-		f.Unreliable = bytes.HasSuffix(before, []byte("?"))
-		switch {
-		case len(before) == 0 || f.Unreliable || before[0] == '[':
-			m.Site = SiteStack
-		case bytes.HasPrefix(before, []byte("RIP:")) || bytes.HasPrefix(before, []byte("pc :")):
-			m.Site, f.Exact = SitePC, true
-		case bytes.HasPrefix(before, []byte("lr :")):
-			m.Site = SiteLR
-		case bytes.HasPrefix(before, []byte("WARNING:")):
-			m.Site = SiteWarning
-		}
-		s.found = append(s.found, m)
+	if line.Foreign || line.Filler {
+		return nil
 	}
-	return s.found
+	if line.Caller != s.caller {
+		s.switchTo(line.Caller)
+	}
+	s.matches = framesyntax.Find(s.matches[:0], line.Text)
+	if len(s.matches) == 0 || isCutShort(line, &s.matches[0]) {
+		s.state.pass(line.Text)
+		return nil
+	}
+	if s.state.repeatsInNumbers(&s.matches[0]) {
+		return nil
+	}
+	s.mentions = append(s.mentions[:0], make([]Mention, len(s.matches))...)
+	for i := range s.mentions {
+		s.mentions[i].set(&s.matches[i], line.Text)
+		s.state.follow(&s.mentions[i], line.Text)
+	}
+	return s.mentions
+}
+
+func (s *FrameScanner) switchTo(caller Caller) {
+	if s.state != (frameState{}) {
+		if s.parked == nil || len(s.parked) >= maxScannedCallers {
+			s.parked = make(map[Caller]frameState)
+		}
+		s.parked[s.caller] = s.state
+	}
+	s.caller, s.state = caller, s.parked[caller]
+	delete(s.parked, caller)
+}
+
+// isCutShort reports whether "f+0x1" is what is left of a frame where a log
+// breaks off, so that its offset may lack digits.
+func isCutShort(line *Line, m *framesyntax.Match) bool {
+	return m.HasOffset && !m.HasSize && m.End == len(line.Text) &&
+		(m.Start > 0 || line.prefixed()) && !bytes.ContainsAny(line.End(), "\r\n")
 }

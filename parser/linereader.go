@@ -1,66 +1,176 @@
 package parser
 
 import (
-	"bufio"
-	"bytes"
-	"errors"
 	"io"
-	"strconv"
-	"time"
+	"io/fs"
+
+	"github.com/ksplat/ksplat/parser/internal/container"
+	"github.com/ksplat/ksplat/parser/internal/layout"
+	"github.com/ksplat/ksplat/parser/internal/prefix"
+	"github.com/ksplat/ksplat/parser/internal/scrub"
 )
 
-// ErrQuiet is returned once when a live input has paused. Reading goes on after it.
-var ErrQuiet = errors.New("the input is quiet")
+// ErrQuiet is what [LineReader.Next] returns when a live input, such as the
+// pipe from "dmesg -w", has paused for a moment, and once more if the pause goes
+// on for two seconds. All that was read has been given out by then, so it is
+// the time to flush. Reading goes on after it. Files and readers of memory never cause it.
+var ErrQuiet = container.ErrQuiet
 
-// LineReader reads a log line by line.
+// LineReader reads a log line by line, however it was saved or pasted. It looks
+// one line ahead, and its memory does not depend on the log.
 type LineReader struct {
-	in   *bufio.Reader
-	line Line
+	records *container.Reader
+	record  container.Record // Bytes is what is left of it
+	// inherited is what the first line of the record says for those after an escaped line end.
+	inherited prefix.Fields
+
+	prefixes prefix.Reader
+	wrapping layout.Wrapping
+	padding  layout.Padding
+	doubling layout.Doubling
+
+	// lines[turn] is given out, and the other is the one ahead, unless err stands in its way.
+	lines  [2]Line
+	turn   int
+	ahead  bool
+	err    error
+	joined []byte
 }
 
 // NewLineReader returns a reader of the log in r.
 func NewLineReader(r io.Reader) *LineReader {
-	return &LineReader{in: bufio.NewReaderSize(r, 1<<16)}
+	return &LineReader{records: container.NewReader(r)}
 }
 
-// Close releases the reader's resources. It does not close the input.
-func (r *LineReader) Close() error { return nil }
+// Close stops reading ahead. It does not close the input.
+func (r *LineReader) Close() error {
+	r.records.Close()
+	r.record, r.ahead, r.err = container.Record{}, false, fs.ErrClosed
+	return nil
+}
 
-// Next returns the next line, or [io.EOF] at the end.
+// Next returns the next line, [io.EOF] at the end, or [ErrQuiet]. A damaged
+// container yields the lines that it can, and then its error.
 func (r *LineReader) Next() (*Line, error) {
-	raw, err := r.in.ReadSlice('\n')
-	if len(raw) == 0 {
+	if !r.ahead && r.err == nil {
+		r.readAhead()
+	}
+	if !r.ahead {
+		err := r.err
+		r.err = nil
 		return nil, err
 	}
-	l := &r.line
-	*l = Line{Number: l.Number + 1, Raw: raw}
-	text := raw
-	for len(text) > 0 && text[0] == '[' {
-		end := bytes.IndexByte(text, ']')
-		if end < 0 {
+	r.turn ^= 1
+	line, next := &r.lines[r.turn], &r.lines[r.turn^1]
+	r.readAhead()
+	if line.Filler {
+		return line, nil
+	}
+	if len(line.body.Text) == line.prefix.End && !line.prefixed() {
+		line.Filler = r.padding.Blank()
+		return line, nil
+	}
+	r.learnPrefix(line, next)
+	r.padding.Text(line.prefixed())
+	r.wrapping.Measure(line.body.Text, line.prefix.End)
+	if r.ahead && !next.prefixed() {
+		r.unwrap(line, next)
+	}
+	if r.ahead && line.Caller == next.Caller && r.doubling.Repeats(line.Text, next.Text) {
+		next.Filler = true
+	}
+	return line, nil
+}
+
+// readAhead reads the line after the one at hand, or the error in its place.
+func (r *LineReader) readAhead() {
+	rec := &r.record
+	if len(rec.Bytes) == 0 {
+		if r.err = r.records.Next(rec); r.err != nil {
+			rec.Bytes, r.ahead = nil, false
+			return
+		}
+		if r.inherited = (prefix.Fields{}); rec.Fields != nil {
+			r.inherited = *rec.Fields
+		}
+	}
+	line := &r.lines[r.turn^1]
+	line.prefix = prefix.Prefix{Fields: r.inherited}
+	if line.Filler = rec.Fragment; rec.Fragment {
+		line.body.Skip(rec.Bytes)
+	} else {
+		line.body.Read(rec.Bytes)
+		r.readPrefix(line)
+	}
+	line.publish()
+
+	n := line.body.Len
+	line.sent = min(rec.Sent, n)
+	line.Number, line.Raw, line.Resumed = rec.Number, rec.Bytes[line.sent:n], line.sent > 0
+	if rec.Bytes = rec.Bytes[n:]; len(rec.Bytes) > 0 {
+		rec.Sent -= line.sent
+		rec.Fragment = line.body.Cut
+		if line.prefix.Break == 0 {
+			r.inherited = line.prefix.Fields
+		}
+	}
+	r.ahead = true
+}
+
+func (r *LineReader) readPrefix(line *Line) {
+	p, body := &line.prefix, &line.body
+	r.prefixes.Read(body.Text, p)
+	if p.Break > 0 {
+		body.Truncate(p.Break)
+	}
+	if p.Padding.End > p.Padding.Start {
+		body.Delete(p.Padding.Start, p.Padding.End)
+	}
+	if body.Noisy {
+		p.End += prefix.SkipNoise(body.Text[p.End:])
+	}
+}
+
+// learnPrefix tries the two lines for a prefix of an unknown form.
+func (r *LineReader) learnPrefix(line, next *Line) {
+	var following, message []byte
+	if r.ahead && !next.Filler {
+		following, message = next.body.Text, next.Text
+	}
+	if !prefix.MayLearn(line.Text, message) || !r.prefixes.Learn(line.body.Text, &line.prefix, following, &next.prefix) {
+		return
+	}
+	r.prefixes.Apply(line.body.Text, &line.prefix)
+	line.publish()
+	if len(following) > 0 {
+		r.prefixes.Apply(next.body.Text, &next.prefix)
+		next.publish()
+	}
+}
+
+// unwrap adds to line the physical lines that go on from it.
+func (r *LineReader) unwrap(line, next *Line) {
+	last := 0 // where the last physical line starts in the body
+	for r.ahead && !next.prefixed() && mayJoin(line, next) {
+		body := &line.body
+		joint := r.wrapping.Joint(body.Text[line.prefix.End:], body.Text[last:], next.body.Text[next.prefix.End:], line.prefixed())
+		if joint == layout.Apart {
 			break
 		}
-		field := bytes.TrimSpace(text[1:end])
-		if seconds, err := strconv.ParseFloat(string(field), 64); err == nil {
-			l.Uptime = Some(time.Duration(seconds * 1e9))
-		} else if len(field) > 1 && (field[0] == 'T' || field[0] == 'C') {
-			id, err := strconv.Atoi(string(field[1:]))
-			if err != nil {
-				break
-			}
-			l.Caller = Caller{CallerTask, uint32(id)}
-			if field[0] == 'C' {
-				l.Caller.Kind = CallerCPU
-			}
-		} else {
-			break
+		r.wrapping.Measure(next.body.Text, next.prefix.End)
+		r.joined = append(append(r.joined[:0], line.Raw...), next.Raw...)
+		line.Raw = r.joined
+		if len(body.Text) == line.prefix.End && joint == layout.Spaced {
+			line.prefix.End++ // the break took the place of the prefix's last blank
 		}
-		text = text[end+1:]
+		body.Join(&next.body, next.prefix.End, joint == layout.Spaced)
+		last = max(len(body.Text)-len(next.body.Text), 0)
+		line.publish()
+		r.readAhead()
 	}
-	if len(text) < len(raw) {
-		text = bytes.TrimPrefix(text, []byte(" "))
-	}
-	l.start = len(raw) - len(text)
-	l.Text = bytes.TrimRight(text, " \r\n")
-	return l, nil
+}
+
+func mayJoin(line, next *Line) bool {
+	return !next.Filler && !next.Foreign && !next.Resumed && !line.Resumed &&
+		next.Number > line.Number && len(line.Raw) < scrub.MaxText
 }

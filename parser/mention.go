@@ -1,35 +1,58 @@
 package parser
 
+import (
+	"github.com/ksplat/ksplat/parser/internal/framesyntax"
+	"github.com/ksplat/ksplat/parser/internal/intern"
+)
+
 // Site says in what role a line names a code address.
 type Site uint8
 
 // The sites.
 const (
 	// SiteStack is an entry of a stack: " ? f+0x1/0x2".
-	SiteStack Site = iota
+	SiteStack = Site(framesyntax.Stack)
 	// SitePC is the program counter: "RIP: 0010:f+0x1/0x2", "pc : f+0x1/0x2".
-	SitePC
+	SitePC = Site(framesyntax.PC)
 	// SiteLR is the link register: "lr : f+0x1/0x2", " ra : f+0x1/0x2".
-	SiteLR
+	SiteLR = Site(framesyntax.LR)
 	// SiteWarning is the place in the header of a WARNING.
-	SiteWarning
+	SiteWarning = Site(framesyntax.Warning)
 	// SiteOther is any other mention, as in a BUG header or a lockdep line.
-	SiteOther
+	SiteOther = Site(framesyntax.Other)
 	// SiteUser is a program counter in user space: "RIP: 0033:0x7f12345678".
-	SiteUser
-	// SiteCallee is the f of arm's "f from g+0x10/0x14", which the line above
-	// named as a caller, unless this is the top of the stack.
-	SiteCallee
+	SiteUser = Site(framesyntax.User)
+	// SiteCallee is the f of 32-bit Arm's "f from g+0x10/0x14". The line above
+	// has named it as a caller, unless this is the top of the stack.
+	SiteCallee = Site(framesyntax.Callee)
 )
 
 // Mention is a code address that a line names.
 type Mention struct {
 	Frame Frame
 	Site  Site
-	// Start and End delimit "func+0x1a/0x40", or a bare address, in the line's Text.
+	// Start and End delimit "func+0x1a/0x40" in the line's Text, or a name that
+	// has no offset, or a bare address with its brackets.
 	Start, End int
-	// Tail is where the module's name ends, or End if the line gives none.
+	// Tail is the end of the source place and the module that follow, or End.
 	Tail int
 	// Placed says that the line already gives the source place.
 	Placed bool
+}
+
+// set fills in the mention from a match in text.
+func (m *Mention) set(match *framesyntax.Match, text []byte) {
+	m.Site, m.Start, m.End, m.Tail, m.Placed = Site(match.Role), match.Start, match.End, match.Tail, match.Placed
+	f := &m.Frame
+	f.Func = intern.String(match.Name.Of(text))
+	f.Offset = Optional[uint64]{match.Offset, match.HasOffset}
+	f.Size = Optional[uint64]{match.Size, match.HasSize}
+	f.Addr = Optional[Address]{Address(match.Addr), match.HasAddr}
+	f.Inline, f.Unreliable, f.Exact = match.Inline, match.Unreliable, match.Exact
+	if match.Tail > match.End {
+		f.Module = intern.String(match.Module.Of(text))
+		f.ModuleBuildID = intern.String(match.BuildID.Of(text))
+		f.ModuleBase = Optional[Address]{Address(match.ModuleBase), match.HasModuleBase}
+		f.File, f.Line = intern.String(match.File.Of(text)), match.Line
+	}
 }

@@ -1,0 +1,106 @@
+package parser
+
+import (
+	"bytes"
+	"strings"
+
+	"github.com/ksplat/ksplat/parser/internal/ascii"
+	"github.com/ksplat/ksplat/parser/internal/framesyntax"
+)
+
+// frameState is what one caller's earlier lines say about its next frames.
+type frameState struct {
+	// pc is the last program counter, until the first reliable frame after it.
+	pc    framePosition
+	hasPC bool
+	// interrupted says that the last frame was the entry of an exception.
+	interrupted bool
+	// afterRegisters says that the last line named the PC or the link register.
+	afterRegisters bool
+	// afterBreakingEvent says that s390's last branch comes next, and is no stack.
+	afterBreakingEvent bool
+}
+
+// framePosition is an offset in a function, or without a name an address.
+type framePosition struct {
+	name   string
+	offset uint64
+}
+
+func (f *Frame) position() framePosition {
+	if f.Func == "" {
+		return framePosition{offset: uint64(f.Addr.Value)}
+	}
+	return framePosition{f.Func, f.Offset.Value}
+}
+
+// follow corrects a mention by the lines before it, and takes note of it.
+func (s *frameState) follow(m *Mention, text []byte) {
+	f := &m.Frame
+	s.afterRegisters = m.Site == SitePC || m.Site == SiteLR
+	switch m.Site {
+	case SiteStack:
+		s.followStack(m)
+	case SiteCallee:
+		s.interrupted = isExceptionEntry(f.Func)
+	case SitePC:
+		s.pc, s.hasPC, s.interrupted = f.position(), true, false
+	case SiteLR:
+	default:
+		// KFENCE prints no registers, but starts its stack at the instruction in its header.
+		if *s = (frameState{pc: s.pc, hasPC: s.hasPC}); bytes.HasPrefix(text, []byte("BUG: ")) {
+			s.pc, s.hasPC = f.position(), f.Exact
+		}
+	}
+}
+
+func (s *frameState) followStack(m *Mention) {
+	f := &m.Frame
+	if s.afterBreakingEvent {
+		m.Site, f.Exact, s.afterBreakingEvent = SiteOther, true, f.Inline
+		return
+	}
+	if s.hasPC && f.position() == s.pc || s.interrupted && !f.Unreliable {
+		f.Exact = true
+	}
+	if !f.Inline && !f.Unreliable {
+		s.pc, s.hasPC, s.interrupted = framePosition{}, false, isExceptionEntry(f.Func)
+	}
+}
+
+// pass takes note of a line without a frame.
+func (s *frameState) pass(text []byte) {
+	s.afterRegisters = false
+	s.afterBreakingEvent = string(text) == "Last Breaking-Event-Address:"
+	if s.interrupted {
+		// A mark such as <TASK> does not end the stack.
+		s.interrupted = ascii.At(text, ascii.SkipBlanks(text, 0)) == '<'
+	}
+	if s.hasPC {
+		if _, ends := ascii.HasAny(text, 0, "---[ end ", "------------[ cut here", "========", "BUG: "); ends {
+			s.pc, s.hasPC = framePosition{}, false
+		}
+	}
+}
+
+// repeatsInNumbers reports whether a line is Arm's "pc : [<…>]  lr : [<…>]",
+// which only repeats "PC is at" and "LR is at".
+func (s *frameState) repeatsInNumbers(first *framesyntax.Match) bool {
+	repeats := s.afterRegisters && s.hasPC && s.pc.name != "" && first.Role == framesyntax.PC && first.Name.End == 0
+	s.afterRegisters = s.afterRegisters && !repeats
+	return repeats
+}
+
+// isExceptionEntry reports whether the frame after this function's is the
+// instruction that an exception interrupted, and not a return address.
+func isExceptionEntry(name string) bool {
+	switch name {
+	case "asm_common_interrupt", "asm_spurious_interrupt", "asm_fred_entrypoint_kernel", "end_repeat_nmi", // x86
+		"el1h_64_irq", "el1h_64_fiq", "el1h_64_sync", "el1h_64_error", "el1_irq", "el1_sync", "el1_error", // arm64
+		"__irq_svc", "__dabt_svc", "__pabt_svc", "__und_svc", "__und_svc_finish", "__fiq_svc", // arm
+		"handle_exception", "ret_from_exception", "_new_vmalloc_restore_context_a0", // riscv
+		"ext_int_handler", "io_int_handler", "pgm_check_handler", "mcck_int_handler": // s390
+		return true
+	}
+	return strings.HasPrefix(name, "asm_") && (strings.HasPrefix(name, "asm_sysvec_") || strings.HasPrefix(name, "asm_exc_"))
+}

@@ -1,0 +1,92 @@
+// Package ascii reads numbers and words from bytes without allocating. Its
+// functions take a position and return the next one, and none of them minds a
+// position outside the text.
+package ascii
+
+// IsDigit reports whether c is a decimal digit.
+func IsDigit(c byte) bool { return c-'0' < 10 }
+
+// IsUpper reports whether c is a capital letter.
+func IsUpper(c byte) bool { return c-'A' < 26 }
+
+// IsLetter reports whether c is a letter.
+func IsLetter(c byte) bool { return (c|0x20)-'a' < 26 }
+
+// IsHex reports whether c is a hex digit of either case.
+func IsHex(c byte) bool { return IsDigit(c) || (c|0x20)-'a' < 6 }
+
+// IsBlank reports whether c is a space or a tab.
+func IsBlank(c byte) bool { return c == ' ' || c == '\t' }
+
+// At returns text[i], or 0 outside the text.
+func At(text []byte, i int) byte {
+	if uint(i) < uint(len(text)) {
+		return text[i]
+	}
+	return 0
+}
+
+// Has reports whether literal stands at i.
+func Has(text []byte, i int, literal string) bool {
+	return i >= 0 && len(text)-i >= len(literal) && string(text[i:i+len(literal)]) == literal
+}
+
+// HasSuffix reports whether text ends in literal.
+func HasSuffix(text []byte, literal string) bool { return Has(text, len(text)-len(literal), literal) }
+
+// HasAny returns the end of the first of the literals that stands at i.
+func HasAny(text []byte, i int, literals ...string) (end int, ok bool) {
+	first := At(text, i)
+	for _, literal := range literals {
+		if literal[0] == first && Has(text, i, literal) {
+			return i + len(literal), true
+		}
+	}
+	return i, false
+}
+
+// SkipBlanks returns the end of the spaces and tabs at i.
+func SkipBlanks(text []byte, i int) int {
+	for uint(i) < uint(len(text)) && IsBlank(text[i]) {
+		i++
+	}
+	return i
+}
+
+// SkipWord returns the position of the next blank, or the end of the text.
+func SkipWord(text []byte, i int) int {
+	for uint(i) < uint(len(text)) && !IsBlank(text[i]) {
+		i++
+	}
+	return i
+}
+
+// TrimRight cuts the blanks off the end of text.
+func TrimRight(text []byte) []byte {
+	for len(text) > 0 && IsBlank(text[len(text)-1]) {
+		text = text[:len(text)-1]
+	}
+	return text
+}
+
+// Decimal reads the digits at i. With none, end is i. The value wraps on overflow.
+func Decimal(text []byte, i int) (value uint64, end int) {
+	for ; uint(i) < uint(len(text)) && IsDigit(text[i]); i++ {
+		value = value*10 + uint64(text[i]-'0')
+	}
+	return value, i
+}
+
+// Hex reads the hex digits at i. With none, end is i. The value wraps on overflow.
+func Hex(text []byte, i int) (value uint64, end int) {
+	for ; uint(i) < uint(len(text)) && IsHex(text[i]); i++ {
+		value = value<<4 | uint64(text[i]&0xf+9*(text[i]>>6))
+	}
+	return value, i
+}
+
+// FixedHex reads exactly n hex digits at i.
+func FixedHex(text []byte, i, n int) (value uint64, ok bool) {
+	value, end := Hex(text[:min(i+n, len(text))], i)
+	return value, end == i+n
+}

@@ -1,0 +1,156 @@
+// Package container takes a log out of whatever holds it (compression, a wide
+// encoding, a journal's records or a mail) and cuts it into physical lines.
+// Plain text passes through byte for byte.
+package container
+
+import (
+	"bytes"
+	"errors"
+	"io"
+	"io/fs"
+
+	"github.com/ksplat/ksplat/parser/internal/prefix"
+)
+
+// Record is a physical line with its line end.
+type Record struct {
+	Bytes []byte
+	// Number is the line of the unpacked input where the record starts.
+	Number int
+	// Fragment marks bytes that are only to be passed on: the rest of a line
+	// longer than [MaxRecord], or the start of one that a pause interrupted.
+	Fragment bool
+	// Sent counts the first of Bytes that have gone out before, as fragments.
+	Sent int
+	// Fields is what a structured format says about the line, or nil.
+	Fields *prefix.Fields
+}
+
+// decoder turns the lines of a structured format into the text that they hold.
+type decoder interface {
+	// decode takes a physical line, or a piece of a long one.
+	decode(line []byte, number int, out *queue)
+	// flush gives up what is held back when the input ends.
+	flush(out *queue)
+}
+
+// Reader reads the physical lines of a log.
+type Reader struct {
+	in    io.Reader
+	done  chan struct{} // nil unless in is live
+	lines splitter
+
+	decoder decoder // nil for plain text
+	decoded queue
+	sniffs  int
+}
+
+// NewReader returns a reader of the log in r.
+func NewReader(r io.Reader) *Reader { return &Reader{in: r} }
+
+// Close stops reading ahead. A read of a live input that has begun still has to end.
+func (r *Reader) Close() {
+	if r.done != nil {
+		close(r.done)
+	}
+	*r = Reader{lines: splitter{src: &source{}, err: fs.ErrClosed}}
+}
+
+// Next fills in the next record, which stays valid until the next call but one.
+// It returns [ErrQuiet] when a live input pauses, and again if the pause lasts.
+func (r *Reader) Next(rec *Record) error {
+	if r.lines.src == nil {
+		r.open()
+	}
+	if r.decoder == nil && r.sniffs < sniffLines {
+		r.sniffs++
+		r.use(sniffFormat(&r.lines))
+	}
+	if r.decoder == nil {
+		err := r.lines.next(rec, true)
+		if err != nil || rec.Fragment || rec.Sent > 0 || !isQuotedRuler(rec.Bytes) {
+			return err
+		}
+		r.use(&mail{body: quotedPrintable})
+		r.decoder.decode(rec.Bytes, rec.Number, &r.decoded)
+	}
+	for !r.decoded.pop(rec) {
+		err := r.lines.next(rec, false)
+		if err == nil {
+			r.decoder.decode(rec.Bytes, rec.Number, &r.decoded)
+			continue
+		}
+		if !errors.Is(err, ErrQuiet) {
+			r.decoder.flush(&r.decoded)
+		}
+		if !r.decoded.pop(rec) {
+			return err
+		}
+		break
+	}
+	return nil
+}
+
+func (r *Reader) open() {
+	if isLive(r.in) {
+		r.done = make(chan struct{})
+	}
+	if r.lines.src, r.lines.err = unpack(r.in, r.done); r.lines.err != nil {
+		r.lines.src = &source{}
+	}
+}
+
+func (r *Reader) use(d decoder) {
+	if d != nil {
+		r.decoder = d
+		r.lines.release()
+	}
+}
+
+// queue holds decoded text until it is read, line by line.
+type queue struct {
+	text    []byte
+	entries []entry
+	pos     int // in text
+	head    int // in entries
+
+	// The last two records live here, to outlast the text.
+	lent [2]struct {
+		line   []byte
+		fields prefix.Fields
+	}
+	turn int
+}
+
+type entry struct {
+	end, number int
+	fields      prefix.Fields
+}
+
+// push adds any number of lines that start on one line of the input.
+func (q *queue) push(text []byte, number int, fields prefix.Fields) {
+	if len(text) > 0 {
+		q.text = append(q.text, text...)
+		q.entries = append(q.entries, entry{len(q.text), number, fields})
+	}
+}
+
+func (q *queue) pop(rec *Record) bool {
+	if q.head == len(q.entries) {
+		q.text, q.entries, q.pos, q.head = q.text[:0], q.entries[:0], 0, 0
+		return false
+	}
+	e := &q.entries[q.head]
+	line := q.text[q.pos:e.end]
+	if i := bytes.IndexByte(line, '\n'); i >= 0 {
+		line = line[:i+1]
+	}
+	if q.pos += len(line); q.pos == e.end {
+		q.head++
+	}
+	q.turn ^= 1
+	lent := &q.lent[q.turn]
+	lent.line, lent.fields = append(lent.line[:0], line...), e.fields
+	*rec = Record{Bytes: lent.line, Number: e.number, Fields: &lent.fields}
+	return true
+}

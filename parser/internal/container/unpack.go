@@ -1,0 +1,127 @@
+package container
+
+import (
+	"bufio"
+	"bytes"
+	"compress/bzip2"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/klauspost/compress/gzip"
+	"github.com/klauspost/compress/zstd"
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/ksplat/ksplat/parser/internal/ascii"
+)
+
+const (
+	// maxDepth is how often a log may be packed. It stops an archive that holds itself.
+	maxDepth = 4
+	// maxWindow is the most history that a decompressor may keep: enough for
+	// "xz -9" and "zstd --long".
+	maxWindow = 128 << 20
+)
+
+// packing is a format that holds a stream of bytes.
+type packing struct {
+	name string
+	open func(io.Reader) (io.Reader, error)
+}
+
+// unpack returns the text inside all of in's compression and encoding.
+func unpack(in io.Reader, done <-chan struct{}) (*source, error) {
+	for range maxDepth + 1 {
+		outer := newSource(in, done)
+		format, packed := sniffPacking(outer.peek(undecided))
+		if !packed {
+			return outer, nil
+		}
+		in = &unpacker{packing: format, outer: outer}
+	}
+	return nil, fmt.Errorf("the log is packed more than %d times over: unpack it first", maxDepth)
+}
+
+// undecided reports whether more bytes could change what sniffPacking says.
+func undecided(head []byte) bool {
+	return len(head) < 10 && bytes.IndexByte(head, '\n') < 2 ||
+		len(head) < 128 && bytes.IndexByte(head, 0) >= 0
+}
+
+func sniffPacking(head []byte) (packing, bool) {
+	switch {
+	case ascii.Has(head, 0, "\x1f\x8b\x08"):
+		return packing{"gzip", openGzip}, true
+	case ascii.Has(head, 0, "\xfd7zXZ\x00"):
+		return packing{"xz", openXZ}, true
+	case ascii.Has(head, 0, "\x28\xb5\x2f\xfd"), ascii.Has(head, 0, "\x50\x2a\x4d\x18"): // pzstd starts with a skippable frame
+		return packing{"zstd", openZstd}, true
+	case ascii.Has(head, 0, "BZh") && ascii.Has(head, 4, "1AY&SY"):
+		return packing{"bzip2", func(r io.Reader) (io.Reader, error) { return bzip2.NewReader(r), nil }}, true
+	case isWide(head, "\xff\xfe\x00\x00", 0):
+		return decoding("UTF-32", utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)), true
+	case isWide(head, "\x00\x00\xfe\xff", 3):
+		return decoding("UTF-32", utf32.UTF32(utf32.BigEndian, utf32.UseBOM)), true
+	case isWide(head, "\xff\xfe", 0):
+		return decoding("UTF-16", unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)), true
+	case isWide(head, "\xfe\xff", 1):
+		return decoding("UTF-16", unicode.UTF16(unicode.BigEndian, unicode.UseBOM)), true
+	}
+	return packing{}, false
+}
+
+// isWide reports whether head is text in units as wide as bom, with their low
+// byte at index low. The mark alone is no proof: a serial line makes such noise.
+func isWide(head []byte, bom string, low int) bool {
+	head, marked := bytes.CutPrefix(head, []byte(bom))
+	units, plain := len(head)/len(bom), 0
+	for i := range units {
+		unit := head[i*len(bom):][:len(bom)]
+		if c := unit[low]; '\t' <= c && c < 0x7f && bytes.Count(unit, []byte{0}) == len(unit)-1 {
+			plain++
+		}
+	}
+	if marked {
+		return plain*8 >= units
+	}
+	return units >= 4 && plain*4 >= units*3
+}
+
+func decoding(name string, from encoding.Encoding) packing {
+	return packing{name, func(r io.Reader) (io.Reader, error) { return from.NewDecoder().Reader(r), nil }}
+}
+
+func openZstd(r io.Reader) (io.Reader, error) {
+	// Without concurrency the decoder starts no goroutine, and needs no Close.
+	return zstd.NewReader(r, zstd.WithDecoderConcurrency(1), zstd.WithDecoderLowmem(true),
+		zstd.WithDecoderMaxWindow(maxWindow))
+}
+
+func openGzip(r io.Reader) (io.Reader, error) {
+	return gzip.NewReader(bufio.NewReaderSize(r, chunkSize))
+}
+
+// unpacker opens its format on the first read, and names it in errors.
+type unpacker struct {
+	packing
+	outer *source
+	inner io.Reader
+}
+
+func (u *unpacker) Read(p []byte) (n int, err error) {
+	if u.inner == nil {
+		u.inner, err = u.open(u.outer)
+	}
+	if err == nil {
+		n, err = u.inner.Read(p)
+	}
+	switch {
+	case err == nil, errors.Is(err, io.EOF) && !errors.Is(err, io.ErrUnexpectedEOF):
+		return n, err
+	case errors.Is(err, io.ErrUnexpectedEOF):
+		return n, fmt.Errorf("the %s data is cut short: %w", u.name, err)
+	}
+	return n, fmt.Errorf("cannot unpack the %s data: %w", u.name, err)
+}

@@ -1,0 +1,74 @@
+package layout
+
+import (
+	"bytes"
+
+	"github.com/ksplat/ksplat/parser/internal/ascii"
+)
+
+// Padding finds the blank lines that a paste has put between all others. The
+// zero value is ready.
+type Padding struct {
+	prefixed bool // the last line with text had a prefix
+	blanks   int  // since that line
+	crowded  bool // some line with text has followed another at once
+	singles  int  // lines with text in a row that each stood between blank ones
+}
+
+// Text takes note of a line that is not blank.
+func (p *Padding) Text(prefixed bool) {
+	if p.blanks == 0 && p.singles > 0 {
+		p.crowded, p.singles = true, 0
+	}
+	p.singles++
+	p.prefixed, p.blanks = prefixed, 0
+}
+
+// Blank reports whether a blank line without a prefix is padding. The kernel's
+// own have the prefix of their neighbours; with no prefixes, only the rhythm tells.
+func (p *Padding) Blank() bool {
+	p.blanks++
+	padded := p.singles > 5 || p.singles > 1 && !p.crowded
+	return p.prefixed || padded && p.blanks%2 == 1
+}
+
+// Doubling finds the lines that two consoles on one port have both printed. A
+// recursion repeats lines as well, so it takes a header
+// printed twice to begin. The zero value is ready.
+type Doubling struct {
+	// credit is how many more lines may come singly before doubling needs new proof.
+	credit int
+}
+
+// Repeats reports whether next only repeats text. It is not asked about a repeat.
+func (d *Doubling) Repeats(text, next []byte) bool {
+	const fullCredit = 2
+	same := bytes.Equal(text, next)
+	// Symbolizing adds inlined calls and a place to the first of a pair only.
+	if same && (d.credit > 0 || isUnique(text)) || len(text) > len(next) && gainedPlace(text, next) {
+		d.credit = fullCredit
+		return true
+	}
+	if d.credit > 0 && !bytes.Contains(text, []byte("[inline]")) {
+		d.credit--
+	}
+	return false
+}
+
+// isUnique reports whether the kernel never prints text twice running.
+func isUnique(text []byte) bool {
+	_, ok := ascii.HasAny(text, 0, "BUG: ", "WARNING: ", "Oops", "CPU: ", "Call Trace:", "Call trace:", "INFO: ", "UBSAN: ",
+		"Unable to handle ", "Kernel panic", "general protection", "Internal error", "kernel BUG", "------------[", "Hardware name")
+	return ok
+}
+
+// gainedPlace reports whether text is plain with something inserted after its frame.
+func gainedPlace(text, plain []byte) bool {
+	if len(plain) < len("f+0x0/0x0") || text[2] != plain[2] || text[4] != plain[4] {
+		return false
+	}
+	size := bytes.Index(plain, []byte("/0x"))
+	_, end := ascii.Hex(plain, size+3)
+	return size >= 0 && bytes.HasPrefix(text, plain[:end]) && bytes.HasSuffix(text, plain[end:]) &&
+		text[end] == ' ' && hasFramePlace(text) && !hasFramePlace(plain)
+}

@@ -1,0 +1,136 @@
+// Package layout recognises what pasting does to whole lines: wrapping them,
+// doubling them, and padding them with blank ones.
+package layout
+
+import (
+	"bytes"
+	"slices"
+	"unicode/utf8"
+
+	"github.com/ksplat/ksplat/parser/internal/ascii"
+	"github.com/ksplat/ksplat/parser/internal/framesyntax"
+	"github.com/ksplat/ksplat/parser/internal/prefix"
+)
+
+// Joint is how a physical line goes on from the one before.
+type Joint uint8
+
+// The joints.
+const (
+	Apart  Joint = iota // it is a line of its own
+	Spaced              // the break stands for a space
+	Glued               // the break stands for nothing
+)
+
+const (
+	// Lines are wrapped at a width between these.
+	minWidth, maxWidth = 56, 200
+	// window is how many lines the width is remembered for, at least.
+	window = 48
+)
+
+// Wrapping finds wrapped lines. A line without a prefix goes on from one with a
+// prefix if its first word would not have fitted there, going by the widest
+// lines around. The zero value is ready.
+type Wrapping struct {
+	widest, widestBefore int
+	lines                int
+	// How many breaks were at the full width, as a terminal's all are, and how many before it.
+	full, short int
+}
+
+// Measure takes note of a physical line.
+func (w *Wrapping) Measure(line []byte, message int) {
+	if w.lines++; w.lines == window {
+		w.lines, w.widest, w.widestBefore = 0, 0, w.widest
+	}
+	if len(line) <= w.widest {
+		return
+	}
+	// One long word cannot be wrapped, and source places are added after wrapping.
+	if words := bytes.TrimSpace(line[message:]); bytes.IndexByte(words, ' ') >= 0 && !hasFramePlace(words) {
+		w.widest = max(w.widest, utf8.RuneCount(line))
+	}
+}
+
+func hasFramePlace(text []byte) bool {
+	if bytes.IndexByte(text, '/') < 0 {
+		return false
+	}
+	var room [4]framesyntax.Match
+	return slices.ContainsFunc(framesyntax.Find(room[:0], text), func(m framesyntax.Match) bool { return m.Placed })
+}
+
+// Joint says whether next, a physical line without a prefix, goes on from
+// message. last is the last physical line of message, prefix included.
+func (w *Wrapping) Joint(message, last, next []byte, prefixed bool) Joint {
+	if len(next) == 0 {
+		return Apart
+	}
+	joint := Spaced
+	if ascii.IsBlank(ascii.At(last, len(last)-1)) {
+		joint = Glued
+	}
+	if !ascii.IsBlank(next[0]) && mustGoOn(ascii.TrimRight(message), next) {
+		return joint
+	}
+	width := max(w.widest, w.widestBefore)
+	if !prefixed || width > maxWidth {
+		return Apart
+	}
+	length := utf8.RuneCount(last)
+	if length == width && w.short == 0 && (w.full > 0 || isScreenWidth(width)) {
+		w.full++
+		return Glued
+	}
+	word := utf8.RuneCount(next[:ascii.SkipWord(next, 0)])
+	if word == 0 || length+1+word <= max(width, minWidth) || w.full > 1 && w.short == 0 || standsAlone(message, next) {
+		return Apart
+	}
+	w.short++
+	return joint
+}
+
+func isScreenWidth(width int) bool {
+	return width == 80 || width == 100 || width == 120 || width == 132
+}
+
+// mustGoOn reports whether the words on both sides of a break belong together,
+// whatever the width. It is all that a log without prefixes has to go by.
+func mustGoOn(message, next []byte) bool {
+	if len(message) == 0 {
+		return false
+	}
+	switch last := message[bytes.LastIndexByte(message, ' ')+1:]; string(last) {
+	case "in", "in:", "at", "at:", "/":
+		word := next[:ascii.SkipWord(next, 0)]
+		isPlace := string(last) == "at" && bytes.IndexByte(word, '/') >= 0 && bytes.IndexByte(word, ':') >= 0
+		if isPlace || bytes.Contains(word, []byte("+0x")) || ascii.HasSuffix(next, "[inline]") || ascii.Has(next, 0, "[<") {
+			return len(message) > len(last)
+		}
+		return string(last) == "in" && isHeader(message) && !prefix.Opens(next)
+	case "task", "addr":
+		return bytes.Contains(message, []byte(" of size ")) && !prefix.Opens(next)
+	}
+	if ascii.Has(message, 0, "WARNING: CPU: ") && !bytes.Contains(message, []byte("+0x")) && !ascii.HasSuffix(message, "]") {
+		return bytes.Contains(next[:ascii.SkipWord(next, 0)], []byte("+0x"))
+	}
+	return framesyntax.Continues(next) && (ascii.HasSuffix(next, "[inline]") || bytes.Contains(message, []byte("+0x")) ||
+		ascii.HasSuffix(next, ")") && next[0] != '[' || bytes.Contains(next, []byte("[inline]")))
+}
+
+func isHeader(message []byte) bool { return ascii.Has(message, 0, "BUG: K") }
+
+// standsAlone reports whether next is a line of its own although it would not have fitted.
+func standsAlone(message, next []byte) bool {
+	if message = bytes.TrimSpace(message); len(message) == 0 {
+		return false
+	}
+	// Only a place, a module or a remark follows a frame.
+	last := message[bytes.LastIndexByte(message, ' ')+1:]
+	if bytes.Contains(last, []byte("/0x")) && ascii.IsHex(last[len(last)-1]) {
+		_, ok := ascii.HasAny(next, 0, "[", "(", "at ", "RSP: ", "/ ")
+		return !ok
+	}
+	return prefix.Opens(next) || prefix.Opens(message) && (message[0] == '=' || message[0] == '-')
+}

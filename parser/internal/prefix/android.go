@@ -1,0 +1,120 @@
+package prefix
+
+import (
+	"bytes"
+
+	"github.com/ksplat/ksplat/parser/internal/ascii"
+)
+
+// maxVendorField is the longest "[cpu:comm:pid]" that a vendor's kernel prints.
+const maxVendorField = 36
+
+// readVendor reads the forms after a timestamp that start with no bracket.
+func readVendor(line []byte, i int, p *Prefix) int {
+	switch line[i] {
+	case 'I': // Samsung's mark of an interrupt
+		if end := readSamsung(line, i+1, p); end > i+1 {
+			return end
+		}
+	case '-', '.', '(':
+		return readMediaTek(line, i, p)
+	}
+	return i
+}
+
+// readSamsung reads "[4:         worker: 2675] ".
+func readSamsung(line []byte, i int, p *Prefix) int {
+	_, colon := ascii.Decimal(line, i+1)
+	if ascii.At(line, i) != '[' || colon == i+1 || colon > i+3 || ascii.At(line, colon) != ':' {
+		return i
+	}
+	n := bytes.IndexByte(line[i:min(len(line), i+maxVendorField)], ']')
+	if n < 0 {
+		return i
+	}
+	last := i + bytes.LastIndexByte(line[i:i+n], ':')
+	pid, end := ascii.Decimal(line, ascii.SkipBlanks(line, last+1))
+	// A name tells it from a clock, or from a SCSI address such as [2:0:0:0].
+	if last == colon || end != i+n || len(bytes.Trim(line[colon:last], "0123456789:.")) == 0 {
+		return i
+	}
+	p.setTask(pid)
+	return separator(line, end+1)
+}
+
+// readMediaTek reads "<2>-(2)[2675:worker]", whose parts before "(" are optional.
+func readMediaTek(line []byte, i int, p *Prefix) int {
+	at := i
+	if _, end := ascii.Decimal(line, at+1); line[at] == '<' && ascii.At(line, end) == '>' {
+		at = end + 1
+	}
+	at, _ = ascii.HasAny(line, at, "-", ".", " ")
+	_, end := ascii.Decimal(line, at+1)
+	if ascii.At(line, at) != '(' || !ascii.Has(line, end, ")[") {
+		return i
+	}
+	pid, colon := ascii.Decimal(line, end+2)
+	n := bytes.IndexByte(line[colon:min(len(line), colon+maxVendorField)], ']')
+	if ascii.At(line, colon) != ':' || n < 0 {
+		return i
+	}
+	p.setTask(pid)
+	end = colon + n + 1
+	if ascii.Has(line, end, "[name:") { // [name:traps&]
+		end += bytes.IndexByte(line[end:], ']') + 1
+	}
+	return end
+}
+
+// setTask takes a vendor's task id, unless the kernel has named the caller.
+func (p *Prefix) setTask(pid uint64) {
+	if p.sealed = true; p.Caller.Kind == 0 {
+		p.Caller = Caller{Kind: 'T', ID: uint32(pid)}
+	}
+}
+
+// readLogcat reads what follows logcat's time: "    0     0 W BUG     : " or
+// "W/BUG     (    0): ". logd takes a message's first words for its tag, so
+// those stay in the message.
+func (r *Reader) readLogcat(line []byte, i int, p *Prefix) int {
+	const levels = "AFFEWIIDV" // by the kernel's level
+	at, _ := ascii.HasAny(line, i, "root ")
+	var pid uint64
+	numbers := 0
+	for ; numbers < 3 && ascii.IsDigit(ascii.At(line, ascii.SkipBlanks(line, at))); numbers++ {
+		id, end := ascii.Decimal(line, ascii.SkipBlanks(line, at))
+		if at = end + 1; ascii.At(line, end) != ' ' {
+			return i
+		}
+		pid = max(pid, id)
+	}
+	brief := numbers == 0 && ascii.At(line, at+1) == '/'
+	if !brief && (numbers < 2 || ascii.At(line, at+1) != ' ' || p.Stamp.End == 0) {
+		return i
+	}
+	level := bytes.LastIndexByte([]byte(levels), line[at])
+	tag := at + 2
+	colon := tag + bytes.Index(line[tag:], []byte(": "))
+	if colon < tag && ascii.HasSuffix(line, ":") {
+		colon = len(line) - 1
+	}
+	if level < 0 || colon < tag {
+		return i
+	}
+	tagEnd := colon
+	if brief {
+		if tagEnd = bytes.LastIndexByte(line[:colon], '('); tagEnd < tag || line[colon-1] != ')' {
+			return i
+		}
+		pid, _ = ascii.Decimal(line, ascii.SkipBlanks(line, tagEnd+1))
+	}
+	r.logcatZero = r.logcatZero || pid == 0
+	p.Level, p.HasLevel, p.tagged, p.Foreign = uint8(min(level, 7)), true, true, pid != 0 && r.logcatZero
+	name := ascii.TrimRight(line[tag:tagEnd])
+	if len(name) == 0 || bytes.EqualFold(name, []byte("kernel")) {
+		p.Foreign = p.Foreign && len(name) == 0
+		return separator(line, colon+1)
+	}
+	p.Padding, p.sealed = Span{tag + len(name), colon}, true
+	return tag
+}

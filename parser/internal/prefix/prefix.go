@@ -1,0 +1,223 @@
+// Package prefix finds where the kernel's message starts in a line, and reads
+// what stands before it. Known forms supply the time, level and caller, and may
+// be stacked. A shape learned from the lines of a report covers the rest.
+package prefix
+
+import (
+	"bytes"
+	"time"
+
+	"github.com/ksplat/ksplat/parser/internal/ascii"
+)
+
+// Caller is the task ('T') or CPU ('C') that printed a line. Kind 0 is unknown.
+type Caller struct {
+	ID   uint32
+	Kind byte
+}
+
+// Fields is what a prefix, or a structured log, says about a line.
+type Fields struct {
+	Uptime    time.Duration
+	UnixMicro int64 // the wall clock of a structured log, or 0
+	Caller    Caller
+	Level     uint8
+	HasLevel  bool
+	HasUptime bool
+	Foreign   bool
+}
+
+// Span is a part of a line.
+type Span struct{ Start, End int }
+
+// Prefix is the prefix of one line.
+type Prefix struct {
+	Fields
+	// End is where the message starts.
+	End int
+	// Margin is the end of the quote marks and indent that start the line. A
+	// line with Margin == End has no prefix of its own.
+	Margin int
+	// Stamp is a date and time for [WallClock].
+	Stamp Span
+	// Padding is blanks that a logger put into the message.
+	Padding Span
+	// Break is where another message starts on the same line, or 0.
+	Break int
+
+	known  int  // where the learned shape starts, if it is there
+	sealed bool // the kernel's own prefix has been read, so no logger's follows
+	tagged bool // a syslog tag has been read
+}
+
+// maxPrefix is how far into a line a prefix may reach.
+const maxPrefix = 256
+
+// Reader reads the prefixes of one log. The zero value is ready.
+type Reader struct {
+	host       []byte // of the last line tagged "kernel:"
+	shape      shape
+	afterKmsg  bool
+	logcatZero bool // logcat has shown a line of process 0
+}
+
+// Read finds the prefix of line. It keeps the fields of p that the line does not state.
+func (r *Reader) Read(line []byte, p *Prefix) {
+	afterKmsg := r.afterKmsg
+	r.afterKmsg = false
+	if afterKmsg && isDictionary(line) {
+		r.afterKmsg, p.Foreign = true, true
+		return
+	}
+	r.readKnown(line, p)
+	r.readUpToUptime(line, p)
+	if p.known = p.End; r.shape.active() && len(line) > 0 {
+		r.Apply(line, p)
+	}
+	if p.End == p.Margin && isLogMarker(line[p.End:]) {
+		p.Foreign = true
+	}
+}
+
+// readKnown reads known forms for as long as one follows another.
+func (r *Reader) readKnown(line []byte, p *Prefix) {
+	for p.End < min(len(line), maxPrefix) {
+		i := p.End
+		if !p.sealed || ascii.At(line, i+1) == '[' {
+			i = ascii.SkipBlanks(line, i)
+		}
+		end := r.readForm(line, i, p)
+		if end == i {
+			return
+		}
+		atMargin := p.Margin == p.End
+		if p.End = end; atMargin && line[i] == '>' {
+			p.Margin = end
+		}
+	}
+}
+
+// readForm reads one known form at i, and returns its end or i.
+func (r *Reader) readForm(line []byte, i int, p *Prefix) int {
+	switch c := ascii.At(line, i); {
+	case c == '[':
+		return readBracket(line, i, p)
+	case c == '<':
+		if end := readMediaTek(line, i, p); end > i {
+			return end
+		}
+		return readPriority(line, i, p)
+	case c == '>':
+		return readQuote(line, i, p)
+	case c <= ' ':
+		return i
+	case p.sealed:
+		if end := readVendor(line, i, p); end > i || p.tagged {
+			return end
+		}
+		return r.readTag(line, i, p)
+	}
+	if end := r.readKmsg(line, i, p); end > i {
+		return end
+	}
+	if end := readDecoded(line, i, p); end > i {
+		return end
+	}
+	if end := r.readLogcat(line, i, p); end > i {
+		return end
+	}
+	if end := readStamp(line, i, p); end > i || p.tagged {
+		return end
+	}
+	return r.readTag(line, i, p)
+}
+
+// readUpToUptime looks for the kernel's timestamp further on. What stands
+// before it is the prefix of some unknown logger, or a message that lacks its line end.
+func (r *Reader) readUpToUptime(line []byte, p *Prefix) {
+	for {
+		at := findUptime(line, p.End)
+		if at < 0 {
+			return
+		}
+		before := line[p.End:at]
+		if at > maxPrefix || isMessage(before, p.sealed) {
+			p.Break = at
+			return
+		}
+		// A guest's console may be logged under any tag.
+		p.End, p.Foreign, p.Padding = at, false, Span{}
+		if r.readKnown(line, p); p.End == at {
+			return
+		}
+	}
+}
+
+// isMessage reports whether the text before a timestamp is the kernel's.
+func isMessage(text []byte, sealed bool) bool {
+	trimmed := ascii.TrimRight(text)
+	if len(trimmed) == 0 {
+		return false
+	}
+	if isAnchor(text, ascii.SkipBlanks(text, 0)) || bytes.Contains(text, []byte("+0x")) ||
+		bytes.Contains(text, []byte("messages dropped")) {
+		return true
+	}
+	last := trimmed[len(trimmed)-1]
+	return sealed && last != ':' && last != '|' && last != '#'
+}
+
+// findUptime returns the position of the first "[   12.345678]" from i on, or -1.
+func findUptime(line []byte, i int) int {
+	for len(line)-i >= len("[0.000000]") {
+		n := bytes.IndexByte(line[i:], '[')
+		if n < 0 {
+			break
+		}
+		i += n + 1
+		digits := ascii.SkipBlanks(line, i)
+		if _, dot := ascii.Decimal(line, digits); dot > digits && dot-digits < 10 && ascii.At(line, dot) == '.' {
+			if _, end := ascii.Decimal(line, dot+1); end == dot+7 && ascii.At(line, end) == ']' {
+				return i - 1
+			}
+		}
+	}
+	return -1
+}
+
+// separator returns the end of the one blank that parts a form from what follows.
+func separator(line []byte, i int) int {
+	if ascii.IsBlank(ascii.At(line, i)) {
+		return i + 1
+	}
+	return i
+}
+
+// readQuote reads a mail's ">". In ">ffff8880:" it marks a row of shadow memory.
+func readQuote(line []byte, i int, p *Prefix) int {
+	digits, _ := ascii.HasAny(line, i+1, "0x")
+	if _, end := ascii.Hex(line, digits); p.sealed || p.tagged || end-digits >= 8 && ascii.At(line, end) == ':' {
+		return i
+	}
+	return separator(line, i+1)
+}
+
+// isDictionary matches " SUBSYSTEM=usb", which follows a record of /dev/kmsg.
+func isDictionary(line []byte) bool {
+	i := 1
+	for c := ascii.At(line, i); ascii.IsUpper(c) || c == '_'; c = ascii.At(line, i) {
+		i++
+	}
+	return i > 1 && line[0] == ' ' && ascii.At(line, i) == '='
+}
+
+// isLogMarker matches the lines that keepers of logs add: pstore's
+// "Oops#1 Part1", journalctl's "-- Boot 12ab --", and the fence of Markdown.
+func isLogMarker(text []byte) bool {
+	if end, ok := ascii.HasAny(text, 0, "Oops#", "Panic#", "Emergency#", "Shutdown#", "Restart#", "Unknown#"); ok {
+		_, end = ascii.Decimal(text, end)
+		return ascii.Has(text, end, " Part")
+	}
+	_, ok := ascii.HasAny(text, 0, "-- Boot ", "-- Reboot --", "-- Logs begin", "-- Journal begins", "--------- beginning of ", "```")
+	return ok
+}

@@ -1,0 +1,163 @@
+package prefix
+
+import (
+	"bytes"
+	"unicode/utf8"
+
+	"github.com/ksplat/ksplat/parser/internal/ascii"
+)
+
+// shape is a learned prefix. It matches its sample with numbers, padding and
+// what stands in brackets apart, and in a long one a word or two.
+type shape struct {
+	sample []byte
+	misses int
+}
+
+// maxMisses is how many lines in a row may lack a shape before it is forgotten.
+const maxMisses = 64
+
+func (s *shape) active() bool { return len(s.sample) > 0 }
+
+func (s *shape) isIndent() bool { return ascii.SkipBlanks(s.sample, 0) == len(s.sample) }
+
+// MayLearn is a quick test of whether Learn can find anything: two lines with
+// an unknown prefix start alike. next is empty if it is blank or has not come.
+func MayLearn(message, next []byte) bool {
+	i, j := ascii.SkipBlanks(message, 0), ascii.SkipBlanks(next, 0)
+	a, b := ascii.At(message, i), ascii.At(next, j)
+	return b == 0 || a == b || ascii.IsDigit(a) && ascii.IsDigit(b) || i > 0 && j >= i && isAnchor(message, i)
+}
+
+// Learn looks for an anchor inside the message of a line. If the next line
+// bears out that what stands before the anchor is a prefix, it is known from
+// now on, and Learn reports that it is to be applied to both lines.
+func (r *Reader) Learn(line []byte, p *Prefix, next []byte, nextPrefix *Prefix) bool {
+	at := findAnchor(line[p.End:])
+	if at <= 0 || p.Foreign {
+		return false
+	}
+	candidate := shape{sample: line[p.known : p.End+at]}
+	if len(next) == 0 {
+		if !isBanner(line, p.End+at) || ascii.HasSuffix(candidate.sample, "WARNING: ") {
+			return false
+		}
+	} else if _, ok := candidate.match(next[nextPrefix.known:]); !ok || nextPrefix.Foreign {
+		return false
+	}
+	r.shape = shape{sample: append(r.shape.sample[:0], candidate.sample...)}
+	return true
+}
+
+// Apply extends a prefix by the learned shape, if the line has it.
+func (r *Reader) Apply(line []byte, p *Prefix) {
+	p.End, p.Margin = p.known, min(p.Margin, p.known)
+	if p.Break > 0 {
+		line = line[:p.Break]
+	}
+	n, ok := r.shape.match(line[p.End:])
+	if !ok {
+		// A stack's own indent looks like a learned one, so that is dropped at once.
+		if r.shape.misses++; r.shape.misses > maxMisses || r.shape.isIndent() {
+			r.shape.sample = r.shape.sample[:0]
+		}
+		return
+	}
+	r.shape.misses = 0
+	if r.shape.isIndent() && p.Margin == p.End {
+		p.Margin += n
+	}
+	p.End += n
+}
+
+// match returns the length of the prefix that text starts with.
+func (s *shape) match(text []byte) (n int, ok bool) {
+	sample := ascii.TrimRight(s.sample)
+	alike, unlike := 0, 0
+	for i := 0; i < len(sample); {
+		if ascii.IsBlank(sample[i]) || i == 0 { // numbers are padded, and words aligned
+			i, n = ascii.SkipBlanks(sample, i), ascii.SkipBlanks(text, n)
+		}
+		want, got := sample[i:tokenEnd(sample, i)], text[n:tokenEnd(text, n)]
+		switch {
+		case len(got) == 0:
+			return 0, false
+		case sameToken(want, got):
+			alike++
+		case isWordByte(want[0]) && isWordByte(got[0]):
+			unlike++
+		case i > 0 && ascii.IsDigit(sample[i-1]) && (want[0] == ':' || want[0] == '-') && (got[0] == ':' || got[0] == '-'):
+			// grep -n marks a line of context with "-".
+		default:
+			return 0, false
+		}
+		i, n = i+len(want), n+len(got)
+		if ascii.IsDigit(ascii.At(sample, i)) {
+			n = ascii.SkipBlanks(text, n)
+		}
+	}
+	if unlike*3 > alike {
+		return 0, false
+	}
+	// Further blanks are the message's indent.
+	blanks := len(s.sample) - len(sample)
+	found := ascii.SkipBlanks(text, n) - n
+	if n+found < len(text) && found < blanks && (found == 0 || len(sample) == 0) {
+		return 0, false
+	}
+	return n + min(found, blanks), true
+}
+
+func isWordByte(c byte) bool {
+	return ascii.IsLetter(c) || ascii.IsDigit(c) || c == '_' || c >= utf8.RuneSelf
+}
+
+// tokenEnd returns the end of the word, the group in brackets or the one sign at i.
+func tokenEnd(text []byte, i int) int {
+	if i == len(text) {
+		return i
+	}
+	if kind := bytes.IndexByte([]byte("[(<"), text[i]); kind >= 0 {
+		if n := bytes.IndexByte(text[i:min(len(text), i+maxStamp)], "])>"[kind]); n > 0 {
+			return i + n + 1
+		}
+	}
+	end := i + 1
+	for isWordByte(text[i]) && isWordByte(ascii.At(text, end)) {
+		end++
+	}
+	return end
+}
+
+func sameToken(want, got []byte) bool {
+	if !isWordByte(want[0]) {
+		return want[0] == got[0] && (len(want) == 1) == (len(got) == 1) && (bytes.Equal(want, got) || !isKernelGroup(got))
+	}
+	if isID(want) && isID(got) && len(want) == len(got) {
+		return true
+	}
+	for i, j := 0, 0; ; i, j = i+1, j+1 {
+		_, afterWant := ascii.Decimal(want, i)
+		_, afterGot := ascii.Decimal(got, j)
+		if (afterWant > i) != (afterGot > j) || ascii.At(want, afterWant) != ascii.At(got, afterGot) {
+			return false
+		}
+		if i, j = afterWant, afterGot; i == len(want) {
+			return true
+		}
+	}
+}
+
+// isID matches a hash or a counter in hex.
+func isID(word []byte) bool {
+	_, end := ascii.Hex(word, 0)
+	return end == len(word) && end >= 4
+}
+
+// isKernelGroup matches the brackets that start lines of a stack: "[<c14f2110>]",
+// "[c000003fdc18bc80]", "<TASK>".
+func isKernelGroup(group []byte) bool {
+	_, end := ascii.Hex(group, 1)
+	_, marker := ascii.HasAny(group, 0, "[<", "([<", "<TASK>", "<IRQ>", "<NMI>", "<EOI>", "</")
+	return marker || end == len(group)-1 && (end == 9 || end == 17) && !ascii.IsDigit(group[1])
+}

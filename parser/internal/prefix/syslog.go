@@ -1,0 +1,74 @@
+package prefix
+
+import (
+	"bytes"
+
+	"github.com/ksplat/ksplat/parser/internal/ascii"
+)
+
+// readTag reads what syslog daemons and journalctl put after the time, such as
+// "box kernel: ", "box kern.warn kernel: " or "box systemd[1]: ". An ordinary
+// message looks much the same ("usb 1-1: "), so another tag than the kernel's
+// needs more evidence: a process id, a facility or the kernel's host.
+func (r *Reader) readTag(line []byte, i int, p *Prefix) int {
+	words := 4
+	if p.Stamp.End == 0 || p.sealed {
+		words = 2
+	}
+	var host []byte
+	fields := p.Fields
+	hasFacility := false
+	for at := i; words > 0 && at < len(line); words-- {
+		end := ascii.SkipWord(line, at)
+		word := line[at:end]
+		if after, ok := kernelTagEnd(line, at); ok && string(host) != "Booting" {
+			r.host = append(r.host[:0], host...)
+			p.Fields, p.tagged = fields, true
+			p.Foreign = false
+			return after
+		}
+		if ascii.HasSuffix(word, ":") {
+			onHost := len(host) > 0 && bytes.Equal(host, r.host)
+			if !onHost && (p.sealed || p.Stamp.End == 0 || !hasFacility && !hasProcessID(word)) {
+				return i
+			}
+			p.Fields, p.tagged = fields, true
+			p.Foreign = true
+			return separator(line, end)
+		}
+		if level, ok := facilityLevel(word); ok {
+			fields.Level, fields.HasLevel, hasFacility = level, true, true
+		} else if host == nil {
+			host = word
+		}
+		at = ascii.SkipBlanks(line, end)
+	}
+	return i
+}
+
+// kernelTagEnd reads the kernel's tag as the various daemons write it.
+func kernelTagEnd(line []byte, i int) (end int, ok bool) {
+	if c := line[i]; c != 'k' && c != 'v' {
+		return i, false
+	}
+	end, ok = ascii.HasAny(line, i, "kernel:", "kernel[0]:", "kernel[-]:", "kernel[]:", "vmunix:", "klogd:", "kernel - - -")
+	return separator(line, end), ok && (end == len(line) || ascii.IsBlank(line[end]) || line[end] == '[')
+}
+
+// hasProcessID matches "systemd[1]:".
+func hasProcessID(tag []byte) bool {
+	open := bytes.LastIndexByte(tag, '[')
+	_, end := ascii.Decimal(tag, open+1)
+	return open > 0 && end > open+1 && ascii.Has(tag, end, "]:")
+}
+
+// facilityLevel reads "kern.warn" or "<daemon.info>".
+func facilityLevel(word []byte) (level uint8, ok bool) {
+	start, _ := ascii.HasAny(word, 0, "<")
+	dot, ok := facilityEnd(word, start)
+	if !ok || ascii.At(word, dot) != '.' {
+		return 0, false
+	}
+	level, end := readLevel(word, dot+1)
+	return level, end > dot+1
+}
