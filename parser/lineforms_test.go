@@ -6,7 +6,6 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 	"testing"
 
@@ -89,9 +88,6 @@ func TestCorpusFormsReadLikeTheCleanLog(t *testing.T) {
 				for i := range got {
 					got[i] = strings.Replace(got[i], "(eth0", "eth0", 1)
 				}
-			case "quoted-printable.eml":
-				got = slices.DeleteFunc(got, func(m string) bool { return m == "" })
-				want = slices.DeleteFunc(slices.Clone(want), func(m string) bool { return m == "" })
 			}
 			if diff := cmp.Diff(want, got); diff != "" {
 				t.Errorf("messages (-want +got):\n%s", diff)

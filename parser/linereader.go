@@ -67,7 +67,7 @@ func (r *LineReader) Next() (*Line, error) {
 		return line, nil
 	}
 	if len(line.body.Text) == line.prefix.End && !line.prefixed() {
-		line.Filler = r.padding.Blank()
+		line.Filler = r.padding.Blank() || !r.ahead && string(line.Raw) == "\r" // the end of a last LF CR
 		return line, nil
 	}
 	r.learnPrefix(line, next)

@@ -75,8 +75,9 @@ func (m *mail) decode(line []byte, number int, out *queue) {
 		if m.addToHeader(line, number) {
 			return
 		}
-		m.endHeader(len(trimEnd(line)) == 0, out)
-		out.push(line, number, prefix.Fields{})
+		blank := len(trimEnd(line)) == 0
+		m.endHeader(blank, out)
+		out.push(line, number, prefix.Fields{Foreign: blank})
 		return
 	}
 	if isMboxSeparator(line) || m.isBoundary(line) {

@@ -47,6 +47,7 @@ func readBracket(line []byte, i int, p *Prefix) int {
 				p.Stamp = Span{inside, end}
 			} else {
 				p.Uptime, p.HasUptime, p.sealed = uptime, true, true
+				p.Foreign = p.Foreign && !p.tagged // a guest's console may be logged under any tag
 			}
 			return separator(line, end+1)
 		}

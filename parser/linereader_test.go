@@ -1,0 +1,218 @@
+package parser_test
+
+import (
+	"bytes"
+	"compress/gzip"
+	"encoding/base64"
+	"errors"
+	"fmt"
+	"html"
+	"io"
+	"strings"
+	"testing"
+	"testing/iotest"
+	"time"
+
+	"github.com/google/go-cmp/cmp"
+	"github.com/ulikunitz/xz"
+	"golang.org/x/text/encoding/unicode"
+	"pgregory.net/rapid"
+
+	"github.com/ksplat/ksplat/parser"
+)
+
+var sampleMessages = []string{
+	"==================================================================",
+	"BUG: KASAN: slab-use-after-free in hsl_ctx_detach+0x67/0x80",
+	"Read of size 4 at addr ffff88800177a108 by task worker/54",
+	"",
+	"CPU: 1 UID: 0 PID: 54 Comm: worker Not tainted 6.12.121 #1",
+	"Call Trace:",
+	" <TASK>",
+	" ? kthread_park+0x140/0x140",
+	" [<c14f2110>] f+0x20/0x20",
+	"[c000003fdc18bc80] [c000000000159400] g+0x160/0x5f0 (unreliable)",
+	">ffff88800177a100: fa fb fb fb",
+	"                   ^",
+}
+
+// sampleLog puts each message into format, whose NN stands for the line's number.
+func sampleLog(format string) string {
+	var log strings.Builder
+	for i, message := range sampleMessages {
+		fmt.Fprintf(&log, strings.ReplaceAll(format, "NN", fmt.Sprint(i+5)), message)
+	}
+	return log.String()
+}
+
+func TestLineReaderForms(t *testing.T) {
+	clean := sampleLog("[   99.980000] %s\n")
+	wide, _ := unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM).NewEncoder().String(clean)
+	var packed bytes.Buffer
+	outer := gzip.NewWriter(&packed)
+	inner, _ := xz.NewWriter(outer)
+	if _, err := io.WriteString(inner, wide); errors.Join(err, inner.Close(), outer.Close()) != nil {
+		t.Fatal("cannot pack the log")
+	}
+	logs := []string{wide, packed.String(), html.EscapeString(clean), strings.ReplaceAll(clean, " ", "\u00a0")}
+	for _, format := range []string{
+		"%s\n", "%s\r", "%s\n\r", "    %s\n", "> > %s\n", "NN:%s\n", "a.log:NN:%s\n", "# %s\n", "vm_1  | %s\n",
+		"    NN\t%s\n", "[pod/a-1/qemu] %s\n", "(vm NN) %s\n", "[ 1.000000] c3 NN %s\n", "+[ 1.000000] %s\n",
+		"[ 1.000000]\t%s\n", "[ 1.000000] %s#012", "[ 1.000000] %s\\n", "[ 1.000000] %s<br>\n", "[ 1.000000] %s\n\n",
+		"[ 1.000000] %[1]s\n[ 1.000000] %[1]s\n", "\x1b[32m[ 1.000000] \x1b[31m%s\x1b[0m\n", "[32m[ 1.000000] [0m%s\n",
+		"[2026-03-02 09:14:07.123] %s\n", "2026/03/02 09:14:07 %s\n", "09:14:07.123 -> %s\n", "[Mar 2 09:14] %s\n",
+		"Mon 2026-03-02 09:14:07 CET box kernel: %s\n", "1772442847.980000 box kernel: %s\n", "3月 02 09:14:07 box kernel: %s\n",
+		"<4>1 2026-03-02T09:14:07Z box kernel - - - %s\n", "Mar  2 09:14:07 box qemu[7]: [ 1.000000] %s\n",
+		"[   99.980000 <    0.000211>] box kernel: %s\n", "03-02 09:14:07.666 W/        (    0): %s\n",
+		"2026-03-02T09:14:07.1Z stdout F %s\n", "[ 1.000000] -(2)[26:a b]%s\n",
+		"{\n\t\"MESSAGE\" : %q,\n\t\"_TRANSPORT\" : \"kernel\"\n}\n", "{\"log\":%q}\n", "__CURSOR=s\nMESSAGE=%s\n\n",
+		"- {dt: '2026-03-02T09:14:07', lvl: target, msg: '%s'}\n",
+	} {
+		logs = append(logs, sampleLog(format))
+	}
+	for _, log := range logs {
+		for _, in := range []io.Reader{strings.NewReader(log), iotest.OneByteReader(strings.NewReader(log))} {
+			got := messagesOf(linesOf(t, in))
+			if len(got) > 1 && got[0] == got[1] { // doubling is known from the header on
+				got = got[1:]
+			}
+			if diff := cmp.Diff(sampleMessages, got); diff != "" {
+				t.Errorf("%.50q (-want +got):\n%s", log, diff)
+				break
+			}
+		}
+	}
+}
+
+func TestLineReaderOddLines(t *testing.T) {
+	for log, want := range map[string][]string{
+		`{"MESSAGE":[66,85,71]}`: {"BUG"},
+		"Content-Transfer-Encoding: base64\n\n" + base64.StdEncoding.EncodeToString([]byte("a\nb\n")): {"a", "b"},
+		"6,1,2,-;a\\x09b\n SUBSYSTEM=usb\n":                     {"a\tb"},
+		"[ 1.000000] cut[ 2.000000] BUG: x\n":                   {"cut", "BUG: x"},
+		"BUG: KASAN: x in\nf+0x1/0x2\nmm/a.c:3\n":               {"BUG: KASAN: x in f+0x1/0x2 mm/a.c:3"},
+		" f+0x1/0x2\n f+0x1/0x2\n g+0x1/0x2\n g+0x1/0x2\n":      {" f+0x1/0x2", " f+0x1/0x2", " g+0x1/0x2", " g+0x1/0x2"},
+		"[ 1.000000]  f+0x1/0x2\nexecuting program\n":           {" f+0x1/0x2", "executing program"},
+		"Mar  2 09:14:07 box app[1]: WARNING: CPU: 0 is warm\n": nil,
+	} {
+		if diff := cmp.Diff(want, messagesOf(linesOf(t, strings.NewReader(log)))); diff != "" {
+			t.Errorf("%q (-want +got):\n%s", log, diff)
+		}
+	}
+}
+
+func TestLineFields(t *testing.T) {
+	const prefix = "2026-03-02T09:14:07+01:00 box kernel: <3>[ 9.500000][  C2] \x1b[31m"
+	line := linesOf(t, strings.NewReader("\ufeff"+prefix+"f+0x1/0x2\x1b[0m\r\n"))[0]
+	wall, _ := line.Time()
+	got := fmt.Sprintf("%v %v %v %v %q %q", line.Caller, line.Level.Value, line.Uptime.Value, wall.UTC().Format(time.TimeOnly),
+		line.Raw[line.RawEnd(len(line.Text)):], line.End())
+	if want := `C2 3 9.5s 08:14:07 "\x1b[0m\r\n" "\r\n"`; got != want || string(line.Prefix()) != prefix {
+		t.Errorf("got %s after %q, want %s", got, line.Prefix(), want)
+	}
+}
+
+func TestLineReaderGivesOutAllAtAPause(t *testing.T) {
+	in, out := io.Pipe()
+	r := parser.NewLineReader(in)
+	defer r.Close()
+	untilPause := func(input string) (lines []*parser.Line) {
+		go func() { _, _ = io.WriteString(out, input) }()
+		for {
+			if line, err := r.Next(); err == nil {
+				lines = append(lines, line.Clone())
+			} else if len(lines) > 0 {
+				return lines
+			}
+		}
+	}
+	first := untilPause("[ 1.000000] a\n[ 2.000000] BU")
+	if got := rawOf(first); got != "[ 1.000000] a\n[ 2.000000] BU" {
+		t.Errorf("before the pause: %q", got)
+	}
+	if rest := untilPause("G: x\n")[0]; string(rest.Raw) != "G: x\n" || string(rest.Text) != "BUG: x" || !rest.Resumed {
+		t.Errorf("after the pause: raw %q, text %q", rest.Raw, rest.Text)
+	}
+}
+
+func TestOverlongLineComesInPieces(t *testing.T) {
+	log := strings.Repeat("x", 3<<20) + "\nnext\n"
+	lines := linesOf(t, strings.NewReader(log))
+	if last := lines[len(lines)-1]; rawOf(lines) != log || len(messagesOf(lines)) != 2 || last.Number != 2 || len(lines) < 4 {
+		t.Errorf("%d pieces, the last on line %d", len(lines), last.Number)
+	}
+}
+
+// checkLines uses all of each line, and returns the raw bytes.
+func checkLines(log string, fatalf func(string, ...any)) string {
+	r := parser.NewLineReader(strings.NewReader(log))
+	var scanner parser.FrameScanner
+	var raw []byte
+	for line, err := r.Next(); err == nil; line, err = r.Next() {
+		raw = append(raw, line.Raw...)
+		line.Identity()
+		line.Time()
+		line.Prefix()
+		for _, m := range scanner.Scan(line) {
+			if m.Start >= m.End || m.End > m.Tail || m.Tail > len(line.Text) || line.RawEnd(m.End) > len(line.Raw)-len(line.End()) {
+				fatalf("%+v is outside %q", m, line.Text)
+			}
+		}
+	}
+	return string(raw)
+}
+
+func TestNoByteOfPlainTextIsLost(t *testing.T) {
+	pieces := strings.Fields(`[ ] [< >] <4> ( ) f +0x1 /0x2 a.c:3 [inline] from RIP: 0010: #012 &lt; kernel: 09:14:07 [1.000000] 4,1,2,-; > W/ : ? 0xc0000000 vm|`)
+	pieces = append(append(pieces, " ", " ", "\n", "\n", "\r", "\x00", "\xff", "\x1b[0m"), sampleMessages...)
+	rapid.Check(t, func(t *rapid.T) {
+		log := "a plain text\n" + strings.Join(rapid.SliceOfN(rapid.SampledFrom(pieces), 0, 200).Draw(t, "pieces"), "")
+		if raw := checkLines(log, t.Fatalf); raw != log {
+			t.Fatalf("got %q", raw)
+		}
+	})
+}
+
+func FuzzLineReader(f *testing.F) {
+	for _, format := range []string{"[ 1.000000][ T1] %s\n", "vm | %s\r", "{\"MESSAGE\":%q}\n", "03-02 09:14:07.666 0 0 W a : %s\n", "To: a\n\n%s=\n"} {
+		f.Add(sampleLog(format))
+	}
+	for _, shape := range frameShapes {
+		f.Add(shape[0])
+	}
+	f.Fuzz(func(t *testing.T, log string) { checkLines(log, t.Fatalf) })
+}
+
+func BenchmarkLineReader(b *testing.B) {
+	for name, log := range map[string]string{
+		"Lines":  sampleLog("[   99.980000][ T2675] %s\n"),
+		"Frames": "[   99.980000][ T2675]  hsl_ctx_detach+0x67/0x80\n[   99.980001][ T2675]  ? kthread_park+0x140/0x140\n",
+	} {
+		log = strings.Repeat(log, 4<<20/len(log))
+		b.Run(name, func(b *testing.B) {
+			b.SetBytes(int64(len(log)))
+			b.ReportAllocs()
+			var scanner parser.FrameScanner
+			for b.Loop() {
+				r := parser.NewLineReader(strings.NewReader(log))
+				for line, err := r.Next(); err == nil; line, err = r.Next() {
+					if name == "Frames" {
+						scanner.Scan(line)
+					}
+				}
+			}
+		})
+	}
+}
+
+func ExampleFrameScanner() {
+	lines := parser.NewLineReader(strings.NewReader("Mar 02 09:14:07 box kernel: RIP: 0010:foo_probe+0x4d/0x170 [foo]\n"))
+	defer lines.Close()
+	var scanner parser.FrameScanner
+	for line, err := lines.Next(); err == nil; line, err = lines.Next() {
+		for _, m := range scanner.Scan(line) {
+			fmt.Println(m.Frame.Func, m.Frame.Offset.Value, m.Frame.Module, m.Frame.Exact)
+		}
+	}
+	// Output: foo_probe 77 foo true
+}
