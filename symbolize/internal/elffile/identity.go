@@ -1,0 +1,80 @@
+package elffile
+
+import (
+	"bytes"
+	"debug/elf"
+	"encoding/hex"
+	"strings"
+)
+
+// BuildID returns the GNU build id in hex, or "". Kernels merge their notes into
+// one section, so every note section is searched.
+func (f *File) BuildID() string {
+	const headerSize, gnuBuildID = 12, 3
+	padded := func(size uint64) uint64 { return (size + 3) &^ 3 }
+	for i := range f.Sections {
+		if f.Sections[i].header.Type != elf.SHT_NOTE {
+			continue
+		}
+		for notes := f.Sections[i].raw; len(notes) >= headerSize; {
+			nameSize, size := uint64(f.Order.Uint32(notes)), uint64(f.Order.Uint32(notes[4:]))
+			kind, body := f.Order.Uint32(notes[8:]), notes[headerSize:]
+			if padded(nameSize)+size > uint64(len(body)) {
+				break
+			}
+			if kind == gnuBuildID && string(body[:nameSize]) == "GNU\x00" {
+				return hex.EncodeToString(body[padded(nameSize):][:size])
+			}
+			notes = body[min(padded(nameSize)+padded(size), uint64(len(body))):]
+		}
+	}
+	return ""
+}
+
+// DebugLink returns the name of the separate debug file, or "".
+func (f *File) DebugLink() string {
+	if s := f.Section(".gnu_debuglink"); s != nil {
+		return string(CString(s.raw))
+	}
+	return ""
+}
+
+// ModuleInfo returns one "key=value" entry of a module's .modinfo section, or "".
+func (f *File) ModuleInfo(key string) string {
+	s := f.Section(".modinfo")
+	if s == nil {
+		return ""
+	}
+	for entry := range bytes.SplitSeq(s.raw, []byte{0}) {
+		if value, ok := bytes.CutPrefix(entry, []byte(key+"=")); ok {
+			return string(value)
+		}
+	}
+	return ""
+}
+
+// Release returns the kernel release that the file was built as or for, and for a
+// kernel its build number, such as "#1". A separate debug file holds neither.
+func (f *File) Release() (release, build string) {
+	if f.IsModule() {
+		release, _, _ = strings.Cut(f.ModuleInfo("vermagic"), " ")
+		return release, ""
+	}
+	symbols := f.Symbols()
+	sym, ok := symbols.Object("linux_banner")
+	if !ok {
+		return "", ""
+	}
+	banner, ok := bytes.CutPrefix(CString(f.At(sym.Addr)), []byte("Linux version "))
+	if !ok {
+		return "", ""
+	}
+	for i, word := range strings.Fields(string(banner)) {
+		if i == 0 {
+			release = word
+		} else if word[0] == '#' {
+			build = word
+		}
+	}
+	return release, build
+}

@@ -1,0 +1,189 @@
+package srcmap
+
+import (
+	"debug/dwarf"
+	"errors"
+)
+
+// functionTable finds the function of a unit that covers an address.
+type functionTable struct {
+	// spans are owned by the offset of a function's entry.
+	spans  spanList
+	bodies map[uint64]*body
+}
+
+// body lists the inlined calls in one function.
+type body struct {
+	sites []inlineSite
+	// spans are owned by an index into sites. A call's come after its caller's.
+	spans spanList
+}
+
+// inlineSite is one inlined call.
+type inlineSite struct {
+	// origin is the offset of the entry that names the function called.
+	origin             uint64
+	callFile, callLine uint32
+	// parent is the index of the inlined call that holds this one, or noSite.
+	parent int32
+}
+
+const noSite = -1
+
+// inlinedAt returns the inlined calls that cover addr, innermost first.
+func (u *Unit) inlinedAt(addr uint64) ([]inlineSite, error) {
+	if u.functions == nil {
+		spans, err := u.readFunctions()
+		if err != nil {
+			return nil, err
+		}
+		u.functions = &functionTable{spans: spans, bodies: make(map[uint64]*body)}
+	}
+	offset, found := u.functions.spans.find(addr)
+	if !found {
+		return nil, nil // assembly, or the padding between functions
+	}
+	b := u.functions.bodies[offset]
+	if b == nil {
+		var err error
+		if b, err = u.readBody(offset); err != nil {
+			return nil, err
+		}
+		u.functions.bodies[offset] = b
+	}
+	for i := len(b.spans) - 1; i >= 0; i-- {
+		if s := b.spans[i]; s.low <= addr && addr < s.high {
+			var chain []inlineSite
+			for site := int32(s.owner); site != noSite; site = b.sites[site].parent {
+				chain = append(chain, b.sites[site])
+			}
+			return chain, nil
+		}
+	}
+	return nil, nil
+}
+
+// readFunctions passes over the whole unit, which is mostly types, for the functions that have code.
+func (u *Unit) readFunctions() (spanList, error) {
+	abbrevs, err := u.abbrevTable()
+	if err != nil {
+		return nil, err
+	}
+	var spans spanList
+	var e entry
+	c := u.cursorAt(u.children)
+	for c.more() {
+		offset := c.pos
+		code := c.uleb()
+		if code == 0 {
+			continue
+		}
+		a := abbrevs.find(code)
+		switch {
+		case a == nil:
+			return nil, errUnknownAbbrev
+		case a.tag == dwarf.TagSubprogram && a.hasCode:
+			e = entry{}
+			u.readEntry(&c, a, &e)
+			if spans, err = u.appendSpans(spans, e.extent(), uint64(offset)); err != nil {
+				return nil, err
+			}
+		case a.size >= 0 && !a.hasSibling:
+			c.skip(uint64(a.size))
+		default:
+			u.readEntry(&c, a, &e)
+		}
+		// GCC says where an entry's children end. Outside namespaces it defines no function among them.
+		if a.hasSibling && a.tag != dwarf.TagNamespace {
+			if next := u.reference(e[fieldSibling]); next > uint64(c.pos) {
+				c.skip(next - uint64(c.pos))
+			}
+		}
+	}
+	spans.sort()
+	return spans, c.err()
+}
+
+// readBody reads the function whose entry is at offset.
+func (u *Unit) readBody(offset uint64) (*body, error) {
+	b := &body{}
+	// open holds, for each entry whose children are being read, the call that they are in.
+	var open []int32
+	var e entry
+	c := u.cursorAt(offset)
+	for first := true; first || len(open) > 0 && c.more(); first = false {
+		code := c.uleb()
+		if code == 0 && !first {
+			open = open[:len(open)-1]
+			continue
+		}
+		a := u.abbrevs.find(code)
+		site := int32(noSite)
+		if !first {
+			site = open[len(open)-1]
+		}
+		switch {
+		case a == nil:
+			return nil, errUnknownAbbrev
+		case a.tag == dwarf.TagInlinedSubroutine:
+			e = entry{}
+			u.readEntry(&c, a, &e)
+			b.sites = append(b.sites, inlineSite{
+				origin:   u.reference(e[fieldOrigin]),
+				callFile: uint32(e[fieldCallFile].number),
+				callLine: uint32(e[fieldCallLine].number),
+				parent:   site,
+			})
+			site = int32(len(b.sites) - 1)
+			var err error
+			if b.spans, err = u.appendSpans(b.spans, e.extent(), uint64(site)); err != nil {
+				return nil, err
+			}
+		case a.size >= 0:
+			c.skip(uint64(a.size))
+		default:
+			u.readEntry(&c, a, &e)
+		}
+		if a.hasChildren {
+			open = append(open, site)
+		}
+	}
+	return b, c.err()
+}
+
+// functionName returns the name of the function whose entry is at offset. The
+// name may be with its declaration, and after link-time optimization in another unit.
+func (u *Unit) functionName(offset uint64) (string, error) {
+	const maxHops = 8
+	var name []byte
+	for hops := 0; offset != 0 && hops < maxHops; hops++ {
+		if offset < u.Offset || offset >= u.end {
+			var err error
+			if u, err = u.m.unitHolding(offset); err != nil {
+				return "", err
+			}
+		}
+		abbrevs, err := u.abbrevTable()
+		if err != nil {
+			return "", err
+		}
+		c := u.cursorAt(offset)
+		a := abbrevs.find(c.uleb())
+		if a == nil {
+			return "", errUnknownAbbrev
+		}
+		var e entry
+		u.readEntry(&c, a, &e)
+		if linkage := u.text(e[fieldLinkageName], u.m.sections.Info); len(linkage) > 0 {
+			return string(linkage), nil
+		}
+		if name == nil {
+			name = u.text(e[fieldName], u.m.sections.Info)
+		}
+		offset = u.reference(e[fieldOrigin])
+	}
+	if len(name) == 0 {
+		return "", errors.New("an inlined function has no name")
+	}
+	return string(name), nil
+}

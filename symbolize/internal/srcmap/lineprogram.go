@@ -1,0 +1,100 @@
+package srcmap
+
+import "slices"
+
+// Opcodes of a line program (DWARF 5, section 6.2.5). The rest do not affect a lookup.
+const (
+	opExtended       = 0
+	opCopy           = 1
+	opAdvancePC      = 2
+	opAdvanceLine    = 3
+	opSetFile        = 4
+	opConstAddPC     = 8
+	opFixedAdvancePC = 9
+
+	extendedEndSequence = 1
+	extendedSetAddress  = 2
+)
+
+// lineProgram holds the settings that a line table's opcodes are read with.
+type lineProgram struct {
+	instructionSize       uint64
+	lineBase              int8
+	lineRange, opcodeBase byte
+	// operands counts those of each standard opcode.
+	operands [256]byte
+}
+
+// run executes the program at c and keeps its rows.
+func (t *lineTable) run(p *lineProgram, c cursor) error {
+	m := t.unit.m
+	// Most opcodes are special ones, whose divisions are done once here.
+	var addrStep [256]uint8
+	var lineStep [256]int16
+	for opcode := int(p.opcodeBase); opcode < len(addrStep); opcode++ {
+		special := byte(opcode) - p.opcodeBase
+		addrStep[opcode], lineStep[opcode] = special/p.lineRange, int16(p.lineBase)+int16(special%p.lineRange)
+	}
+
+	initial := row{file: 1, line: 1}
+	state, rows, start := initial, m.rows[:0], 0
+	for c.more() {
+		switch opcode := c.byte(); {
+		case opcode >= p.opcodeBase:
+			state.addr += uint64(addrStep[opcode]) * p.instructionSize
+			state.line += uint32(lineStep[opcode])
+			rows = appendRow(rows, start, state)
+		case opcode == opCopy:
+			rows = appendRow(rows, start, state)
+		case opcode == opAdvanceLine:
+			state.line += uint32(c.sleb())
+		case opcode == opSetFile:
+			state.file = uint32(c.uleb())
+		case opcode == opAdvancePC:
+			state.addr += c.uleb() * p.instructionSize
+		case opcode == opConstAddPC:
+			state.addr += uint64(addrStep[255]) * p.instructionSize
+		case opcode == opFixedAdvancePC:
+			state.addr += c.uint(2)
+		case opcode == opExtended:
+			length := c.uleb()
+			operands := c
+			c.skip(length)
+			switch operands.byte() {
+			case extendedSetAddress:
+				state.addr = operands.uint(uint8(min(length-1, 8)))
+			case extendedEndSequence:
+				if len(rows) > start && m.live(rows[start].addr, state.addr) {
+					t.sequences = append(t.sequences, span{rows[start].addr, state.addr, uint64(len(t.starts))})
+					t.starts = append(t.starts, start)
+					start = len(rows)
+				}
+				state, rows = initial, rows[:start]
+			}
+		default:
+			for range p.operands[opcode] {
+				c.uleb()
+			}
+		}
+	}
+	m.rows = rows
+	t.rows, t.starts = slices.Clone(rows[:start]), append(t.starts, start)
+	t.sequences.sort()
+	return c.err()
+}
+
+// appendRow adds a row to the sequence that begins at start. The last row for an
+// address is the one that counts, and one that only moves the column is not kept.
+func appendRow(rows []row, start int, next row) []row {
+	if len(rows) > start {
+		last := &rows[len(rows)-1]
+		if last.file == next.file && last.line == next.line {
+			return rows
+		}
+		if last.addr == next.addr {
+			*last = next
+			return rows
+		}
+	}
+	return append(rows, next)
+}

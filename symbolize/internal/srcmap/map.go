@@ -1,0 +1,128 @@
+// Package srcmap maps an address to its source line and inlined calls, from DWARF 2 to 5.
+//
+// It decodes only the compilation units that are asked about, and in those only
+// what describes code. [debug/dwarf] builds every entry on the heap and reads all
+// unit headers first; BenchmarkLookup shows the difference, and the tests hold
+// the two to the same answers.
+package srcmap
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"iter"
+	"slices"
+)
+
+// ErrSplit comes with an answer that lacks its inlined calls, because they are in a .dwo file.
+var ErrSplit = errors.New("its DWARF is split into .dwo files, so inlined calls are not shown")
+
+// Sections holds the DWARF sections, unpacked and relocated.
+type Sections struct {
+	Info, Abbrev, Aranges, Line    []byte
+	Str, LineStr, StrOffsets, Addr []byte
+	Ranges, Rnglists               []byte
+
+	Order binary.ByteOrder
+	// CodeAtZero says that address zero is real. Otherwise it marks discarded code.
+	CodeAtZero bool
+}
+
+// Call is one step of an inline chain: a function, and the place reached in it.
+type Call struct {
+	// Func is the linkage name, still mangled. It is empty for the outermost call,
+	// which the symbol table names.
+	Func string
+	// File is as the compiler recorded it: absolute, or relative to the unit's Dir.
+	File string
+	// Line is zero where the compiler recorded none.
+	Line int
+}
+
+// Map answers lookups and remembers what it decoded. It is not safe for concurrent use.
+type Map struct {
+	sections Sections
+	big      bool
+
+	units map[uint64]*Unit
+	index unitIndex
+	// rows is scratch space for decoding line tables.
+	rows []row
+}
+
+// New returns a map of the sections, without reading them yet.
+func New(sections Sections) *Map {
+	return &Map{
+		sections: sections,
+		big:      sections.Order == binary.ByteOrder(binary.BigEndian),
+		units:    make(map[uint64]*Unit),
+	}
+}
+
+// Lookup returns the chain of calls at addr, innermost first, and the unit that
+// holds it. Both are nil where the DWARF says nothing about addr.
+func (m *Map) Lookup(addr uint64) ([]Call, *Unit, error) {
+	unit, err := m.UnitAt(addr)
+	if unit == nil {
+		return nil, nil, err
+	}
+	calls, err := unit.lookup(addr)
+	switch {
+	case err != nil:
+		return nil, nil, fmt.Errorf("corrupt DWARF in the unit at %#x: %w", unit.Offset, err)
+	case calls == nil:
+		return nil, nil, nil
+	case unit.split:
+		return calls, unit, ErrSplit
+	}
+	return calls, unit, nil
+}
+
+func (u *Unit) lookup(addr uint64) ([]Call, error) {
+	lines, err := u.lineTable()
+	if err != nil {
+		return nil, err
+	}
+	at, found := lines.find(addr)
+	if !found {
+		return nil, nil
+	}
+	inlined, err := u.inlinedAt(addr)
+	if err != nil {
+		return nil, err
+	}
+	calls := make([]Call, 0, len(inlined)+1)
+	file, line := at.file, at.line
+	for _, site := range inlined {
+		name, err := u.functionName(site.origin)
+		if err != nil {
+			return nil, err
+		}
+		calls = append(calls, Call{Func: name, File: lines.path(file), Line: int(line)})
+		file, line = site.callFile, site.callLine
+	}
+	calls = append(calls, Call{File: lines.path(file), Line: int(line)})
+	if slices.ContainsFunc(calls, func(c Call) bool { return c.File == "" }) {
+		return nil, errors.New("a file number is not in the line table")
+	}
+	return calls, nil
+}
+
+// Units yields the units in file order, up to the first that cannot be read.
+func (m *Map) Units() iter.Seq[*Unit] {
+	return func(yield func(*Unit) bool) {
+		for offset := uint64(0); offset < uint64(len(m.sections.Info)); {
+			unit, err := m.unit(offset)
+			if err != nil || !yield(unit) {
+				return
+			}
+			offset = unit.end
+		}
+	}
+}
+
+// live reports whether a range of addresses holds code. Linkers leave the
+// descriptions of discarded functions in place, at 0, 1 or the top of memory.
+func (m *Map) live(low, high uint64) bool {
+	return low < high && (low > 1 || m.sections.CodeAtZero)
+}
