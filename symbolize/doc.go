@@ -1,0 +1,7 @@
+// Package symbolize gives the frames of kernel logs and reports their source
+// files, lines and inlined calls, from the DWARF of vmlinux and its modules.
+//
+// A wrong line is worse than none. Each report is checked against the debug
+// files, by build id, release and function sizes, and where no file fits its
+// frames are left as they are and a [Problem] says why.
+package symbolize

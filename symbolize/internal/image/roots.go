@@ -1,0 +1,148 @@
+package image
+
+import (
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/ksplat/ksplat/symbolize/internal/srcmap"
+)
+
+// roots holds the folders that a unit's paths may start with. There are several:
+// generated headers are in the build folder, a distribution's assembly keeps a
+// prefix that its C has lost, and an external module has a folder of its own.
+type roots struct {
+	// dir is where the compiler ran, if that is absolute.
+	dir string
+	// known is in order of trust.
+	known []string
+}
+
+// newRoots takes a unit's build folder, its include folders, and the root of its whole file.
+func newRoots(dir string, includes []string, fileRoot string) *roots {
+	r := &roots{}
+	// A relative folder is the work of a prefix map, which has made the other paths relative to the root too.
+	if path.IsAbs(dir) {
+		r.dir = path.Clean(dir)
+	}
+	headerRoot := ""
+	for _, include := range includes {
+		if root := rootOfHeaders(r.absolute(include)); root != "" && (headerRoot == "" || len(root) < len(headerRoot)) {
+			headerRoot = root
+		}
+	}
+	r.known = slices.DeleteFunc([]string{headerRoot, fileRoot, path.Clean(dir)}, func(root string) bool {
+		return root == "" || root == "."
+	})
+	return r
+}
+
+func (r *roots) absolute(file string) string {
+	if path.IsAbs(file) {
+		return path.Clean(file)
+	}
+	return path.Join(r.dir, file)
+}
+
+// relative returns a path from the DWARF as it is known in the source tree.
+func (r *roots) relative(file string) string {
+	file = r.absolute(file)
+	var inTree, other string
+	for _, root := range r.known {
+		rest, ok := strings.CutPrefix(file, strings.TrimSuffix(root, "/")+"/")
+		if ok && startsInTree(rest) && (inTree == "" || len(rest) < len(inTree) && isGeneratedPath(rest)) {
+			inTree = rest
+		}
+		if ok && other == "" {
+			other = rest
+		}
+	}
+	switch {
+	case inTree != "":
+		return inTree
+	case other != "":
+		return other
+	}
+	// What is left of "../init/main.c" when the build folder is relative.
+	for strings.HasPrefix(file, "../") {
+		file = file[len("../"):]
+	}
+	return file
+}
+
+func isGeneratedPath(file string) bool { return strings.Contains(file, "/generated/") }
+
+// startsInTree reports whether a path begins with one of Linux's top folders.
+func startsInTree(file string) bool {
+	switch top, _, _ := strings.Cut(file, "/"); top {
+	case "arch", "block", "certs", "crypto", "drivers", "fs", "include", "init", "io_uring", "ipc", "kernel",
+		"lib", "mm", "net", "rust", "samples", "scripts", "security", "sound", "tools", "usr", "virt":
+		return true
+	}
+	return false
+}
+
+// rootOfHeaders returns the source root if dir is one of the kernel's own header folders.
+func rootOfHeaders(dir string) string {
+	for _, headers := range [...]string{"/include/linux/", "/include/asm-generic/", "/include/uapi/asm-generic/"} {
+		if i := strings.LastIndex(dir+"/", headers); i > 0 {
+			return dir[:i]
+		}
+	}
+	return ""
+}
+
+func (im *Image) rootsOf(unit *srcmap.Unit) *roots {
+	r := im.roots[unit]
+	if r == nil {
+		r = newRoots(unit.Dir(), unit.Includes(), im.root())
+		im.roots[unit] = r
+	}
+	return r
+}
+
+// findRoot returns the source root of the whole file, from the names of its first units.
+func (im *Image) findRoot() string {
+	// A kernel links its entry code and init/main.c first, and a module has few units.
+	const mostUnits = 64
+	source, _ := im.source()
+	var files []string
+	for unit := range source.Units() {
+		file := newRoots(unit.Dir(), nil, "").absolute(unit.Name())
+		// Kbuild's own additions to a module are not from its source folder.
+		if path.IsAbs(file) && !strings.HasSuffix(file, ".mod.c") && !strings.HasSuffix(file, "module-common.c") {
+			files = append(files, file)
+		}
+		if strings.HasSuffix("/"+file, "/init/main.c") || len(files) == mostUnits {
+			break
+		}
+	}
+	return rootOfFiles(files)
+}
+
+// rootOfFiles returns the source root of some absolute paths, or "".
+func rootOfFiles(files []string) string {
+	if len(files) == 0 {
+		return ""
+	}
+	common := path.Dir(files[0])
+	for _, file := range files {
+		if root, ok := strings.CutSuffix(file, "/init/main.c"); ok {
+			return root
+		}
+		for common != "/" && !strings.HasPrefix(file, common+"/") {
+			common = path.Dir(common)
+		}
+	}
+	// Files that all lie in one part of the tree share more than the root. These
+	// folder names are rare in the path to a tree, unlike "kernel" or "lib".
+	for _, part := range [...]string{"/arch/", "/drivers/"} {
+		if i := strings.LastIndex(common+"/", part); i > 0 {
+			return common[:i]
+		}
+	}
+	if common == "/" {
+		return ""
+	}
+	return common
+}

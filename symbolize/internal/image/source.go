@@ -1,0 +1,97 @@
+package image
+
+import (
+	"errors"
+	"strings"
+
+	"github.com/ianlancetaylor/demangle"
+	"golang.org/x/sync/errgroup"
+
+	"github.com/ksplat/ksplat/internal/termtext"
+	"github.com/ksplat/ksplat/symbolize/internal/srcmap"
+)
+
+// Call is a function and the place reached in it. Its text is safe to print.
+type Call struct {
+	// Func is demangled, and empty for the outermost call, which the frame names.
+	Func string
+	// File is relative to the source root.
+	File string
+	Line int
+}
+
+// Chain is what the DWARF says about an address. It must not be changed.
+type Chain struct {
+	// Calls is innermost first, and empty where the DWARF says nothing.
+	Calls []Call
+	// Unit identifies the compilation unit, if there are calls.
+	Unit uint64
+	// Err tells of damage. With [srcmap.ErrSplit], Calls is still filled in.
+	Err error
+}
+
+// Chain returns the source places of the instruction at addr.
+func (im *Image) Chain(addr uint64) *Chain {
+	im.sourceMu.Lock()
+	defer im.sourceMu.Unlock()
+	chain := im.chains[addr]
+	if chain == nil {
+		if len(im.chains) >= maxRemembered {
+			clear(im.chains)
+		}
+		chain = im.lookUp(addr)
+		im.chains[addr] = chain
+	}
+	return chain
+}
+
+func (im *Image) lookUp(addr uint64) *Chain {
+	if !im.hasLines {
+		return &Chain{}
+	}
+	source, err := im.source()
+	if err != nil {
+		return &Chain{Err: err}
+	}
+	calls, unit, err := source.Lookup(addr)
+	if unit == nil {
+		return &Chain{Err: err}
+	}
+	chain := &Chain{Calls: make([]Call, len(calls)), Unit: unit.Offset, Err: err}
+	roots := im.rootsOf(unit)
+	for i, call := range calls {
+		chain.Calls[i] = Call{termtext.Escape(Demangle(call.Func)), termtext.Escape(roots.relative(call.File)), call.Line}
+	}
+	return chain
+}
+
+func (im *Image) readSource() (*srcmap.Map, error) {
+	sections := srcmap.Sections{Order: im.ELF.Order, CodeAtZero: im.ELF.CodeAt(0) != nil}
+	// Compressed sections take long enough to be worth unpacking side by side.
+	var group errgroup.Group
+	for name, into := range map[string]*[]byte{
+		".debug_info": &sections.Info, ".debug_abbrev": &sections.Abbrev, ".debug_aranges": &sections.Aranges,
+		".debug_line": &sections.Line, ".debug_str": &sections.Str, ".debug_line_str": &sections.LineStr,
+		".debug_str_offsets": &sections.StrOffsets, ".debug_addr": &sections.Addr,
+		".debug_ranges": &sections.Ranges, ".debug_rnglists": &sections.Rnglists,
+	} {
+		group.Go(func() error {
+			var err error
+			fault := Guard(func() { *into, err = im.ELF.Contents(name) })
+			return errors.Join(err, fault)
+		})
+	}
+	if err := group.Wait(); err != nil {
+		return nil, err
+	}
+	return srcmap.New(sections), nil
+}
+
+// Demangle returns a Rust or C++ name as its source spells it, and any other name unchanged.
+func Demangle(name string) string {
+	if !strings.HasPrefix(name, "_R") && !strings.HasPrefix(name, "_Z") {
+		return name
+	}
+	const maxLengthLog2 = 12
+	return demangle.Filter(name, demangle.NoParams, demangle.NoClones, demangle.MaxLength(maxLengthLog2))
+}

@@ -1,0 +1,205 @@
+// Package search proposes files that may hold a kernel's or a module's symbols.
+//
+// It goes by names only, and gives its proposals in batches, cheapest first. The
+// caller opens and checks them, and stops asking once one fits.
+package search
+
+import (
+	"iter"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
+)
+
+// Want is what a log says about the file to find. Any part may be empty.
+type Want struct {
+	Module, Release, BuildID string
+}
+
+// Batch is a set of proposals.
+type Batch struct {
+	Paths []string
+	// Guessed is set when the names say nothing, so most of the files will be something else.
+	Guessed bool
+}
+
+// Finder searches the paths that the user gave, or else the usual places. It is safe for concurrent use.
+type Finder struct {
+	// files holds the given files, but for modules, which are in modules by name.
+	files, folders []string
+	modules        map[string][]string
+	// system is the root of the usual places, and empty when paths were given.
+	system string
+
+	mu       sync.Mutex
+	listings map[listingKey]*listing
+	exists   map[string]bool
+}
+
+type listingKey struct {
+	dir  string
+	deep bool
+}
+
+// maxRemembered bounds what made-up releases and build ids in a log can make a Finder keep.
+const maxRemembered = 1 << 14
+
+// In returns a finder for the given files and folders. It passes each that is not there to missing.
+func In(paths []string, missing func(path string, err error)) *Finder {
+	f := newFinder()
+	for _, path := range paths {
+		info, err := os.Stat(path)
+		module, isModule := moduleIn(filepath.Base(path))
+		switch {
+		case err != nil:
+			missing(path, err)
+		case info.IsDir():
+			f.folders = append(f.folders, path)
+		case isModule:
+			f.modules[module] = append(f.modules[module], path)
+		default:
+			f.files = append(f.files, path)
+		}
+	}
+	return f
+}
+
+// Usual returns a finder for the current folder and the places under root where distributions put debug files.
+func Usual(root string) *Finder {
+	f := newFinder()
+	f.system = root
+	return f
+}
+
+func newFinder() *Finder {
+	return &Finder{modules: make(map[string][]string), listings: make(map[listingKey]*listing), exists: make(map[string]bool)}
+}
+
+// Files returns the files that were given, other than those named like modules.
+func (f *Finder) Files() []string { return f.files }
+
+// Kernels proposes files for the kernel itself.
+func (f *Finder) Kernels(want Want) iter.Seq[Batch] {
+	kernels := func(l *listing) []string { return l.kernels }
+	return func(yield func(Batch) bool) {
+		if f.system != "" {
+			_ = yield(Batch{Paths: f.collect([]string{"."}, false, kernels)}) &&
+				yield(Batch{Paths: f.existing(systemKernels(f.system, want))})
+			return
+		}
+		_ = yield(Batch{Paths: slices.Concat(f.files, f.byBuildID(want), f.collect(f.folders, false, kernels))}) &&
+			yield(Batch{Paths: f.collect(f.folders, true, kernels)}) &&
+			yield(Batch{Paths: f.collect(f.folders, true, func(l *listing) []string { return l.others }), Guessed: true})
+	}
+}
+
+// Modules proposes files for a module. kernel is the path of the kernel in use, or "".
+func (f *Finder) Modules(want Want, kernel string) iter.Seq[Batch] {
+	named := func(l *listing) []string { return l.modules[want.Module] }
+	var nearby []string
+	if kernel != "" {
+		nearby = append(nearby, filepath.Dir(kernel))
+	}
+	if f.system != "" {
+		nearby = append(nearby, ".")
+	}
+	return func(yield func(Batch) bool) {
+		_ = yield(Batch{Paths: slices.Concat(f.modules[want.Module], f.byBuildID(want), f.collect(f.folders, false, named))}) &&
+			yield(Batch{Paths: f.collect(f.folders, true, named)}) &&
+			yield(Batch{Paths: f.given(), Guessed: true}) &&
+			yield(Batch{Paths: f.collect(nearby, false, named)}) &&
+			yield(Batch{Paths: f.collect(f.moduleTrees(nearby, want.Release), true, named)})
+	}
+}
+
+// given returns every given file, since a module's may have been renamed.
+func (f *Finder) given() []string {
+	const mostToOpen = 64
+	paths := slices.Clone(f.files)
+	if len(f.modules) <= mostToOpen {
+		for _, files := range f.modules {
+			paths = append(paths, files...)
+		}
+	}
+	slices.Sort(paths)
+	return paths
+}
+
+// moduleTrees returns the folders worth walking for the modules of a kernel found in nearby.
+// Any other folder may be a home directory, and is not walked unasked.
+func (f *Finder) moduleTrees(nearby []string, release string) []string {
+	var trees []string
+	for _, dir := range nearby {
+		if f.listing(dir, false).isBuildTree || release != "" && filepath.Base(dir) == release {
+			trees = append(trees, dir)
+		}
+		if safeInPath(release) {
+			trees = append(trees, filepath.Join(dir, "lib/modules", release), filepath.Join(dir, "../lib/modules", release))
+		}
+	}
+	if f.system != "" {
+		trees = append(trees, systemModuleTrees(f.system, release)...)
+	}
+	return f.existing(trees)
+}
+
+// DebugFiles proposes the separate debug files of a stripped file, by its .gnu_debuglink.
+func (f *Finder) DebugFiles(path, link string) []string {
+	if !safeInPath(link) {
+		link = filepath.Base(path) + ".debug"
+	}
+	dir := filepath.Dir(path)
+	paths := []string{filepath.Join(dir, link), filepath.Join(dir, ".debug", link)}
+	if absolute, err := filepath.Abs(dir); err == nil && !strings.HasPrefix(absolute, systemDebug) {
+		paths = append(paths, filepath.Join(systemDebug, absolute, link))
+	}
+	return f.existing(paths)
+}
+
+func (f *Finder) byBuildID(want Want) []string {
+	var paths []string
+	for _, dir := range f.folders {
+		paths = append(paths, buildIDPath(dir, want.BuildID))
+	}
+	if f.system != "" {
+		paths = append(paths, buildIDPath(filepath.Join(f.system, systemDebug), want.BuildID))
+	}
+	return f.existing(paths)
+}
+
+func (f *Finder) collect(dirs []string, deep bool, pick func(*listing) []string) []string {
+	var paths []string
+	for _, dir := range dirs {
+		paths = append(paths, pick(f.listing(dir, deep))...)
+	}
+	return paths
+}
+
+func (f *Finder) listing(dir string, deep bool) *listing {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	key := listingKey{dir, deep}
+	if f.listings[key] == nil {
+		f.listings[key] = list(dir, deep)
+	}
+	return f.listings[key]
+}
+
+func (f *Finder) existing(paths []string) []string {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if len(f.exists) > maxRemembered {
+		clear(f.exists)
+	}
+	return slices.DeleteFunc(paths, func(path string) bool {
+		exists, known := f.exists[path]
+		if !known {
+			_, err := os.Stat(path)
+			exists = err == nil
+			f.exists[path] = exists
+		}
+		return !exists
+	})
+}

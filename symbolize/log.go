@@ -1,0 +1,169 @@
+package symbolize
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"io"
+
+	"github.com/ksplat/ksplat/parser"
+)
+
+// Format says how [Symbolizer.Log] writes frames. The zero value is syzbot's form, with every frame.
+type Format struct {
+	Style Style
+	// HideUnreliable drops the frames that the unwinder marks as guesses.
+	HideUnreliable bool
+}
+
+// Log copies a log to out, and gives each frame its place.
+//
+// Plain text passes through byte for byte; a compressed or encoded log comes out
+// as plain UTF-8. Up to about a report is held back, and on live input all of it
+// is written once the input pauses. The error is that of reading or writing:
+// trouble with debug files goes to [Options.OnProblem].
+func (s *Symbolizer) Log(out io.Writer, log io.Reader, format Format) error {
+	lines := parser.NewLineReader(log)
+	defer lines.Close()
+	st := &stream{symbolizer: s, format: format, out: bufio.NewWriterSize(out, 64<<10), current: &stretch{}}
+	for {
+		line, err := lines.Next()
+		if err == nil {
+			if err := st.take(line); err != nil {
+				return err
+			}
+			continue
+		}
+		if err := st.flush(); err != nil {
+			return err
+		}
+		if errors.Is(err, io.EOF) {
+			return nil
+		} else if !errors.Is(err, parser.ErrQuiet) {
+			return err
+		}
+	}
+}
+
+const (
+	// maxStretchSize bounds the text that waits for the rest of its report. Most reports have under 10 KB.
+	maxStretchSize = 256 << 10
+	// maxWaitingSize bounds the text with bare addresses that waits for a "Kernel Offset:" line.
+	maxWaitingSize = 1 << 20
+)
+
+// stream cuts a log into stretches, and writes each once its evidence is in.
+type stream struct {
+	symbolizer *Symbolizer
+	format     Format
+	out        *bufio.Writer
+	scanner    parser.FrameScanner
+	boot       boot
+
+	current *stretch
+	// waiting holds the finished stretches from the first one that wants a KASLR offset.
+	waiting     []*stretch
+	waitingSize int
+}
+
+func (st *stream) take(line *parser.Line) error {
+	mentions := st.scanner.Scan(line)
+	isKernels := !line.Foreign && !line.Filler
+	if isKernels {
+		if identity, ok := line.Identity(); ok {
+			st.identify(&identity)
+		} else if st.current.isUnderWay() && startsReport(line.Text) {
+			st.finish()
+		}
+	}
+	if len(mentions) == 0 && len(st.current.refs) == 0 && len(st.waiting) == 0 {
+		_, err := st.out.Write(line.Raw)
+		return err
+	}
+	st.current.add(line, mentions, st.format.HideUnreliable)
+	if st.current.size() > maxStretchSize || isKernels && endsReport(line.Text) {
+		st.finish()
+	}
+	// The writer keeps its first error, and an empty write asks for it.
+	_, err := st.out.Write(nil)
+	return err
+}
+
+func (st *stream) identify(identity *parser.Identity) {
+	kernel := &identity.Kernel
+	switch identity.Kind {
+	case parser.IdentityOffset:
+		for _, s := range st.waiting {
+			if s.wantsOffset() {
+				s.kernel.Offset = kernel.Offset
+			}
+		}
+		st.current.kernel.Offset = kernel.Offset
+		st.finish()
+		st.release()
+	case parser.IdentityBanner:
+		st.finish()
+		st.release()
+		st.current.kernel, st.current.startsBoot = *kernel, true
+	case parser.IdentityTask:
+		if own := &st.current.kernel; st.current.isReport && (own.Release != kernel.Release || own.BuildID != kernel.BuildID) {
+			st.finish()
+		}
+		st.current.kernel, st.current.isReport = *kernel, true
+	}
+}
+
+// finish ends the current stretch, and writes it unless it has to wait.
+func (st *stream) finish() {
+	s := st.current
+	if len(st.waiting) == 0 && (st.symbolizer.kaslrOffset.Known || !s.wantsOffset()) {
+		st.write(s)
+		s.reset()
+		return
+	}
+	st.waiting, st.current = append(st.waiting, s), &stretch{}
+	st.waitingSize += s.size()
+	for len(st.waiting) > 0 && (st.waitingSize > maxWaitingSize || !st.waiting[0].wantsOffset()) {
+		st.writeFirst()
+	}
+}
+
+func (st *stream) release() {
+	for len(st.waiting) > 0 {
+		st.writeFirst()
+	}
+}
+
+func (st *stream) writeFirst() {
+	s := st.waiting[0]
+	st.waiting[0], st.waiting = nil, st.waiting[1:]
+	st.waitingSize -= s.size()
+	st.write(s)
+}
+
+func (st *stream) write(s *stretch) {
+	st.symbolizer.resolve(&s.passage, &st.boot)
+	s.writeTo(st.out, st.format.Style)
+}
+
+func (st *stream) flush() error {
+	st.finish()
+	st.release()
+	return st.out.Flush()
+}
+
+// startsReport needs to know only the common first lines. If it misses one, two
+// reports share a stretch, and the task lines still part those of different kernels.
+func startsReport(text []byte) bool {
+	if len(text) == 0 || text[0] == ' ' {
+		return false
+	}
+	for _, start := range [...]string{"=====", "-----", "BUG: ", "WARNING: ", "INFO: ", "Oops", "Unable to handle ", "UBSAN: ", "8<---"} {
+		if len(text) >= len(start) && string(text[:len(start)]) == start {
+			return true
+		}
+	}
+	return false
+}
+
+func endsReport(text []byte) bool { return bytes.HasPrefix(text, []byte("---[ end trace")) }

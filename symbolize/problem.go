@@ -1,0 +1,84 @@
+package symbolize
+
+import (
+	"sync"
+)
+
+// ProblemKind classifies a [Problem].
+type ProblemKind uint8
+
+const (
+	// Unreadable is a debug file that is missing, stripped, cut or corrupt.
+	Unreadable ProblemKind = iota + 1
+	// NotFound is a kernel or module for which there is no file.
+	NotFound
+	// WrongBuild is a file that is not the build that printed the log.
+	WrongBuild
+	// NoLines is a file that gives less than files, lines and inlined calls.
+	NoLines
+	// UnplacedFrame is one frame that a fitting file cannot place with certainty.
+	UnplacedFrame
+	// UnknownOffset is a log with bare addresses that does not say how far KASLR moved them.
+	UnknownOffset
+)
+
+// Problem is a reason why frames were left without their places.
+type Problem struct {
+	Kind ProblemKind
+	// Path names the debug file, if one is concerned.
+	Path string
+	// Module names the module, and is empty for the kernel itself.
+	Module string
+	// Err says what is wrong. It may quote the log.
+	Err error
+}
+
+// Error implements the error interface.
+func (p *Problem) Error() string {
+	if p.Path == "" {
+		return p.Err.Error()
+	}
+	return p.Path + ": " + p.Err.Error()
+}
+
+// Unwrap returns p.Err.
+func (p *Problem) Unwrap() error { return p.Err }
+
+// maxProblemsOfAKind keeps a log of made-up names from filling memory and the screen.
+const maxProblemsOfAKind = 100
+
+// problemLog passes on each problem once.
+type problemLog struct {
+	notify func(*Problem)
+
+	mu     sync.Mutex
+	seen   map[topic]bool
+	counts [UnknownOffset + 1]int
+}
+
+// topic is what makes two problems the same.
+type topic struct {
+	kind                   ProblemKind
+	path, module, function string
+}
+
+// note calls describe only for a new topic, so that a repeated problem costs little.
+func (l *problemLog) note(t topic, describe func() error) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.seen[t] || l.counts[t.kind] == maxProblemsOfAKind {
+		return
+	}
+	if l.seen == nil {
+		l.seen = make(map[topic]bool)
+	}
+	l.seen[t] = true
+	l.counts[t.kind]++
+	if l.notify != nil {
+		l.notify(&Problem{Kind: t.kind, Path: t.path, Module: t.module, Err: describe()})
+	}
+}
+
+func (l *problemLog) unreadable(path string, err error) {
+	l.note(topic{kind: Unreadable, path: path}, func() error { return err })
+}

@@ -1,0 +1,169 @@
+package symbolize
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/ksplat/ksplat/symbolize/internal/image"
+	"github.com/ksplat/ksplat/symbolize/internal/search"
+	"github.com/ksplat/ksplat/symbolize/internal/srcmap"
+)
+
+// resolve finds the location of each frame of a passage that a fitting file can place.
+func (s *Symbolizer) resolve(p *passage, b *boot) {
+	b.learn(p)
+	if slices.ContainsFunc(p.refs, func(r ref) bool { return !r.placed }) {
+		p.markLateExact()
+		if err := image.Guard(func() { s.resolveFiles(p, b) }); err != nil {
+			s.problems.unreadable("", err)
+		}
+	}
+	if p.kernel.Offset.Known {
+		b.offset = p.kernel.Offset
+	}
+}
+
+func (s *Symbolizer) resolveFiles(p *passage, b *boot) {
+	kernelRefs, modules := p.byFile()
+	_, _, ownID := p.identity()
+	kernel := claim{
+		release: b.release, build: b.build, buildID: b.buildID, inherited: ownID == "",
+		refs: kernelRefs, passage: p, boot: b,
+	}
+	if len(kernelRefs) > 0 {
+		s.place(s.settle(s.choose(&kernel, &b.kernel), &kernel, &b.kernel), &kernel)
+		if len(b.kernel.current) > 0 {
+			b.rememberOffset(b.kernel.current[0].image, kernelRefs)
+		}
+	}
+	for _, refs := range modules {
+		s.resolveModule(&claim{module: search.ModuleName(refs[0].frame.Module), release: b.release, refs: refs, passage: p, boot: b})
+	}
+}
+
+func (s *Symbolizer) resolveModule(c *claim) {
+	kernel, t := &c.boot.kernel, c.boot.module(c.module)
+	c.inherited = true
+	for _, r := range c.refs {
+		if id := knownBuildID(r.frame.ModuleBuildID); id != "" {
+			t.buildID, c.inherited = id, false
+		}
+	}
+	c.buildID = t.buildID
+	if len(kernel.current) > 0 {
+		c.kernelPath = kernel.current[0].path
+		if c.release == "" {
+			c.release, _ = kernel.current[0].image.Release()
+		}
+	} else if given := s.library.finder.Files(); len(given) > 0 {
+		c.kernelPath = given[0]
+	}
+	chosen := s.choose(c, t)
+	if kernelIsWrong := len(kernel.current) == 0 && len(kernel.doubts) > 0; kernelIsWrong && !s.force {
+		// The modules of a wrong kernel are suspect, and the sizes of a frame or two
+		// do not clear them. The kernel's complaint stands for them all.
+		if len(chosen.files) == 0 || !sameBuildID(c.buildID, chosen.files[0].image.BuildID) {
+			return
+		}
+	}
+	s.place(s.settle(chosen, c, t), c)
+}
+
+// byFile groups a passage's frames: the kernel's, and each module's.
+func (p *passage) byFile() (kernel []*ref, modules [][]*ref) {
+	kernel = make([]*ref, 0, len(p.refs))
+	var index map[string]int
+	for i := range p.refs {
+		r := &p.refs[i]
+		if r.frame.Module == "" {
+			kernel = append(kernel, r)
+			continue
+		}
+		at, seen := index[r.frame.Module]
+		if !seen {
+			if index == nil {
+				index = make(map[string]int)
+			}
+			at, index[r.frame.Module] = len(modules), len(modules)
+			modules = append(modules, nil)
+		}
+		modules[at] = append(modules[at], r)
+	}
+	return kernel, modules
+}
+
+// place locates a claim's frames. Of several files that fit, only what they agree on is kept.
+func (s *Symbolizer) place(files []candidate, c *claim) {
+	if len(files) == 0 {
+		return
+	}
+	s.placeIn(files[0].image, c)
+	for _, other := range files[1:] {
+		agreed := make([]location, len(c.refs))
+		for i, r := range c.refs {
+			agreed[i], r.found = r.found, location{}
+		}
+		s.placeIn(other.image, c)
+		for i, r := range c.refs {
+			if agreed[i].name != r.found.name || !slices.Equal(agreed[i].calls, r.found.calls) {
+				agreed[i] = location{}
+				s.problems.note(topic{kind: UnplacedFrame, path: files[0].path}, func() error {
+					return fmt.Errorf("it and %s fit the log equally, so frames on which they differ are left as they are; give only the right one", other.path)
+				})
+			}
+			r.found = agreed[i]
+		}
+	}
+}
+
+func (s *Symbolizer) placeIn(im *image.Image, c *claim) {
+	var namesakes, bare bool
+	for _, r := range c.refs {
+		if r.isBare() {
+			bare = true
+			continue
+		}
+		switch match := r.matchIn(im); {
+		case match.Verdict == image.NotCode:
+		case len(match.Starts) == 0, match.Verdict != image.Fits && !s.force:
+			s.noteUnplaced(im, r, func() string { return r.objection(im) })
+		case len(match.Starts) > 1:
+			namesakes = true
+		default:
+			s.locate(im, r, match.Starts[0], c.passage)
+		}
+	}
+	if namesakes {
+		s.placeNamesakes(im, c)
+	}
+	if bare {
+		s.placeBare(im, c)
+	}
+}
+
+// locate looks up a named frame in the function at start.
+func (s *Symbolizer) locate(im *image.Image, r *ref, start uint64, p *passage) {
+	addr := p.addressOf(im, r, start, r.frame.Offset.Value)
+	r.found = location{image: im, start: start, addr: addr, calls: s.callsAt(im, addr)}
+}
+
+func (s *Symbolizer) callsAt(im *image.Image, addr uint64) []image.Call {
+	chain := im.Chain(addr)
+	if errors.Is(chain.Err, srcmap.ErrSplit) {
+		s.problems.note(topic{kind: NoLines, path: im.Path}, func() error { return chain.Err })
+	} else if chain.Err != nil {
+		s.problems.unreadable(im.Path, chain.Err)
+	}
+	return chain.Calls
+}
+
+// noteUnplaced keeps quiet about the unwinder's guesses, and about a forced file, of which nothing better is expected.
+func (s *Symbolizer) noteUnplaced(im *image.Image, r *ref, reason func() string) {
+	if r.placed || r.frame.Unreliable || s.force {
+		return
+	}
+	s.problems.note(topic{kind: UnplacedFrame, path: im.Path, module: r.frame.Module, function: r.frame.Func}, func() error {
+		return fmt.Errorf("one frame is left as it is: %s", reason())
+	})
+}

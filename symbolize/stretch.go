@@ -1,0 +1,100 @@
+package symbolize
+
+import (
+	"bytes"
+	"slices"
+
+	"github.com/ksplat/ksplat/parser"
+)
+
+// stretch is a passage of a log, with the text that is held back for it.
+type stretch struct {
+	passage
+	// raw holds the lines as they will be written if nothing is added.
+	raw   []byte
+	lines []frameLine
+	// marks says where each of the passage's refs stands in its line.
+	marks []mark
+	// parts holds the prefix, message and line end of each line in lines.
+	parts []byte
+
+	// stacks counts the headings so far.
+	stacks   int
+	hasStack bool
+}
+
+// frameLine is a line that has frames. Its numbers are offsets into the stretch.
+type frameLine struct {
+	rawStart, rawEnd       int
+	prefix, text, end, top int // in parts, each up to the next
+	firstRef, endRef       int
+}
+
+// mark delimits a frame: in the line's message as [parser.Mention] does, and in the stretch's raw text.
+type mark struct {
+	start, end, tail int
+	rawStart, rawEnd int
+}
+
+func (s *stretch) size() int {
+	const overhead = 512 // so that many empty stretches add up too
+	return overhead + len(s.raw) + len(s.parts)
+}
+
+// isUnderWay reports whether the stretch is past the first lines of a report.
+func (s *stretch) isUnderWay() bool { return s.isReport || s.hasStack }
+
+func (s *stretch) reset() {
+	*s = stretch{passage: passage{refs: s.refs[:0]}, raw: s.raw[:0], lines: s.lines[:0], marks: s.marks[:0], parts: s.parts[:0]}
+}
+
+func (s *stretch) add(line *parser.Line, mentions []parser.Mention, hideUnreliable bool) {
+	if len(mentions) == 0 {
+		// A program counter is the top of the stack under the next heading.
+		if bytes.HasSuffix(line.Text, []byte(":")) && len(s.refs) > 0 && s.refs[len(s.refs)-1].site == parser.SiteStack {
+			s.stacks++
+		}
+		s.raw = append(s.raw, line.Raw...)
+		return
+	}
+	firstRef := len(s.refs)
+	// Any other frame on a line of inlined calls is a copy from the line below.
+	if !slices.ContainsFunc(mentions, func(m parser.Mention) bool { return m.Frame.Inline }) {
+		for i := range mentions {
+			s.addMention(line, &mentions[i])
+		}
+	}
+	if last := &mentions[len(mentions)-1]; hideUnreliable && last.Frame.Unreliable && last.Site == parser.SiteStack {
+		return
+	}
+	held := frameLine{rawStart: len(s.raw), rawEnd: len(s.raw) + len(line.Raw), firstRef: firstRef, endRef: len(s.refs)}
+	s.raw = append(s.raw, line.Raw...)
+	if held.firstRef == held.endRef {
+		return
+	}
+	held.prefix = len(s.parts)
+	s.parts = append(s.parts, line.Prefix()...)
+	held.text = len(s.parts)
+	s.parts = append(s.parts, line.Text...)
+	held.end = len(s.parts)
+	s.parts = append(s.parts, line.End()...)
+	held.top = len(s.parts)
+	s.lines = append(s.lines, held)
+}
+
+func (s *stretch) addMention(line *parser.Line, m *parser.Mention) {
+	if !isFrame(&m.Frame, m.Site) {
+		return
+	}
+	s.hasStack = s.hasStack || m.Site == parser.SiteStack
+	s.refs = append(s.refs, ref{frame: m.Frame, site: m.Site, placed: m.Placed, stack: stackID{line.Caller, s.stacks}, line: line.Number})
+	s.marks = append(s.marks, mark{
+		start: m.Start, end: m.End, tail: m.Tail,
+		rawStart: len(s.raw) + line.RawOffset(m.Start), rawEnd: len(s.raw) + line.RawEnd(m.End),
+	})
+}
+
+// split returns a line's prefix, message and line end.
+func (s *stretch) split(line *frameLine) (prefix, text, end []byte) {
+	return s.parts[line.prefix:line.text], s.parts[line.text:line.end], s.parts[line.end:line.top]
+}

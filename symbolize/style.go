@@ -1,0 +1,172 @@
+package symbolize
+
+import (
+	"bufio"
+	"bytes"
+	"fmt"
+	"slices"
+	"strconv"
+
+	"github.com/ksplat/ksplat/internal/termtext"
+	"github.com/ksplat/ksplat/parser"
+	"github.com/ksplat/ksplat/symbolize/internal/image"
+)
+
+// Style is a layout for symbolized frames.
+type Style uint8
+
+const (
+	// StyleSyzbot gives "f+0x1/0x2 file.c:3", below a line for each inlined call.
+	StyleSyzbot Style = iota
+	// StyleDecode gives "f (file.h:4 file.c:3)", as decode_stacktrace.sh does.
+	StyleDecode
+)
+
+var styleNames = [...]string{StyleSyzbot: "syzbot", StyleDecode: "decode"}
+
+// MarshalText implements [encoding.TextMarshaler].
+func (s Style) MarshalText() ([]byte, error) {
+	if int(s) >= len(styleNames) {
+		return nil, fmt.Errorf("unknown style %d", s)
+	}
+	return []byte(styleNames[s]), nil
+}
+
+// UnmarshalText implements [encoding.TextUnmarshaler].
+func (s *Style) UnmarshalText(name []byte) error {
+	i := slices.Index(styleNames[:], string(name))
+	if i < 0 {
+		return fmt.Errorf("the styles are %s and %s", styleNames[StyleSyzbot], styleNames[StyleDecode])
+	}
+	*s = Style(i)
+	return nil
+}
+
+// writeTo writes a resolved stretch. An error stays in out.
+func (s *stretch) writeTo(out *bufio.Writer, style Style) {
+	written := 0
+	for i := range s.lines {
+		line := &s.lines[i]
+		resolved := false
+		for j := line.firstRef; j < line.endRef; j++ {
+			resolved = resolved || s.refs[j].isResolved()
+		}
+		if !resolved {
+			continue
+		}
+		_, _ = out.Write(s.raw[written:line.rawStart])
+		written = line.rawEnd
+		if style == StyleDecode {
+			_, _ = out.Write(s.appendDecoded(out.AvailableBuffer(), line))
+		} else {
+			_, _ = out.Write(s.appendSyzbot(out.AvailableBuffer(), line))
+		}
+	}
+	_, _ = out.Write(s.raw[written:])
+}
+
+const byteOrderMark = "\ufeff"
+
+func (s *stretch) appendSyzbot(buf []byte, line *frameLine) []byte {
+	copied := line.rawStart
+	if bytes.HasPrefix(s.raw[copied:], []byte(byteOrderMark)) {
+		buf, copied = append(buf, byteOrderMark...), copied+len(byteOrderMark)
+	}
+	for i := line.firstRef; i < line.endRef; i++ {
+		if r := &s.refs[i]; r.isResolved() && (r.site == parser.SiteStack || r.site == parser.SitePC || r.site == parser.SiteLR) {
+			buf = s.appendInlineLines(buf, line, r, &s.marks[i])
+		}
+	}
+	for i := line.firstRef; i < line.endRef; i++ {
+		r, m := &s.refs[i], &s.marks[i]
+		if !r.isResolved() {
+			continue
+		}
+		if name := r.shownName(); r.isBare() {
+			buf = append(append(buf, s.raw[copied:m.rawEnd]...), ' ')
+			buf = fmt.Appendf(buf, "%s+0x%x/0x%x", name, r.found.offset, r.found.size)
+		} else if name != r.frame.Func {
+			_, text, _ := s.split(line)
+			buf = append(append(buf, s.raw[copied:m.rawStart]...), name...)
+			buf = append(buf, bytes.TrimPrefix(text[m.start:m.end], []byte(r.frame.Func))...)
+		} else {
+			buf = append(buf, s.raw[copied:m.rawEnd]...)
+		}
+		copied = m.rawEnd
+		if calls := r.found.calls; len(calls) > 0 {
+			buf = appendPlace(append(buf, ' '), &calls[len(calls)-1])
+		}
+	}
+	return append(buf, s.raw[copied:line.rawEnd]...)
+}
+
+// appendInlineLines repeats a frame's line for each call inlined there.
+func (s *stretch) appendInlineLines(buf []byte, line *frameLine, r *ref, m *mark) []byte {
+	prefix, text, end := s.split(line)
+	if len(end) == 0 {
+		end = []byte("\n")
+	}
+	for i := range inlined(r.found.calls) {
+		call := &r.found.calls[i]
+		buf = append(append(buf, prefix...), text[:m.start]...)
+		if r.isBare() {
+			buf = append(append(buf, text[m.start:m.end]...), ' ')
+		}
+		buf = appendPlace(append(append(buf, call.Func...), ' '), call)
+		buf = append(append(append(buf, " [inline]"...), text[m.end:]...), end...)
+	}
+	return buf
+}
+
+// appendDecoded rewrites a line as decode_stacktrace.sh does: without bracketed
+// addresses, offsets or indentation, and with the module's bare name last.
+func (s *stretch) appendDecoded(buf []byte, line *frameLine) []byte {
+	prefix, text, end := s.split(line)
+	var message []byte
+	copied := 0
+	for i := line.firstRef; i < line.endRef; i++ {
+		r, m := &s.refs[i], &s.marks[i]
+		if !r.isResolved() {
+			continue
+		}
+		message = append(append(message, text[copied:m.start]...), r.shownName()...)
+		copied = m.tail
+		if len(r.found.calls) == 0 {
+			message = fmt.Appendf(message, "+0x%x/0x%x", r.found.offset, r.found.size)
+			copied = m.end
+			continue
+		}
+		separator := " ("
+		for j := range r.found.calls {
+			message, separator = appendPlace(append(message, separator...), &r.found.calls[j]), " "
+		}
+		message = append(message, ')')
+		if r.frame.Module != "" {
+			message = append(append(message, ' '), r.frame.Module...)
+		}
+	}
+	words := slices.DeleteFunc(bytes.Fields(append(message, text[copied:]...)), func(word []byte) bool {
+		return bytes.HasPrefix(word, []byte("[<")) && bytes.HasSuffix(word, []byte(">]"))
+	})
+	buf = append(append(buf, prefix...), bytes.Join(words, []byte(" "))...)
+	if copied == len(text) && s.refs[line.endRef-1].frame.Module == "" {
+		buf = append(buf, ' ') // where the script would print a module
+	}
+	return append(buf, end...)
+}
+
+// shownName demangles a name only if it has a place, which marks it as done.
+func (r *ref) shownName() string {
+	name := r.frame.Func
+	if r.isBare() {
+		name = termtext.Escape(r.found.name)
+	}
+	if len(r.found.calls) == 0 {
+		return name
+	}
+	return image.Demangle(name)
+}
+
+func appendPlace(buf []byte, call *image.Call) []byte {
+	return strconv.AppendInt(append(append(buf, call.File...), ':'), int64(call.Line), 10)
+}
