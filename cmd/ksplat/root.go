@@ -15,6 +15,7 @@ func newRootCommand() *cobra.Command {
 	}
 	root.SetFlagErrorFunc(usageError)
 	root.AddCommand(
+		newSymbolizeCommand(),
 		newParseCommand(),
 		newBucketCommand(),
 		newServeCommand(),
