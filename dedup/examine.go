@@ -30,6 +30,10 @@ func examine(report *parser.Report, inlined bool) facts {
 	}
 	if report.Corrupted != "" {
 		e.Identity.Damaged = report.Title
+		if report.Func == "" && e.Identity.Kind == kindTitle {
+			// Its title is that of every report that was damaged in this way.
+			e.Identity.Scope = e.stack.at(0).name
+		}
 	}
 	return e.facts
 }
@@ -76,7 +80,7 @@ func (e *examiner) assertion() identity {
 	e.File = path.Clean(report.Assertion.File)
 	e.Offset = e.crash.at(0).offset
 	e.BadIndex = report.Tool == parser.ToolUBSAN && strings.Contains(report.Bug, "index-out-of-bounds")
-	e.Message = string(report.Tool) + " " + withoutNumbers(report.Message)
+	e.Message = string(report.Tool) + " " + opening(report.Message)
 	return id
 }
 
@@ -87,11 +91,11 @@ func sourcePath(file string) string {
 	return path.Join(path.Base(dir), name)
 }
 
-// withoutNumbers keeps the words of a message that cannot be values.
-func withoutNumbers(message string) string {
-	return strings.Join(slices.DeleteFunc(strings.Fields(message), func(word string) bool {
-		return strings.ContainsAny(word, digits)
-	}), " ")
+// opening returns the first words of a message, which are seldom values.
+func opening(message string) string {
+	const length = 3
+	words := slices.DeleteFunc(strings.Fields(message), func(word string) bool { return strings.ContainsAny(word, digits) })
+	return strings.Join(words[:min(len(words), length)], " ")
 }
 
 // conflictingLocks names the lock that a task wanted and the one that it held.

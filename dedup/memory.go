@@ -37,14 +37,16 @@ func (e *examiner) memoryBug() identity {
 		return e.lifetime(nil, e.trace(parser.RoleOrigin))
 	case report.Tool == parser.ToolKMSAN:
 		return e.origin()
-	case object.Kind == parser.ObjectGlobal && object.Name != "":
+	case object.Kind == parser.ObjectGlobal && isOwnVariable(object.Name):
 		// Static variables of different drivers may share a name.
 		return identity{Kind: kindGlobal, Name: parser.CanonicalName(object.Name), Scope: subsystem(e.Crash.Func)}
-	case object.Frame != nil && object.Frame.Func.Func != "":
+	case object.Frame != nil && object.Frame.Func.Func != "" && parser.ClassOf(object.Frame.Func.Func) == parser.FuncOrdinary:
 		e.Alloc = spot{Func: parser.CanonicalName(object.Frame.Func.Func)}
 		return identity{Kind: kindLocal, Name: variableName(object.Name), Alloc: e.Alloc.Func}
 	case strings.Contains(report.Bug, "out-of-bounds"):
 		return e.overflow(object)
+	case report.Bug == "invalid-free" && !strings.Contains(report.Header, "double-free"):
+		// The pointer was never an object's, so the stacks are a bystander's.
 	case strings.Contains(report.Bug, "free"), report.Bug == "invalid-access" && report.Stack(parser.RoleFree) != nil:
 		return e.lifetime(e.trace(parser.RoleAlloc), e.trace(parser.RoleFree))
 	}
@@ -65,6 +67,11 @@ func nullOffset(report *parser.Report) (uint64, bool) {
 	return offset, addr.Known && offset < nullLimit || report.Bug == "null-ptr-deref"
 }
 
+// isOwnVariable leaves out the names that the compiler and the linker make up.
+func isOwnVariable(name string) bool {
+	return name != "" && !strings.HasPrefix(name, ".") && !strings.HasPrefix(name, "__")
+}
+
 // variableName takes off what compilers add: "----buf.i@func" is buf.
 func variableName(name string) string {
 	name = strings.TrimLeft(name, "-")
@@ -82,10 +89,10 @@ func (e *examiner) lifetime(allocStack, freeStack trace) identity {
 		free, aux = aux, nil
 	}
 	paired := arePair(alloc, free, e.crash)
-	e.Alloc = alloc.spot(owner(alloc, paired, free, aux, e.crash))
-	e.Free = free.spot(owner(free, paired, alloc, aux, e.crash))
+	allocAt, freeAt := owner(alloc, paired, free, aux, e.crash), owner(free, paired, alloc, aux, e.crash)
+	e.Alloc, e.Free = alloc.spot(allocAt), free.spot(freeAt)
 
-	id := identity{Kind: kindLifetime, Alloc: e.Alloc.Func, Free: e.Free.Func}
+	id := identity{Kind: kindLifetime, Alloc: e.Alloc.Func, Free: e.Free.Func, Scope: client(free, freeAt)}
 	switch {
 	case id.Alloc == "" && id.Free == "":
 		return identity{Kind: kindWild, Site: e.Crash.Func}
@@ -111,7 +118,7 @@ func (e *examiner) overflow(object parser.Object) identity {
 	}
 	offset := object.Offset.Value
 	near := object.Offset.Known && offset >= -overflowReach && offset < int64(end)+overflowReach
-	if near && !isCoreObject(stack, e.Alloc) && sameCode(alloc[:at+1], e.crash) {
+	if near && !isCoreObject(stack, e.Alloc) && sameCode(alloc[:at+1], e.crash.at(0)) {
 		return identity{Kind: kindOverflow, Alloc: e.Alloc.Func}
 	}
 	return identity{Kind: kindOverflow, Site: e.Crash.Func}

@@ -9,20 +9,37 @@ import (
 // wrappers that only carry the decision out. calls are the ordinary functions of
 // that stack, and others are the report's other stacks.
 //
-// A function that may be either a wrapper or the owner, such as foo_release,
-// counts as a wrapper unless its caller shows in another stack too: such a caller
-// is the path that drove the whole event, and differs between reports of one bug.
+// A function such as foo_release may be a wrapper, or the owner. It is a wrapper if
+// a sure one leads to it. It is also one if it calls the allocator itself and its
+// caller is of its own subsystem, unless that caller shows in another stack too:
+// then it is the path that drove the whole event, which differs between reports.
 func owner(calls trace, paired bool, others ...trace) int {
 	for i := range len(calls) - 1 {
 		verb := wrapperVerb(calls[i].name)
-		if verb == surelyWraps {
-			continue
-		}
-		if verb == doesNotWrap && (i > 0 || !paired) || isCommon(calls[i+1], others) {
+		switch {
+		case verb == surelyWraps:
+		case verb == mayWrap && (wrapperVerb(calls[i+1].name) == surelyWraps || wrapperVerb(calls.at(i+2).name) == surelyWraps) &&
+			!isCommon(calls[i+1], others):
+		case i == 0 && (verb == mayWrap || paired) && !callsFromOutside(calls, 0) && !isCommon(calls[1], others):
+		default:
 			return i
 		}
 	}
 	return len(calls) - 1
+}
+
+// callsFromOutside reports whether a function's caller is of another subsystem.
+func callsFromOutside(calls trace, i int) bool {
+	return subsystem(calls.at(i).name) != subsystem(calls.at(i+1).name)
+}
+
+// client returns the subsystem that called an owner which may be an interface for
+// many, such as rdma_destroy_id. It keeps the bugs of different clients apart.
+func client(calls trace, owner int) string {
+	if wrapperVerb(calls.at(owner).name) == mayWrap && callsFromOutside(calls, owner) {
+		return subsystem(calls.at(owner + 1).name)
+	}
+	return ""
 }
 
 func isCommon(c call, others []trace) bool {
@@ -32,7 +49,7 @@ func isCommon(c call, others []trace) bool {
 // arePair reports whether an allocation and a release are two methods of one
 // type, like foo_buf_obtain and foo_buf_recycle, each with callers of its own.
 func arePair(alloc, free, crash trace) bool {
-	if len(alloc) < 2 || len(free) < 2 || alloc[0].name == free[0].name {
+	if len(alloc) < 2 || len(free) < 2 || alloc[0].name == free[0].name || callsFromOutside(alloc, 0) || callsFromOutside(free, 0) {
 		return false
 	}
 	a, b := words(alloc[0].name), words(free[0].name)
@@ -76,15 +93,10 @@ func subsystem(function string) string {
 }
 
 // sameCode reports whether the code that made an object also made the access.
-func sameCode(makers, crash trace) bool {
-	for _, user := range crash[:min(len(crash), 2)] {
-		for _, maker := range makers {
-			if subsystem(user.name) == subsystem(maker.name) || user.module != "" && user.module == maker.module {
-				return true
-			}
-		}
-	}
-	return false
+func sameCode(makers trace, user call) bool {
+	return slices.ContainsFunc(makers, func(maker call) bool {
+		return subsystem(user.name) == subsystem(maker.name) || user.module != "" && user.module == maker.module
+	})
 }
 
 // isCoreObject reports whether an allocation or release stack, up to the caller
@@ -114,7 +126,8 @@ func handlesCoreObject(function string) bool {
 		"alloc_inode", "i_callback", "destroy_inode", "d_alloc", "d_free", "dentry_free",
 		"alloc_empty_file", "get_empty_filp", "file_free", "file_free_rcu",
 		"alloc_super", "destroy_super_work", "alloc_vfsmnt", "getname_flags", "putname",
-		"bio_alloc_bioset", "bio_free", "usb_alloc_dev", "usb_release_dev", "device_add", "kobject_set_name_vargs",
+		"bio_alloc_bioset", "bio_free", "usb_alloc_dev", "usb_release_dev", "usb_get_configuration",
+		"device_add", "kobject_set_name_vargs",
 		"filemap_alloc_folio", "page_cache_alloc", "shmem_alloc_folio", "allocate_slab", "alloc_slab_page",
 		// The system calls' own buffers, which each protocol has to fill.
 		"sys_sendto", "sys_sendmsg", "sys_recvfrom", "sys_recvmsg", "sys_bind", "sys_connect",

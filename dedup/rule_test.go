@@ -55,6 +55,15 @@ func TestLifetimes(t *testing.T) {
 			uaf("foo_read", "foo_open foo_b", "foo_release foo_b"),
 			splat{Crash: "foo_read", Free: "foo_release foo_b"}.Uninit(),
 		}},
+		{"file operations are no wrappers", "ab", []string{
+			uaf("foo_poll", "foo_dev_open misc_open", "foo_dev_release __fput"),
+			uaf("bar_poll", "bar_dev_open misc_open", "bar_dev_release __fput"),
+		}},
+		{"two clients of one interface", "aab", []string{
+			uaf("rdma_listen", "rdma_create_id ucma_write", "rdma_destroy_id ucma_close"),
+			uaf("rdma_bind", "rdma_create_id ucma_write", "rdma_destroy_id ucma_close"),
+			uaf("rdma_accept", "rdma_create_id rds_connect", "rdma_destroy_id rds_shutdown"),
+		}},
 		{"a dispatcher is no owner", "ab", []string{
 			uaf("foo_poll", "foo_open", "foo_free_rcu rcu_core handle_softirqs foo_idle"),
 			uaf("foo_poll", "foo_open", "bar_free_rcu rcu_core handle_softirqs foo_idle"),
@@ -94,6 +103,10 @@ func TestOverflows(t *testing.T) {
 		{"two parsers of another's buffer", "ab", []string{
 			splat{Crash: "tipc_parse", Alloc: "netlink_sendmsg"}.Overflow(),
 			splat{Crash: "nft_parse", Alloc: "netlink_sendmsg"}.Overflow(),
+		}},
+		{"two drivers that the buffer's subsystem calls", "ab", []string{
+			splat{Crash: "foo_probe pci_device_probe", Alloc: "pci_read_table"}.Overflow(),
+			splat{Crash: "bar_probe pci_device_probe", Alloc: "pci_read_table"}.Overflow(),
 		}},
 		{"an index lands in a freed neighbour", "aaa", []string{
 			splat{Crash: "foo_get", Alloc: "foo_setup"}.Overflow(),

@@ -43,7 +43,7 @@ type facts struct {
 	Region     parser.ObjectKind `json:"region,omitempty"`
 	ObjectSize uint64            `json:"object_size,omitempty"`
 
-	// File is an assertion's whole path, Message its text without numbers, and Offset
+	// File is an assertion's whole path, Message the start of its text, and Offset
 	// its place in the function's code. BadIndex marks UBSAN's check of an array's bounds.
 	File     string `json:"file,omitempty"`
 	Message  string `json:"message,omitempty"`

@@ -10,7 +10,7 @@ import (
 
 const (
 	// batchSize is the most reports in one transaction.
-	batchSize = 2000
+	batchSize = 5000
 	// flushEvery is the longest that a report waits to be committed.
 	flushEvery = time.Second
 )

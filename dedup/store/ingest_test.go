@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/google/go-cmp/cmp"
 
@@ -22,6 +23,7 @@ func TestEachOccurrenceCountsOnce(t *testing.T) {
 		}{
 			{"a log", boot, 3, 0},
 			{"again", boot, 0, 3},
+			{"saved on Windows", "\ufeff" + strings.ReplaceAll(boot, "\n", "\r\n"), 0, 3},
 			{"grown", variedLog(0, 5, 5), 2, 3},
 			{"its older copy", boot, 0, 3},
 			{"a ring buffer that lost its start", boot[strings.Index(boot, "[    2.000411]"):] + variedLog(3, 6, 5), 1, 3},
@@ -71,6 +73,19 @@ func TestRunsGiveTheSameAsOne(t *testing.T) {
 		}
 		if diff := cmp.Diff(contents(t, once), contents(t, stepwise)); diff != "" || len(contents(t, once)) != 5 {
 			t.Errorf("%d buckets, and: %s", len(contents(t, once)), diff)
+		}
+	})
+}
+
+func TestTimesSeen(t *testing.T) {
+	report := splattest.Varied(4, 5)
+	dated := "2024-03-01T10:00:00+0000 host kernel: " + strings.ReplaceAll(strings.TrimSpace(report), "\n", "\n2024-03-01T10:00:00+0000 host kernel: ")
+	withStore(t, func(t *testing.T, s *Store) {
+		id := feed(t, s, report).New[0]
+		feed(t, s, dated+"\n")
+		b := find(t, s, id)
+		if got := fmt.Sprint(b.Count, b.FirstSeen.Format(" 2006-01-02 "), b.LastSeen.Format(time.DateTime)); got != "2 2023-11-14 2024-03-01 10:00:00" {
+			t.Error(got)
 		}
 	})
 }

@@ -26,7 +26,7 @@ type sqliteEngine struct {
 
 // sqlitePragmas hold for each connection. A wait for a lock is short, because
 // retry repeats it.
-const sqlitePragmas = "_pragma=busy_timeout(100)&_pragma=cache_size(-32000)"
+const sqlitePragmas = "_pragma=busy_timeout(100)&_pragma=cache_size(-32000)&_pragma=wal_autocheckpoint(16000)"
 
 func openSQLite(_ context.Context, file string, options Options) (*Store, error) {
 	if err := checkFile(file, options.Access); err != nil {
