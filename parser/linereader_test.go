@@ -86,14 +86,16 @@ func TestLineReaderForms(t *testing.T) {
 
 func TestLineReaderOddLines(t *testing.T) {
 	for log, want := range map[string][]string{
-		`{"MESSAGE":[66,85,71]}`: {"BUG"},
+		"Uninit was created at:\nf+0x1/0x2\n":                                                         {"Uninit was created at:", "f+0x1/0x2"},
+		"[ 1.000000] BUG: unable to handle kernel paging request at ffff880003b1ae40\nok\n":           {"BUG: unable to handle kernel paging request at ffff880003b1ae40", "ok"},
+		`{"MESSAGE":[66,85,71]}`:                                                                      {"BUG"},
 		"Content-Transfer-Encoding: base64\n\n" + base64.StdEncoding.EncodeToString([]byte("a\nb\n")): {"a", "b"},
-		"6,1,2,-;a\\x09b\n SUBSYSTEM=usb\n":                     {"a\tb"},
-		"[ 1.000000] cut[ 2.000000] BUG: x\n":                   {"cut", "BUG: x"},
-		"BUG: KASAN: x in\nf+0x1/0x2\nmm/a.c:3\n":               {"BUG: KASAN: x in f+0x1/0x2 mm/a.c:3"},
-		" f+0x1/0x2\n f+0x1/0x2\n g+0x1/0x2\n g+0x1/0x2\n":      {" f+0x1/0x2", " f+0x1/0x2", " g+0x1/0x2", " g+0x1/0x2"},
-		"[ 1.000000]  f+0x1/0x2\nexecuting program\n":           {" f+0x1/0x2", "executing program"},
-		"Mar  2 09:14:07 box app[1]: WARNING: CPU: 0 is warm\n": nil,
+		"6,1,2,-;a\\x09b\n SUBSYSTEM=usb\n":                                                           {"a\tb"},
+		"[ 1.000000] cut[ 2.000000] BUG: x\n":                                                         {"cut", "BUG: x"},
+		"BUG: KASAN: x in\nf+0x1/0x2\nmm/a.c:3\n":                                                     {"BUG: KASAN: x in f+0x1/0x2 mm/a.c:3"},
+		" f+0x1/0x2\n f+0x1/0x2\n g+0x1/0x2\n g+0x1/0x2\n":                                            {" f+0x1/0x2", " f+0x1/0x2", " g+0x1/0x2", " g+0x1/0x2"},
+		"[ 1.000000]  f+0x1/0x2\nexecuting program\n":                                                 {" f+0x1/0x2", "executing program"},
+		"Mar  2 09:14:07 box app[1]: WARNING: CPU: 0 is warm\n":                                       nil,
 	} {
 		if diff := cmp.Diff(want, messagesOf(linesOf(t, strings.NewReader(log)))); diff != "" {
 			t.Errorf("%q (-want +got):\n%s", log, diff)

@@ -102,7 +102,13 @@ func mustGoOn(message, next []byte) bool {
 		return false
 	}
 	switch last := message[bytes.LastIndexByte(message, ' ')+1:]; string(last) {
-	case "in", "in:", "at", "at:", "/":
+	case "in:", "at:":
+		// "Uninit was created at:" heads a stack, and is whole.
+		if !ascii.HasSuffix(message, ", at:") && !ascii.HasSuffix(message, "corrupted in:") {
+			return false
+		}
+		fallthrough
+	case "in", "at", "/":
 		word := next[:ascii.SkipWord(next, 0)]
 		isPlace := string(last) == "at" && bytes.IndexByte(word, '/') >= 0 && bytes.IndexByte(word, ':') >= 0
 		if isPlace || bytes.Contains(word, []byte("+0x")) || ascii.HasSuffix(next, "[inline]") || ascii.Has(next, 0, "[<") {
@@ -132,5 +138,9 @@ func standsAlone(message, next []byte) bool {
 		_, ok := ascii.HasAny(next, 0, "[", "(", "at ", "RSP: ", "/ ")
 		return !ok
 	}
-	return prefix.Opens(next) || prefix.Opens(message) && (message[0] == '=' || message[0] == '-')
+	// A ruler is whole, and so is a header that has got to its address.
+	_, digits := ascii.Hex(last, 0)
+	whole := message[0] == '=' || message[0] == '-' || digits == len(last) && digits >= 8 && message[0] != 'C'
+	_, intrudes := ascii.HasAny(next, 0, "** ", "[pid ", "...")
+	return intrudes || prefix.Opens(next) || whole && prefix.Opens(message)
 }
