@@ -114,6 +114,18 @@ func TestLineFields(t *testing.T) {
 	}
 }
 
+func TestUptimeAndCallerOfEachLine(t *testing.T) {
+	const log = "[    9.000001][   T54] a\n[    9.987654][   T54] b\n[    9.100000][    C1] c\n[   10.000002][T123456] d\n[   10.000003] e\n"
+	var got []string
+	for _, line := range linesOf(t, strings.NewReader(log)) {
+		got = append(got, fmt.Sprintf("%v %v %s", line.Uptime.Value, line.Caller, line.Text))
+	}
+	want := []string{"9.000001s T54 a", "9.987654s T54 b", "9.1s C1 c", "10.000002s T123456 d", "10.000003s  e"}
+	if diff := cmp.Diff(want, got); diff != "" {
+		t.Error(diff)
+	}
+}
+
 func TestLineReaderGivesOutAllAtAPause(t *testing.T) {
 	in, out := io.Pipe()
 	r := parser.NewLineReader(in)

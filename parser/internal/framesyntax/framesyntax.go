@@ -50,6 +50,10 @@ const maxMatches = 8
 
 // Find appends the matches in text to found.
 func Find(found []Match, text []byte) []Match {
+	if found = append(found, Match{}); readPlainEntry(text, &found[len(found)-1]) {
+		return found
+	}
+	found = found[:len(found)-1]
 	from := 0
 	for at, tries := 0, 0; tries < 4*maxMatches && len(found) < maxMatches; tries++ {
 		if at = nextNameEnd(text, at); at < 0 {
@@ -71,6 +75,27 @@ func Find(found []Match, text []byte) []Match {
 		return findAddresses(found, text)
 	}
 	return found
+}
+
+// readPlainEntry is a short cut for the commonest line, " ? f+0x1a/0x40".
+func readPlainEntry(text []byte, m *Match) bool {
+	start, unreliable := 1, ascii.Has(text, 0, " ? ")
+	if unreliable {
+		start = len(" ? ")
+	}
+	name := nameEnd(text, start)
+	if name == start || text[0] != ' ' || !ascii.Has(text, name, "+0x") || isAddress(text[start:name]) {
+		return false
+	}
+	offset, slash := ascii.Hex(text, name+3)
+	size, end := ascii.Hex(text, slash+3)
+	if end != len(text) || slash == name+3 || end == slash+3 || end-name > 22 || !ascii.Has(text, slash, "/0x") {
+		return false
+	}
+	m.Span, m.Name, m.Tail = Span{start, end}, Span{start, name}, end
+	m.Offset, m.Size, m.HasOffset, m.HasSize = offset, size, true, true
+	m.Unreliable, m.Exact = unreliable, offset == 0
+	return true
 }
 
 // nextNameEnd returns the next position where a name may end, or -1: a "+0x", or

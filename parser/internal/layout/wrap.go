@@ -44,7 +44,14 @@ func (w *Wrapping) Measure(line []byte, message int) {
 	if w.lines++; w.lines == window {
 		w.lines, w.widest, w.widestBefore = 0, 0, w.widest
 	}
-	if len(line) <= w.widest {
+	if len(line) > w.widest {
+		w.widen(line, message)
+	}
+}
+
+func (w *Wrapping) widen(line []byte, message int) {
+	if len(line) <= w.widestBefore {
+		w.widest = len(line)
 		return
 	}
 	// One long word cannot be wrapped, and source places are added after wrapping.

@@ -61,7 +61,7 @@ func isBanner(line []byte, i int) bool {
 func findAnchor(text []byte) int {
 	inWord := false
 	for i, c := range text[:min(len(text), maxPrefix)] {
-		if !inWord && c != ' ' && isAnchor(text, i) {
+		if !inWord && c != ' ' && (c == '8' || !ascii.IsDigit(c)) && isAnchor(text, i) {
 			return i
 		}
 		inWord = isWordByte(c) || c == '='

@@ -56,6 +56,7 @@ const maxPrefix = 256
 // Reader reads the prefixes of one log. The zero value is ready.
 type Reader struct {
 	host       []byte // of the last line tagged "kernel:"
+	usual      usual
 	shape      shape
 	afterKmsg  bool
 	logcatZero bool // logcat has shown a line of process 0
@@ -69,8 +70,15 @@ func (r *Reader) Read(line []byte, p *Prefix) {
 		r.afterKmsg, p.Foreign = true, true
 		return
 	}
-	r.readKnown(line, p)
-	r.readUpToUptime(line, p)
+	if !r.usual.read(line, p) {
+		r.usual.remember(line)
+		r.readKnown(line, p)
+	} else if r.mayBeForm(line, p.End) {
+		r.readKnown(line, p)
+	}
+	if bytes.IndexByte(line[p.End:], '[') >= 0 {
+		r.readUpToUptime(line, p)
+	}
 	if p.known = p.End; r.shape.active() && len(line) > 0 {
 		r.Apply(line, p)
 	}

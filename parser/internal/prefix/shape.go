@@ -23,10 +23,13 @@ func (s *shape) isIndent() bool { return ascii.SkipBlanks(s.sample, 0) == len(s.
 
 // MayLearn is a quick test of whether Learn can find anything: two lines with
 // an unknown prefix start alike. next is empty if it is blank or has not come.
-func MayLearn(message, next []byte) bool {
+func (p *Prefix) MayLearn(message, next []byte) bool {
+	if p.sealed && len(message) > 0 && message[0] == ' ' { // most lines of a report
+		return false
+	}
 	i, j := ascii.SkipBlanks(message, 0), ascii.SkipBlanks(next, 0)
 	a, b := ascii.At(message, i), ascii.At(next, j)
-	return b == 0 || a == b || ascii.IsDigit(a) && ascii.IsDigit(b) || i > 0 && j >= i && isAnchor(message, i)
+	return b == 0 && !p.sealed || a == b || ascii.IsDigit(a) && ascii.IsDigit(b) || i > 0 && j >= i && isAnchor(message, i)
 }
 
 // Learn looks for an anchor inside the message of a line. If the next line

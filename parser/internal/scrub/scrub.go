@@ -4,6 +4,8 @@ package scrub
 
 import (
 	"bytes"
+	"encoding/binary"
+	"math/bits"
 	"slices"
 	"unicode/utf8"
 
@@ -41,18 +43,38 @@ var special = [256]byte{
 
 // skipOrdinary returns the position of the next byte that needs a closer look.
 func skipOrdinary(raw []byte, i int) int {
-	for ; i+8 <= len(raw); i += 8 {
-		b := raw[i : i+8 : i+8]
-		high := (b[0] | b[1] | b[2] | b[3] | b[4] | b[5] | b[6] | b[7]) & utf8.RuneSelf
-		if high|special[b[0]]|special[b[1]]|special[b[2]]|special[b[3]]|
-			special[b[4]]|special[b[5]]|special[b[6]]|special[b[7]] != 0 {
-			break
+	for i+8 <= len(raw) {
+		suspects := suspectBytes(binary.LittleEndian.Uint64(raw[i:]))
+		if suspects == 0 {
+			i += 8
+		} else if i += bits.TrailingZeros64(suspects) / 8; isSpecial(raw[i]) {
+			return i
+		} else {
+			i++
 		}
 	}
-	for i < len(raw) && special[raw[i]]|raw[i]&utf8.RuneSelf == 0 {
+	if len(raw) >= 8 && suspectBytes(binary.LittleEndian.Uint64(raw[len(raw)-8:])) == 0 {
+		return len(raw)
+	}
+	for i < len(raw) && !isSpecial(raw[i]) {
 		i++
 	}
 	return i
+}
+
+func isSpecial(c byte) bool { return special[c]|c&utf8.RuneSelf != 0 }
+
+// suspectBytes sets the top bit of each byte of word that is special, and of a
+// few that differ from a special one by a bit.
+func suspectBytes(word uint64) uint64 {
+	const ones, tops = 0x0101010101010101, 0x8080808080808080
+	// Adding to a byte's low seven bits carries into its top bit from a bound on.
+	low := word &^ tops
+	printable := (low + ones*(0x80-' ')) &^ (low + ones) &^ word
+	notHashOrAmpersand := (low&(ones*0x7a) ^ ones*0x22) + ones*0x7f
+	notBackslashOrCaret := (low&(ones*0x7d) ^ ones*0x5c) + ones*0x7f
+	notLess := (low ^ ones*'<') + ones*0x7f
+	return ^(printable & notHashOrAmpersand & notBackslashOrCaret & notLess) & tops
 }
 
 // Read takes the first line of raw, which holds at most one real line end, at its end.
@@ -66,7 +88,7 @@ func (l *Line) Read(raw []byte) {
 		end, l.EndStart, l.Len, l.Cut = MaxText, MaxText, MaxText, true
 	}
 	raw = raw[:end]
-	if ascii.At(raw, 0) == '[' && bareColourLen(raw, 0) > 0 {
+	if ascii.At(raw, 0) == '[' && ascii.At(raw, 1) != ' ' && bareColourLen(raw, 0) > 0 {
 		l.rewrite(raw, 0, true)
 		return
 	}
@@ -95,7 +117,7 @@ func (l *Line) rewrite(raw []byte, i int, bareColours bool) {
 		switch {
 		case bareColours && bareColourLen(raw, i) > 0:
 			e = escape{kind: markup, len: bareColourLen(raw, i)}
-		case special[raw[i]] != 0 || raw[i] >= utf8.RuneSelf:
+		case isSpecial(raw[i]):
 			e = escapeAt(raw, i)
 		case !bareColours:
 			e.len = skipOrdinary(raw, i) - i
