@@ -67,9 +67,12 @@ func (a *assembler) feed(line *Line) {
 	}
 
 	d := a.owner(line.Caller, text)
-	if d != nil && (a.isStale(d) || d.lastUptime > 0 && a.uptime > 0 && (a.uptime-d.lastUptime).Abs() > maxIdleTime) {
+	if d != nil && (a.isStale(d) || d.lastUptime > 0 && a.uptime-d.lastUptime > maxIdleTime) {
 		a.close(d)
 		d = nil
+	}
+	if d != nil {
+		d.lastSeen = a.count
 	}
 	if d != nil && d.kind != nil {
 		switch d.offer(line) {
@@ -113,7 +116,7 @@ func (a *assembler) owner(caller Caller, text []byte) *draft {
 	}
 	if caller.Kind == CallerNone {
 		// The later lines of one message may lack the id that its first has.
-		return a.latest(func(*draft) bool { return true })
+		return a.latest(func(d *draft) bool { return d.lastSeen == a.count-1 })
 	}
 	return a.latest(func(d *draft) bool { return d.guest == caller || d.caller.Kind == CallerNone && d.kind != nil })
 }
@@ -202,7 +205,7 @@ func (a *assembler) newDraft(caller Caller) *draft {
 		d = new(draft)
 	}
 	d.reset(caller)
-	d.lastFed, d.lastUptime = a.count, a.uptime
+	d.lastSeen, d.lastFed, d.lastUptime = a.count, a.count, a.uptime
 	a.open = append(a.open, d)
 	return d
 }

@@ -147,7 +147,8 @@ func chooseInterrupted(r *Report) {
 	if best < 0 {
 		best = slices.IndexFunc(r.Stacks, func(s Stack) bool {
 			names := callers(&s)
-			return len(names) > 0 && !slices.Contains(names, "rcu_gp_kthread")
+			// A task that is switched out is a victim, not the cause.
+			return len(names) > 0 && !slices.Contains(names, "__schedule") && !slices.Contains(names, "rcu_gp_kthread")
 		})
 	}
 	if crash := r.Stack(RoleCrash); crash != nil {

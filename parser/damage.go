@@ -31,7 +31,7 @@ func (d *draft) damage(r *Report) string {
 		return damageLong
 	case k.is == stepPanic && containsAny(r.Header, orphanReasons[:]):
 		return damageOrphan
-	case !k.has(stackless) && !d.hasMainStack():
+	case d.wantStack && !d.hasMainStack(), k.has(interrupted) && !hasCallers(r.Stack(RoleCrash)):
 		return damageNoStack
 	case d.tracer.hollow:
 		return damageHollow
@@ -39,7 +39,7 @@ func (d *draft) damage(r *Report) string {
 		return damageAccess
 	case k.tool == ToolKMSAN && !d.ended && r.Stack(RoleOrigin) == nil:
 		return damageOrigin
-	case isMixed(r):
+	case d.mixed || isMixed(r):
 		return damageMixed
 	case r.Func == "" && strings.Contains(k.title, "{func}"):
 		return damageNoFunc
@@ -69,7 +69,14 @@ func isMixed(r *Report) bool {
 
 func isInjectedFault(stack *Stack) bool {
 	i := slices.IndexFunc(stack.Frames, func(f Frame) bool { return strings.HasPrefix(f.Func, "should_fail") && !f.Unreliable })
-	return i >= 0 && !slices.ContainsFunc(stack.Frames[:i], func(f Frame) bool {
-		return f.Exact || !f.Unreliable && !f.Inline && ClassOf(f.Func) != FuncReporting
-	}) && !stack.Frames[i].Exact
+	return i >= 0 && !stack.Frames[0].Exact && !slices.ContainsFunc(stack.Frames[:i], isBeyondMachinery)
+}
+
+func isBeyondMachinery(f Frame) bool {
+	return !f.Unreliable && !f.Inline && ClassOf(f.Func) != FuncReporting
+}
+
+// hasCallers reports whether a stack has more than a program counter.
+func hasCallers(stack *Stack) bool {
+	return stack != nil && slices.ContainsFunc(stack.Frames, func(f Frame) bool { return !f.Exact })
 }

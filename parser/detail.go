@@ -2,6 +2,7 @@ package parser
 
 import (
 	"bytes"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -122,6 +123,7 @@ var commonDetails = [...]detail{
 	{pattern: "softirqs last ", sample: "softirqs last disabled at (911): [<ffffffffb0f3023c>] irq_exit_rcu+0x7c/0xa0"},
 	{pattern: "Rebooting in ", sample: "Rebooting in 5 seconds.."},
 	{pattern: "** %d printk messages dropped", sample: "** 12 printk messages dropped **", read: func(d *draft, _ *detailLine) { d.lost = true }},
+	{pattern: "FAULT_INJECTION: forcing", sample: "FAULT_INJECTION: forcing a failure.", read: readInjection},
 
 	{pattern: "Preemption disabled at:", sample: "Preemption disabled at:", opens: RoleOther},
 	{pattern: "in_atomic(): ", sample: "in_atomic(): 1, irqs_disabled(): 0, non_block: 0, pid: 42, name: sh"},
@@ -162,6 +164,14 @@ func readEnd(d *draft, _ *detailLine) {
 func readEndMarker(d *draft, l *detailLine) {
 	if d.kind.end != endsWhenIdle {
 		readEnd(d, l)
+	}
+}
+
+// readInjection notes that another task is about to dump its stack. That matters
+// while the crash stack has yet to get past the reporting machinery.
+func readInjection(d *draft, _ *detailLine) {
+	if t := &d.tracer; t.inCrash() && !slices.ContainsFunc(t.frames, isBeyondMachinery) {
+		d.mixed = true
 	}
 }
 

@@ -16,6 +16,7 @@ var oopsDetails = [...]detail{
 	{pattern: "Code: %s", sample: "Code: 48 8b 07 <48> 8b 40 08 c3", read: readCode},
 	{pattern: "Instruction dump:", sample: "Instruction dump:", read: readInstructionDump},
 	{pattern: "Exception stack(", sample: "Exception stack(0xc1c41dd0 to 0xc1c41e18)"},
+	{pattern: "%x: %x %x %x ", sample: "9e80: c0412434 c04125ac e0a13eb0 c1b03a88 00000000 00000001 20000000 00000002"},
 	{pattern: "--- interrupt: ", sample: "--- interrupt: 200"},
 	{pattern: "Last Breaking-Event-Address:", sample: "Last Breaking-Event-Address:"},
 }

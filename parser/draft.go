@@ -13,9 +13,10 @@ import (
 type draft struct {
 	// caller prints the report, and guest is another that is adding to it.
 	caller, guest Caller
-	// lastFed and lastUptime say when it last took a line.
-	lastFed    int
-	lastUptime time.Duration
+	// lastSeen counts to the last line that was offered to it, and lastFed and
+	// lastUptime say when it last took one.
+	lastSeen, lastFed int
+	lastUptime        time.Duration
 
 	// kind is nil while there is only a prelude, such as "cut here".
 	kind   *kind
@@ -33,8 +34,11 @@ type draft struct {
 	stray bool
 	// ended is set by the end marker, and cleared by a panic.
 	ended bool
-	// lost is set if the log says that lines were dropped.
-	lost bool
+	// lost is set if the log says that lines were dropped, and mixed if it says
+	// that another task broke in.
+	lost, mixed bool
+	// wantStack is set if the report is not whole without a stack.
+	wantStack bool
 	// wantMessage is set while the next unknown line is the message.
 	wantMessage bool
 	// pastRegion is set between the two lines that place an access to the right of an object.
@@ -55,6 +59,7 @@ func (d *draft) reset(caller Caller) {
 // start reads the header.
 func (d *draft) start(line *Line, h header, fields *pattern.Fields) {
 	d.kind, d.then, d.stray = h.kind, h.kind.then, h.stray
+	d.wantStack = !h.kind.has(stackless)
 	r := &d.report
 	r.Line, r.Tool = line.Number, h.kind.tool
 	if line.Uptime.Known {
@@ -89,7 +94,7 @@ func (d *draft) takeSequel(line *Line, h header, fields *pattern.Fields) {
 	if repeat {
 		d.kind = h.kind
 	} else {
-		d.then, d.wantMessage = h.kind.then, false
+		d.then, d.wantMessage, d.wantStack = h.kind.then, false, true
 	}
 	d.readHeader(line, h, fields, repeat)
 }
@@ -106,7 +111,7 @@ func (d *draft) readHeader(line *Line, h header, fields *pattern.Fields, main bo
 	if h.kind.read != nil {
 		h.kind.read(d, fields)
 	}
-	for _, m := range d.scanner.Scan(&own) {
+	for _, m := range d.scan(&own) {
 		if m.Site == SiteWarning {
 			d.tracer.warnedAt(m.Frame)
 		}
@@ -174,9 +179,9 @@ func (d *draft) offer(line *Line) verdict {
 	if d.ended {
 		return d.offerEpilogue(line, text)
 	}
-	mentions := d.scanner.Scan(line)
+	mentions := d.scan(line)
 	switch {
-	case d.takeMentions(mentions, text):
+	case d.takeMentions(mentions, text) || d.takePlacedName(text):
 		d.text.take(line.Text, true)
 	case d.isAnotherDump(text):
 		return lineOfAnother
@@ -189,13 +194,23 @@ func (d *draft) offer(line *Line) verdict {
 	return lineTaken
 }
 
+// scan finds a line's mentions as if one caller had printed the whole report.
+func (d *draft) scan(line *Line) []Mention {
+	if line.Caller == d.caller {
+		return d.scanner.Scan(line)
+	}
+	own := *line
+	own.Caller = d.caller
+	return d.scanner.Scan(&own)
+}
+
 // offerEpilogue takes what an oops prints after its end marker: a summary that
 // repeats its registers.
 func (d *draft) offerEpilogue(line *Line, text []byte) verdict {
 	if !d.mayKill() {
 		return lineUnknown
 	}
-	mentions := d.scanner.Scan(line)
+	mentions := d.scan(line)
 	isPC := len(mentions) > 0 && (mentions[0].Site == SitePC || mentions[0].Site == SiteUser)
 	if !isPC && !isRegisterLine(text) && !bytes.HasPrefix(text, []byte("Code:")) && !bytes.HasPrefix(text, []byte("note: ")) {
 		return lineUnknown

@@ -24,9 +24,18 @@ var checkKinds = [...]kind{
 		variants: warningVariants, is: stepWarning, read: readWarningPlace,
 	},
 	{
-		header: "WARNING: kernel stack %s has bad ",
+		header: "WARNING: kernel stack regs at %x in %s has bad '%w' value",
 		sample: "WARNING: kernel stack regs at 00000000b1a2c3d4 in sh:42 has bad 'bp' value 0000000000000000",
-		tool:   ToolWarning, bug: "unwinder", title: "WARNING: kernel stack regs has bad value", traits: stackless, end: endsAtOnce,
+		tool:   ToolWarning, bug: "unwinder", title: "WARNING: kernel stack regs has bad '$3' value", traits: stackless, end: endsAtOnce,
+	},
+	{
+		header: "WARNING: kernel stack frame pointer at %x in ",
+		sample: "WARNING: kernel stack frame pointer at 00000000b1a2c3d4 in sh:42 has bad value 0000000000000000",
+		tool:   ToolWarning, bug: "unwinder", title: "WARNING: kernel stack frame pointer has bad value", traits: stackless, end: endsAtOnce,
+	},
+	{
+		header: "WARNING: kernel stack %s has bad ", sample: "WARNING: kernel stack regs at (ptrval) in sh:42 has bad 'bp' value (ptrval)",
+		tool: ToolWarning, bug: "unwinder", title: "WARNING: kernel stack regs has bad value", traits: stackless, end: endsAtOnce,
 	},
 	{
 		header: "kernel BUG at %w", sample: "kernel BUG at drivers/misc/ring.c:191!",

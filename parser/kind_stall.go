@@ -57,6 +57,12 @@ var stallKinds = [...]kind{
 		pick: pickWaiter, read: readHungTask, end: endsWhenIdle,
 	},
 	{
+		// A task's name can hold a newline, which splits the header.
+		header: "INFO: task", sample: "INFO: task odd",
+		tool: ToolHungTask, bug: "blocked", title: "INFO: task hung in {func}", alts: altHang,
+		pick: pickWaiter, end: endsWhenIdle, traits: doubtful,
+	},
+	{
 		header: "unregister_netdevice: waiting for %w to become free",
 		sample: "unregister_netdevice: waiting for lo to become free. Usage count = 2",
 		tool:   ToolHungTask, bug: "netdev-refcount", title: "unregister_netdevice: waiting for DEV to become free",

@@ -3,6 +3,8 @@ package parser
 import (
 	"bytes"
 	"slices"
+
+	"github.com/ksplat/ksplat/parser/internal/pattern"
 )
 
 // tracer builds a report's stacks.
@@ -107,6 +109,20 @@ func (t *tracer) add(frame Frame) {
 	}
 }
 
+// lacksCallee reports whether the f of arm's "f from g" is new. It is only in a
+// stack's first line, and not if the program counter is in f.
+func (t *tracer) lacksCallee(callee Frame) bool {
+	above := t.pc
+	if t.open {
+		above = t.frames
+	}
+	if len(above) == 0 {
+		return true
+	}
+	top := above[len(above)-1]
+	return top.Exact && top.Func != callee.Func && callee.Func != "" && outermost(above, 0) == len(above)-1
+}
+
 // addPC takes a program counter. In mid-stack it is where an interrupt or a trap struck.
 func (t *tracer) addPC(frame Frame) {
 	frame.Exact = true
@@ -181,9 +197,7 @@ func (t *tracer) fromTrap(frames []Frame) []Frame {
 	if i := slices.IndexFunc(frames, func(f Frame) bool { return !f.Unreliable && sameCode(f, site) }); i >= 0 {
 		return withoutRepeatedTop(frames[innermost(frames, i):])
 	}
-	if !slices.ContainsFunc(frames, func(f Frame) bool {
-		return !f.Unreliable && (f.Func != "" || site.Func == "") && ClassOf(f.Func) != FuncReporting
-	}) {
+	if !slices.ContainsFunc(frames, isBeyondMachinery) {
 		t.hollow = true
 	}
 	if site.Func == "" {
@@ -246,7 +260,7 @@ func (d *draft) takeMentions(mentions []Mention, text []byte) bool {
 			d.takeFrame(m.Frame)
 		case SiteCallee:
 			d.report.Arch = ArchARM
-			if t := &d.tracer; t.open && len(t.frames) == 0 || !t.open && len(t.pc) == 0 {
+			if d.tracer.lacksCallee(m.Frame) {
 				d.takeFrame(m.Frame)
 			}
 		case SitePC:
@@ -268,6 +282,17 @@ func (d *draft) takeMentions(mentions []Mention, text []byte) bool {
 		d.takeRegisters(text)
 	}
 	return taken
+}
+
+// takePlacedName takes a frame that is only "strlen lib/string.c:484", as KMSAN's
+// own symbolizer wrote them. Beside frames with offsets, it is an inlined call.
+func (d *draft) takePlacedName(text []byte) bool {
+	f := &d.fields
+	if d.kind.tool != ToolKMSAN || !d.tracer.open || !pattern.Match("%w %w:%d%$", text, f) || !bytes.Contains(f[1], []byte(".")) {
+		return false
+	}
+	d.tracer.add(Frame{Func: f.String(0), File: f.String(1), Line: f.Int(2), Inline: d.report.Site.Offset.Known})
+	return true
 }
 
 func isSummaryPC(text []byte) bool {

@@ -18,6 +18,8 @@ var families = [...]family{
 		kvfree_sensitive kvfree_call_rcu kfree_call_rcu kfree_rcu* kvfree_rcu* mempool_alloc mempool_free devm_kfree
 		alloc_skb alloc_skb_with_frags netdev_alloc_skb napi_alloc_skb dev_alloc_skb
 		skb_free_head skb_release_data skb_release_all skb_kfree_head consume_skb`},
+	{class: Reporting, titled: true, names: `
+		quarantine_put quarantine_reduce qlist_free_all qlink_free stack_depot_* depot_save_stack lock_is_held*`},
 	{class: Helper, titled: true, names: `
 		call_rcu call_rcu_common call_rcu_sched call_srcu lock_sock_nested release_sock read_cache_folio`},
 
@@ -27,8 +29,7 @@ var families = [...]family{
 		kmemleak_* create_object check_memory_region* check_region_inline memory_is_poisoned* check_slab_allocation
 		poison_slab_object poison_kmalloc_* unpoison_slab_object instrument_* write_comp_data check_kcov_mode
 		print_address_description print_report end_report describe_object* report_tag_fault do_tag_recovery
-		save_stack save_stack_trace* set_track set_alloc_info stack_trace_* stack_depot_* depot_save_stack
-		quarantine_put quarantine_reduce qlist_free_all qlink_free`},
+		save_stack save_stack_trace* set_track set_alloc_info stack_trace_*`},
 	// Printing a stack, a warning or a panic.
 	{class: Reporting, names: `
 		*dump_stack* *show_stack* *dump_backtrace* *walk_stack* arch_stack_walk* unwind_backtrace show_trace* show_regs
@@ -49,7 +50,7 @@ var families = [...]family{
 		core::slice::index::* core::str::slice_error_fail*`},
 	// Debugging checks of locks, contexts, objects and copies.
 	{class: Reporting, names: `
-		*lockdep* *lock_acquire* *lock_release* *lock_class* lock_is_held* lock_contended lock_downgrade lock_sync lock_pin_lock lock_unpin_lock
+		*lockdep* *lock_acquire* *lock_release* *lock_class* lock_contended lock_downgrade lock_sync lock_pin_lock lock_unpin_lock
 		mark_lock* mark_usage *_held_locks validate_chain check_prev_add check_prevs_add check_noncircular check_deadlock
 		check_wait_context check_irq_usage valid_state print_usage_bug print_circular_bug* print_deadlock_bug print_unlock* *imbalance_bug*
 		trace_hardirq* trace_softirq* *perf_trace* seqprop_assert*
@@ -74,7 +75,7 @@ var families = [...]family{
 		*atomic_dec* *atomic_inc* *atomic_read* *atomic_set* *atomic_add* *atomic_sub* *atomic_or* *atomic_and* *atomic_xor*
 		*atomic_fetch* *atomic_xchg* *atomic_cmpxchg* *atomic_try* *atomic64_* *atomic_long_*
 		*set_bit* *clear_bit* *change_bit* *test_bit* read_once_* write_once_* read_word_at_a_time
-		refcount_* kref_* iput iput_final ihold drop_nlink`},
+		refcount_* kref_* iput iput_final ihold drop_nlink dput fast_dput mark_buffer_dirty`},
 	// Memory, strings and checksums.
 	{class: Helper, names: `
 		*memcpy* *memmove* *memset* *memcmp* *memchr* memscan memzero_explicit bcmp
@@ -93,14 +94,14 @@ var families = [...]family{
 	// Containers.
 	{class: Helper, names: `
 		*list_add* *list_del* *list_move* *list_replace* *list_splice* klist_* rb_* xas_start xas_load xas_find*
-		ida_free *rhashtable_lookup*`},
+		ida_free *rhashtable_lookup* skb_put skb_push skb_pull`},
 	// The page cache's look-ups.
 	{class: Helper, names: `
 		filemap_get_folio pagecache_get_page find_or_create_page grab_cache_page_write_begin do_read_cache_* read_cache_page*
 		find_lock_entries truncate_inode_pages_range`},
 	// Timers, work items, waiting and waking.
 	{class: Helper, names: `
-		*del_timer* timer_delete* *flush_work* *cancel_work* try_to_grab_pending work_grab_pending touch_work_lockdep_map touch_wq_lockdep_map
+		*del_timer* timer_delete* timer_shutdown* mod_timer sk_stop_timer* *flush_work* *cancel_work* try_to_grab_pending work_grab_pending touch_work_lockdep_map touch_wq_lockdep_map
 		drain_workqueue destroy_workqueue *queue_work* *queue_delayed_work* insert_work
 		__wake_up* finish_wait complete *wait_for_completion* *kthread_stop* cleanup_srcu_struct`},
 	// The driver model, and the buses' ways to unregister and to send.
@@ -128,19 +129,19 @@ var families = [...]family{
 
 // dispatchers hand control to code that is chosen at run time.
 const dispatchers Globs = `
-	process_one_work process_scheduled_works worker_thread kthread smpboot_thread_fn run_ksoftirqd ret_from_fork*
+	process_one_work process_scheduled_works kthread smpboot_thread_fn run_ksoftirqd ret_from_fork*
 	start_secondary cpu_startup_entry
-	*do_softirq* handle_softirqs tasklet_action* call_timer_fn *_run_timers run_timer_softirq *hrtimer_run* run_hrtimer *netif_receive_skb*
+	*do_softirq* handle_softirqs tasklet_action* tasklet_hi_action call_timer_fn *_run_timers run_timer_softirq *hrtimer_run* run_hrtimer *netif_receive_skb*
 
 	do_syscall_* do_fast_syscall_* sysenter_dispatch tracesys_phase2 entry_SYSCALL* el0_svc* invoke_syscall ret_fast_syscall
 	syscall_handler system_call_exception *exit_to_usermode* *smp_call_function*
 
 	vfs_read* vfs_write* vfs_iter_* do_iter_read* do_iter_write* do_loop_readv_writev call_read_iter call_write_iter new_sync_*
 	*vfs_ioctl ksys_ioctl *compat_ioctl* *sys_ioctl *SyS_ioctl *SYSC_ioctl *blkdev_ioctl blkdev_driver_ioctl
-	vfs_fallocate fput do_fault handle_mm_fault *page_fault
+	vfs_fallocate do_dentry_open fput task_work_run __do_fault do_page_fault page_fault
 
-	sock_sendmsg* sock_recvmsg* sock_release sock_create sock_do_ioctl sock_ioctl compat_sock_ioctl sock_splice_read sock_sendpage
+	sock_sendmsg* sock_recvmsg* sock_release sock_do_ioctl sock_ioctl compat_sock_ioctl sock_splice_read sock_sendpage
 	kernel_sendmsg kernel_sendpage *sock_common_setsockopt *sock_common_getsockopt do_sock_setsockopt do_sock_getsockopt
-	nf_sockopt nf_setsockopt nf_getsockopt rtnetlink_rcv_msg netlink_dump
+	nf_sockopt nf_setsockopt nf_getsockopt *netlink_rcv_msg netlink_dump
 	sys_setsockopt sys_getsockopt SyS_setsockopt SyS_getsockopt SYSC_setsockopt SYSC_getsockopt
 	sys_connect sys_connect_file SyS_connect SYSC_connect sys_bind SyS_bind SYSC_bind sys_listen SyS_listen sys_socketpair SyS_socketpair`
