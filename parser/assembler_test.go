@@ -1,0 +1,168 @@
+package parser_test
+
+import (
+	"fmt"
+	"io"
+	"runtime"
+	"slices"
+	"strings"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/ksplat/ksplat/parser"
+)
+
+// lineFunc is a LineSource whose nth line a function makes.
+type lineFunc struct {
+	n    int
+	make func(n int) (parser.Line, error)
+}
+
+func (s *lineFunc) Next() (*parser.Line, error) {
+	line, err := s.make(s.n)
+	s.n++
+	line.Number = s.n
+	return &line, err
+}
+
+func TestReportsComeOutOfLiveInput(t *testing.T) {
+	const pause = "pause"
+	lines := strings.Split(shortWarning, "\n")
+	script := slices.Concat(lines[:3], []string{pause}, lines[3:7], []string{pause}, lines[:5], []string{pause, pause, "eth0: link up"})
+	source := &lineFunc{make: func(n int) (parser.Line, error) {
+		switch {
+		case n == len(script):
+			return parser.Line{}, io.EOF
+		case script[n] == pause:
+			return parser.Line{}, parser.ErrQuiet
+		}
+		return parser.Line{Text: []byte(script[n])}, nil
+	}}
+	var got []string
+	for report := range parser.ReportsFrom(source) {
+		got = append(got, fmt.Sprintf("after %d: %s", source.n, outline(report)))
+	}
+	// A short pause does not cut a report; one that has no end waits for a long pause.
+	want := []string{"after 9: crash ring_pop! ring_read vfs_read", "after 16: crash ring_pop! ring_read"}
+	if !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
+func TestMemoryIsBounded(t *testing.T) {
+	const lines = 200_000
+	header, frame := []byte("kernel BUG at fs/ring.c:9!"), []byte(" ring_read+0x10/0x40")
+	for name, test := range map[string]struct {
+		line    func(n int) (text []byte, caller int)
+		reports int
+	}{
+		"a report that never ends": {reports: 1, line: func(n int) ([]byte, int) {
+			return [][]byte{header, frame}[min(n, 1)], 1
+		}},
+		"many that never end": {reports: 200, line: func(n int) ([]byte, int) {
+			return [][]byte{header, frame}[min(n/200, 1)], n % 200
+		}},
+		"a caller for each header": {reports: lines / 10, line: func(n int) ([]byte, int) {
+			return [][]byte{header, frame}[min(n%10, 1)], n
+		}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			var peak uint64
+			source := &lineFunc{make: func(n int) (parser.Line, error) {
+				if n%(lines/4) == lines/4-1 {
+					var stats runtime.MemStats
+					runtime.GC()
+					runtime.ReadMemStats(&stats)
+					peak = max(peak, stats.HeapAlloc)
+				}
+				if n == lines {
+					return parser.Line{}, io.EOF
+				}
+				text, caller := test.line(n)
+				return parser.Line{Text: text, Caller: parser.Caller{Kind: parser.CallerTask, ID: uint32(caller)}}, nil
+			}}
+			count := 0
+			for report := range parser.ReportsFrom(source) {
+				if count++; report.Corrupted == "" {
+					t.Fatalf("%s is called sound", report.Title)
+				}
+			}
+			if count != test.reports || peak > 24<<20 {
+				t.Errorf("got %d reports in %d MiB, want %d in under 24", count, peak>>20, test.reports)
+			}
+		})
+	}
+}
+
+// singleReports returns the cases that are one report with no prefixes.
+func singleReports(tb testing.TB) []reportCase {
+	return slices.DeleteFunc(reportCases(tb), func(c reportCase) bool { return len(c.want) != 1 || c.log[0] == '[' })
+}
+
+func TestInterleavedReportsComeApart(t *testing.T) {
+	cases := singleReports(t)
+	rapid.Check(t, func(t *rapid.T) {
+		var want []*parser.Report
+		var left [][]string
+		for _, i := range rapid.SliceOfN(rapid.IntRange(0, len(cases)-1), 2, 4).Draw(t, "cases") {
+			report := parseText(t, cases[i].log)[0]
+			want, left = append(want, report), append(left, slices.Collect(strings.Lines(report.Text)))
+		}
+		var log strings.Builder
+		// Each round prints up to three lines of each task, and one of a bystander.
+		for len(slices.Concat(left...)) > 0 {
+			for task := range left {
+				count := min(rapid.IntRange(1, 3).Draw(t, "lines"), len(left[task]))
+				for _, line := range left[task][:count] {
+					fmt.Fprintf(&log, "[    4.500000][ T%d] %s", 100+task, line)
+				}
+				left[task] = left[task][count:]
+			}
+			log.WriteString("[    4.500000][  T99]  bystander+0x1/0x2\n")
+		}
+		got := parseText(t, log.String())
+		if len(got) != len(want) {
+			t.Fatalf("got %d reports, want %d, from:\n%s", len(got), len(want), &log)
+		}
+		for _, report := range want {
+			if !slices.ContainsFunc(got, func(r *parser.Report) bool { return r.Text == report.Text && reportDiff(report, r) == "" }) {
+				t.Fatalf("%s came out differently from:\n%s", report.Title, &log)
+			}
+		}
+	})
+}
+
+func TestCutReportsKeepWhatTheyHave(t *testing.T) {
+	for _, c := range singleReports(t) {
+		whole := parseText(t, c.log)[0]
+		lines := slices.Collect(strings.Lines(c.log))
+		for cut := whole.Line; cut < len(lines); cut++ {
+			reports := parseText(t, strings.Join(lines[:cut], ""))
+			if len(reports) == 0 && c.name == "oops-riscv" && cut == whole.Line {
+				continue // Its header alone could be anything's.
+			}
+			if len(reports) != 1 || reports[0].Tool != whole.Tool {
+				t.Fatalf("%s cut after line %d: got %+v", c.name, cut, reports)
+			}
+			checkStable(t, reports[0])
+		}
+	}
+}
+
+func FuzzReports(f *testing.F) {
+	for _, c := range reportCases(f) {
+		f.Add(c.log)
+	}
+	f.Fuzz(func(t *testing.T, log string) {
+		for report, err := range parser.Reports(strings.NewReader(log)) {
+			if err != nil {
+				return
+			}
+			if report.Title == "" || strings.ContainsAny(report.Title, "\n\x1b") || report.Line < 1 || !strings.Contains(report.Text, report.Header) {
+				t.Fatalf("malformed report: %+v", report)
+			}
+			checkSchema(t, report)
+		}
+	})
+}

@@ -1,0 +1,252 @@
+package parser_test
+
+import (
+	"encoding/json"
+	"errors"
+	"io"
+	"os"
+	"path/filepath"
+	"reflect"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+	"testing/iotest"
+
+	"github.com/google/go-cmp/cmp"
+	"github.com/rogpeppe/go-internal/txtar"
+
+	"github.com/ksplat/ksplat/parser"
+)
+
+// reportCase is a file under testdata/reports: a log, and above it what is
+// expected of each report in it, with "---" between reports. An expectation is
+// "json.path = value", or "stacks: " and what outline gives. A report must be
+// sound unless the file states its damage.
+type reportCase struct {
+	name, log string
+	want      []string
+}
+
+func reportCases(tb testing.TB) []reportCase {
+	tb.Helper()
+	paths, err := filepath.Glob("testdata/reports/*.txtar")
+	if err != nil || len(paths) == 0 {
+		tb.Fatalf("no cases: %v", err)
+	}
+	var cases []reportCase
+	for _, path := range paths {
+		archive, err := txtar.ParseFile(path)
+		if err != nil {
+			tb.Fatal(err)
+		}
+		c := reportCase{name: strings.TrimSuffix(filepath.Base(path), ".txtar"), log: string(archive.Files[0].Data)}
+		if len(archive.Comment) > 0 {
+			c.want = strings.Split(string(archive.Comment), "---\n")
+		}
+		cases = append(cases, c)
+	}
+	return cases
+}
+
+// fataler is what testing.T and rapid.T have in common.
+type fataler interface {
+	Helper()
+	Fatalf(format string, args ...any)
+}
+
+// parseText returns a log's reports in line order.
+func parseText(t fataler, log string) []*parser.Report {
+	t.Helper()
+	var reports []*parser.Report
+	for report, err := range parser.Reports(strings.NewReader(log)) {
+		if err != nil {
+			t.Fatalf("parsing: %v", err)
+		}
+		reports = append(reports, report)
+	}
+	slices.SortStableFunc(reports, func(a, b *parser.Report) int { return a.Line - b.Line })
+	return reports
+}
+
+func readText(tb testing.TB, path string) string {
+	tb.Helper()
+	data, err := os.ReadFile(path)
+	if err != nil {
+		tb.Fatal(err)
+	}
+	return string(data)
+}
+
+func asJSON(t fataler, report *parser.Report) (tree any) {
+	t.Helper()
+	data, err := json.Marshal(report)
+	if err == nil {
+		err = json.Unmarshal(data, &tree)
+	}
+	if err != nil {
+		t.Fatalf("%v", err)
+	}
+	return tree
+}
+
+func lookUp(tree any, path string) any {
+	for key := range strings.SplitSeq(path, ".") {
+		switch node := tree.(type) {
+		case map[string]any:
+			tree = node[key]
+		case []any:
+			tree = nil
+			if i, err := strconv.Atoi(key); err == nil && i < len(node) {
+				tree = node[i]
+			}
+		default:
+			return nil
+		}
+	}
+	return tree
+}
+
+// outline lists stacks as "role ?unreliable exact! inline* plain | role …".
+func outline(report *parser.Report) string {
+	var stacks []string
+	for _, stack := range report.Stacks {
+		words := []string{string(stack.Role)}
+		for _, frame := range stack.Frames {
+			switch {
+			case frame.Unreliable:
+				words = append(words, "?"+frame.Func)
+			case frame.Inline:
+				words = append(words, frame.Func+"*")
+			case frame.Exact:
+				words = append(words, frame.Func+"!")
+			default:
+				words = append(words, frame.Func)
+			}
+		}
+		stacks = append(stacks, strings.Join(words, " "))
+	}
+	return strings.Join(stacks, " | ")
+}
+
+func checkExpectations(t *testing.T, report *parser.Report, expectations string) {
+	t.Helper()
+	if !strings.Contains(expectations, "corrupted = ") && report.Corrupted != "" {
+		t.Errorf("%s: called damaged: %s", report.Title, report.Corrupted)
+	}
+	tree := asJSON(t, report)
+	for line := range strings.Lines(expectations) {
+		line = strings.TrimSpace(line)
+		if want, ok := strings.CutPrefix(line, "stacks: "); ok {
+			if got := outline(report); got != want {
+				t.Errorf("stacks:\n got %s\nwant %s", got, want)
+			}
+			continue
+		}
+		path, value, _ := strings.Cut(line, " = ")
+		var want any
+		if err := json.Unmarshal([]byte(value), &want); err != nil {
+			t.Fatalf("%s: %v", line, err)
+		}
+		if diff := cmp.Diff(want, lookUp(tree, path)); diff != "" {
+			t.Errorf("%s (-want +got):\n%s", path, diff)
+		}
+	}
+}
+
+// reportDiff compares all but where the reports stood in their logs, and the
+// indent of their texts, which may pass for a prefix.
+func reportDiff(want, got *parser.Report) string {
+	a, b := *want, *got
+	a.Line, a.Uptime = b.Line, b.Uptime
+	if slices.Equal(strings.Fields(a.Text), strings.Fields(b.Text)) {
+		a.Text = b.Text
+	}
+	if reflect.DeepEqual(a, b) {
+		return "" // Far quicker than cmp.Diff.
+	}
+	return cmp.Diff(a, b)
+}
+
+// checkStable checks that a report's text, and its own data, give the report again.
+func checkStable(t fataler, report *parser.Report) {
+	t.Helper()
+	again := parseText(t, report.Text)
+	if len(again) != 1 {
+		t.Fatalf("this text parses into %d reports:\n%s", len(again), report.Text)
+	}
+	if diff := reportDiff(report, again[0]); diff != "" {
+		t.Fatalf("%s: its text parses into another report (-first +second):\n%s", report.Title, diff)
+	}
+	again[0].Retitle()
+	if diff := reportDiff(report, again[0]); diff != "" {
+		t.Fatalf("%s: Retitle changed it:\n%s", report.Title, diff)
+	}
+}
+
+func TestReports(t *testing.T) {
+	for _, c := range reportCases(t) {
+		t.Run(c.name, func(t *testing.T) {
+			reports := parseText(t, c.log)
+			if len(reports) != len(c.want) {
+				for _, report := range reports {
+					t.Log(report.Line, report.Title)
+				}
+				t.Fatalf("got %d reports, want %d", len(reports), len(c.want))
+			}
+			for i, report := range reports {
+				checkExpectations(t, report, c.want[i])
+				checkStable(t, report)
+			}
+		})
+	}
+}
+
+const shortWarning = `------------[ cut here ]------------
+WARNING: CPU: 1 PID: 54 at drivers/ring/core.c:84 ring_pop+0x5d/0x90
+RIP: 0010:ring_pop+0x5d/0x90
+Call Trace:
+ ring_read+0x10/0x40
+ vfs_read+0x10/0x40
+---[ end trace 0000000000000000 ]---
+`
+
+func TestTextHasOnlyTheReport(t *testing.T) {
+	noisy := strings.Replace(shortWarning, " vfs_read", "usb 1-1: new high-speed USB device\n vfs_read", 1)
+	reports := parseText(t, "eth0: link up\n"+noisy+"eth0: link down\n")
+	if len(reports) != 1 || reports[0].Text != shortWarning {
+		t.Fatalf("got %+v", reports)
+	}
+}
+
+func TestReadErrorComesAfterTheReports(t *testing.T) {
+	broken := errors.New("cable pulled")
+	var got []string
+	for report, err := range parser.Reports(io.MultiReader(strings.NewReader(shortWarning), iotest.ErrReader(broken))) {
+		if errors.Is(err, broken) {
+			got = append(got, "error")
+		} else {
+			got = append(got, report.Title)
+		}
+	}
+	if want := []string{"WARNING in ring_pop", "error"}; !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
+func TestRetitleAfterSymbolizing(t *testing.T) {
+	report := parseText(t, "kernel BUG at lib/list_debug.c:53!\nRIP: 0010:0xffffffff81000010\nCall Trace:\n 0xffffffff81000020\n")[0]
+	if report.Corrupted == "" || report.GuiltyFile != "" {
+		t.Fatalf("without symbols: %+v", report)
+	}
+	report.Stacks[0].Frames = []parser.Frame{
+		{Func: "__list_del_entry_valid", File: "lib/list_debug.c"},
+		{Func: "ring_unlink", File: "drivers/ring/list.c", Inline: true},
+		{Func: "ring_close", File: "drivers/ring/core.c"},
+	}
+	report.Retitle()
+	got := []string{report.Title, report.GuiltyFile, report.Corrupted}
+	if want := []string{"BUG: corrupted list in ring_close", "drivers/ring/list.c", ""}; !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
