@@ -72,9 +72,10 @@ func (s *stretch) appendSyzbot(buf []byte, line *frameLine) []byte {
 	if bytes.HasPrefix(s.raw[copied:], []byte(byteOrderMark)) {
 		buf, copied = append(buf, byteOrderMark...), copied+len(byteOrderMark)
 	}
+	_, text, _ := s.split(line)
 	for i := line.firstRef; i < line.endRef; i++ {
-		if r := &s.refs[i]; r.isResolved() && (r.site == parser.SiteStack || r.site == parser.SitePC || r.site == parser.SiteLR) {
-			buf = s.appendInlineLines(buf, line, r, &s.marks[i])
+		if r, m := &s.refs[i], &s.marks[i]; r.isResolved() && r.showsInlined(text[:m.start]) {
+			buf = s.appendInlineLines(buf, line, r, m)
 		}
 	}
 	for i := line.firstRef; i < line.endRef; i++ {
@@ -86,7 +87,6 @@ func (s *stretch) appendSyzbot(buf []byte, line *frameLine) []byte {
 			buf = append(append(buf, s.raw[copied:m.rawEnd]...), ' ')
 			buf = fmt.Appendf(buf, "%s+0x%x/0x%x", name, r.found.offset, r.found.size)
 		} else if name != r.frame.Func {
-			_, text, _ := s.split(line)
 			buf = append(append(buf, s.raw[copied:m.rawStart]...), name...)
 			buf = append(buf, bytes.TrimPrefix(text[m.start:m.end], []byte(r.frame.Func))...)
 		} else {
@@ -98,6 +98,18 @@ func (s *stretch) appendSyzbot(buf []byte, line *frameLine) []byte {
 		}
 	}
 	return append(buf, s.raw[copied:line.rawEnd]...)
+}
+
+// showsInlined reports whether a frame's line is repeated for inlined calls, given
+// the text before the frame. A header is not, or one report would read as several.
+func (r *ref) showsInlined(before []byte) bool {
+	switch r.site {
+	case parser.SiteStack, parser.SitePC, parser.SiteLR:
+		return true
+	case parser.SiteOther: // lockdep's "hardirqs last enabled at (5): [<…>] f" and "#0: …, at: f"
+		return r.frame.Addr.Known && !r.isBare() || bytes.HasSuffix(before, []byte(", at: "))
+	}
+	return false
 }
 
 // appendInlineLines repeats a frame's line for each call inlined there.
