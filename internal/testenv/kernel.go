@@ -77,3 +77,15 @@ func decompress(out io.Writer, in io.Reader) error {
 	_, err = io.Copy(out, plain)
 	return err
 }
+
+// DebianKernel returns the folder that KSPLAT_DEBIAN names: Debian's unpacked
+// debug package for the kernel that printed the corpus's "debian" logs. Debian
+// retires old packages, so it is optional even in CI.
+func DebianKernel(tb testing.TB) string {
+	tb.Helper()
+	dir := os.Getenv("KSPLAT_DEBIAN")
+	if dir == "" {
+		tb.Skip("needs KSPLAT_DEBIAN, the unpacked debug package of Debian's kernel")
+	}
+	return dir
+}

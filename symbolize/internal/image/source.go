@@ -53,7 +53,11 @@ func (im *Image) lookUp(addr uint64) *Chain {
 	if err != nil {
 		return &Chain{Err: err}
 	}
-	calls, unit, err := source.Lookup(addr)
+	function := addr
+	if sym, ok := im.Code().Covering(addr); ok {
+		function = im.Code().Addr(sym)
+	}
+	calls, unit, err := source.Lookup(addr, function)
 	if unit == nil {
 		return &Chain{Err: err}
 	}

@@ -80,17 +80,20 @@ func newFinder() *Finder {
 // Files returns the files that were given, other than those named like modules.
 func (f *Finder) Files() []string { return f.files }
 
-// Kernels proposes files for the kernel itself.
+// Kernels proposes files for the kernel itself. Maps come late, since they give no lines and must be read whole.
 func (f *Finder) Kernels(want Want) iter.Seq[Batch] {
 	kernels := func(l *listing) []string { return l.kernels }
+	maps := func(l *listing) []string { return l.maps }
 	return func(yield func(Batch) bool) {
 		if f.system != "" {
 			_ = yield(Batch{Paths: f.collect([]string{"."}, false, kernels)}) &&
-				yield(Batch{Paths: f.existing(systemKernels(f.system, want))})
+				yield(Batch{Paths: f.existing(systemKernels(f.system, want))}) &&
+				yield(Batch{Paths: append(f.collect([]string{"."}, false, maps), f.existing(systemMaps(f.system, want.Release))...)})
 			return
 		}
 		_ = yield(Batch{Paths: slices.Concat(f.files, f.byBuildID(want), f.collect(f.folders, false, kernels))}) &&
 			yield(Batch{Paths: f.collect(f.folders, true, kernels)}) &&
+			yield(Batch{Paths: f.collect(f.folders, true, maps)}) &&
 			yield(Batch{Paths: f.collect(f.folders, true, func(l *listing) []string { return l.others }), Guessed: true})
 	}
 }

@@ -18,6 +18,7 @@ const (
 // tree of a thousand modules costs a few hundred directory reads.
 type listing struct {
 	kernels []string
+	maps    []string
 	modules map[string][]string
 	others  []string
 	// isBuildTree is set for a folder that Kbuild has made modules in.
@@ -53,6 +54,8 @@ func (l *listing) add(dir string, depth int, deep bool) {
 			l.modules[module] = append(l.modules[module], filepath.Join(dir, name))
 		case isKernelName(name):
 			l.kernels = append(l.kernels, filepath.Join(dir, name))
+		case strings.HasPrefix(name, "System.map"):
+			l.maps = append(l.maps, filepath.Join(dir, name))
 		case depth == 0 && name == "modules.order":
 			l.isBuildTree = true
 		case depth <= maxGuessDepth && mayBeELF(name):

@@ -29,7 +29,7 @@ func isKernelName(name string) bool {
 	case ".o", ".a", ".h", ".S", ".lds", ".cmd", ".bin", ".relocs", ".symvers", ".objs", ".btf", ".c", ".py", ".sh", ".log", ".txt":
 		return false
 	}
-	return strings.HasPrefix(name, "vmlinux") && name != "vmlinux.map" || strings.HasPrefix(name, "System.map")
+	return strings.HasPrefix(name, "vmlinux") && name != "vmlinux.map"
 }
 
 // mayBeELF picks the files worth opening when no usual name has turned up the kernel.

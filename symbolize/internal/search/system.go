@@ -19,6 +19,9 @@ var kernelPlaces = [...]string{
 	"/lib/modules/@/vmlinux",
 	"/usr/src/linux-@/vmlinux", // Gentoo
 	"/boot/vmlinux-@",
+}
+
+var mapPlaces = [...]string{
 	"/usr/lib/debug/boot/System.map-@",
 	"/lib/modules/@/System.map",
 	"/boot/System.map-@",
@@ -33,6 +36,8 @@ var modulePlaces = [...]string{
 func systemKernels(root string, want Want) []string {
 	return append(places(root, kernelPlaces[:], want.Release), buildIDPath(filepath.Join(root, systemDebug), want.BuildID))
 }
+
+func systemMaps(root, release string) []string { return places(root, mapPlaces[:], release) }
 
 func systemModuleTrees(root, release string) []string { return places(root, modulePlaces[:], release) }
 

@@ -15,13 +15,16 @@ type unitIndex struct {
 	offsets []uint64
 }
 
-// UnitAt returns the unit that covers addr, or nil.
-func (m *Map) UnitAt(addr uint64) (*Unit, error) {
+// unitAt returns the unit that covers addr, or else perhaps its function, or nil.
+func (m *Map) unitAt(addr, function uint64) (*Unit, error) {
 	index := &m.index
 	if index.listedUnits == nil {
 		m.readAranges()
 	}
 	if offset, ok := index.listed.find(addr); ok {
+		return m.unit(offset)
+	}
+	if offset, ok := index.listed.find(function); ok {
 		return m.unit(offset)
 	}
 	if !index.scanned {

@@ -61,8 +61,11 @@ func New(sections Sections) *Map {
 
 // Lookup returns the chain of calls at addr, innermost first, and the unit that
 // holds it. Both are nil where the DWARF says nothing about addr.
-func (m *Map) Lookup(addr uint64) ([]Call, *Unit, error) {
-	unit, err := m.UnitAt(addr)
+//
+// function is the address of the symbol that covers addr. It spares a search of
+// all units when addr is in the padding after that function.
+func (m *Map) Lookup(addr, function uint64) ([]Call, *Unit, error) {
+	unit, err := m.unitAt(addr, function)
 	if unit == nil {
 		return nil, nil, err
 	}
