@@ -118,6 +118,7 @@ func (s *Symbolizer) place(files []candidate, c *claim) {
 }
 
 func (s *Symbolizer) placeIn(im *image.Image, c *claim) {
+	im.Prepare()
 	var namesakes, bare bool
 	for _, r := range c.refs {
 		if r.isBare() {

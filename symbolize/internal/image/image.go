@@ -35,6 +35,8 @@ type Image struct {
 
 	matchMu sync.Mutex
 	matches map[Query]*Match
+	// unprepared holds the functions that lookups are about to be made in.
+	unprepared []uint64
 
 	// sourceMu also guards the srcmap.Map.
 	sourceMu sync.Mutex

@@ -40,6 +40,9 @@ type Match struct {
 	Size uint64
 }
 
+// maxUnprepared bounds the list that [Image.Prepare] works from.
+const maxUnprepared = 1024
+
 // Match checks a printed frame against the file's symbols.
 func (im *Image) Match(q Query) *Match {
 	im.matchMu.Lock()
@@ -53,6 +56,9 @@ func (im *Image) Match(q Query) *Match {
 		q.Func = strings.Clone(q.Func)
 		m = im.match(q)
 		im.matches[q] = m
+		if m.Verdict == Fits && len(im.unprepared) < maxUnprepared {
+			im.unprepared = append(im.unprepared, m.Starts...)
+		}
 	}
 	return m
 }

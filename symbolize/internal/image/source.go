@@ -2,7 +2,11 @@ package image
 
 import (
 	"errors"
+	"runtime"
+	"slices"
 	"strings"
+	"sync"
+	"sync/atomic"
 
 	"github.com/ianlancetaylor/demangle"
 	"golang.org/x/sync/errgroup"
@@ -53,11 +57,7 @@ func (im *Image) lookUp(addr uint64) *Chain {
 	if err != nil {
 		return &Chain{Err: err}
 	}
-	function := addr
-	if sym, ok := im.Code().Covering(addr); ok {
-		function = im.Code().Addr(sym)
-	}
-	calls, unit, err := source.Lookup(addr, function)
+	calls, unit, err := source.Lookup(addr, im.functionAt(addr))
 	if unit == nil {
 		return &Chain{Err: err}
 	}
@@ -67,6 +67,50 @@ func (im *Image) lookUp(addr uint64) *Chain {
 		chain.Calls[i] = Call{termtext.Escape(Demangle(call.Func)), termtext.Escape(roots.relative(call.File)), call.Line}
 	}
 	return chain
+}
+
+func (im *Image) functionAt(addr uint64) uint64 {
+	if sym, ok := im.Code().Covering(addr); ok {
+		return im.Code().Addr(sym)
+	}
+	return addr
+}
+
+// Prepare decodes, on all cores, the units of the functions that have been matched since the last call.
+func (im *Image) Prepare() {
+	im.matchMu.Lock()
+	functions := im.unprepared
+	im.unprepared = nil
+	im.matchMu.Unlock()
+	if len(functions) < 2 || !im.hasLines {
+		return
+	}
+	im.sourceMu.Lock()
+	defer im.sourceMu.Unlock()
+	source, err := im.source()
+	if err != nil {
+		return // lookups report it
+	}
+	var units []*srcmap.Unit
+	for _, function := range functions {
+		if unit := source.Undecoded(function); unit != nil && !slices.Contains(units, unit) {
+			units = append(units, unit)
+		}
+	}
+	var next atomic.Int64
+	work := func() {
+		_ = Guard(func() { // lookups meet the same fault
+			for i := next.Add(1); i <= int64(len(units)); i = next.Add(1) {
+				units[i-1].Decode()
+			}
+		})
+	}
+	var helpers sync.WaitGroup
+	for range min(runtime.GOMAXPROCS(0), len(units)) - 1 {
+		helpers.Go(work)
+	}
+	work()
+	helpers.Wait()
 }
 
 func (im *Image) readSource() (*srcmap.Map, error) {

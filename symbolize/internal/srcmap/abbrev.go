@@ -137,7 +137,7 @@ func (u *Unit) abbrevTable() (abbrevTable, error) {
 	if u.abbrevs != nil {
 		return u.abbrevs, nil
 	}
-	const usualAbbrevs, usualSteps = 192, 512
+	const usualAbbrevs, usualSteps = 160, 320
 	c := u.m.cursor(u.m.sections.Abbrev, u.abbrevOffset)
 	table, arena := make(abbrevTable, 0, usualAbbrevs), make([]step, 0, usualSteps)
 	for {

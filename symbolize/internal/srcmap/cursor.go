@@ -74,13 +74,15 @@ func (c *cursor) uint(size uint8) uint64 {
 
 func (c *cursor) uleb() uint64 {
 	var value uint64
-	for shift := uint(0); ; shift += 7 {
-		b := c.byte()
-		value |= uint64(b&0x7f) << shift
+	for i, b := range c.data[c.pos:] {
+		value |= uint64(b&0x7f) << (7 * uint(i))
 		if b < 0x80 {
+			c.pos += i + 1
 			return value
 		}
 	}
+	c.fail()
+	return 0
 }
 
 func (c *cursor) sleb() int64 {

@@ -30,8 +30,7 @@ type inlineSite struct {
 
 const noSite = -1
 
-// inlinedAt returns the inlined calls that cover addr, innermost first.
-func (u *Unit) inlinedAt(addr uint64) ([]inlineSite, error) {
+func (u *Unit) functionTable() (*functionTable, error) {
 	if u.functions == nil {
 		spans, err := u.readFunctions()
 		if err != nil {
@@ -39,17 +38,25 @@ func (u *Unit) inlinedAt(addr uint64) ([]inlineSite, error) {
 		}
 		u.functions = &functionTable{spans: spans, bodies: make(map[uint64]*body)}
 	}
-	offset, found := u.functions.spans.find(addr)
+	return u.functions, nil
+}
+
+// inlinedAt returns the inlined calls that cover addr, innermost first.
+func (u *Unit) inlinedAt(addr uint64) ([]inlineSite, error) {
+	functions, err := u.functionTable()
+	if err != nil {
+		return nil, err
+	}
+	offset, found := functions.spans.find(addr)
 	if !found {
 		return nil, nil // assembly, or the padding between functions
 	}
-	b := u.functions.bodies[offset]
+	b := functions.bodies[offset]
 	if b == nil {
-		var err error
 		if b, err = u.readBody(offset); err != nil {
 			return nil, err
 		}
-		u.functions.bodies[offset] = b
+		functions.bodies[offset] = b
 	}
 	for i := len(b.spans) - 1; i >= 0; i-- {
 		if s := b.spans[i]; s.low <= addr && addr < s.high {

@@ -6,9 +6,7 @@ import "sort"
 // .debug_aranges. Clang does not, and then each unit's first entry is read.
 type unitIndex struct {
 	listed, unlisted spanList
-	// listedUnits is nil until .debug_aranges has been read.
-	listedUnits map[uint64]bool
-	scanned     bool
+	read, scanned    bool
 	// scanErr is why the scan missed some units.
 	scanErr error
 	// offsets holds the start of every unit, once a reference has left its own.
@@ -18,7 +16,7 @@ type unitIndex struct {
 // unitAt returns the unit that covers addr, or else perhaps its function, or nil.
 func (m *Map) unitAt(addr, function uint64) (*Unit, error) {
 	index := &m.index
-	if index.listedUnits == nil {
+	if !index.read {
 		m.readAranges()
 	}
 	if offset, ok := index.listed.find(addr); ok {
@@ -39,7 +37,8 @@ func (m *Map) unitAt(addr, function uint64) (*Unit, error) {
 // readAranges reads up to the first damage. The scan covers what is left.
 func (m *Map) readAranges() {
 	index, section := &m.index, m.sections.Aranges
-	index.listedUnits = make(map[uint64]bool)
+	const smallestPair = 16
+	index.listed, index.read = make(spanList, 0, len(section)/smallestPair), true
 	for start := 0; start < len(section); {
 		c := m.cursor(section, uint64(start))
 		offsetSize := c.enter()
@@ -54,7 +53,6 @@ func (m *Map) readAranges() {
 				index.listed = append(index.listed, span{low, low + length, unit})
 			}
 		}
-		index.listedUnits[unit] = true
 		start = len(c.data)
 	}
 	index.listed.sort()
@@ -63,8 +61,12 @@ func (m *Map) readAranges() {
 func (m *Map) scanUnlisted() {
 	index := &m.index
 	index.scanned = true
+	isListed := make(map[uint64]bool)
+	for _, s := range index.listed {
+		isListed[s.owner] = true
+	}
 	for _, offset := range m.unitOffsets() {
-		if index.listedUnits[offset] {
+		if isListed[offset] {
 			continue
 		}
 		unit, err := m.unit(offset)

@@ -1,14 +1,19 @@
 package srcmap
 
-import "slices"
+import (
+	"slices"
+	"sync"
+)
 
-// Opcodes of a line program (DWARF 5, section 6.2.5). The rest do not affect a lookup.
+// Opcodes of a line program (DWARF 5, section 6.2.5). The rest are rare, and do not affect a lookup.
 const (
 	opExtended       = 0
 	opCopy           = 1
 	opAdvancePC      = 2
 	opAdvanceLine    = 3
 	opSetFile        = 4
+	opSetColumn      = 5
+	opNegateStmt     = 6
 	opConstAddPC     = 8
 	opFixedAdvancePC = 9
 
@@ -25,6 +30,9 @@ type lineProgram struct {
 	operands [256]byte
 }
 
+// scratchRows lets a table grow in reused memory, and be copied once at its final size.
+var scratchRows = sync.Pool{New: func() any { return new([]row) }}
+
 // run executes the program at c and keeps its rows.
 func (t *lineTable) run(p *lineProgram, c cursor) error {
 	m := t.unit.m
@@ -37,13 +45,18 @@ func (t *lineTable) run(p *lineProgram, c cursor) error {
 	}
 
 	initial := row{file: 1, line: 1}
-	state, rows, start := initial, m.rows[:0], 0
+	scratch := scratchRows.Get().(*[]row)
+	defer scratchRows.Put(scratch)
+	state, rows, start := initial, (*scratch)[:0], 0
 	for c.more() {
 		switch opcode := c.byte(); {
 		case opcode >= p.opcodeBase:
 			state.addr += uint64(addrStep[opcode]) * p.instructionSize
 			state.line += uint32(lineStep[opcode])
 			rows = appendRow(rows, start, state)
+		case opcode == opSetColumn:
+			c.uleb()
+		case opcode == opNegateStmt:
 		case opcode == opCopy:
 			rows = appendRow(rows, start, state)
 		case opcode == opAdvanceLine:
@@ -77,7 +90,7 @@ func (t *lineTable) run(p *lineProgram, c cursor) error {
 			}
 		}
 	}
-	m.rows = rows
+	*scratch = rows
 	t.rows, t.starts = slices.Clone(rows[:start]), append(t.starts, start)
 	t.sequences.sort()
 	return c.err()

@@ -46,8 +46,6 @@ type Map struct {
 
 	units map[uint64]*Unit
 	index unitIndex
-	// rows is scratch space for decoding line tables.
-	rows []row
 }
 
 // New returns a map of the sections, without reading them yet.
@@ -79,6 +77,22 @@ func (m *Map) Lookup(addr, function uint64) ([]Call, *Unit, error) {
 		return calls, unit, ErrSplit
 	}
 	return calls, unit, nil
+}
+
+// Undecoded returns the unit that a lookup in a function would have to decode first, or nil.
+func (m *Map) Undecoded(function uint64) *Unit {
+	if unit, _ := m.unitAt(function, function); unit != nil && unit.lines == nil {
+		return unit
+	}
+	return nil
+}
+
+// Decode does ahead of time what the first lookup in the unit would do, which
+// also reports any error. Different units may be decoded at the same time.
+func (u *Unit) Decode() {
+	if _, err := u.lineTable(); err == nil {
+		_, _ = u.functionTable()
+	}
 }
 
 func (u *Unit) lookup(addr uint64) ([]Call, error) {

@@ -22,7 +22,12 @@ type span struct {
 type spanList []span
 
 func (l spanList) sort() {
-	slices.SortStableFunc(l, func(a, b span) int { return cmp.Compare(a.low, b.low) })
+	slices.SortFunc(l, func(a, b span) int {
+		if a.low != b.low {
+			return cmp.Compare(a.low, b.low)
+		}
+		return cmp.Compare(b.owner, a.owner) // find takes the last, and the first in the file should win
+	})
 }
 
 func (l spanList) find(addr uint64) (owner uint64, found bool) {
