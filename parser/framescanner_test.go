@@ -1,10 +1,14 @@
 package parser_test
 
 import (
+	"bytes"
+	"encoding/json"
 	"fmt"
+	"path/filepath"
 	"strings"
 	"testing"
 
+	"github.com/ksplat/ksplat/internal/testenv"
 	"github.com/ksplat/ksplat/parser"
 )
 
@@ -71,6 +75,36 @@ func TestFrameShapes(t *testing.T) {
 	for _, shape := range frameShapes {
 		if got := describeMentions(linesOf(t, strings.NewReader(shape[0]))); got != shape[1] {
 			t.Errorf("%q:\n got %s\nwant %s", shape[0], got, shape[1])
+		}
+	}
+}
+
+// The corpus lists each frame as a program counter or as a return address.
+func TestExactFramesOfRealKernels(t *testing.T) {
+	lists, _ := filepath.Glob(filepath.Join(testenv.Corpus(t, "kernels"), "*", "frames.jsonl"))
+	type known struct {
+		Frame string
+		Exact bool
+	}
+	for _, list := range lists {
+		seen := map[known]bool{}
+		logs, _ := filepath.Glob(filepath.Join(filepath.Dir(list), "*.log"))
+		for _, log := range logs {
+			var scanner parser.FrameScanner
+			for _, line := range linesOf(t, bytes.NewReader(readLogFile(t, log))) {
+				for _, m := range scanner.Scan(line) {
+					seen[known{string(line.Text[m.Start:m.End]), m.Frame.Exact}] = true
+				}
+			}
+		}
+		for record := range bytes.Lines(readLogFile(t, list)) {
+			var want known
+			if err := json.Unmarshal(record, &want); err != nil {
+				t.Fatal(err)
+			}
+			if !seen[want] && !strings.Contains(want.Frame, "+0x0/") {
+				t.Errorf("%s: did not see %+v", list, want)
+			}
 		}
 	}
 }

@@ -4,8 +4,10 @@ import (
 	"bytes"
 	"compress/gzip"
 	"encoding/base64"
+	"encoding/binary"
 	"errors"
 	"fmt"
+	"hash/crc32"
 	"html"
 	"io"
 	"strings"
@@ -86,16 +88,19 @@ func TestLineReaderForms(t *testing.T) {
 
 func TestLineReaderOddLines(t *testing.T) {
 	for log, want := range map[string][]string{
-		"Uninit was created at:\nf+0x1/0x2\n":                                                         {"Uninit was created at:", "f+0x1/0x2"},
-		"[ 1.000000] BUG: unable to handle kernel paging request at ffff880003b1ae40\nok\n":           {"BUG: unable to handle kernel paging request at ffff880003b1ae40", "ok"},
-		`{"MESSAGE":[66,85,71]}`:                                                                      {"BUG"},
+		"Uninit was created at:\nf+0x1/0x2\n":                                               {"Uninit was created at:", "f+0x1/0x2"},
+		"[ 1.000000] BUG: unable to handle kernel paging request at ffff880003b1ae40\nok\n": {"BUG: unable to handle kernel paging request at ffff880003b1ae40", "ok"},
+		"W/a+0x1 [ 1.000000] b (0): c\n":                                                    {"a+0x1", "b (0): c"},
+		"CPU: 0 PID: 1 Comm: a Tainted: G\nW 6.1.0 #1\n":                                    {"CPU: 0 PID: 1 Comm: a Tainted: G W 6.1.0 #1"},
+		"[ 1.000000] " + sampleMessages[0][:50] + "\n" + sampleMessages[0][50:] + "\n[ 1.000000] " + sampleMessages[1][:50] + "\n" + sampleMessages[1][50:]: sampleMessages[:2],
+		`{"MESSAGE":[66,85,71]}`: {"BUG"},
 		"Content-Transfer-Encoding: base64\n\n" + base64.StdEncoding.EncodeToString([]byte("a\nb\n")): {"a", "b"},
-		"6,1,2,-;a\\x09b\n SUBSYSTEM=usb\n":                                                           {"a\tb"},
-		"[ 1.000000] cut[ 2.000000] BUG: x\n":                                                         {"cut", "BUG: x"},
-		"BUG: KASAN: x in\nf+0x1/0x2\nmm/a.c:3\n":                                                     {"BUG: KASAN: x in f+0x1/0x2 mm/a.c:3"},
-		" f+0x1/0x2\n f+0x1/0x2\n g+0x1/0x2\n g+0x1/0x2\n":                                            {" f+0x1/0x2", " f+0x1/0x2", " g+0x1/0x2", " g+0x1/0x2"},
-		"[ 1.000000]  f+0x1/0x2\nexecuting program\n":                                                 {" f+0x1/0x2", "executing program"},
-		"Mar  2 09:14:07 box app[1]: WARNING: CPU: 0 is warm\n":                                       nil,
+		"6,1,2,-;a\\x09b\n SUBSYSTEM=usb\n":                     {"a\tb"},
+		"[ 1.000000] cut[ 2.000000] BUG: x\n":                   {"cut", "BUG: x"},
+		"BUG: KASAN: x in\nf+0x1/0x2\nmm/a.c:3\n":               {"BUG: KASAN: x in f+0x1/0x2 mm/a.c:3"},
+		" f+0x1/0x2\n f+0x1/0x2\n g+0x1/0x2\n g+0x1/0x2\n":      {" f+0x1/0x2", " f+0x1/0x2", " g+0x1/0x2", " g+0x1/0x2"},
+		"[ 1.000000]  f+0x1/0x2\nexecuting program\n":           {" f+0x1/0x2", "executing program"},
+		"Mar  2 09:14:07 box app[1]: WARNING: CPU: 0 is warm\n": nil,
 	} {
 		if diff := cmp.Diff(want, messagesOf(linesOf(t, strings.NewReader(log)))); diff != "" {
 			t.Errorf("%q (-want +got):\n%s", log, diff)
@@ -154,6 +159,28 @@ func TestOverlongLineComesInPieces(t *testing.T) {
 	lines := linesOf(t, strings.NewReader(log))
 	if last := lines[len(lines)-1]; rawOf(lines) != log || len(messagesOf(lines)) != 2 || last.Number != 2 || len(lines) < 4 {
 		t.Errorf("%d pieces, the last on line %d", len(lines), last.Number)
+	}
+}
+
+func TestDamagedContainersAreErrors(t *testing.T) {
+	var packed bytes.Buffer
+	w, _ := xz.NewWriter(&packed)
+	if _, err := io.WriteString(w, "text\n"); errors.Join(err, w.Close()) != nil {
+		t.Fatal("cannot pack the log")
+	}
+	greedy := bytes.Clone(packed.Bytes())
+	block := greedy[12:24]
+	block[4] = 40 // a window of 4 GiB
+	binary.LittleEndian.PutUint32(block[8:], crc32.ChecksumIEEE(block[:8]))
+	for want, log := range map[string][]byte{"cut short": packed.Bytes()[:30], "128 MiB": greedy} {
+		r := parser.NewLineReader(bytes.NewReader(log))
+		var err error
+		for err == nil {
+			_, err = r.Next()
+		}
+		if !strings.Contains(err.Error(), want) {
+			t.Errorf("got %q, want it to say %q", err, want)
+		}
 	}
 }
 

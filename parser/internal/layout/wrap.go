@@ -27,6 +27,8 @@ const (
 	minWidth, maxWidth = 56, 200
 	// window is how many lines the width is remembered for, at least.
 	window = 48
+	// rulerLen is the length of the row of "=" around a sanitizer's report.
+	rulerLen = 66
 )
 
 // Wrapping finds wrapped lines. A line without a prefix goes on from one with a
@@ -78,15 +80,23 @@ func (w *Wrapping) Joint(message, last, next []byte, prefixed bool) Joint {
 	if ascii.IsBlank(ascii.At(last, len(last)-1)) {
 		joint = Glued
 	}
-	if !ascii.IsBlank(next[0]) && mustGoOn(ascii.TrimRight(message), next) {
+	width, length := max(w.widest, w.widestBefore), 0
+	if prefixed = prefixed && width <= maxWidth; prefixed {
+		length = utf8.RuneCount(last)
+	}
+	if prefixed && length >= minWidth && next[0] == '=' && ascii.HasSuffix(message, "========") && len(message) < rulerLen {
+		// Only a terminal breaks a ruler, and it breaks all lines alike.
+		w.widest, w.full, w.short = max(w.widest, length), 2, 0
+		return Glued
+	}
+	atEdge := prefixed && length == width && w.short == 0
+	if (!atEdge || w.full < 2) && !ascii.IsBlank(next[0]) && mustGoOn(ascii.TrimRight(message), next) {
 		return joint
 	}
-	width := max(w.widest, w.widestBefore)
-	if !prefixed || width > maxWidth {
+	if !prefixed {
 		return Apart
 	}
-	length := utf8.RuneCount(last)
-	if length == width && w.short == 0 && (w.full > 0 || isScreenWidth(width)) {
+	if atEdge && (w.full > 0 || isScreenWidth(width)) {
 		w.full++
 		return Glued
 	}
@@ -124,6 +134,12 @@ func mustGoOn(message, next []byte) bool {
 		return string(last) == "in" && isHeader(message) && !prefix.Opens(next)
 	case "task", "addr":
 		return bytes.Contains(message, []byte(" of size ")) && !prefix.Opens(next)
+	}
+	// The blanks in a task line's taint get lost at a break, so its width says little.
+	if ascii.Has(message, 0, "CPU: ") && bytes.Contains(message, []byte("ainted")) {
+		_, digits := ascii.Hex(next, 0)
+		lacksRelease := bytes.IndexByte(message, '#') < 0 && bytes.Contains(next, []byte(" #")) && !prefix.Opens(next)
+		return lacksRelease || digits == len(next) && digits == 40
 	}
 	if ascii.Has(message, 0, "WARNING: CPU: ") && !bytes.Contains(message, []byte("+0x")) && !ascii.HasSuffix(message, "]") {
 		return bytes.Contains(next[:ascii.SkipWord(next, 0)], []byte("+0x"))

@@ -150,7 +150,9 @@ func (r *Reader) readUpToUptime(line []byte, p *Prefix) {
 		}
 		before := line[p.End:at]
 		if at > maxPrefix || isMessage(before, p.sealed) {
-			p.Break = at
+			if p.Break = at; p.Padding.End > at {
+				p.Padding = Span{}
+			}
 			return
 		}
 		// A guest's console may be logged under any tag.

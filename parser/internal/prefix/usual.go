@@ -12,7 +12,7 @@ import (
 type usual struct {
 	seconds, callerField uint64 // eight bytes of the line each
 	dot                  int    // 0 until there has been such a line
-	wholeSeconds         time.Duration
+	whole                time.Duration
 	caller               Caller
 }
 
@@ -37,7 +37,7 @@ func (u *usual) read(line []byte, p *Prefix) bool {
 	digits = (digits*10 + digits>>8) & 0x00ff00ff00ff00ff
 	digits = (digits*100 + digits>>16) & 0x0000ffff0000ffff
 	digits = (digits*10000 + digits>>32) & 0xffffffff
-	p.Uptime, p.HasUptime, p.sealed = u.wholeSeconds+time.Duration(digits)*(time.Microsecond/10), true, true
+	p.Uptime, p.HasUptime, p.sealed = u.whole+time.Duration(digits)*(time.Microsecond/10), true, true
 	if line[end] == '[' && len(line) >= end+callerWidth {
 		if field := binary.LittleEndian.Uint64(line[end:]); field != u.callerField {
 			if caller, after := ReadCaller(line, ascii.SkipBlanks(line, end+1)); after == end+callerWidth-1 && line[after] == ']' {
@@ -63,7 +63,7 @@ func (u *usual) remember(line []byte) {
 	digits := ascii.SkipBlanks(line, 1)
 	seconds, dot := ascii.Decimal(line, digits)
 	if dot > digits && dot <= 8 && line[0] == '[' && ascii.At(line, dot+1+microDigits) == ']' {
-		u.dot, u.wholeSeconds = dot, time.Duration(seconds)*time.Second
+		u.dot, u.whole = dot, time.Duration(seconds)*time.Second
 		u.seconds = u.secondsOf(line)
 	}
 }
