@@ -93,6 +93,7 @@ func TestLineReaderOddLines(t *testing.T) {
 		"W/a+0x1 [ 1.000000] b (0): c\n":                                                    {"a+0x1", "b (0): c"},
 		"CPU: 0 PID: 1 Comm: a Tainted: G\nW 6.1.0 #1\n":                                    {"CPU: 0 PID: 1 Comm: a Tainted: G W 6.1.0 #1"},
 		"[ 1.000000] " + sampleMessages[0][:50] + "\n" + sampleMessages[0][50:] + "\n[ 1.000000] " + sampleMessages[1][:50] + "\n" + sampleMessages[1][50:]: sampleMessages[:2],
+		strings.Repeat("traps: a[1] general protection fault ip:1\n", 2):                                                                                    {"traps: a[1] general protection fault ip:1", "traps: a[1] general protection fault ip:1"},
 		`{"MESSAGE":[66,85,71]}`: {"BUG"},
 		"Content-Transfer-Encoding: base64\n\n" + base64.StdEncoding.EncodeToString([]byte("a\nb\n")): {"a", "b"},
 		"6,1,2,-;a\\x09b\n SUBSYSTEM=usb\n":                     {"a\tb"},

@@ -18,6 +18,11 @@ func isAnchor(line []byte, i int) bool {
 			"BUG: scheduling ", "BUG: memory leak", "BUG: Bad ", "BUG: using ", "BUG: workqueue ", "Backtrace:")
 	case 'C':
 		_, ok = ascii.HasAny(line, i, "Call Trace:", "Call trace:", "CFI failure at ")
+		if _, cpu := ascii.Decimal(line, i+len("CPU ")); !ok && ascii.Has(line, i, "CPU ") { // MIPS and LoongArch
+			ok = ascii.Has(line, cpu, " Unable to handle kernel ")
+		}
+	case 'N':
+		ok = ascii.Has(line, i, "NMI watchdog: ")
 	case 'I':
 		_, ok = ascii.HasAny(line, i, "INFO: task ", "INFO: trying to register", "Internal error: ")
 	case 'K':
@@ -35,7 +40,8 @@ func isAnchor(line []byte, i int) bool {
 	case 'W':
 		_, ok = ascii.HasAny(line, i, "WARNING: CPU: ", "WARNING: possible ", "WARNING: suspicious RCU")
 	case 'g', 'k', 'l', 'r', 'u', 'w':
-		_, ok = ascii.HasAny(line, i, "general protection fault", "kernel BUG at ", "list_add corruption", "list_del corruption",
+		_, ok = ascii.HasAny(line, i, "general protection fault:", "general protection fault,",
+			"kernel BUG at ", "list_add corruption", "list_del corruption",
 			"rcu: INFO: ", "rust_kernel: panicked", "unreferenced object 0x", "watchdog: BUG: ")
 	}
 	return ok || isBanner(line, i)
