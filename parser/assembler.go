@@ -42,6 +42,8 @@ type assembler struct {
 	uptime time.Duration
 	// reported says that this boot has had a report.
 	reported bool
+
+	openings *pattern.Filter
 	fields   pattern.Fields
 }
 
@@ -49,18 +51,21 @@ func (a *assembler) feed(line *Line) {
 	if line.Foreign || line.Filler {
 		return
 	}
+	a.count++
+	if len(a.open) == 0 && !mayOpen(a.openings, pattern.TrimIndent(line.Text)) {
+		return
+	}
 	if len(line.Text) > maxLineBytes {
 		cut := *line
 		cut.Text = bytes.TrimRight(cut.Text[:maxLineBytes], " \t")
 		line = &cut
 	}
-	a.count++
 	a.uptime = line.Uptime.Value
 	if len(a.open) > 0 && a.count%sweepInterval == 0 {
 		a.sweep()
 	}
 	text := pattern.TrimIndent(line.Text)
-	if bytes.HasPrefix(text, []byte("Linux version ")) {
+	if bytes.HasPrefix(text, []byte(bootBanner)) {
 		a.closeAll()
 		a.reported = false
 		return
@@ -149,7 +154,7 @@ func (a *assembler) header(own *draft, line *Line, h header) {
 		a.close(d)
 		return
 	}
-	if own != nil && own.kind != nil && !own.ended && h.kind.has(doubtful) && !own.looksWhole() {
+	if own != nil && own.kind != nil && h.kind.has(doubtful) && !own.isSettled() {
 		own.hold(line)
 		return
 	}

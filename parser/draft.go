@@ -30,8 +30,6 @@ type draft struct {
 
 	// then holds the headers that may still continue the report.
 	then step
-	// stray is set if the header stood after unknown text.
-	stray bool
 	// ended is set by the end marker, and cleared by a panic.
 	ended bool
 	// lost is set if the log says that lines were dropped, and mixed if it says
@@ -58,7 +56,7 @@ func (d *draft) reset(caller Caller) {
 
 // start reads the header.
 func (d *draft) start(line *Line, h header, fields *pattern.Fields) {
-	d.kind, d.then, d.stray = h.kind, h.kind.then, h.stray
+	d.kind, d.then = h.kind, h.kind.then
 	d.wantStack = !h.kind.has(stackless)
 	r := &d.report
 	r.Line, r.Tool = line.Number, h.kind.tool
@@ -101,7 +99,7 @@ func (d *draft) takeSequel(line *Line, h header, fields *pattern.Fields) {
 
 // readHeader takes a header's line and its data. Only the main one names the report.
 func (d *draft) readHeader(line *Line, h header, fields *pattern.Fields, main bool) {
-	own := d.takeHeaderLine(line, h)
+	d.takeHeaderLine(line, h)
 	if main {
 		d.report.Header = string(line.Text[h.start:])
 	}
@@ -111,7 +109,7 @@ func (d *draft) readHeader(line *Line, h header, fields *pattern.Fields, main bo
 	if h.kind.read != nil {
 		h.kind.read(d, fields)
 	}
-	for _, m := range d.scan(&own) {
+	for _, m := range d.scan(line) {
 		if m.Site == SiteWarning {
 			d.tracer.warnedAt(m.Frame)
 		}
@@ -122,16 +120,9 @@ func (d *draft) readHeader(line *Line, h header, fields *pattern.Fields, main bo
 	}
 }
 
-// takeHeaderLine adds a header's line to the text, without another's text before it.
-func (d *draft) takeHeaderLine(line *Line, h header) Line {
-	own := *line
-	if bytes.Contains(line.Text[:h.start], []byte("messages dropped")) {
-		d.lost, d.stray = true, false
-	} else if h.stray {
-		own.Text = line.Text[h.start:]
-	}
-	d.text.take(own.Text, false)
-	return own
+func (d *draft) takeHeaderLine(line *Line, h header) {
+	d.lost = d.lost || bytes.Contains(line.Text[:h.start], []byte("messages dropped"))
+	d.text.take(line.Text, false)
 }
 
 func (d *draft) takePanic(line *Line, h header) {
@@ -285,11 +276,6 @@ func (d *draft) isSettled() bool {
 	return d.ended || d.kind.end == endsWithTrace && d.tracer.hasTrace() && d.tracer.isClosed()
 }
 
-// looksWhole reports whether the report would be of use if it ended here.
-func (d *draft) looksWhole() bool {
-	return d.kind != nil && d.isSettled()
-}
-
 func (d *draft) isFull() bool {
 	return d.text.lines >= maxReportLines || len(d.text.buf) >= maxReportBytes
 }
@@ -302,8 +288,7 @@ func (d *draft) finish() *Report {
 	if d.kind == nil {
 		return nil
 	}
-	hasFrames := d.tracer.hasFrames()
-	if !hasFrames && (d.kind.has(doubtful) && !d.report.Task.PID.Known || d.stray && !d.kind.has(stackless)) {
+	if d.kind.has(doubtful) && !d.tracer.hasFrames() && !d.report.Task.PID.Known {
 		return nil
 	}
 	r := new(Report)

@@ -1,10 +1,6 @@
 package parser
 
 import (
-	"bytes"
-	"slices"
-	"sync"
-
 	"github.com/ksplat/ksplat/parser/internal/pattern"
 	"github.com/ksplat/ksplat/parser/internal/symbols"
 )
@@ -99,89 +95,3 @@ const (
 )
 
 func (k *kind) has(t trait) bool { return k.traits&t != 0 }
-
-func allKinds() [][]kind {
-	return [][]kind{sanitizerKinds[:], lockdepKinds[:], stallKinds[:], faultKinds[:], trapKinds[:], panicKinds[:], checkKinds[:]}
-}
-
-var kindIndex = sync.OnceValue(func() *pattern.Index[kind] {
-	index := new(pattern.Index[kind])
-	for _, table := range allKinds() {
-		for i := range table {
-			index.Add(table[i].header, &table[i])
-		}
-	}
-	return index
-})
-
-// kindOf returns the kind whose header starts the text, or nil.
-func kindOf(text []byte, fields *pattern.Fields) *kind {
-	if k := kindIndex().Find(text, fields); k != nil {
-		return k
-	}
-	if hash := bytes.IndexByte(text, '#'); hash > 0 && text[hash-1] == '[' && pattern.Match(anyTrap.header, text, fields) {
-		return &anyTrap
-	}
-	return nil
-}
-
-// header is a header as found in a line.
-type header struct {
-	kind *kind
-	// start is where it starts in the line.
-	start int
-	// stray is set if unknown text stands before it, so it may be a quotation.
-	stray bool
-}
-
-// headerLeads are what the kernel itself puts before a header.
-var headerLeads = [...]string{"", "[", "Oops:", "rcu:", "watchdog:", "NMI watchdog:", "kernel:"}
-
-// maxHeaderTries bounds the work on a line that is full of colons.
-const maxHeaderTries = 6
-
-// findHeader looks for a header at the start of a line, after each "word: ", and
-// at each "BUG:" and the like that is glued to the output of something else.
-func findHeader(text []byte, fields *pattern.Fields) (header, bool) {
-	index := kindIndex()
-	at := len(text) - len(pattern.TrimIndent(text))
-	if bytes.HasPrefix(text[at:], []byte("[ ")) {
-		at += len("[ ")
-	}
-	if k := index.Find(text[at:], fields); k != nil {
-		return header{kind: k, start: at}, true
-	}
-	from := at
-	for range maxHeaderTries {
-		colon := bytes.IndexByte(text[from:], ':')
-		if colon < 0 {
-			break
-		}
-		colon += from
-		for _, start := range [...]int{gluedStart(text[:colon]), colon + len(": ")} {
-			if start <= at || start >= len(text) {
-				continue
-			}
-			if k := index.Find(text[start:], fields); k != nil {
-				lead := string(bytes.TrimSpace(text[:start]))
-				return header{kind: k, start: start, stray: !slices.Contains(headerLeads[:], lead)}, true
-			}
-		}
-		from = colon + 1
-	}
-	k := kindOf(text[at:], fields)
-	return header{kind: k, start: at}, k != nil
-}
-
-// gluedStart returns where the first words of a header start, if the text ends in them.
-func gluedStart(text []byte) int {
-	if len(text) == 0 || text[len(text)-1] > 'Z' && text[len(text)-1] != 'g' {
-		return -1
-	}
-	for _, word := range [...]string{"BUG", "WARNING", "INFO", "UBSAN", "Kernel panic - not syncing"} {
-		if bytes.HasSuffix(text, []byte(word)) && !bytes.HasSuffix(text, []byte("DEBUG")) {
-			return len(text) - len(word)
-		}
-	}
-	return -1
-}

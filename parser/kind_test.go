@@ -13,7 +13,7 @@ import (
 func TestEachSampleFindsItsKind(t *testing.T) {
 	var fields pattern.Fields
 	check := func(k *kind) {
-		if h, _ := findHeader([]byte(k.sample), &fields); h.kind != k {
+		if h, _ := findHeader([]byte(k.sample), &fields); h.kind != k || !mayOpen(openings(), []byte(k.sample)) {
 			t.Errorf("%q is taken for %+v", k.sample, h.kind)
 		}
 		report := Report{Header: k.sample}

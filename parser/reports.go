@@ -28,7 +28,7 @@ type LineSource interface {
 // ReportsFrom is like [Reports], for a caller that wants to see the lines too.
 func ReportsFrom(lines LineSource) iter.Seq2[*Report, error] {
 	return func(yield func(*Report, error) bool) {
-		var a assembler
+		a := assembler{openings: openings()}
 		pauses := 0
 		for {
 			line, err := lines.Next()
@@ -39,7 +39,7 @@ func ReportsFrom(lines LineSource) iter.Seq2[*Report, error] {
 			case errors.Is(err, ErrQuiet):
 				// A slow line may pause inside a report, so the first pause ends only whole ones.
 				pauses++
-				a.closeIf(func(d *draft) bool { return pauses > 1 || d.looksWhole() })
+				a.closeIf(func(d *draft) bool { return pauses > 1 || d.isSettled() })
 			default:
 				a.closeAll()
 			}

@@ -2,7 +2,6 @@ package parser
 
 import (
 	"bytes"
-	"slices"
 
 	"github.com/ksplat/ksplat/parser/internal/pattern"
 )
@@ -118,12 +117,7 @@ var causes = [...]string{
 
 // isPrelude reports whether a line may be the first of a report, before its header.
 func isPrelude(text []byte) bool {
-	if len(text) < len("list_add ") {
-		return false
-	}
-	return isRule(text) || isCutHere(text) || slices.ContainsFunc(causes[:], func(cause string) bool {
-		return text[0] == cause[0] && len(text) >= len(cause) && string(text[:len(cause)]) == cause
-	})
+	return isRule(text) || isCutHere(text) || hasAnyPrefix(text, causes[:])
 }
 
 // isRule reports whether a line is all equals signs.
@@ -131,8 +125,17 @@ func isRule(text []byte) bool {
 	return len(text) >= 16 && text[0] == '=' && len(bytes.TrimLeft(text, "=")) == 0
 }
 
-func isCutHere(text []byte) bool {
-	return bytes.HasPrefix(text, []byte("------------[ cut here")) || bytes.HasPrefix(text, []byte("8<--- cut here"))
+var cutMarks = [...]string{"------------[ cut here", "8<--- cut here"}
+
+func isCutHere(text []byte) bool { return hasAnyPrefix(text, cutMarks[:]) }
+
+func hasAnyPrefix(text []byte, prefixes []string) bool {
+	for _, prefix := range prefixes {
+		if len(text) >= len(prefix) && text[0] == prefix[0] && string(text[:len(prefix)]) == prefix {
+			return true
+		}
+	}
+	return false
 }
 
 // lastLine returns the line that was taken last.

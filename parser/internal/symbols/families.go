@@ -25,7 +25,10 @@ var families = [...]family{
 
 	// The sanitizers and their hooks.
 	{class: Reporting, names: `
-		*kasan* *__asan* hwasan_* *kmsan* *__msan* *kcsan* tsan_* kfence_* *__sanitizer* *ubsan* handle_overflow
+		kasan_report* kasan_save_* kasan_set_* kasan_check_* kasan_slab_* kasan_kmalloc* kasan_krealloc kasan_kfree* kasan_record_aux*
+		kasan_mempool_* kasan_poison* kasan_unpoison* kasan_quarantine_* kasan_cache_* kasan_print_* kasan_populate_* kasan_tag_mismatch
+		kasan_handler kasan_brk_handler kasan_object_err kasan_end_report kasan_byte_accessible kasan_mem_to_shadow kasan_non_canonical_hook
+		asan_* hwasan_* kmsan_* msan_* kcsan_* tsan_* kfence_* *__sanitizer* *ubsan* handle_overflow
 		kmemleak_* create_object check_memory_region* check_region_inline memory_is_poisoned* check_slab_allocation
 		poison_slab_object poison_kmalloc_* unpoison_slab_object instrument_* write_comp_data check_kcov_mode
 		print_address_description print_report end_report describe_object* report_tag_fault do_tag_recovery
@@ -59,8 +62,14 @@ var families = [...]family{
 		*check_heap_object* *check_object* check_copy_size usercopy_abort usercopy_warn phys_addr virt_to_phys`},
 
 	{class: Allocator, names: `
-		*kmalloc* *kzalloc* *kcalloc* *krealloc* *kvmalloc* *kvzalloc* *kvcalloc* *kvrealloc* *vmalloc* *vzalloc* vcalloc vrealloc
-		*kmem_cache* *slab_* allocate_slab cache_alloc* cache_grow* cache_free fallback_alloc ksize kfree kvfree
+		*kmalloc kmalloc_node kmalloc_node_track_caller kmalloc_track_caller kmalloc_array kmalloc_array_node kmalloc_cache kmalloc_cache_node
+		kmalloc_trace kmalloc_node_trace kmalloc_order kmalloc_order_trace kmalloc_large kmalloc_large_node kmalloc_slab kmalloc_reserve
+		kmalloc_nolock do_kmalloc_node *kzalloc kzalloc_node *kcalloc kcalloc_node *krealloc krealloc_array krealloc_node*
+		kvmalloc kvmalloc_node kvmalloc_array* kvzalloc kvzalloc_node kvcalloc kvrealloc* ksize kfree kvfree
+		vmalloc vmalloc_node* vmalloc_area_node vmalloc_user vmalloc_huge* vmalloc_32* vmalloc_array vzalloc vzalloc_node vcalloc vrealloc*
+		kmem_cache_alloc* kmem_cache_zalloc kmem_cache_free* kmem_cache_create* kmem_cache_destroy kmem_cache_shrink
+		slab_alloc* slab_free* slab_pre_alloc_hook slab_post_alloc_hook memcg_slab_* do_slab_free alloc_slab_page
+		allocate_slab cache_alloc* cache_grow* cache_free fallback_alloc
 		*alloc_page* *alloc_frozen_pages* *folio_alloc* filemap_alloc_folio
 		*memdup* *strdup* *strndup* *kasprintf* *kvasprintf* *kfree_skb* sk_skb_reason_drop`},
 
@@ -78,9 +87,9 @@ var families = [...]family{
 		refcount_* kref_* iput iput_final ihold drop_nlink dput fast_dput mark_buffer_dirty`},
 	// Memory, strings and checksums.
 	{class: Helper, names: `
-		*memcpy* *memmove* *memset* *memcmp* *memchr* memscan memzero_explicit bcmp
-		*strcpy* *strncpy* *strlcpy* *strscpy* stpcpy strcat strncat strlcat *strlen* *strnlen*
-		*strcmp* *strncmp* strcasecmp strncasecmp *strchr* strrchr strnchr* *strstr* strnstr
+		memcpy* memmove* memset* memcmp memchr* memscan memzero_explicit bcmp pi_mem* pi_str*
+		strcpy strncpy* strlcpy strscpy* sized_strscpy* stpcpy strcat strncat strlcat strlen strnlen* fortify_strlen
+		strcmp strncmp strcasecmp strncasecmp strchr* strrchr strnchr* strstr strnstr
 		strspn strcspn strpbrk strsep strim skip_spaces strreplace sysfs_streq crc7* crc8* crc16* crc32* crc64*`},
 	// Copies to and from user space, and device registers.
 	{class: Helper, names: `
@@ -118,13 +127,16 @@ var families = [...]family{
 		el0_svc* el0t_64_* el0t_32_* el0_sync* do_el0_svc* invoke_syscall ret_fast_syscall ret_from_* handle_exception
 		kthread worker_thread process_one_work process_scheduled_works smpboot_thread_fn run_ksoftirqd
 		do_softirq* handle_softirqs invoke_softirq irq_exit irq_exit_rcu call_timer_fn expire_timers run_timers run_timer_base run_timer_softirq
-		rcu_do_batch rcu_core rcu_core_si tasklet_action* hrtimer_run_queues hrtimer_interrupt
+		rcu_do_batch rcu_process_callbacks rcu_core rcu_core_si tasklet_action* hrtimer_run_queues hrtimer_interrupt
 		asm_sysvec_* sysvec_* *apic_timer_interrupt asm_common_interrupt common_interrupt call_on_irq_stack el1_interrupt el1h_64_irq*
 		do_idle cpu_startup_entry start_secondary secondary_start* common_startup_64 kernel_init kernel_init_freeable do_one_initcall
 		task_work_run kunit_try_run_case kunit_generic_run_threadfn_adapter`},
 
 	// Ordinary functions that syzbot takes for helpers by a part of their names.
-	{class: Ordinary, names: `*string* *pointer*`},
+	{class: Ordinary, names: `
+		*kasan* *kmsan* *kcsan* *kmalloc* *kzalloc* *kcalloc* *krealloc* *kvmalloc* *kvzalloc* *vmalloc* *vzalloc* *kmem_cache* *slab_*
+		*memcpy* *memmove* *memset* *memcmp* *memchr* *strcpy* *strncpy* *strlcpy* *strscpy* *strlen* *strnlen*
+		*strcmp* *strncmp* *strchr* *strstr* *string* *pointer*`},
 }
 
 // dispatchers hand control to code that is chosen at run time.

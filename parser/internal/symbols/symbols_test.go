@@ -26,7 +26,7 @@ func TestClassOf(t *testing.T) {
 		Allocator: "__kmalloc_cache kvfree vfree kstrdup __alloc_pages",
 		Helper:    "__pi_memcpy strncasecmp _raw_spin_lock_irqsave __mutex_lock rb_erase _copy_to_user",
 		Entry:     "kthread process_one_work rcu_core do_syscall_64",
-		Ordinary:  "ring_pop ring_shutdown ring_complete ring_mutex_init nla_put_string kthread_ring",
+		Ordinary:  "ring_pop ring_shutdown ring_complete ring_mutex_init nla_put_string kthread_ring kmalloc_oob_right kasan_stack_oob",
 	} {
 		for name := range strings.FieldsSeq(names) {
 			if got := ClassOf(name); got != class {
