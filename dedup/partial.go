@@ -42,12 +42,17 @@ func (s *facts) overflows() bool {
 // joinOverflows gathers what one unchecked index does. It trips UBSAN, it runs
 // past its own object, and farther off it lands in whatever lies there.
 func (f *forest) joinOverflows() {
-	known := f.sitesOf(func(s *facts) bool { return s.overflows() && s.Identity.Site == "" })
+	known := index[pair]{}
+	for g, s := range f.sound() {
+		if s.overflows() && s.Identity.Site == "" {
+			known.add(pair{s.Crash.Func, string(s.Region)}, g)
+		}
+	}
 	f.attach(ruleOverflow, func(s *facts) choice {
 		if s.Identity.Kind != kindOverflow {
 			return choice{}
 		}
-		return known[s.Identity.Site]
+		return known[pair{s.Identity.Site, string(s.Region)}]
 	})
 	f.joinVictims()
 

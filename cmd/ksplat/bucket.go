@@ -17,6 +17,7 @@ import (
 type bucketCommand struct {
 	cmd       *cobra.Command
 	db        storeFlags
+	kernels   kernelFlags
 	by        dedup.Mode
 	failOnNew bool
 
@@ -47,10 +48,17 @@ No LOG means standard input, except with --list, --show, --set or --rebuild on a
   ksplat bucket --db crashes.db --show 3f9c
   ksplat bucket --db crashes.db --set 3f9c=fixed
   dmesg | ksplat bucket --db postgres://ksplat@db.example.org/crashes`,
-		RunE: func(cmd *cobra.Command, args []string) error { return b.run(cmd.Context(), args) },
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if !b.kernels.given() {
+				return b.run(cmd.Context(), args, nil)
+			}
+			kernels := b.kernels.open(cmd)
+			return kernels.finish(b.run(cmd.Context(), args, kernels.Report))
+		},
 	}
 	b.cmd = cmd
 	b.db.register(cmd)
+	b.kernels.register(cmd)
 	flags := cmd.Flags()
 	flags.TextVar(&b.by, "by", dedup.ByBug, "group by `WHAT`: bug, title (as syzbot does) or stack (the strictest)")
 	flags.BoolVar(&b.failOnNew, "fail-on-new", false, "exit with status 1 if the logs add or reopen a bucket")
@@ -103,13 +111,11 @@ func (b *bucketCommand) check(args []string) (query store.Query, changes []state
 	return query, changes, b.checkOutputs(args)
 }
 
-func (b *bucketCommand) run(ctx context.Context, args []string) error {
+func (b *bucketCommand) run(ctx context.Context, args []string, symbolize func(*parser.Report)) error {
 	query, changes, err := b.check(args)
 	if err != nil {
 		return usageError(b.cmd, err)
 	}
-	var symbolize func(*parser.Report)
-
 	looking := b.list || b.show != ""
 	editing := b.rebuild || len(changes) > 0
 	feeding := len(args) > 0 || b.db.dsn == "" || !looking && !editing

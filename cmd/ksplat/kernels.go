@@ -67,7 +67,7 @@ func (f *kernelFlags) advice(problem *symbolize.Problem) string {
 
 // finish closes the symbolizer, and turns a command's result into a failure if a debug file could not be read.
 func (k *kernels) finish(result error) error {
-	_ = k.Close() // the files were only read
+	_ = k.Close()                                                // the files were only read
 	if k.unreadable && (result == nil || result == errFinding) { //nolint:errorlint // Other errors must still be printed.
 		return errReported
 	}

@@ -5,6 +5,8 @@ import (
 	"io"
 	"time"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/ksplat/ksplat/parser"
 )
 
@@ -34,13 +36,13 @@ type Outcome struct {
 }
 
 // Ingest is one run of feeding logs to a store. Logs are parsed in the caller's
-// goroutine, while another writes. Its methods must not be called concurrently.
+// goroutine, while a second makes records and a third writes them. Its methods must not be called concurrently.
 type Ingest struct {
-	store   *Store
-	records chan record
-	// done is closed when the writer has stopped, and err then says why.
-	done chan struct{}
-	err  error
+	store     *Store
+	sightings chan sighting
+	// failed is done once a worker has failed.
+	workers *errgroup.Group
+	failed  context.Context
 
 	// generation is the store's at the start.
 	generation int64
@@ -52,7 +54,7 @@ type Ingest struct {
 // Ingest starts a run, which [Ingest.Finish] must end. A store that older rules
 // grouped is rebuilt first.
 func (s *Store) Ingest(ctx context.Context) (*Ingest, error) {
-	in := &Ingest{store: s, records: make(chan record, batchSize), done: make(chan struct{}), signatures: map[int64]bool{}}
+	in := &Ingest{store: s, sightings: make(chan sighting, 256), signatures: map[int64]bool{}}
 	err := s.write(ctx, func(t *tx) error {
 		status, err := s.upgradeRules(t)
 		in.generation = status.generation
@@ -61,10 +63,10 @@ func (s *Store) Ingest(ctx context.Context) (*Ingest, error) {
 	if err != nil {
 		return nil, err
 	}
-	go func() {
-		defer close(in.done)
-		in.err = in.run(ctx)
-	}()
+	in.workers, in.failed = errgroup.WithContext(ctx)
+	records := make(chan record, batchSize)
+	in.workers.Go(func() error { return in.makeRecords(records) })
+	in.workers.Go(func() error { return in.writeRecords(in.failed, records) })
 	return in, nil
 }
 
@@ -82,51 +84,50 @@ func (in *Ingest) Add(log Log) error {
 			log.Symbolize(report)
 		}
 		place, seen := lines.locate(report.Line)
-		r, err := newRecord(report, place, in.store.mode)
-		if err != nil {
-			return err
-		}
 		if seen.IsZero() {
 			seen = log.Time
 		}
 		if seen.IsZero() {
 			seen = time.Now()
 		}
-		r.seen = seen.Unix()
-		if !in.send(r) {
+		if !send(in.failed, in.sightings, sighting{report, place, seen}) {
 			break
 		}
 	}
 	return nil
 }
 
-func (in *Ingest) send(r record) bool {
+func send[T any](ctx context.Context, to chan<- T, value T) bool {
 	select {
-	case in.records <- r:
+	case to <- value:
 		return true
-	case <-in.done:
+	case <-ctx.Done():
 		return false
 	}
 }
 
 // Failed reports whether the store has failed, so that more logs are of no use.
-func (in *Ingest) Failed() bool {
-	select {
-	case <-in.done:
-		return in.err != nil
-	default:
-		return false
-	}
-}
+func (in *Ingest) Failed() bool { return in.failed.Err() != nil }
 
 // Finish stores the remaining reports and settles the buckets.
 func (in *Ingest) Finish() (Outcome, error) {
-	close(in.records)
-	<-in.done
-	return in.outcome, in.err
+	close(in.sightings)
+	err := in.workers.Wait()
+	return in.outcome, err
 }
 
-func (in *Ingest) run(ctx context.Context) error {
+func (in *Ingest) makeRecords(records chan<- record) error {
+	defer close(records)
+	for s := range in.sightings {
+		r, err := s.record(in.store.mode)
+		if err != nil || !send(in.failed, records, r) {
+			return err
+		}
+	}
+	return nil
+}
+
+func (in *Ingest) writeRecords(ctx context.Context, records <-chan record) error {
 	var batch []record
 	flush := func() error {
 		defer func() { batch = batch[:0] }()
@@ -137,7 +138,7 @@ func (in *Ingest) run(ctx context.Context) error {
 	for idle, unsettled := false, false; ; {
 		var err error
 		select {
-		case r, more := <-in.records:
+		case r, more := <-records:
 			if !more {
 				if err := flush(); err != nil {
 					return err
@@ -151,7 +152,7 @@ func (in *Ingest) run(ctx context.Context) error {
 		case <-ticker.C:
 			err = flush()
 			// A live log that has gone quiet should show in the buckets.
-			if err == nil && idle && unsettled && len(in.records) == 0 {
+			if err == nil && idle && unsettled && len(records) == 0 {
 				err, unsettled = in.store.write(ctx, settle), false
 			}
 			idle = true

@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"time"
 
 	"github.com/ksplat/ksplat/dedup"
 	"github.com/ksplat/ksplat/parser"
@@ -69,11 +70,8 @@ func (s *Store) Regrouped(ctx context.Context, mode dedup.Mode) (*Store, error) 
 	if err == nil {
 		err = s.read(ctx, func(t *tx) error {
 			return eachRecord(t, func(r *record, report *parser.Report) error {
-				err := r.describe(report, mode)
-				if err == nil && !in.send(*r) {
-					return in.err
-				}
-				return err
+				send(in.failed, in.sightings, sighting{report: report, seen: time.Unix(r.seen, 0)})
+				return in.failed.Err()
 			})
 		})
 		if _, failure := in.Finish(); failure != nil {

@@ -1,11 +1,13 @@
 package store
 
 import (
+	"bytes"
 	"crypto/sha256"
 	"encoding/binary"
 	"encoding/json"
 	"hash/crc32"
 	"strings"
+	"time"
 	"unicode/utf8"
 
 	"github.com/ksplat/ksplat/dedup"
@@ -40,12 +42,21 @@ type signature struct {
 	facts string
 }
 
-func newRecord(report *parser.Report, place anchor, mode dedup.Mode) (record, error) {
+// sighting is a report, with where and when it was seen.
+type sighting struct {
+	report *parser.Report
+	place  anchor
+	seen   time.Time
+}
+
+func (s sighting) record(mode dedup.Mode) (record, error) {
+	report := s.report
 	r := record{
-		file: columnText(report.File), line: report.Line, kernel: columnText(report.Kernel.Release),
-		checksum: hash64(report.Text), trail: trail(place, report.Text), text: pack([]byte(report.Text)),
+		seen: s.seen.Unix(), file: columnText(report.File), line: report.Line, kernel: columnText(report.Kernel.Release),
+		checksum: hash64(report.Text), trail: trail(s.place, report.Text), text: pack([]byte(report.Text)),
 	}
-	return r, r.describe(report, mode)
+	err := r.describe(report, mode)
+	return r, err
 }
 
 // describe fills in what follows from the rules and from the debug information.
@@ -70,11 +81,11 @@ func (r *record) describe(report *parser.Report, mode dedup.Mode) error {
 func trail(place anchor, text string) []byte {
 	trail := place[:]
 	var sum uint32
-	for line := range strings.Lines(wholeLines(text)) {
+	for line := range bytes.Lines([]byte(wholeLines(text))) {
 		if len(trail) == anchorSize+2*maxTrailLines {
 			break
 		}
-		sum = crc32.Update(sum, crc32.IEEETable, []byte(line))
+		sum = crc32.Update(sum, crc32.IEEETable, line)
 		trail = binary.BigEndian.AppendUint16(trail, uint16(sum))
 	}
 	return trail
