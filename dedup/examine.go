@@ -57,7 +57,7 @@ func (e *examiner) identify() identity {
 		return identity{Kind: kindTitle, Name: report.Title, Scope: conflictingLocks(report.Locks)}
 	case parser.ToolKmemleak:
 		calls := e.trace(parser.RoleAlloc).own()
-		return identity{Kind: kindTitle, Name: report.Title, Alloc: calls.at(owner(calls, false)).name}
+		return identity{Kind: kindTitle, Name: report.Title, Alloc: calls.at(allocating.owner(calls, false)).name}
 	}
 	if report.Assertion != nil && report.Assertion.Line > 0 {
 		return e.assertion()

@@ -89,7 +89,11 @@ func (e *examiner) lifetime(allocStack, freeStack trace) identity {
 		free, aux = aux, nil
 	}
 	paired := arePair(alloc, free, e.crash)
-	allocAt, freeAt := owner(alloc, paired, free, aux, e.crash), owner(free, paired, alloc, aux, e.crash)
+	allocAt, freeAt := allocating.owner(alloc, paired, free, aux, e.crash), freeing.owner(free, paired, alloc, aux, e.crash)
+	if freeAt == 0 && !allocating.sure(alloc.at(0).name) {
+		// Wrappers come in pairs, and this object is freed without one.
+		allocAt = 0
+	}
 	e.Alloc, e.Free = alloc.spot(allocAt), free.spot(freeAt)
 
 	id := identity{Kind: kindLifetime, Alloc: e.Alloc.Func, Free: e.Free.Func, Scope: client(free, freeAt)}
@@ -109,7 +113,7 @@ func (e *examiner) lifetime(allocStack, freeStack trace) identity {
 func (e *examiner) overflow(object parser.Object) identity {
 	stack := e.trace(parser.RoleAlloc)
 	alloc := stack.own()
-	at := owner(alloc, false, e.crash)
+	at := allocating.owner(alloc, false, e.crash)
 	e.Alloc = alloc.spot(at)
 
 	end := object.Size.Value
@@ -136,7 +140,7 @@ func (e *examiner) origin() identity {
 		stack = stack[:min(len(stack), 1)]
 		e.Alloc = stack.spot(0)
 	} else {
-		e.Alloc = calls.spot(owner(calls, false))
+		e.Alloc = calls.spot(allocating.owner(calls, false))
 	}
 	id.Alloc = e.Alloc.Func
 	if id.Alloc == "" || isCoreObject(stack, e.Alloc) {

@@ -36,10 +36,12 @@ func openSQLite(_ context.Context, file string, options Options) (*Store, error)
 	if err != nil {
 		return nil, err
 	}
+	// A connection in SQLite's own read-only mode would leave -wal and -shm files behind.
+	mode := [...]string{Create: "mode=rwc", ReadWrite: "mode=rw", ReadOnly: "mode=rw&_pragma=query_only(1)"}[options.Access]
 	address := url.URL{
 		Scheme:   "file",
 		Path:     "/" + strings.TrimPrefix(filepath.ToSlash(path), "/"),
-		RawQuery: "mode=" + [...]string{Create: "rwc", ReadWrite: "rw", ReadOnly: "ro"}[options.Access] + "&" + sqlitePragmas,
+		RawQuery: mode + "&" + sqlitePragmas,
 	}
 	db, err := sql.Open("sqlite", address.String())
 	return &Store{db: db, engine: &sqliteEngine{lockTimeout: options.LockTimeout}, name: file, options: options}, err
