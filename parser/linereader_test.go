@@ -1,6 +1,7 @@
 package parser_test
 
 import (
+	"bufio"
 	"bytes"
 	"compress/gzip"
 	"encoding/base64"
@@ -94,7 +95,8 @@ func TestLineReaderOddLines(t *testing.T) {
 		"CPU: 0 PID: 1 Comm: a Tainted: G\nW 6.1.0 #1\n":                                    {"CPU: 0 PID: 1 Comm: a Tainted: G W 6.1.0 #1"},
 		"[ 1.000000] " + sampleMessages[0][:50] + "\n" + sampleMessages[0][50:] + "\n[ 1.000000] " + sampleMessages[1][:50] + "\n" + sampleMessages[1][50:]: sampleMessages[:2],
 		strings.Repeat("traps: a[1] general protection fault ip:1\n", 2):                                                                                    {"traps: a[1] general protection fault ip:1", "traps: a[1] general protection fault ip:1"},
-		`{"MESSAGE":[66,85,71]}`: {"BUG"},
+		"f+0x1/0x2 mm/a.c:3\nmm/b.c:4\n": {"f+0x1/0x2 mm/a.c:3", "mm/b.c:4"},
+		`{"MESSAGE":[66,85,71]}`:         {"BUG"},
 		"Content-Transfer-Encoding: base64\n\n" + base64.StdEncoding.EncodeToString([]byte("a\nb\n")): {"a", "b"},
 		"6,1,2,-;a\\x09b\n SUBSYSTEM=usb\n":                     {"a\tb"},
 		"[ 1.000000] cut[ 2.000000] BUG: x\n":                   {"cut", "BUG: x"},
@@ -231,6 +233,14 @@ func BenchmarkLineReader(b *testing.B) {
 		"Frames": "[   99.980000][ T2675]  hsl_ctx_detach+0x67/0x80\n[   99.980001][ T2675]  ? kthread_park+0x140/0x140\n",
 	} {
 		log = strings.Repeat(log, 4<<20/len(log))
+		b.Run(name+"/bufio", func(b *testing.B) { // the cost of only cutting lines apart
+			b.SetBytes(int64(len(log)))
+			for b.Loop() {
+				for lines := bufio.NewScanner(strings.NewReader(log)); lines.Scan(); {
+					continue
+				}
+			}
+		})
 		b.Run(name, func(b *testing.B) {
 			b.SetBytes(int64(len(log)))
 			b.ReportAllocs()

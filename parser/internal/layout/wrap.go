@@ -144,8 +144,10 @@ func mustGoOn(message, next []byte) bool {
 	if ascii.Has(message, 0, "WARNING: CPU: ") && !bytes.Contains(message, []byte("+0x")) && !ascii.HasSuffix(message, "]") {
 		return bytes.Contains(next[:ascii.SkipWord(next, 0)], []byte("+0x"))
 	}
-	return framesyntax.Continues(next) && (ascii.HasSuffix(next, "[inline]") || bytes.Contains(message, []byte("+0x")) ||
-		ascii.HasSuffix(next, ")") && next[0] != '[' || bytes.Contains(next, []byte("[inline]")))
+	if !framesyntax.Continues(next) || next[0] != '[' && hasFramePlace(message) {
+		return false
+	}
+	return bytes.Contains(message, []byte("+0x")) || bytes.Contains(next, []byte("[inline]")) || ascii.HasSuffix(next, ")")
 }
 
 func isHeader(message []byte) bool { return ascii.Has(message, 0, "BUG: K") }
