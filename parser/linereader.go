@@ -137,7 +137,7 @@ func (r *LineReader) learnPrefix(line, next *Line) {
 	if r.ahead && !next.Filler {
 		following, message = next.body.Text, next.Text
 	}
-	if !line.prefix.MayLearn(line.Text, message) || !r.prefixes.Learn(line.body.Text, &line.prefix, following, &next.prefix) {
+	if !r.prefixes.MayLearn(&line.prefix, line.Text, message) || !r.prefixes.Learn(line.body.Text, &line.prefix, following, &next.prefix) {
 		return
 	}
 	r.prefixes.Apply(line.body.Text, &line.prefix)

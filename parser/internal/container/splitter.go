@@ -42,13 +42,18 @@ type splitter struct {
 // next fills in the next line. With fragments set, it gives out an unfinished
 // line when the input pauses.
 func (s *splitter) next(rec *Record, fragments bool) error {
-	// Most lines are in the buffer already, with no CR in them.
-	if from := s.pos; s.cr > from && s.sent == 0 && !s.overlong && s.lf <= from {
-		if n := bytes.IndexByte(s.buf[from:s.cr], '\n'); n >= 0 {
-			s.pos, s.lines, s.lent, s.sawLF = from+n+1, s.lines+1, true, true
+	// Most lines are in the buffer already, with no CR but before the LF.
+	if from := s.pos; s.sent == 0 && !s.overlong && s.lf <= from {
+		lf := s.find('\n', from)
+		if s.cr <= from {
+			s.cr = s.find('\r', from)
+		}
+		if lf < len(s.buf) && (s.cr > lf || s.cr == lf-1) {
+			s.pos, s.lines, s.lent, s.sawLF = lf+1, s.lines+1, true, true
 			rec.Bytes, rec.Number, rec.Fragment, rec.Sent, rec.Fields = s.buf[from:s.pos], s.lines, false, 0, nil
 			return nil
 		}
+		s.lf = lf
 	}
 	for {
 		pending := len(s.buf) - s.pos

@@ -58,6 +58,7 @@ type Reader struct {
 	host       []byte // of the last line tagged "kernel:"
 	usual      usual
 	shape      shape
+	doubt      int // for how many more lines a prefix after the kernel's own is unlikely
 	afterKmsg  bool
 	logcatZero bool // logcat has shown a line of process 0
 }

@@ -23,13 +23,26 @@ func (s *shape) isIndent() bool { return ascii.SkipBlanks(s.sample, 0) == len(s.
 
 // MayLearn is a quick test of whether Learn can find anything: two lines with
 // an unknown prefix start alike. next is empty if it is blank or has not come.
-func (p *Prefix) MayLearn(message, next []byte) bool {
+func (r *Reader) MayLearn(p *Prefix, message, next []byte) bool {
 	if p.sealed && len(message) > 0 && message[0] == ' ' { // most lines of a report
 		return false
 	}
 	i, j := ascii.SkipBlanks(message, 0), ascii.SkipBlanks(next, 0)
 	a, b := ascii.At(message, i), ascii.At(next, j)
-	return b == 0 && !p.sealed || a == b || ascii.IsDigit(a) && ascii.IsDigit(b) || i > 0 && j >= i && isAnchor(message, i)
+	alike := a == b || ascii.IsDigit(a) && ascii.IsDigit(b)
+	if !p.sealed {
+		return alike || b == 0 || i > 0 && j >= i && isAnchor(message, i)
+	}
+	// What a vendor's kernel adds to its timestamp, it adds on every line. So
+	// soon after two lines that start differently, only a ruler is worth a look.
+	const doubtLines = 64
+	if !alike && a != 0 && b != 0 {
+		r.doubt = doubtLines
+		return false
+	}
+	r.doubt = max(r.doubt-1, 0)
+	last := ascii.At(message, len(message)-1)
+	return r.doubt == 0 || last == '=' || last == '-'
 }
 
 // Learn looks for an anchor inside the message of a line. If the next line
