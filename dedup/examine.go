@@ -23,6 +23,13 @@ func examine(report *parser.Report, inlined bool) facts {
 	e.Title = report.Title
 	e.stack = e.trace(parser.RoleCrash)
 	e.crash = e.stack.blamed(report.Func)
+	switch report.Tool {
+	case parser.ToolKASAN, parser.ToolKFENCE, parser.ToolKMSAN:
+		// Titles follow syzbot, which passes over some functions that are to blame.
+		if own := e.stack.own(); len(own) > 0 {
+			e.crash = own
+		}
+	}
 	e.Crash = e.crash.spot(0)
 	e.Identity = e.identify()
 	if e.Identity == (identity{Kind: e.Identity.Kind}) {
@@ -50,7 +57,8 @@ func (e *examiner) identify() identity {
 			return e.memoryBug()
 		}
 	case parser.ToolRCU, parser.ToolWatchdog:
-		if report.Func != "" {
+		// A CPU that waits for another one says nothing about why that one is stuck.
+		if report.Func != "" && !strings.HasPrefix(report.Func, "smp_call_function") {
 			return identity{Kind: kindStall, Site: report.Func}
 		}
 	case parser.ToolLockdep:

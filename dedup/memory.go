@@ -96,7 +96,7 @@ func (e *examiner) lifetime(allocStack, freeStack trace) identity {
 	}
 	e.Alloc, e.Free = alloc.spot(allocAt), free.spot(freeAt)
 
-	id := identity{Kind: kindLifetime, Alloc: e.Alloc.Func, Free: e.Free.Func, Scope: client(free, freeAt)}
+	id := identity{Kind: kindLifetime, Alloc: e.Alloc.Func, Free: e.Free.Func, Scope: client(free, freeAt, alloc, e.crash)}
 	switch {
 	case id.Alloc == "" && id.Free == "":
 		return identity{Kind: kindWild, Site: e.Crash.Func}

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/ksplat/ksplat/dedup"
+	"github.com/ksplat/ksplat/parser"
 )
 
 func uaf(crash, alloc, free string) string {
@@ -64,6 +65,10 @@ func TestLifetimes(t *testing.T) {
 			uaf("rdma_bind", "rdma_create_id ucma_write", "rdma_destroy_id ucma_close"),
 			uaf("rdma_accept", "rdma_create_id rds_connect", "rdma_destroy_id rds_shutdown"),
 		}},
+		{"a release that is the driving path is no interface", "aa", []string{
+			uaf("foo_poll foo_release run_all", "foo_open foo_release run_all", "foo_release run_all"),
+			uaf("foo_poll foo_release foo_test", "foo_open foo_release foo_test", "foo_release foo_test"),
+		}},
 		{"a dispatcher is no owner", "ab", []string{
 			uaf("foo_poll", "foo_open", "foo_free_rcu rcu_core handle_softirqs foo_idle"),
 			uaf("foo_poll", "foo_open", "bar_free_rcu rcu_core handle_softirqs foo_idle"),
@@ -107,6 +112,9 @@ func TestOverflows(t *testing.T) {
 		{"two drivers that the buffer's subsystem calls", "ab", []string{
 			splat{Crash: "foo_probe pci_device_probe", Alloc: "pci_read_table"}.Overflow(),
 			splat{Crash: "bar_probe pci_device_probe", Alloc: "pci_read_table"}.Overflow(),
+		}},
+		{"functions that are named like the allocator", "ab", []string{
+			splat{Crash: "kmalloc_oob_left run_test"}.Wild(), splat{Crash: "kmalloc_oob_right run_test"}.Wild(),
 		}},
 		{"an index lands in a freed neighbour", "aaa", []string{
 			splat{Crash: "foo_get", Alloc: "foo_setup"}.Overflow(),
@@ -184,6 +192,18 @@ func TestAssertions(t *testing.T) {
 			splat{Crash: "bar_xmit bar_a"}.Warning("./include/linux/skbuff.h:2700"),
 		}},
 	})
+}
+
+func TestStalls(t *testing.T) {
+	for function, want := range map[string]string{"foo_poll": "aa", "smp_call_function_single": "ab"} {
+		reports := []*parser.Report{
+			{Tool: parser.ToolRCU, Title: "INFO: rcu detected stall in " + function, Func: function},
+			{Tool: parser.ToolWatchdog, Title: "BUG: soft lockup in " + function, Func: function},
+		}
+		if got := partition(dedup.Group(reports, dedup.ByBug)); got != want {
+			t.Errorf("%s: got %s, want %s", function, got, want)
+		}
+	}
 }
 
 func TestDamagedReportsGlueNothing(t *testing.T) {
