@@ -9,42 +9,29 @@ import (
 	"github.com/ksplat/ksplat/parser/internal/pattern"
 )
 
-// The limits that keep memory bounded. docs/parse-limits.md lists them.
-const (
-	// maxLineBytes is how much of a line counts. The kernel's own limit is 1 KiB.
-	maxLineBytes = 2 << 10
-	// maxReportLines and maxReportBytes cut off a report that never ends.
-	maxReportLines = 10_000
-	maxReportBytes = 1 << 20
-	// Past one of these, the open report that has been idle longest is ended.
-	maxOpenReports = 256
-	maxOpenLines   = 40_000
-
-	// A report is ended after this many lines, or this long, without one of its
-	// own. One that has ended waits a little, for the panic that it may cause.
-	maxIdleLines   = 2000
-	maxLingerLines = 48
-	maxIdleTime    = 30 * time.Second
-
-	sweepInterval = 8
-)
-
 // assembler sorts lines into the reports that are open, one for each caller.
 type assembler struct {
 	open []*draft
+	// owners and guests find them by the callers that print into them.
+	owners, guests map[Caller]*draft
 	// done holds the reports that have ended and are yet to be yielded.
 	done []*Report
 	// spare holds drafts whose buffers can be used again.
 	spare []*draft
 
 	// count is how many lines were fed, and uptime the time stamp of the last, or 0.
-	count  int
-	uptime time.Duration
+	count     int
+	uptime    time.Duration
+	nextSweep int
 	// reported says that this boot has had a report.
 	reported bool
 
 	openings *pattern.Filter
 	fields   pattern.Fields
+}
+
+func newAssembler() *assembler {
+	return &assembler{owners: map[Caller]*draft{}, guests: map[Caller]*draft{}, openings: openings()}
 }
 
 func (a *assembler) feed(line *Line) {
@@ -61,7 +48,7 @@ func (a *assembler) feed(line *Line) {
 		line = &cut
 	}
 	a.uptime = line.Uptime.Value
-	if len(a.open) > 0 && a.count%sweepInterval == 0 {
+	if a.count >= a.nextSweep {
 		a.sweep()
 	}
 	text := pattern.TrimIndent(line.Text)
@@ -95,7 +82,8 @@ func (a *assembler) feed(line *Line) {
 		return
 	}
 	if d == nil && isPrelude(text) {
-		d = a.newDraft(line.Caller)
+		d = a.blankDraft(line.Caller)
+		a.add(d)
 	}
 	if d != nil && !d.hold(line) {
 		a.close(d)
@@ -107,23 +95,44 @@ func (a *assembler) owner(caller Caller, text []byte) *draft {
 	if len(a.open) == 0 {
 		return nil
 	}
-	if caller.Kind != CallerNone && bytes.HasPrefix(text, []byte("NMI backtrace for cpu")) {
+	if caller.Kind != CallerNone && bytes.HasPrefix(text, []byte("NMI backtrace for cpu")) && a.owners[caller] == nil {
 		// The CPU that noticed a stall asks the others to print their stacks.
 		if host := a.latest(func(d *draft) bool { return d.kind != nil && d.kind.end == endsWhenIdle }); host != nil {
-			host.guest = caller
-			return host
+			a.invite(host, caller)
 		}
 	}
-	for _, d := range slices.Backward(a.open) {
-		if d.caller == caller {
-			return d
-		}
+	if newest := a.open[len(a.open)-1]; newest.caller == caller && len(a.guests) == 0 {
+		return newest
+	}
+	if host := a.guests[caller]; host != nil {
+		return host
+	}
+	if own := a.owners[caller]; own != nil {
+		return own
 	}
 	if caller.Kind == CallerNone {
 		// The later lines of one message may lack the id that its first has.
 		return a.latest(func(d *draft) bool { return d.lastSeen == a.count-1 })
 	}
-	return a.latest(func(d *draft) bool { return d.guest == caller || d.caller.Kind == CallerNone && d.kind != nil })
+	// So may a header that the rest of its report has.
+	if unnamed := a.owners[Caller{}]; unnamed != nil && unnamed.kind != nil {
+		return unnamed
+	}
+	return nil
+}
+
+// invite gives another caller's lines to a draft, in place of its last guest's.
+func (a *assembler) invite(host *draft, caller Caller) {
+	a.dismissGuest(host)
+	if caller != host.caller {
+		host.guest, a.guests[caller] = caller, host
+	}
+}
+
+func (a *assembler) dismissGuest(host *draft) {
+	if a.guests[host.guest] == host {
+		delete(a.guests, host.guest)
+	}
 }
 
 // latest returns the most recently fed of the drafts that pass a test, or nil.
@@ -149,24 +158,25 @@ func (a *assembler) header(own *draft, line *Line, h header) {
 	}
 	if h.kind.end == endsAtOnce {
 		// It may have been printed into the middle of another report, which goes on.
-		d := a.newDraft(line.Caller)
+		d := a.blankDraft(line.Caller)
 		d.start(line, h, &a.fields)
-		a.close(d)
+		a.closeIf((*draft).isSettled)
+		a.emit(d)
 		return
 	}
 	if own != nil && own.kind != nil && h.kind.has(doubtful) && !own.isSettled() {
 		own.hold(line)
 		return
 	}
-	d := a.newDraft(line.Caller)
-	if own != nil && slices.Contains(a.open, own) {
+	d := a.blankDraft(line.Caller)
+	if own != nil {
 		own.passPrelude(d)
-		if own.caller == line.Caller || own.guest != line.Caller {
+		if a.dismissGuest(own); own.caller == line.Caller || own.caller.Kind == CallerNone {
 			a.close(own)
 		}
 	}
 	d.start(line, h, &a.fields)
-	a.touch(d)
+	a.add(d)
 }
 
 // aftermath adds a panic to the report that caused it, and says if there was one.
@@ -187,9 +197,7 @@ func (a *assembler) aftermath(own *draft, line *Line, h header) bool {
 	if !orphan && !cause.mayKill() {
 		return false
 	}
-	if cause.caller != line.Caller {
-		cause.guest = line.Caller
-	}
+	a.invite(cause, line.Caller)
 	cause.takePanic(line, h)
 	a.touch(cause)
 	return true
@@ -197,77 +205,4 @@ func (a *assembler) aftermath(own *draft, line *Line, h header) bool {
 
 func containsAny(text string, parts []string) bool {
 	return slices.ContainsFunc(parts, func(part string) bool { return strings.Contains(text, part) })
-}
-
-func (a *assembler) newDraft(caller Caller) *draft {
-	if len(a.open) == maxOpenReports {
-		a.closeIdlest()
-	}
-	var d *draft
-	if last := len(a.spare) - 1; last >= 0 {
-		d, a.spare = a.spare[last], a.spare[:last]
-	} else {
-		d = new(draft)
-	}
-	d.reset(caller)
-	d.lastSeen, d.lastFed, d.lastUptime = a.count, a.count, a.uptime
-	a.open = append(a.open, d)
-	return d
-}
-
-// touch notes that a draft has taken a line.
-func (a *assembler) touch(d *draft) {
-	d.lastFed, d.lastUptime = a.count, a.uptime
-	if d.isFull() {
-		a.close(d)
-	}
-}
-
-func (a *assembler) isStale(d *draft) bool {
-	limit := maxIdleLines
-	if d.isSettled() {
-		limit = maxLingerLines
-	}
-	return a.count-d.lastFed > limit
-}
-
-func (a *assembler) sweep() {
-	a.closeIf(a.isStale)
-	weight := 0
-	for _, d := range a.open {
-		weight += d.weight()
-	}
-	if weight > maxOpenLines {
-		a.close(slices.MaxFunc(a.open, func(x, y *draft) int { return x.weight() - y.weight() }))
-	}
-}
-
-func (a *assembler) closeIdlest() {
-	a.close(slices.MinFunc(a.open, func(x, y *draft) int { return x.lastFed - y.lastFed }))
-}
-
-func (a *assembler) closeAll() { a.closeIf(func(*draft) bool { return true }) }
-
-// close ends a draft, after any earlier ones that were only lingering.
-func (a *assembler) close(d *draft) {
-	first := d.report.Line
-	a.closeIf(func(other *draft) bool {
-		return other == d || other.isSettled() && other.report.Line < first
-	})
-}
-
-func (a *assembler) closeIf(test func(*draft) bool) {
-	a.open = slices.DeleteFunc(a.open, func(d *draft) bool {
-		if !test(d) {
-			return false
-		}
-		if report := d.finish(); report != nil {
-			a.done = append(a.done, report)
-			a.reported = true
-		}
-		if len(a.spare) < 4 {
-			a.spare = append(a.spare, d)
-		}
-		return true
-	})
 }

@@ -21,6 +21,9 @@ func blame(k *kind, r *Report, skip symbols.Globs) choice {
 		suspects = defaultSuspects
 	}
 	names := suspects(r)
+	if k.has(blamesFirst) {
+		return first(names)
+	}
 	if k.pick != nil {
 		return k.pick(titled(names, k.skip))
 	}
@@ -68,9 +71,13 @@ func defaultSuspects(r *Report) []string {
 	return append(site, names...)
 }
 
-func headerSuspects(r *Report) []string { return callers(r.Stack(RoleCrash)) }
-func allocSuspects(r *Report) []string  { return callers(r.Stack(RoleAlloc)) }
-func workSuspects(r *Report) []string   { return appendCallers(nil, r.Site) }
+func allocSuspects(r *Report) []string { return callers(r.Stack(RoleAlloc)) }
+func workSuspects(r *Report) []string  { return appendCallers(nil, r.Site) }
+
+// smashedSuspects own the frame whose canary was overwritten.
+func smashedSuspects(r *Report) []string {
+	return append(appendCallers(nil, r.Site), titled(callers(r.Stack(RoleCrash)), "")...)
+}
 
 // pageSuspects prefers whoever allocated a bad page to whoever came across it.
 func pageSuspects(r *Report) []string {

@@ -78,6 +78,8 @@ const (
 	messageFollows
 	// interrupted: a timer took the stacks, and the code under it is to blame.
 	interrupted
+	// blamesFirst: the first suspect is at fault even if it is a helper.
+	blamesFirst
 )
 
 // step is a set of headers that can continue a report that another began, as the

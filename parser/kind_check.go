@@ -68,7 +68,7 @@ var checkKinds = [...]kind{
 	{
 		header: "BUG: scheduling while atomic", sample: "BUG: scheduling while atomic: sh/42/0x00000002",
 		tool: ToolBug, bug: "schedule-in-atomic", title: "BUG: scheduling while atomic in {func}",
-		skip: "*schedule* *rwsem_*", end: endsWithTrace,
+		skip: "*schedule*", end: endsWithTrace,
 	},
 	{
 		header: "BUG: using %w() in preemptible", sample: "BUG: using smp_processor_id() in preemptible [00000000] code: sh/42",
@@ -77,11 +77,11 @@ var checkKinds = [...]kind{
 	},
 	{
 		header: "BUG: spinlock %s on CPU", sample: "BUG: spinlock bad magic on CPU#0, sh/42",
-		tool: ToolBug, bug: "spinlock $1", title: "BUG: spinlock $1 in {func}", skip: "*spin_* *_lock* *_unlock*", end: endsWhenIdle,
+		tool: ToolBug, bug: "spinlock $1", title: "BUG: spinlock $1 in {func}", skip: "*spin_*", end: endsWhenIdle,
 	},
 	{
 		header: "BUG: rwlock %s on CPU", sample: "BUG: rwlock wrong owner on CPU#1, sh/42, ffff888003b1a0c8",
-		tool: ToolBug, bug: "rwlock $1", title: "BUG: rwlock $1 in {func}", skip: "*_lock* *_unlock*", end: endsWhenIdle,
+		tool: ToolBug, bug: "rwlock $1", title: "BUG: rwlock $1 in {func}", end: endsWhenIdle,
 	},
 	{
 		header: "BUG: workqueue leaked %s:", sample: "BUG: workqueue leaked lock or atomic: kworker/0:1/0x00000000/12",

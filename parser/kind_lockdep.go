@@ -90,12 +90,12 @@ var lockdepKinds = [...]kind{
 	{
 		header: "WARNING: lock held when returning to user space", sample: "WARNING: lock held when returning to user space!",
 		tool: ToolLockdep, bug: "lock-held-on-return", title: "WARNING: lock held when returning to user space in {func}",
-		suspects: heldSuspects, traits: stackless, end: endsWithTrace,
+		suspects: heldSuspects, traits: stackless | blamesFirst, end: endsWithTrace,
 	},
 	{
 		header: "BUG: lock held when returning to user space", sample: "BUG: lock held when returning to user space! ]",
 		tool: ToolLockdep, bug: "lock-held-on-return", title: "BUG: lock held when returning to user space in {func}",
-		suspects: heldSuspects, traits: stackless, end: endsWithTrace,
+		suspects: heldSuspects, traits: stackless | blamesFirst, end: endsWithTrace,
 	},
 	{
 		header: "WARNING: %s still has locks held", sample: "WARNING: sh/42 still has locks held!",

@@ -72,7 +72,7 @@ var faultKinds = [...]kind{
 	{
 		header: "Unable to handle kernel %s at virtual address",
 		sample: "Unable to handle kernel write to read-only memory at virtual address ffff800080e10000",
-		tool:   ToolOops, bug: "page-fault", title: "BUG: unable to handle kernel $1 in {func}", alts: altBadAccess,
+		tool:   ToolOops, bug: "page-fault", title: "{header}", alts: altBadAccess,
 		read: readFault, then: stepTrap,
 	},
 	{

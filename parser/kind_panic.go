@@ -11,7 +11,7 @@ var panicKinds = [...]kind{
 		header: panicPrefix + "stack-protector: Kernel stack is corrupted",
 		sample: panicPrefix + "stack-protector: Kernel stack is corrupted in: hsl_name+0x4d/0x50",
 		tool:   ToolPanic, bug: "stack-corruption", title: "kernel panic: stack is corrupted in {func}",
-		traits: stackless, is: stepPanic,
+		suspects: smashedSuspects, traits: stackless | blamesFirst, is: stepPanic,
 	},
 	{
 		header: panicPrefix + "corrupted stack end", sample: panicPrefix + "corrupted stack end detected inside scheduler",

@@ -26,5 +26,6 @@ var warningVariants = []variant{
 var bugVariants = []variant{
 	{file: "mm/usercopy.c", bug: "usercopy", title: "BUG: bad usercopy in {func}", skip: skipUsercopy},
 	{file: "lib/list_debug.c", bug: "list-corruption", title: "BUG: corrupted list in {func}", alts: altBadAccess},
+	{file: "net/core/skbuff.c", funcs: "skb_panic skb_over_panic skb_under_panic", bug: "assertion", title: "kernel BUG in {func}", skip: "skb_put skb_push"},
 	{file: "lib/string*", funcs: "fortify_*", bug: "fortify", title: "kernel BUG in {func}"},
 }

@@ -28,7 +28,7 @@ type LineSource interface {
 // ReportsFrom is like [Reports], for a caller that wants to see the lines too.
 func ReportsFrom(lines LineSource) iter.Seq2[*Report, error] {
 	return func(yield func(*Report, error) bool) {
-		a := assembler{openings: openings()}
+		a := newAssembler()
 		pauses := 0
 		for {
 			line, err := lines.Next()

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"runtime/debug"
 
 	"github.com/spf13/cobra"
 )
@@ -70,10 +71,14 @@ func (opts *parseOptions) run(cmd *cobra.Command, args []string) error {
 	}
 	if opts.kernels.given() {
 		job.kernels, job.symbolizeText = opts.kernels.open(cmd), opts.raw || job.junit != nil
+	} else {
+		// Little memory is live, so at the default the collector would hardly rest.
+		debug.SetGCPercent(300)
 	}
 
 	if err := job.run(names); err != nil {
-		return err // The kernels stay open: a log may still be using them.
+		// The kernels stay open: a log may still be using them.
+		return fmt.Errorf("writing the output: %w", err)
 	}
 	result := opts.outcome(&job)
 	if job.kernels != nil {

@@ -8,6 +8,7 @@ import (
 	"runtime"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -65,12 +66,17 @@ func (j *parseJob) run(names []string) error {
 	}()
 
 	out := bufio.NewWriterSize(j.cmd.OutOrStdout(), 64<<10)
+	flush := time.NewTicker(flushInterval)
+	defer flush.Stop()
 	for _, name := range names {
-		if err := j.print(out, name, <-logs); err != nil {
-			return fmt.Errorf("writing the output: %w", err)
+		if err := j.print(out, <-logs, flush.C); err != nil {
+			return err
+		}
+		if j.junit != nil {
+			j.junit.endLog(name)
 		}
 	}
-	return nil
+	return out.Flush()
 }
 
 func (j *parseJob) parse(name string, results chan<- parsed, stop <-chan struct{}) {
@@ -129,36 +135,48 @@ func (j *parseJob) isIgnored(report *parser.Report) bool {
 	})
 }
 
-// print writes one log's results, and flushes whenever it would have to wait.
-func (j *parseJob) print(out *bufio.Writer, name string, results <-chan parsed) error {
-	for result := range results {
-		switch {
-		case result.err != nil:
-			j.unreadable = true
-			warn(j.cmd, result.err)
-		case result.ignored:
-			j.ignored++
-		default:
-			if j.reports++; j.reports == 1 {
-				out.WriteString(j.format.heading)
-			} else {
-				out.WriteString(j.format.separator)
-			}
-			out.Write(result.output)
-		}
-		if j.junit != nil {
-			j.junit.add(result)
-		}
-		if len(results) == 0 {
+// flushInterval is the longest that output sits in the buffer.
+const flushInterval = 50 * time.Millisecond
+
+// print writes one log's results as they come.
+func (j *parseJob) print(out *bufio.Writer, results <-chan parsed, flush <-chan time.Time) error {
+	for {
+		select {
+		case <-flush:
 			if err := out.Flush(); err != nil {
+				return err
+			}
+		case result, more := <-results:
+			if !more {
+				return nil
+			}
+			if err := j.take(out, result); err != nil {
 				return err
 			}
 		}
 	}
+}
+
+func (j *parseJob) take(out *bufio.Writer, result parsed) error {
 	if j.junit != nil {
-		j.junit.endLog(name)
+		j.junit.add(result)
 	}
-	return out.Flush()
+	switch {
+	case result.err != nil:
+		j.unreadable = true
+		defer warn(j.cmd, result.err)
+		return out.Flush()
+	case result.ignored:
+		j.ignored++
+		return nil
+	}
+	lead := j.format.separator
+	if j.reports++; j.reports == 1 {
+		lead = j.format.heading
+	}
+	_, _ = out.WriteString(lead) // The writer keeps its error for the next call.
+	_, err := out.Write(result.output)
+	return err
 }
 
 func (j *parseJob) ignoredNote() string {

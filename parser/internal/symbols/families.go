@@ -16,12 +16,13 @@ var families = [...]family{
 		free_large_kmalloc free_percpu pcpu_alloc alloc_percpu* get_free_pages get_zeroed_page get_page_from_freelist
 		post_alloc_hook prep_new_page set_page_owner reset_page_owner new_slab kfree_sensitive kzfree kfree_const
 		kvfree_sensitive kvfree_call_rcu kfree_call_rcu kfree_rcu* kvfree_rcu* mempool_alloc mempool_free devm_kfree
+		cache_alloc* cache_grow* cache_free fallback_alloc ksize
 		alloc_skb alloc_skb_with_frags netdev_alloc_skb napi_alloc_skb dev_alloc_skb
 		skb_free_head skb_release_data skb_release_all skb_kfree_head consume_skb`},
 	{class: Reporting, titled: true, names: `
 		quarantine_put quarantine_reduce qlist_free_all qlink_free stack_depot_* depot_save_stack lock_is_held*`},
 	{class: Helper, titled: true, names: `
-		call_rcu call_rcu_common call_rcu_sched call_srcu lock_sock_nested release_sock read_cache_folio`},
+		call_rcu call_rcu_common call_rcu_sched call_srcu lock_sock_nested release_sock read_cache_folio skb_put skb_push skb_pull`},
 
 	// The sanitizers and their hooks.
 	{class: Reporting, names: `
@@ -65,11 +66,11 @@ var families = [...]family{
 		*kmalloc kmalloc_node kmalloc_node_track_caller kmalloc_track_caller kmalloc_array kmalloc_array_node kmalloc_cache kmalloc_cache_node
 		kmalloc_trace kmalloc_node_trace kmalloc_order kmalloc_order_trace kmalloc_large kmalloc_large_node kmalloc_slab kmalloc_reserve
 		kmalloc_nolock do_kmalloc_node *kzalloc kzalloc_node *kcalloc kcalloc_node *krealloc krealloc_array krealloc_node*
-		kvmalloc kvmalloc_node kvmalloc_array* kvzalloc kvzalloc_node kvcalloc kvrealloc* ksize kfree kvfree
+		kvmalloc kvmalloc_node kvmalloc_array* kvzalloc kvzalloc_node kvcalloc kvrealloc* kfree kvfree
 		vmalloc vmalloc_node* vmalloc_area_node vmalloc_user vmalloc_huge* vmalloc_32* vmalloc_array vzalloc vzalloc_node vcalloc vrealloc*
 		kmem_cache_alloc* kmem_cache_zalloc kmem_cache_free* kmem_cache_create* kmem_cache_destroy kmem_cache_shrink
 		slab_alloc* slab_free* slab_pre_alloc_hook slab_post_alloc_hook memcg_slab_* do_slab_free alloc_slab_page
-		allocate_slab cache_alloc* cache_grow* cache_free fallback_alloc
+		allocate_slab
 		*alloc_page* *alloc_frozen_pages* *folio_alloc* filemap_alloc_folio
 		*memdup* *strdup* *strndup* *kasprintf* *kvasprintf* *kfree_skb* sk_skb_reason_drop`},
 
@@ -103,7 +104,7 @@ var families = [...]family{
 	// Containers.
 	{class: Helper, names: `
 		*list_add* *list_del* *list_move* *list_replace* *list_splice* klist_* rb_* xas_start xas_load xas_find*
-		ida_free *rhashtable_lookup* skb_put skb_push skb_pull`},
+		ida_free *rhashtable_lookup*`},
 	// The page cache's look-ups.
 	{class: Helper, names: `
 		filemap_get_folio pagecache_get_page find_or_create_page grab_cache_page_write_begin do_read_cache_* read_cache_page*
