@@ -40,7 +40,10 @@ func TestReportsComeOutOfLiveInput(t *testing.T) {
 		return parser.Line{Text: []byte(script[n])}, nil
 	}}
 	var got []string
-	for report := range parser.ReportsFrom(source) {
+	for report, err := range parser.ReportsFrom(source) {
+		if err != nil {
+			t.Fatal(err)
+		}
 		got = append(got, fmt.Sprintf("after %d: %s", source.n, outline(report)))
 	}
 	// A short pause does not cut a report; one that has no end waits for a long pause.
@@ -83,9 +86,9 @@ func TestMemoryIsBounded(t *testing.T) {
 				return parser.Line{Text: text, Caller: parser.Caller{Kind: parser.CallerTask, ID: uint32(caller)}}, nil
 			}}
 			count := 0
-			for report := range parser.ReportsFrom(source) {
-				if count++; report.Corrupted == "" {
-					t.Fatalf("%s is called sound", report.Title)
+			for report, err := range parser.ReportsFrom(source) {
+				if count++; err != nil || report.Corrupted == "" {
+					t.Fatalf("got %+v and %v, want a damaged report", report, err)
 				}
 			}
 			if count != test.reports || peak > 24<<20 {
@@ -163,6 +166,42 @@ func FuzzReports(f *testing.F) {
 				t.Fatalf("malformed report: %+v", report)
 			}
 			checkSchema(t, report)
+		}
+	})
+}
+
+// parseBare feeds lines as they are, so that none is taken for a prefix or for noise.
+func parseBare(t *testing.T, log string) (reports []*parser.Report) {
+	lines := strings.Split(log, "\n")
+	source := &lineFunc{make: func(n int) (parser.Line, error) {
+		if n == len(lines) {
+			return parser.Line{}, io.EOF
+		}
+		return parser.Line{Text: []byte(strings.TrimRight(lines[n], " \t"))}, nil
+	}}
+	for report, err := range parser.ReportsFrom(source) {
+		if err != nil {
+			t.Fatal(err)
+		}
+		reports = append(reports, report)
+	}
+	return reports
+}
+
+// FuzzTextParsesBack looks for a report that depends on lines outside its text.
+func FuzzTextParsesBack(f *testing.F) {
+	for _, c := range reportCases(f) {
+		f.Add(c.log)
+	}
+	f.Fuzz(func(t *testing.T, log string) {
+		for _, report := range parseBare(t, log) {
+			again := parseBare(t, report.Text)
+			if len(again) != 1 {
+				t.Fatalf("this text parses into %d reports:\n%s", len(again), report.Text)
+			}
+			if diff := reportDiff(report, again[0]); diff != "" {
+				t.Fatalf("the text parses into another report:\n%s", diff)
+			}
 		}
 	})
 }

@@ -17,7 +17,11 @@ var kindIndex = sync.OnceValue(func() *pattern.Index[kind] {
 	index := new(pattern.Index[kind])
 	for _, table := range allKinds() {
 		for i := range table {
-			index.Add(table[i].header, &table[i])
+			k := &table[i]
+			index.Add(k.header, k)
+			if k.formerly != "" {
+				index.Add(strings.Replace(k.header, "WARNING", k.formerly, 1), k)
+			}
 		}
 	}
 	return index

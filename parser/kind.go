@@ -10,10 +10,12 @@ import (
 type kind struct {
 	// header is the pattern of the line that starts it, and sample such a line.
 	header, sample string
-	tool           Tool
-	bug            string
-	title          string
-	alts           []string
+	// formerly is the word that old kernels put in place of the header's "WARNING".
+	formerly string
+	tool     Tool
+	bug      string
+	title    string
+	alts     []string
 
 	// suspects lists the functions that the title may blame. Nil means the
 	// header's own function, then the crash stack.

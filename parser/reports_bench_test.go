@@ -34,7 +34,10 @@ func BenchmarkReports(b *testing.B) {
 			})
 		}
 		run("parser", func() (count int) {
-			for range parser.Reports(strings.NewReader(input.log)) {
+			for _, err := range parser.Reports(strings.NewReader(input.log)) {
+				if err != nil {
+					b.Fatal(err)
+				}
 				count++
 			}
 			return count

@@ -129,6 +129,9 @@ func (w *wording) placeholder(name, function string) string {
 			return "Rust panic"
 		}
 		return generalize(r.Message)
+	case "level":
+		level, _, _ := strings.Cut(r.Header, ":")
+		return level
 	case "header":
 		return generalize(r.Header)
 	case "trap":
