@@ -30,7 +30,20 @@ func (s *Symbolizer) Report(report *parser.Report) {
 
 // locateFrames returns the location of each of a report's frames that lacks a place and can be given one.
 func (s *Symbolizer) locateFrames(report *parser.Report) map[*parser.Frame]location {
-	p := passage{kernel: report.Kernel, isReport: true}
+	p, sources := passageOf(report)
+	s.resolve(p, &boot{})
+	located := make(map[*parser.Frame]location, len(p.refs))
+	for i := range p.refs {
+		if r := &p.refs[i]; r.isResolved() {
+			located[sources[i]] = r.found
+		}
+	}
+	return located
+}
+
+// passageOf returns a report's frames as a passage, and the frame that each of its refs stands for.
+func passageOf(report *parser.Report) (*passage, []*parser.Frame) {
+	p := &passage{kernel: report.Kernel, isReport: true}
 	var sources []*parser.Frame
 	add := func(frame *parser.Frame, site parser.Site, stack int) {
 		if isFrame(frame, site) {
@@ -46,14 +59,7 @@ func (s *Symbolizer) locateFrames(report *parser.Report) map[*parser.Frame]locat
 	for _, frame := range loneFrames(report) {
 		add(frame, parser.SiteOther, len(report.Stacks))
 	}
-	s.resolve(&p, &boot{})
-	located := make(map[*parser.Frame]location, len(p.refs))
-	for i := range p.refs {
-		if r := &p.refs[i]; r.isResolved() {
-			located[sources[i]] = r.found
-		}
-	}
-	return located
+	return p, sources
 }
 
 // loneFrames returns the frames of a report that are in no stack.

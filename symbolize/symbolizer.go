@@ -4,6 +4,7 @@ import (
 	"github.com/ksplat/ksplat/parser"
 	"github.com/ksplat/ksplat/symbolize/internal/cache"
 	"github.com/ksplat/ksplat/symbolize/internal/debuginfod"
+	"github.com/ksplat/ksplat/symbolize/internal/member"
 	"github.com/ksplat/ksplat/symbolize/internal/search"
 )
 
@@ -34,6 +35,7 @@ type Symbolizer struct {
 	kaslrOffset parser.Optional[parser.Address]
 	library     *library
 	problems    *problemLog
+	members     member.Finder
 }
 
 // New returns a Symbolizer. A path that cannot be used is a [Problem], and the others still serve.

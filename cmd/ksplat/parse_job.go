@@ -114,6 +114,7 @@ func (j *parseJob) parse(name string, results chan<- parsed, stop <-chan struct{
 func (j *parseJob) prepare(report *parser.Report) (parsed, error) {
 	if j.kernels != nil {
 		j.kernels.Report(report)
+		j.kernels.NameMember(report)
 	}
 	if j.isIgnored(report) {
 		return parsed{report: report, ignored: true}, nil

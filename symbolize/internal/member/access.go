@@ -1,0 +1,172 @@
+package member
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/ksplat/ksplat/parser"
+	"github.com/ksplat/ksplat/symbolize/internal/flow"
+)
+
+// tagCheckPrefix starts the name of a check of the pointer in one register: __hwasan_check_x8_67043362.
+const tagCheckPrefix = "__hwasan_check_x"
+
+// access is what the code tells of the bad access.
+type access struct {
+	// views is empty if the pointer could not be followed.
+	views []view
+	kind  parser.AccessKind
+	// size is zero if it is not known.
+	size int64
+	// masks holds the bits that the code picks from what it loads.
+	masks []uint64
+}
+
+// access finds the instruction or the call that the report is about, and follows its pointer.
+func (q *inquiry) access() access {
+	a := access{kind: q.report.Access.Kind, size: int64(q.report.Access.Size.Value)}
+	frames, above := q.stack(parser.RoleCrash)
+	for i, f := range frames {
+		at, ok := q.site(f)
+		if ok && q.followAccess(&a, at, above, frames[i+1:]) {
+			break
+		}
+		// A helper in assembly tells nothing, but its caller does.
+		if above = f.name; parser.ClassOf(f.name) != parser.FuncHelper {
+			break
+		}
+	}
+	return a
+}
+
+func (q *inquiry) followAccess(a *access, at site, above string, callers []frame) bool {
+	var pointer flow.Value
+	switch in := at.in; {
+	case in.Control == flow.Call && (q.report.Tool != parser.ToolOops || above != ""):
+		return q.followCall(a, at, above, callers)
+	case in.Control == flow.Trap && q.report.Tool == parser.ToolKASAN:
+		pointer = at.argument(in, 0) // an inline tag check
+	case in.Access.Size == 0:
+		return false
+	default:
+		var isShadow bool
+		if pointer, isShadow = in.Access.Address.Unshadowed(); !isShadow {
+			pointer = in.Access.Address
+			a.describe(in)
+			a.views = q.trace(at, pointer, callers)
+			return true
+		}
+		a.kind = "" // the fault was in the check, which always reads
+	}
+	q.followChecked(a, at, pointer, callers)
+	return true
+}
+
+// followCall handles a call of a sanitizer's check, or of a helper such as memcpy.
+func (q *inquiry) followCall(a *access, at site, above string, callers []frame) bool {
+	callee := at.callee(at.in)
+	if reg, ok := checkedRegister(callee, at.code.Machine); ok {
+		q.followChecked(a, at, at.in.Register(reg), callers)
+		return true
+	}
+	arguments, isWhole := helperArguments(callee, a.kind)
+	if arguments == nil {
+		hidden, ok := at.hiddenCall(func(s site) bool { return above != "" && s.callee(s.in) == above })
+		if !ok {
+			return false
+		}
+		at, callers = hidden, append([]frame{{program: at.program, addr: at.in.Addr}}, callers...)
+		if arguments, isWhole = helperArguments(above, a.kind); arguments == nil {
+			return false
+		}
+	}
+	// Only a sanitizer's report gives the start of a whole range.
+	indexed := !isWhole || !q.report.Access.Size.Known
+	for _, argument := range arguments {
+		a.views = append(a.views, moved(q.trace(at, at.argument(at.in, argument), callers), 0, indexed)...)
+	}
+	return true
+}
+
+// followChecked follows a pointer that was being checked, and finds the access that the check stood before.
+func (q *inquiry) followChecked(a *access, at site, pointer flow.Value, callers []frame) {
+	const reach = 64 // instructions
+	a.views = q.trace(at, pointer, callers)
+	queue := []*flow.Instruction{at.in}
+	for i := 0; i < len(queue) && i < reach; i++ {
+		if in := queue[i]; in.Access.Size > 0 && isSameAddress(in.Access.Address, pointer) {
+			a.describe(in)
+			return
+		}
+		for _, next := range at.code.Successors(queue[i]) {
+			if !slices.Contains(queue, next) {
+				queue = append(queue, next)
+			}
+		}
+	}
+}
+
+// isSameAddress allows for an index that is added once for the check, and once for the access.
+func isSameAddress(a, b flow.Value) bool {
+	if a.Symbol == nil || b.Symbol == nil || a.Symbol.Origin != flow.Sum || b.Symbol.Origin != flow.Sum {
+		return a == b
+	}
+	return a.Symbol.Inputs[0].Plus(a.Offset) == b.Symbol.Inputs[0].Plus(b.Offset)
+}
+
+// describe fills in what the report left open, from the instruction that makes the access.
+func (a *access) describe(in *flow.Instruction) {
+	if a.size == 0 {
+		a.size = in.Access.Size
+	}
+	if a.kind == "" {
+		if a.kind = parser.AccessRead; in.Access.IsStore {
+			a.kind = parser.AccessWrite
+		}
+	}
+	if in.Access.Loaded != nil && in.Access.Size == a.size {
+		a.masks = in.Access.Loaded.Masks
+	}
+}
+
+// checkedRegister returns the register that a sanitizer's hook takes its pointer in.
+func checkedRegister(callee string, machine *flow.Machine) (flow.Register, bool) {
+	if rest, ok := strings.CutPrefix(callee, tagCheckPrefix); ok {
+		digits, _, _ := strings.Cut(rest, "_")
+		number, err := strconv.ParseUint(digits, 10, 5)
+		return flow.Register(number), err == nil
+	}
+	isHook := hasAnyPrefix(strings.TrimLeft(callee, "_"),
+		"asan_load", "asan_store", "asan_report_", "hwasan_load", "hwasan_store", "kasan_check_", "kasan_report",
+		"tsan_read", "tsan_write", "tsan_volatile_", "tsan_unaligned_", "tsan_atomic", "kcsan_check_access")
+	return machine.Arguments[0], isHook
+}
+
+// helperArguments returns the arguments through which a memory or string function may have
+// made an access of that kind, and whether a sanitizer checks its whole range at once.
+func helperArguments(callee string, kind parser.AccessKind) (arguments []int, isWhole bool) {
+	name := parser.CanonicalName(callee)
+	for _, prefix := range [...]string{"__asan_", "__hwasan_", "__tsan_", "__pi_", "__", "_", "sized_", "arch_"} {
+		name = strings.TrimPrefix(name, prefix)
+	}
+	isWhole = hasAnyPrefix(name, "memcpy", "memmove", "memset", "copy_")
+	switch {
+	case hasAnyPrefix(name, "memcpy", "memmove", "strcpy", "strncpy", "strscpy", "strlcpy", "copy_to_user", "copy_from_user"):
+		switch kind {
+		case parser.AccessRead:
+			return []int{1}, isWhole
+		case parser.AccessWrite:
+			return []int{0}, isWhole
+		}
+	case hasAnyPrefix(name, "memset", "memchr", "memscan", "strlen", "strnlen", "strchr", "strrchr", "strnchr"):
+		return []int{0}, isWhole
+	case hasAnyPrefix(name, "memcmp", "bcmp", "strcmp", "strncmp"):
+		return []int{0, 1}, false
+	}
+	return nil, false
+}
+
+func hasAnyPrefix(name string, prefixes ...string) bool {
+	return slices.ContainsFunc(prefixes, func(prefix string) bool { return strings.HasPrefix(name, prefix) })
+}

@@ -1,0 +1,77 @@
+// Package member works out which member of which struct a report's access was to.
+//
+// It follows the accessed pointer back through the machine code of the crash
+// stack, and collects the types that DWARF gives it on the way. Each is a view of
+// the pointer. Where the object was allocated and freed adds more. The views must
+// then agree with each other, and with the offset and sizes in the report.
+package member
+
+import (
+	"errors"
+	"sync"
+
+	"github.com/ksplat/ksplat/parser"
+	"github.com/ksplat/ksplat/symbolize/internal/debuginfo"
+	"github.com/ksplat/ksplat/symbolize/internal/image"
+)
+
+// Target is what an access was aimed at. Package symbolize documents its fields.
+type Target struct {
+	Field, Near string
+	Candidates  []string
+	Type        string
+	TypeSize    int64
+	Pointers    []string
+	Kind        parser.AccessKind
+	Size        int64
+	Offset      parser.Optional[int64]
+}
+
+// Place is a frame's place in a debug file.
+type Place struct {
+	// Image is nil where that is not known.
+	Image *image.Image
+	// Start is the address of the frame's symbol.
+	Start uint64
+}
+
+// Finder remembers what it reads from debug files. Its zero value is ready, and safe for concurrent use.
+type Finder struct {
+	mu       sync.Mutex
+	programs map[*image.Image]*program
+}
+
+// Damage is an error in a debug file.
+type Damage struct {
+	Path string
+	Err  error
+}
+
+// Wants reports whether a report has an access to find the target of.
+func Wants(report *parser.Report) bool {
+	return report.Access != nil && report.Access.Kind != parser.AccessExecute
+}
+
+// Find returns the target of a report's access.
+func (f *Finder) Find(report *parser.Report, places map[*parser.Frame]Place) (Target, *Damage) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	q := &inquiry{finder: f, report: report, places: places}
+	var target Target
+	var corrupt error
+	cut := image.Guard(func() { corrupt = debuginfo.Guard(func() { target = q.target() }) })
+	if err := errors.Join(cut, corrupt); err != nil {
+		return Target{}, &Damage{q.reading, err}
+	}
+	return target, nil
+}
+
+func (f *Finder) program(im *image.Image) *program {
+	if f.programs == nil {
+		f.programs = make(map[*image.Image]*program)
+	}
+	if f.programs[im] == nil {
+		f.programs[im] = newProgram(im)
+	}
+	return f.programs[im]
+}

@@ -1,0 +1,131 @@
+package member
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/ksplat/ksplat/symbolize/internal/ctype"
+	"github.com/ksplat/ksplat/symbolize/internal/debuginfo"
+	"github.com/ksplat/ksplat/symbolize/internal/flow"
+)
+
+// function joins a function's DWARF to the values in its code.
+type function struct {
+	*debuginfo.Function
+	program *program
+	// code is nil if it cannot be followed.
+	code *flow.Function
+	// declared holds the views that pointer variables give of the symbols that they hold.
+	declared map[*flow.Symbol][]view
+	// stores holds the instructions that store each symbol outside the stack.
+	stores map[*flow.Symbol][]*flow.Instruction
+}
+
+func newFunction(p *program, described *debuginfo.Function) *function {
+	f := &function{Function: described, program: p, code: p.follow(described)}
+	if f.code == nil {
+		return f
+	}
+	f.declared, f.stores = make(map[*flow.Symbol][]view), make(map[*flow.Symbol][]*flow.Instruction)
+	for variable := range f.Variables() {
+		if t := variable.Type(); t.Kind == ctype.Pointer {
+			f.declare(variable, t)
+		}
+	}
+	for _, in := range f.code.Instructions {
+		if s := in.Access.Stored.Symbol; s != nil && !in.Access.Address.OnStack() {
+			f.stores[s] = append(f.stores[s], in)
+		}
+	}
+	return f
+}
+
+// declare notes each value that a pointer variable ever holds. A value keeps its
+// type before and after the variable has it.
+func (f *function) declare(variable debuginfo.Variable, pointer *ctype.Type) {
+	var held []flow.Value
+	for _, scope := range variable.Scope() {
+		var at debuginfo.Location
+		var until uint64
+		for _, in := range f.code.From(scope[0]) {
+			if in.Addr >= scope[1] {
+				break
+			}
+			if in.Addr >= until {
+				at, until = variable.LocationAt(in.Addr)
+			}
+			// The stack's own variables are looked up by their addresses.
+			if value := f.valueAt(at, in); value.Symbol != nil && !value.OnStack() && !slices.Contains(held, value) {
+				held = append(held, value)
+				v := view{Type: pointer.Pointee(), Offset: -value.Offset, Name: variable.Name, IsInlined: variable.Inlined > 0}
+				f.declared[value.Symbol] = append(f.declared[value.Symbol], v)
+			}
+		}
+	}
+}
+
+// valueAt returns the value at a location, or zero.
+func (f *function) valueAt(at debuginfo.Location, in *flow.Instruction) flow.Value {
+	if at.Kind == debuginfo.InRegister {
+		return register(in, at)
+	}
+	value, _ := in.Slot(f.addressOf(at, in))
+	return value
+}
+
+// addressOf returns the address of a location in memory, or zero.
+func (f *function) addressOf(at debuginfo.Location, in *flow.Instruction) flow.Value {
+	switch at.Kind {
+	case debuginfo.AtRegister:
+		return register(in, at)
+	case debuginfo.InFrame:
+		switch base := f.FrameBase(); base.Kind {
+		case debuginfo.CallFrame:
+			return f.code.Stack.Plus(f.code.Machine.CallFrame + at.Offset)
+		case debuginfo.InRegister:
+			return register(in, base).Plus(at.Offset)
+		}
+	}
+	return flow.Value{}
+}
+
+func register(in *flow.Instruction, at debuginfo.Location) flow.Value {
+	return in.Register(flow.Register(at.Register)).Plus(at.Offset)
+}
+
+// localsAt returns the views of a stack address: the variables there that are in scope at an instruction.
+func (f *function) localsAt(addr flow.Value, in *flow.Instruction) []view {
+	var views []view
+	for variable := range f.Variables() {
+		if !variable.InScope(in.Addr) {
+			continue
+		}
+		at, _ := variable.LocationAt(in.Addr)
+		if start := f.addressOf(at, in); start.Symbol == addr.Symbol {
+			v := view{Type: variable.Type(), Offset: addr.Offset - start.Offset, Name: variable.Name, IsVariable: true}
+			if v.isInside() {
+				views = append(views, v)
+			}
+		}
+	}
+	return views
+}
+
+// callee returns the name of the function that an instruction calls or jumps to.
+// It is empty for an indirect call, also for one through a thunk.
+func (f *function) callee(in *flow.Instruction) string {
+	name := f.program.functionName(in.Target)
+	if strings.Contains(name, "_indirect_") {
+		return ""
+	}
+	return name
+}
+
+func (f *function) returnsAt(in *flow.Instruction) bool {
+	return in.Control == flow.Return || in.Control == flow.Jump && strings.HasSuffix(f.callee(in), "_return_thunk")
+}
+
+// argument returns a call's argument, counted from zero.
+func (f *function) argument(call *flow.Instruction, index int) flow.Value {
+	return call.Register(f.code.Machine.Arguments[index])
+}

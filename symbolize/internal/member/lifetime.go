@@ -1,0 +1,161 @@
+package member
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/ksplat/ksplat/parser"
+	"github.com/ksplat/ksplat/symbolize/internal/ctype"
+	"github.com/ksplat/ksplat/symbolize/internal/flow"
+)
+
+// isSlabCall reports whether a function takes or returns a slab object's own start. The
+// other allocators put a header before what they return, or stand for several objects.
+func isSlabCall(name string) bool {
+	return parser.ClassOf(name) == parser.FuncReporting ||
+		parser.ClassOf(name) == parser.FuncAllocator && !strings.Contains(name, "skb") &&
+			hasAnyPrefix(strings.TrimLeft(name, "_"), "k", "slab_", "do_k", "memdup", "mempool_")
+}
+
+// slabCaller returns the frames of a stack from the one that calls the allocator.
+func (q *inquiry) slabCaller(role parser.Role) []frame {
+	frames, _ := q.stack(role)
+	for len(frames) > 0 && isSlabCall(frames[0].name) {
+		frames = frames[1:]
+	}
+	return frames
+}
+
+// allocated returns the views of what a stack allocated.
+func (q *inquiry) allocated(role parser.Role) []view {
+	var views []view
+	frames := q.slabCaller(role)
+	for _, f := range frames[:min(len(frames), maxClimb)] {
+		at, ok := q.site(f)
+		if !ok || at.in.Control != flow.Call {
+			break
+		}
+		t, object := q.tracer(at.function), at.code.Result(at.in)
+		views = append(views, t.views(object, at.in)...)
+		if !t.returns(object) {
+			break
+		}
+		if result := at.Result(); result.Kind == ctype.Pointer {
+			views = append(views, view{Type: result.Pointee()})
+		}
+	}
+	return views
+}
+
+// returns reports whether the function hands a value on to its caller.
+func (t *tracer) returns(value flow.Value) bool {
+	if t.Result().Kind != ctype.Pointer {
+		return false
+	}
+	return slices.ContainsFunc(t.code.Instructions, func(in *flow.Instruction) bool {
+		return t.returnsAt(in) && slices.Contains(t.views(in.Register(t.code.Machine.Result), in), view{Symbol: value.Symbol})
+	})
+}
+
+// freed returns the views of what a stack freed.
+func (q *inquiry) freed(role parser.Role) []view {
+	frames := q.slabCaller(role)
+	if len(frames) == 0 {
+		return nil
+	}
+	at, ok := q.site(frames[0])
+	if !ok || at.in.Control != flow.Call {
+		return nil
+	}
+	frees := func(s site) bool { return freedArgument(s.callee(s.in)) >= 0 }
+	if frees(at) {
+		frames = frames[1:]
+	} else if at, ok = at.hiddenCall(frees); !ok {
+		return nil
+	}
+	return q.trace(at, at.argument(at.in, freedArgument(at.callee(at.in))), frames)
+}
+
+// freedArgument returns the argument that a function frees, or -1.
+func freedArgument(callee string) int {
+	switch parser.CanonicalName(callee) {
+	case "kfree", "kvfree", "kfree_sensitive", "kvfree_sensitive", "mempool_free":
+		return 0
+	case "kmem_cache_free":
+		return 1
+	}
+	return -1
+}
+
+// recordsAtStart returns the structs and unions that views take a pointer for the start of, largest first.
+func recordsAtStart(views []view) []*ctype.Type {
+	var types []*ctype.Type
+	for _, v := range views {
+		if v.isRecord() && v.Offset == 0 && !v.Indexed && !slices.ContainsFunc(types, v.Type.Same) {
+			types = append(types, v.Type)
+		}
+	}
+	slices.SortStableFunc(types, func(a, b *ctype.Type) int { return int(b.Size - a.Size) })
+	return types
+}
+
+// outermost returns the one of types that starts with all the others, or nil.
+func outermost(types []*ctype.Type) *ctype.Type {
+	for _, outer := range types {
+		if !slices.ContainsFunc(types, func(inner *ctype.Type) bool { return !outer.Embeds(inner, 0) }) {
+			return outer
+		}
+	}
+	return nil
+}
+
+// lifetimeType returns the type that the object had when it was allocated and freed, or nil.
+func (q *inquiry) lifetimeType() *ctype.Type {
+	views := append(q.allocated(parser.RoleAlloc), q.freed(parser.RoleFree)...)
+	if q.report.Access.Kind == parser.AccessFree {
+		views = append(views, q.freed(parser.RoleCrash)...)
+	}
+	return outermost(recordsAtStart(views))
+}
+
+// inScope returns the structs and unions that variables point to in the first of
+// frames that is not a helper. It is all there is to go by where code cannot be followed.
+func (q *inquiry) inScope(frames []frame) []*ctype.Type {
+	i := slices.IndexFunc(frames, func(f frame) bool { return parser.ClassOf(f.name) != parser.FuncHelper })
+	if i < 0 {
+		return nil
+	}
+	fn := q.function(frames[i])
+	if fn == nil {
+		return nil
+	}
+	var views []view
+	for variable := range fn.Variables() {
+		if t := variable.Type(); t.Kind == ctype.Pointer && variable.InScope(frames[i].addr) {
+			views = append(views, view{Type: t.Pointee()})
+		}
+	}
+	return recordsAtStart(views)
+}
+
+// scopeType returns the one type of the object's size that is in scope at the
+// access, and also where the object was allocated or freed.
+func (q *inquiry) scopeType() *ctype.Type {
+	crash, _ := q.stack(parser.RoleCrash)
+	handled := append(q.inScope(q.slabCaller(parser.RoleAlloc)), q.inScope(q.slabCaller(parser.RoleFree))...)
+	types := slices.DeleteFunc(q.inScope(crash), func(t *ctype.Type) bool { return !fills(t, q.report.Object) })
+	if len(types) != 1 || !slices.ContainsFunc(handled, types[0].Same) {
+		return nil
+	}
+	return types[0]
+}
+
+// fills reports whether t could be the whole object, going by the size of its cache.
+func fills(t *ctype.Type, object *parser.Object) bool {
+	const smallestCache = 16
+	size := int64(object.Size.Value)
+	if object.Requested.Known {
+		size = int64(object.Requested.Value)
+	}
+	return t.Size <= size && (t.Size > size/2 || size <= smallestCache || t.IsOpenEnded())
+}

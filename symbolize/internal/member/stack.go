@@ -1,0 +1,157 @@
+package member
+
+import (
+	"iter"
+	"slices"
+	"strings"
+
+	"github.com/ksplat/ksplat/parser"
+	"github.com/ksplat/ksplat/symbolize/internal/debuginfo"
+	"github.com/ksplat/ksplat/symbolize/internal/flow"
+)
+
+// maxClimb is how many callers a pointer is followed through.
+const maxClimb = 8
+
+// inquiry is the search for one report's target.
+type inquiry struct {
+	finder *Finder
+	report *parser.Report
+	places map[*parser.Frame]Place
+	// reading is the file that was last opened, to blame for damage.
+	reading string
+}
+
+// frame is a real frame of a stack.
+type frame struct {
+	name string
+	// program is nil if the frame has no place.
+	program *program
+	// addr is a byte of the instruction that trapped, or of the call.
+	addr uint64
+}
+
+// stack returns the frames of a stack, from the first that is not the reporting machinery.
+// above is the name of the last frame that is.
+func (q *inquiry) stack(role parser.Role) (frames []frame, above string) {
+	stack := q.report.Stack(role)
+	if stack == nil {
+		return nil, ""
+	}
+	for i := range stack.Frames {
+		printed := &stack.Frames[i]
+		if printed.Inline || printed.Unreliable {
+			continue
+		}
+		if frames == nil && parser.ClassOf(printed.Func) == parser.FuncReporting {
+			above = printed.Func
+			continue
+		}
+		f := frame{name: printed.Func}
+		if place := q.places[printed]; place.Image != nil && place.Image.HasLines() {
+			f.program, f.addr = q.finder.program(place.Image), place.Start+printed.Offset.Value
+			// Below arm64's exception entry comes the instruction that trapped.
+			if trapped := printed.Exact || frames == nil && strings.HasSuffix(above, "_sync"); !trapped {
+				f.addr = place.Image.InCall(place.Start, printed.Offset.Value)
+			}
+		}
+		frames = append(frames, f)
+	}
+	return frames, above
+}
+
+// function returns a frame's function, or nil.
+func (q *inquiry) function(f frame) *function {
+	if f.program == nil {
+		return nil
+	}
+	q.reading = f.program.image.Path
+	return f.program.functionAt(f.addr)
+}
+
+// site is an instruction in its function.
+type site struct {
+	*function
+	in *flow.Instruction
+}
+
+func (q *inquiry) site(f frame) (site, bool) {
+	fn := q.function(f)
+	if fn == nil || fn.code == nil {
+		return site{}, false
+	}
+	in := fn.code.At(f.addr)
+	return site{fn, in}, in != nil
+}
+
+// units yields the units that allocated and freed the object, and those of the crash.
+func (q *inquiry) units(p *program) iter.Seq[*debuginfo.Unit] {
+	return func(yield func(*debuginfo.Unit) bool) {
+		for _, role := range [...]parser.Role{parser.RoleAlloc, parser.RoleFree, parser.RoleCrash} {
+			frames, _ := q.stack(role)
+			for _, f := range frames[:min(len(frames), maxClimb)] {
+				if f.program != p || parser.ClassOf(f.name) != parser.FuncOrdinary {
+					continue
+				}
+				if unit := p.unitAt(f.addr); unit != nil && !yield(unit) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// trace returns the views of a value at a site, with those that the callers have of it.
+func (q *inquiry) trace(at site, value flow.Value, callers []frame) []view {
+	views := q.tracer(at.function).views(value, at.in)
+	callers = callers[:min(len(callers), maxClimb)]
+	for _, v := range views {
+		isArgument := v.Symbol != nil && v.Symbol.Origin == flow.Entry && slices.Contains(at.code.Machine.Arguments, v.Symbol.Register)
+		if !isArgument || len(callers) == 0 {
+			continue
+		}
+		if call, rest, ok := q.callOf(at.function, callers); ok {
+			views = append(views, moved(q.trace(call, call.in.Register(v.Symbol.Register), rest), v.Offset, v.Indexed)...)
+		}
+	}
+	return views[:min(len(views), maxClimb*maxViews)]
+}
+
+// callOf returns the call that led to callee, and the frames below that call.
+func (q *inquiry) callOf(callee *function, callers []frame) (site, []frame, bool) {
+	call, ok := q.site(callers[0])
+	if !ok || call.in.Control != flow.Call {
+		return site{}, nil, false
+	}
+	goesThere := func(at site) bool {
+		if at.program == callee.program {
+			return at.in.Target == callee.Entry
+		}
+		return at.callee(at.in) == callee.Name
+	}
+	if goesThere(call) || call.callee(call.in) == "" {
+		return call, callers[1:], true
+	}
+	hidden, ok := call.hiddenCall(goesThere)
+	// The hidden function's own call is the frame's, so it is not used up.
+	return hidden, callers, ok && hidden.function != callee
+}
+
+// hiddenCall looks for a call in the function that s calls. A tail call hides that function
+// from the stack, as does a callee that keeps no frame pointer. There must be just one such call.
+func (s site) hiddenCall(matches func(site) bool) (site, bool) {
+	hidden := s.program.functionAt(s.in.Target)
+	if hidden == nil || hidden.code == nil {
+		return site{}, false
+	}
+	var found []site
+	for _, in := range hidden.code.Instructions {
+		if at := (site{hidden, in}); in.Target != 0 && (in.Control == flow.Call || hidden.code.At(in.Target) == nil) && matches(at) {
+			found = append(found, at)
+		}
+	}
+	if len(found) != 1 {
+		return site{}, false
+	}
+	return found[0], true
+}

@@ -1,0 +1,164 @@
+package member
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/ksplat/ksplat/parser"
+	"github.com/ksplat/ksplat/symbolize/internal/ctype"
+)
+
+// maxPointers is how many names of one pointer are worth reading.
+const maxPointers = 3
+
+func (q *inquiry) target() Target {
+	if q.report.Uninit != nil {
+		return q.uninitTarget()
+	}
+	var target Target
+	lifetime := q.lifetimeType()
+	if q.report.Access.Kind == parser.AccessFree {
+		target.setType(lifetime)
+		return target
+	}
+	a := q.access()
+	target.Kind, target.Size = a.kind, a.size
+	p := q.place(a, lifetime)
+	if p.object != nil {
+		target.setType(p.object)
+		target.setMember(p, a.paths(p))
+	} else if q.isIntoObject(a) {
+		target.setType(lifetime)
+	}
+	if target.Field == "" && target.Candidates == nil {
+		target.Near = a.near()
+	}
+	target.Pointers = pointerNames(a.views, p)
+	return target
+}
+
+// isIntoObject reports whether no index can have carried the access to a stranger's object.
+func (q *inquiry) isIntoObject(a access) bool {
+	return q.report.Object != nil && (strings.Contains(q.report.Bug, "out-of-bounds") ||
+		!slices.ContainsFunc(a.views, func(v view) bool { return v.Indexed }))
+}
+
+func (t *Target) setType(object *ctype.Type) {
+	if object != nil {
+		t.Type, t.TypeSize = object.Innermost().Name, object.Innermost().Size
+	}
+}
+
+func (t *Target) setMember(p placement, paths []ctype.Path) {
+	t.Offset = parser.Some(p.offset)
+	for _, path := range paths {
+		if name := memberName(p.object, path.String()); name != "" {
+			t.Candidates = append(t.Candidates, name)
+		}
+	}
+	if len(paths) == 1 && len(t.Candidates) == 1 {
+		t.Field, t.Candidates = t.Candidates[0], nil
+	}
+}
+
+// memberName joins a type to a path. An array of structs goes by its element.
+func memberName(object *ctype.Type, path string) string {
+	_, members, ok := strings.Cut(path, ".")
+	if !ok || object.Innermost().Name == "" {
+		return ""
+	}
+	return object.Innermost().Name + "." + members
+}
+
+// near returns the member that the access starts in or is indexed from, in the outermost view that has one.
+func (a access) near() string {
+	views := slices.DeleteFunc(slices.Clone(a.views), func(v view) bool { return !v.isRecord() || !v.isInside() })
+	slices.SortStableFunc(views, func(a, b view) int { return cmp.Compare(b.Type.Size, a.Type.Size) })
+	for _, v := range views {
+		// A range that starts with the object is about all of it.
+		if v.Offset == 0 && a.size >= v.Type.Size && len(v.Type.Members) > 1 {
+			continue
+		}
+		paths := a.paths(placement{v.Type, v.Offset})
+		if paths == nil {
+			paths = withoutAliases(v.Type.Paths(ctype.Span{Offset: v.Offset, Size: 1}))
+		}
+		if len(paths) == 1 {
+			return memberName(v.Type, strings.TrimSuffix(paths[0].Shape(), "[]"))
+		}
+	}
+	return ""
+}
+
+// pointerNames returns the names of the pointer that the access was counted from.
+func pointerNames(views []view, p placement) []string {
+	views = slices.DeleteFunc(slices.Clone(views), func(v view) bool {
+		// Macros keep their own copies under names that start with an underscore.
+		if v.Name == "" || strings.HasPrefix(strings.TrimLeft(v.Name, "(*"), "_") || v.Offset < 0 {
+			return true
+		}
+		return p.object != nil && !v.Type.Same(p.object)
+	})
+	if slices.ContainsFunc(views, func(v view) bool { return !v.IsInlined }) {
+		views = slices.DeleteFunc(views, func(v view) bool { return v.IsInlined })
+	}
+	var names []string
+	for _, v := range views {
+		if v.IsVariable && v.Type.Kind != ctype.Array {
+			v.Name = "&" + v.Name
+		}
+		if !slices.Contains(names, v.Name) {
+			names = append(names, v.Name)
+		}
+	}
+	// The last is nearest to where the pointer came from.
+	if len(names) > maxPointers {
+		names = slices.Delete(names, maxPointers-1, len(names)-1)
+	}
+	return names
+}
+
+// uninitTarget names the bytes that KMSAN found unset in a copy of a whole object.
+func (q *inquiry) uninitTarget() Target {
+	var target Target
+	object, uninit := q.originType(), q.report.Uninit
+	if object == nil || !object.IsRecord() || uint64(object.Size) != q.report.Access.Size.Value {
+		return target
+	}
+	target.setType(object)
+	p := placement{object, int64(uninit.First)}
+	target.setMember(p, access{size: int64(uninit.Last-uninit.First) + 1}.paths(p))
+	return target
+}
+
+func (q *inquiry) originType() *ctype.Type {
+	origin := q.report.Origin
+	if origin == nil {
+		return nil
+	}
+	if origin.Kind != parser.OriginLocal {
+		return outermost(recordsAtStart(q.allocated(parser.RoleOrigin)))
+	}
+	frames, _ := q.stack(parser.RoleOrigin)
+	if len(frames) == 0 {
+		return nil
+	}
+	fn := q.function(frames[0])
+	if fn == nil {
+		return nil
+	}
+	// Each inlining adds ".i" to a variable's name.
+	name, _, _ := strings.Cut(origin.Variable, ".")
+	var found *ctype.Type
+	for variable := range fn.Variables() {
+		if variable.Name != name {
+			continue
+		}
+		if found != nil && !found.Same(variable.Type()) {
+			return nil
+		}
+		found = variable.Type()
+	}
+	return found
+}

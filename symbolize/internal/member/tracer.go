@@ -1,0 +1,156 @@
+package member
+
+import (
+	"slices"
+
+	"github.com/ksplat/ksplat/parser"
+	"github.com/ksplat/ksplat/symbolize/internal/ctype"
+	"github.com/ksplat/ksplat/symbolize/internal/flow"
+)
+
+const (
+	// maxViews bounds the views of one symbol, which multiply along a chain of loads.
+	maxViews = 64
+	// lowestGlobal keeps offsets from being taken for the addresses of per-CPU variables, which start at zero.
+	lowestGlobal = 1 << 16
+)
+
+// tracer finds the views of values within one function.
+type tracer struct {
+	*function
+	inquiry *inquiry
+	known   map[*flow.Symbol][]view
+}
+
+func (q *inquiry) tracer(f *function) *tracer {
+	return &tracer{function: f, inquiry: q, known: make(map[*flow.Symbol][]view)}
+}
+
+// views returns the views of a value that an instruction uses.
+func (t *tracer) views(value flow.Value, in *flow.Instruction) []view {
+	switch {
+	case value.Symbol == nil:
+		return t.globalAt(uint64(value.Offset))
+	case value.OnStack():
+		return t.localsAt(value, in)
+	}
+	// A symbol that is added to a global's address is an index.
+	if views := t.globalAt(uint64(value.Offset)); views != nil {
+		return moved(views, 0, true)
+	}
+	return moved(t.symbolViews(value.Symbol), value.Offset, false)
+}
+
+func (t *tracer) symbolViews(s *flow.Symbol) []view {
+	views, ok := t.known[s]
+	if ok {
+		return views
+	}
+	views = append([]view{{Symbol: s}}, t.declared[s]...)
+	t.known[s] = views // for the loops that lead back here
+	switch s.Origin {
+	case flow.Loaded:
+		views = append(views, t.pointees(s.Inputs[0], s.At)...)
+	case flow.Returned:
+		views = append(views, t.resultViews(s.At)...)
+	case flow.Sum:
+		for _, input := range s.Inputs {
+			views = append(views, moved(t.views(input, s.At), 0, true)...)
+		}
+	case flow.Either:
+		views = append(views, t.eitherViews(s)...)
+	}
+	for _, store := range t.stores[s] {
+		views = append(views, moved(t.pointees(store.Access.Address, store), -store.Access.Stored.Offset, false)...)
+	}
+	t.known[s] = views[:min(len(views), maxViews)]
+	return t.known[s]
+}
+
+// pointees returns the views of the pointer that is kept at addr.
+func (t *tracer) pointees(addr flow.Value, in *flow.Instruction) []view {
+	var views []view
+	for _, holder := range t.views(addr, in) {
+		if v, ok := holder.pointee(); ok && !slices.Contains(views, v) {
+			views = append(views, v)
+		}
+	}
+	return views
+}
+
+func (t *tracer) resultViews(call *flow.Instruction) []view {
+	name := parser.CanonicalName(t.callee(call))
+	result := t.Unit.ResultType(name)
+	if result == nil && name != "" {
+		if callee := t.program.functionAt(call.Target); callee != nil {
+			result = callee.Result()
+		}
+	}
+	if result == nil || result.Kind != ctype.Pointer {
+		return nil
+	}
+	return []view{{Type: result.Pointee(), Name: name + "()"}}
+}
+
+// eitherViews returns what holds for every value that flows into s. A pointer
+// that comes round again with another offset is stepping through an array.
+func (t *tracer) eitherViews(s *flow.Symbol) []view {
+	var shared []view
+	first, steps := true, false
+	seen := make(map[*flow.Symbol]int64)
+	var visit func(value flow.Value)
+	visit = func(value flow.Value) {
+		if offset, again := seen[value.Symbol]; again {
+			steps = steps || offset != value.Offset
+			return
+		}
+		switch input := value.Symbol; {
+		case input == nil && t.globalAt(uint64(value.Offset)) == nil: // NULL, or an error
+			return
+		case input == nil:
+		case input.Origin == flow.Sum && slices.ContainsFunc(input.Inputs, func(v flow.Value) bool { _, again := seen[v.Symbol]; return again }):
+			steps = true
+			return
+		case input.Origin == flow.Either && !value.OnStack():
+			seen[input] = value.Offset
+			for _, next := range input.Inputs {
+				visit(next.Plus(value.Offset))
+			}
+			return
+		default:
+			seen[input] = value.Offset
+		}
+		if views := t.views(value, s.At); first {
+			shared, first = views, false
+		} else {
+			shared = common(shared, views)
+		}
+	}
+	visit(flow.Value{Symbol: s})
+	return moved(shared, 0, steps)
+}
+
+// globalAt returns the view of an address within a global, or nil.
+func (t *tracer) globalAt(addr uint64) []view {
+	if addr < lowestGlobal || -addr < lowestGlobal {
+		return nil
+	}
+	if global, ok := t.Unit.GlobalAt(addr); ok {
+		return []view{{Type: global.Type, Offset: int64(addr - global.Addr), Name: global.Name, IsVariable: true}}
+	}
+	name, start := t.program.dataSymbol(addr)
+	v := view{Type: t.Unit.VariableType(name), Offset: int64(addr - start), Name: name, IsVariable: true}
+	if v.Type == nil && name != "" {
+		// Clang describes a global only where it is defined, which is often where it is assigned.
+		for unit := range t.inquiry.units(t.program) {
+			if global, ok := unit.GlobalAt(start); ok {
+				v.Type = global.Type
+				break
+			}
+		}
+	}
+	if v.Type == nil || !v.isInside() {
+		return nil
+	}
+	return []view{v}
+}

@@ -1,0 +1,104 @@
+package member
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/ksplat/ksplat/symbolize/internal/ctype"
+	"github.com/ksplat/ksplat/symbolize/internal/flow"
+)
+
+// view is one thing that the code takes a pointer for: Offset bytes into a Type.
+type view struct {
+	// Type is nil in a view that only says which Symbol the pointer is made from.
+	Type   *ctype.Type
+	Symbol *flow.Symbol
+	Offset int64
+	// Indexed is set if a number that is not known comes on top of Offset.
+	Indexed bool
+
+	// Name is a C expression that points to the Type, or with IsVariable, that is it.
+	Name       string
+	IsVariable bool
+	// IsInlined is set if Name belongs to an inlined function.
+	IsInlined bool
+}
+
+func (v view) isRecord() bool { return v.Type != nil && v.Type.Innermost().IsRecord() }
+
+// isInside reports whether the pointer is within the type, and not just counted from it.
+func (v view) isInside() bool {
+	return v.Offset >= 0 && (v.Offset < v.Type.Size || v.Type.IsOpenEnded())
+}
+
+// isLike reports whether two views are of the same thing, at whatever offset.
+func (v view) isLike(other view) bool {
+	if v.Type == nil || other.Type == nil {
+		return v.Type == other.Type && v.Symbol == other.Symbol
+	}
+	return v.Type.Same(other.Type)
+}
+
+// moved returns the views of a pointer that is offset further on.
+func moved(views []view, offset int64, indexed bool) []view {
+	views = slices.Clone(views)
+	for i := range views {
+		views[i].Offset += offset
+		views[i].Indexed = views[i].Indexed || indexed
+	}
+	return views
+}
+
+// pointee returns the view of the pointer that is loaded from v, if one lies there.
+func (v view) pointee() (view, bool) {
+	const pointerSize = 8
+	if v.Type == nil {
+		return view{}, false
+	}
+	t, name := v.Type, v.Name
+	switch {
+	case t.Kind != ctype.Pointer:
+		paths := t.Paths(ctype.Span{Offset: v.Offset, Size: pointerSize})
+		if paths = withoutAliases(paths); len(paths) != 1 {
+			return view{}, false
+		}
+		path := paths[0].String()
+		if v.Indexed {
+			path = paths[0].Shape()
+		}
+		if member, ok := strings.CutPrefix(path, "."); ok && !v.IsVariable {
+			path = "->" + member
+		}
+		t, name = paths[0].Last().Type, name+path
+	case v.Indexed || v.Offset != 0:
+		if v.IsVariable {
+			return view{}, false
+		}
+		name += "[]"
+	case !v.IsVariable:
+		name = "(*" + name + ")"
+	}
+	if t.Kind != ctype.Pointer {
+		return view{}, false
+	}
+	if v.Name == "" {
+		name = ""
+	}
+	return view{Type: t.Pointee(), Name: name, IsInlined: v.IsInlined}, true
+}
+
+// common returns the views that two pointers share.
+func common(a, b []view) []view {
+	var shared []view
+	for _, v := range a {
+		i := slices.IndexFunc(b, func(other view) bool { return v.isLike(other) && v.Offset == other.Offset })
+		if i < 0 {
+			continue
+		}
+		if v.Indexed = v.Indexed || b[i].Indexed; v.Name != b[i].Name {
+			v.Name = ""
+		}
+		shared = append(shared, v)
+	}
+	return shared
+}
