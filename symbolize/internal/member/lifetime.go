@@ -73,7 +73,7 @@ func (q *inquiry) freed(role parser.Role) []view {
 	} else if at, ok = at.hiddenCall(frees); !ok {
 		return nil
 	}
-	return q.trace(at, at.argument(at.in, freedArgument(at.callee(at.in))), frames)
+	return withoutDoubts(q.trace(at, at.argument(at.in, freedArgument(at.callee(at.in))), frames), nil)
 }
 
 // freedArgument returns the argument that a function frees, or -1.

@@ -111,7 +111,10 @@ func (q *inquiry) trace(at site, value flow.Value, callers []frame) []view {
 			continue
 		}
 		if call, rest, ok := q.callOf(at.function, callers); ok {
-			views = append(views, moved(q.trace(call, call.in.Register(v.Symbol.Register), rest), v.Offset, v.Indexed)...)
+			for _, outer := range moved(q.trace(call, call.in.Register(v.Symbol.Register), rest), v.Offset, v.Indexed) {
+				outer.IsDoubtful = outer.IsDoubtful || call.callee(call.in) == ""
+				views = append(views, outer)
+			}
 		}
 	}
 	return views[:min(len(views), maxClimb*maxViews)]

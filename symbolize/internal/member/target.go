@@ -23,6 +23,7 @@ func (q *inquiry) target() Target {
 		return target
 	}
 	a := q.access()
+	a.views = withoutDoubts(a.views, lifetime)
 	target.Kind, target.Size = a.kind, a.size
 	p := q.place(a, lifetime)
 	if p.object != nil {

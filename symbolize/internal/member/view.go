@@ -22,6 +22,9 @@ type view struct {
 	IsVariable bool
 	// IsInlined is set if Name belongs to an inlined function.
 	IsInlined bool
+	// IsDoubtful is set for a view from beyond an indirect call. What was called may
+	// have been another function, which left the stack by a tail call.
+	IsDoubtful bool
 }
 
 func (v view) isRecord() bool { return v.Type != nil && v.Type.Innermost().IsRecord() }
@@ -47,6 +50,19 @@ func moved(views []view, offset int64, indexed bool) []view {
 		views[i].Indexed = views[i].Indexed || indexed
 	}
 	return views
+}
+
+// withoutDoubts keeps a doubtful view only if it is of the type that the object was
+// allocated with, or holds a struct that is seen for sure.
+func withoutDoubts(views []view, lifetime *ctype.Type) []view {
+	return slices.DeleteFunc(slices.Clone(views), func(v view) bool {
+		if !v.IsDoubtful || !v.isRecord() {
+			return v.IsDoubtful
+		}
+		return (lifetime == nil || !lifetime.Same(v.Type)) && !slices.ContainsFunc(views, func(sure view) bool {
+			return !sure.IsDoubtful && sure.isRecord() && v.Type.Embeds(sure.Type, v.Offset-sure.Offset)
+		})
+	})
 }
 
 // pointee returns the view of the pointer that is loaded from v, if one lies there.
