@@ -10,8 +10,8 @@ type Masking uint8
 const (
 	MaskNone    Masking = iota
 	MaskTopByte         // Arm's top-byte-ignore: bits 56 to 63
-	MaskLAM57           // Intel's linear address masking: bits 57 to 62
-	MaskLAM48           // its wider form: bits 48 to 62
+	MaskLAM57           // after Intel's linear address masking: bits 57 to 63
+	MaskLAM48           // its wider form: bits 48 to 63
 )
 
 // Bits returns the bits that are ignored.
@@ -20,9 +20,9 @@ func (k Masking) Bits() uint64 {
 	case MaskTopByte:
 		return 0xff << 56
 	case MaskLAM57:
-		return 0x3f << 57
+		return 0x7f << 57
 	case MaskLAM48:
-		return 0x7fff << 48
+		return 0xffff << 48
 	default:
 		return 0
 	}
@@ -42,7 +42,7 @@ func (s *Space) SetMasking(k Masking) {
 func (m *Machine) Untag(ptr uint64) (addr uint64, ok bool) { return m.untag(ptr, m.Registers.User) }
 
 // untag needs to know who asks, because a user pointer under MaskLAM48 can
-// look like a kernel pointer under MaskTopByte.
+// look like a kernel pointer.
 func (m *Machine) untag(ptr uint64, user bool) (addr uint64, ok bool) {
 	upper, lower := ptr|m.kernel.ignored, ptr&^m.user.ignored
 	isLower := lower>>halfBit == 0
