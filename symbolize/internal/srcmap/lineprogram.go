@@ -1,6 +1,7 @@
 package srcmap
 
 import (
+	"cmp"
 	"slices"
 	"sync"
 )
@@ -53,12 +54,12 @@ func (t *lineTable) run(p *lineProgram, c cursor) error {
 		case opcode >= p.opcodeBase:
 			state.addr += uint64(addrStep[opcode]) * p.instructionSize
 			state.line += uint32(lineStep[opcode])
-			rows = appendRow(rows, start, state)
+			rows = append(rows, state)
 		case opcode == opSetColumn:
 			c.uleb()
 		case opcode == opNegateStmt:
 		case opcode == opCopy:
-			rows = appendRow(rows, start, state)
+			rows = append(rows, state)
 		case opcode == opAdvanceLine:
 			state.line += uint32(c.sleb())
 		case opcode == opSetFile:
@@ -77,6 +78,7 @@ func (t *lineTable) run(p *lineProgram, c cursor) error {
 			case extendedSetAddress:
 				state.addr = operands.uint(uint8(min(length-1, 8)))
 			case extendedEndSequence:
+				rows = rows[:start+len(condense(rows[start:]))]
 				if len(rows) > start && m.live(rows[start].addr, state.addr) {
 					t.sequences = append(t.sequences, span{rows[start].addr, state.addr, uint64(len(t.starts))})
 					t.starts = append(t.starts, start)
@@ -96,18 +98,24 @@ func (t *lineTable) run(p *lineProgram, c cursor) error {
 	return c.err()
 }
 
-// appendRow adds a row to the sequence that begins at start. The last row for an
-// address is the one that counts, and one that only moves the column is not kept.
-func appendRow(rows []row, start int, next row) []row {
-	if len(rows) > start {
-		last := &rows[len(rows)-1]
-		if last.file == next.file && last.line == next.line {
-			return rows
-		}
-		if last.addr == next.addr {
-			*last = next
-			return rows
+// condense orders a sequence's rows in place, and keeps those that change the
+// place. Of several rows for one address, the last counts.
+func condense(rows []row) []row {
+	// Clang leaves assembly in source order, with the code of a .subsection in between.
+	for i := 1; i < len(rows); i++ {
+		if rows[i].addr < rows[i-1].addr {
+			slices.SortStableFunc(rows, func(a, b row) int { return cmp.Compare(a.addr, b.addr) })
+			break
 		}
 	}
-	return append(rows, next)
+	kept := rows[:0]
+	for i, r := range rows {
+		if i+1 < len(rows) && rows[i+1].addr == r.addr {
+			continue
+		}
+		if n := len(kept); n == 0 || kept[n-1].file != r.file || kept[n-1].line != r.line {
+			kept = append(kept, r)
+		}
+	}
+	return kept
 }
