@@ -76,7 +76,7 @@ func (st *stream) take(line *parser.Line) error {
 			st.finish()
 		}
 	}
-	if len(mentions) == 0 && len(st.current.refs) == 0 && len(st.waiting) == 0 {
+	if len(mentions) == 0 && st.current.isEmpty() && len(st.waiting) == 0 {
 		_, err := st.out.Write(line.Raw)
 		return err
 	}

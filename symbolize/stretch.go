@@ -28,6 +28,8 @@ type frameLine struct {
 	rawStart, rawEnd       int
 	prefix, text, end, top int // in parts, each up to the next
 	firstRef, endRef       int
+	// resumed is set if the line's start is already out, so that nothing can go above it.
+	resumed bool
 }
 
 // mark delimits a frame: in the line's message as [parser.Mention] does, and in the stretch's raw text.
@@ -38,8 +40,11 @@ type mark struct {
 
 func (s *stretch) size() int {
 	const overhead = 512 // so that many empty stretches add up too
-	return overhead + len(s.raw) + len(s.parts)
+	const refSize = 32   // counts for a frame whose line is hidden
+	return overhead + len(s.raw) + len(s.parts) + refSize*len(s.refs)
 }
+
+func (s *stretch) isEmpty() bool { return len(s.raw) == 0 && len(s.refs) == 0 }
 
 // isUnderWay reports whether the stretch is past the first lines of a report.
 func (s *stretch) isUnderWay() bool { return s.isReport || s.hasStack }
@@ -67,7 +72,7 @@ func (s *stretch) add(line *parser.Line, mentions []parser.Mention, hideUnreliab
 	if last := &mentions[len(mentions)-1]; hideUnreliable && last.Frame.Unreliable && last.Site == parser.SiteStack {
 		return
 	}
-	held := frameLine{rawStart: len(s.raw), rawEnd: len(s.raw) + len(line.Raw), firstRef: firstRef, endRef: len(s.refs)}
+	held := frameLine{rawStart: len(s.raw), rawEnd: len(s.raw) + len(line.Raw), firstRef: firstRef, endRef: len(s.refs), resumed: line.Resumed}
 	s.raw = append(s.raw, line.Raw...)
 	if held.firstRef == held.endRef {
 		return

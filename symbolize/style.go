@@ -74,7 +74,7 @@ func (s *stretch) appendSyzbot(buf []byte, line *frameLine) []byte {
 	}
 	_, text, _ := s.split(line)
 	for i := line.firstRef; i < line.endRef; i++ {
-		if r, m := &s.refs[i], &s.marks[i]; r.isResolved() && r.showsInlined(text[:m.start]) {
+		if r, m := &s.refs[i], &s.marks[i]; r.isResolved() && !line.resumed && r.showsInlined(text[:m.start]) {
 			buf = s.appendInlineLines(buf, line, r, m)
 		}
 	}
