@@ -3,8 +3,6 @@ package symbolize_test
 import (
 	"bytes"
 	"io"
-	"os"
-	"path/filepath"
 	"testing"
 
 	"github.com/ksplat/ksplat/internal/testenv"
@@ -60,13 +58,4 @@ func BenchmarkRepeating(b *testing.B) {
 			}
 		})
 	}
-}
-
-func readFile(tb testing.TB, elem ...string) []byte {
-	tb.Helper()
-	data, err := os.ReadFile(filepath.Join(elem...))
-	if err != nil {
-		tb.Fatal(err)
-	}
-	return data
 }

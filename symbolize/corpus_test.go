@@ -1,0 +1,48 @@
+package symbolize_test
+
+import (
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/ksplat/ksplat/internal/testenv"
+)
+
+var realKernels = []string{"x86-kasan", "x86-kmsan", "arm64-generic", "arm64-swtags"}
+
+// TestRealLogs gives all kernels at once. They share a release, and only one prints a build id.
+func TestRealLogs(t *testing.T) {
+	var all []string
+	for _, name := range realKernels {
+		all = append(all, testenv.Kernel(t, name))
+	}
+	together := open(t, all...)
+	unplaced := regexp.MustCompile(`(?m)^\[.*\d\]  [\w.]+\+0x\w+/0x\w+( \[.*\])?\r?$`)
+	variable := regexp.MustCompile(`belongs to the variable:.*\n.*`)
+	for i, name := range realKernels {
+		own, wrong := open(t, all[i]), all[(i+1)%len(all)]
+		logs, _ := filepath.Glob(filepath.Join(testenv.Corpus(t, "kernels", name), "*.log"))
+		for _, path := range logs {
+			log := string(readFile(t, path))
+			want := own.text(t, log)
+			if !strings.Contains(want, " [inline]") {
+				t.Errorf("%s has no inlined calls", path)
+			}
+			if line := unplaced.FindString(variable.ReplaceAllString(want, "")); line != "" {
+				t.Errorf("%s: no place for %q", path, line)
+			}
+			if own.text(t, want) != want {
+				t.Errorf("%s: a second pass made changes", path)
+			}
+			if together.text(t, log) != want {
+				t.Errorf("%s: the result differs when other kernels are given too", path)
+			}
+			if open(t, wrong).text(t, log) != log {
+				t.Errorf("%s gained lines from %s", path, wrong)
+			}
+		}
+		own.wantNoProblems(t)
+	}
+	together.wantNoProblems(t)
+}
