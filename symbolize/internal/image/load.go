@@ -40,7 +40,7 @@ func load(path string, unpacked cache.Cache, parse func([]byte) error) (contents
 	if decompressorFor(file.data) == nil {
 		return file.parsedBy(parse)
 	}
-	defer file.close() //nolint:errcheck // Only read from.
+	defer file.close()
 
 	// Naming the copy for the packed bytes means that it can never be stale.
 	name := fmt.Sprintf("%x", sha256.Sum256(file.data))
