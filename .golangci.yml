@@ -12,6 +12,9 @@ linters:
     - usestdlibvars
     - wastedassign
   settings:
+    misspell:
+      ignore-rules:
+        - rela # a kind of ELF relocation
     revive:
       rules:
         - name: context-as-argument

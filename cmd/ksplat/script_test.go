@@ -47,7 +47,7 @@ func expectStatus(ts *testscript.TestScript, negated bool, args []string) {
 	ts.Check(err)
 	got := 0
 	if err := ts.Exec("ksplat", args[1:]...); err != nil {
-		exit, ok := err.(interface{ ExitCode() int }) //nolint:errorlint // Exec does not wrap it.
+		exit, ok := err.(interface{ ExitCode() int })
 		if !ok {
 			ts.Fatalf("%v", err)
 		}
