@@ -34,5 +34,6 @@ servers in DEBUGINFOD_URLS. With no LOG, or -, standard input is read.`,
 	flags.register(cmd)
 	cmd.Flags().TextVar(&format.Style, "style", symbolize.StyleSyzbot, "`LAYOUT` of frames: syzbot, or decode for that of decode_stacktrace.sh")
 	cmd.Flags().BoolVar(&format.HideUnreliable, "hide-unreliable", false, `drop the frames marked "?"`)
+	_ = cmd.RegisterFlagCompletionFunc("style", cobra.FixedCompletions([]string{"syzbot", "decode"}, cobra.ShellCompDirectiveNoFileComp))
 	return cmd
 }
