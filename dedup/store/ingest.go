@@ -13,7 +13,7 @@ import (
 const (
 	// batchSize is the most reports in one transaction.
 	batchSize = 5000
-	// flushEvery is the longest that a report waits to be committed.
+	// flushEvery is the longest that a report waits for its transaction, and that one lasts.
 	flushEvery = time.Second
 )
 
@@ -163,33 +163,36 @@ func (in *Ingest) writeRecords(ctx context.Context, records <-chan record) error
 	}
 }
 
+// commit stores a batch. Over a slow link that takes several transactions, so that
+// other writers get their turn.
 func (in *Ingest) commit(ctx context.Context, batch []record) error {
-	if len(batch) == 0 {
-		return nil
-	}
-	added := 0
-	err := in.store.write(ctx, func(t *tx) error {
-		w, err := newReportWriter(t, in.store.temporary)
-		if err != nil {
-			return err
-		}
-		for i := range batch {
-			isNew, err := w.put(&batch[i])
+	for len(batch) > 0 {
+		done, added := 0, 0
+		err := in.store.write(ctx, func(t *tx) error {
+			w, err := newReportWriter(t, in.store.temporary)
 			if err != nil {
 				return err
 			}
-			if isNew {
-				added++
+			for start := time.Now(); done < len(batch) && time.Since(start) < flushEvery; done++ {
+				isNew, err := w.put(&batch[done])
+				if err != nil {
+					return err
+				}
+				if isNew {
+					added++
+				}
+				in.signatures[batch[done].signature.id] = true
 			}
-			in.signatures[batch[i].signature.id] = true
+			return w.finish()
+		})
+		if err != nil {
+			return err
 		}
-		return w.finish()
-	})
-	if err == nil {
 		in.outcome.Added += added
-		in.outcome.Known += len(batch) - added
+		in.outcome.Known += done - added
+		batch = batch[done:]
 	}
-	return err
+	return nil
 }
 
 // conclude settles the buckets, and finds those that are news of this run. It does

@@ -8,6 +8,7 @@ import (
 	"time"
 	"unicode"
 	"unicode/utf16"
+	"unicode/utf8"
 
 	"github.com/ksplat/ksplat/dedup"
 	"github.com/ksplat/ksplat/dedup/internal/summary"
@@ -67,21 +68,22 @@ func JSON(w io.Writer, snapshot *store.Snapshot, buckets []store.Bucket, options
 		if err != nil {
 			return err
 		}
-		writeInert(out, line)
+		fmt.Fprintf(out, "%s\n", inert(line))
 	}
 	return out.Flush()
 }
 
-// writeInert also escapes the control characters that JSON allows, such as U+009B.
-func writeInert(out *bufio.Writer, line []byte) {
+// inert also escapes the control characters that JSON allows, such as U+009B.
+func inert(line []byte) []byte {
+	escaped := make([]byte, 0, len(line))
 	for _, r := range string(line) {
 		if unicode.IsGraphic(r) {
-			out.WriteRune(r)
+			escaped = utf8.AppendRune(escaped, r)
 			continue
 		}
 		for _, unit := range utf16.AppendRune(nil, r) {
-			fmt.Fprintf(out, `\u%04x`, unit)
+			escaped = fmt.Appendf(escaped, `\u%04x`, unit)
 		}
 	}
-	out.WriteByte('\n')
+	return escaped
 }

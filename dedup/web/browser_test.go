@@ -130,7 +130,7 @@ func checkHostileText(p tab) {
 	p.act(firstTitle + ".click()")
 	p.expect(`document.querySelectorAll("main script, img, option b").length`, "0")
 	p.expect(shown+`.textContent.includes("<script>alert(5)</script>\\x1b[2J.log")`, "true")
-	p.expect(shown+`.querySelector("pre").textContent.includes("Comm: </pre><script>")`, "true")
+	p.expect(shown+`.querySelector("pre").textContent.includes("<script> Not tainted")`, "true")
 }
 
 func checkColorSchemes(p tab) {

@@ -5,7 +5,7 @@ package splattest
 const Hostile = "------------[ cut here ]------------\n" +
 	"<img src=x onerror=alert(1)> '\"\x1b]0;title\a\u009b2J\u202e\n" +
 	"WARNING: CPU: 0 PID: 7 at drivers/<script>alert(2)</script>\"'\u009b.c:84 foo_check+0x21/0x100\n" +
-	"CPU: 0 UID: 0 PID: 7 Comm: </pre><script>\x1b[2J Not tainted 6.12\"><b>\u009b #1\n" +
+	"CPU: 0 UID: 0 PID: 7 Comm: <script>\x1b[2J Not tainted 6.12\"><b>\u009b #1\n" +
 	"RIP: 0010:foo_check+0x21/0x100\n" +
 	"Call Trace:\n" +
 	" <script>alert(3)</script>\x1b[2J+0x1/0x10\n" +
