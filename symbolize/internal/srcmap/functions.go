@@ -42,15 +42,20 @@ func (u *Unit) functionTable() (*functionTable, error) {
 }
 
 // inlinedAt returns the inlined calls that cover addr, innermost first.
-func (u *Unit) inlinedAt(addr uint64) ([]inlineSite, error) {
+func (u *Unit) inlinedAt(addr, function uint64) ([]inlineSite, error) {
 	functions, err := u.functionTable()
 	if err != nil {
 		return nil, err
 	}
-	offset, found := functions.spans.find(addr)
+	covering, found := functions.spans.find(addr)
 	if !found {
-		return nil, nil // assembly, or the padding between functions
+		if covering, found = functions.spans.find(function); !found {
+			return nil, nil // assembly
+		}
+		// Padding has the line of the instruction before it, so it needs that one's calls too.
+		addr = covering.high - 1
 	}
+	offset := covering.owner
 	b := functions.bodies[offset]
 	if b == nil {
 		if b, err = u.readBody(offset); err != nil {

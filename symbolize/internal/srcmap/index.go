@@ -19,17 +19,17 @@ func (m *Map) unitAt(addr, function uint64) (*Unit, error) {
 	if !index.read {
 		m.readAranges()
 	}
-	if offset, ok := index.listed.find(addr); ok {
-		return m.unit(offset)
+	if s, ok := index.listed.find(addr); ok {
+		return m.unit(s.owner)
 	}
-	if offset, ok := index.listed.find(function); ok {
-		return m.unit(offset)
+	if s, ok := index.listed.find(function); ok {
+		return m.unit(s.owner)
 	}
 	if !index.scanned {
 		m.scanUnlisted()
 	}
-	if offset, ok := index.unlisted.find(addr); ok {
-		return m.unit(offset)
+	if s, ok := index.unlisted.find(addr); ok {
+		return m.unit(s.owner)
 	}
 	return nil, index.scanErr
 }

@@ -35,7 +35,7 @@ func (t *lineTable) find(addr uint64) (row, bool) {
 	if !found {
 		return row{}, false
 	}
-	rows := t.rows[t.starts[sequence]:t.starts[sequence+1]]
+	rows := t.rows[t.starts[sequence.owner]:t.starts[sequence.owner+1]]
 	after := sort.Search(len(rows), func(i int) bool { return rows[i].addr > addr })
 	if after == 0 {
 		return row{}, false

@@ -60,14 +60,14 @@ func New(sections Sections) *Map {
 // Lookup returns the chain of calls at addr, innermost first, and the unit that
 // holds it. Both are nil where the DWARF says nothing about addr.
 //
-// function is the address of the symbol that covers addr. It spares a search of
-// all units when addr is in the padding after that function.
+// function is the address of the symbol that covers addr. It counts when addr is
+// in the padding after that function.
 func (m *Map) Lookup(addr, function uint64) ([]Call, *Unit, error) {
 	unit, err := m.unitAt(addr, function)
 	if unit == nil {
 		return nil, nil, err
 	}
-	calls, err := unit.lookup(addr)
+	calls, err := unit.lookup(addr, function)
 	switch {
 	case err != nil:
 		return nil, nil, fmt.Errorf("corrupt DWARF in the unit at %#x: %w", unit.Offset, err)
@@ -95,7 +95,7 @@ func (u *Unit) Decode() {
 	}
 }
 
-func (u *Unit) lookup(addr uint64) ([]Call, error) {
+func (u *Unit) lookup(addr, function uint64) ([]Call, error) {
 	lines, err := u.lineTable()
 	if err != nil {
 		return nil, err
@@ -104,7 +104,7 @@ func (u *Unit) lookup(addr uint64) ([]Call, error) {
 	if !found {
 		return nil, nil
 	}
-	inlined, err := u.inlinedAt(addr)
+	inlined, err := u.inlinedAt(addr, function)
 	if err != nil {
 		return nil, err
 	}

@@ -30,16 +30,16 @@ func (l spanList) sort() {
 	})
 }
 
-func (l spanList) find(addr uint64) (owner uint64, found bool) {
+func (l spanList) find(addr uint64) (span, bool) {
 	// Spans rarely nest, as when assembly embeds a function in another.
 	const lookBack = 8
 	end := sort.Search(len(l), func(i int) bool { return l[i].low > addr })
 	for i := end - 1; i >= max(0, end-lookBack); i-- {
 		if addr < l[i].high {
-			return l[i].owner, true
+			return l[i], true
 		}
 	}
-	return 0, false
+	return span{}, false
 }
 
 // appendSpans appends the ranges of an extent, under the given owner.
