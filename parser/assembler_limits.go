@@ -115,8 +115,9 @@ func (a *assembler) emit(d *draft) {
 	if report := d.finish(); report != nil {
 		a.done, a.reported = append(a.done, report), true
 	}
-	// Only small buffers are worth keeping.
-	if len(a.spare) < maxOpenReports && (len(a.spare) == 0 || cap(d.text.buf) <= maxLineBytes) {
+	// A few spare drafts may keep large buffers.
+	const largeSpares = 4
+	if len(a.spare) < maxOpenReports && (len(a.spare) < largeSpares || cap(d.text.buf) <= maxLineBytes) {
 		a.spare = append(a.spare, d)
 	}
 }

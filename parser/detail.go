@@ -51,10 +51,7 @@ var detailIndex = sync.OnceValue(func() *pattern.Index[detail] {
 	return index
 })
 
-func (d *draft) takeDetail(line *Line, text []byte, mentions []Mention) bool {
-	if d.shadow.take(line.Text, text) {
-		return true
-	}
+func (d *draft) takeDetail(text []byte, mentions []Mention) bool {
 	if isRule(text) {
 		return d.takeRule(text)
 	}

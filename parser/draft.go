@@ -72,13 +72,17 @@ func (d *draft) offer(line *Line) verdict {
 	if d.ended {
 		return d.offerEpilogue(line, text)
 	}
+	if d.shadow.take(line.Text, text) {
+		d.text.take(line.Text, false)
+		return lineTaken
+	}
 	mentions := d.scan(line)
 	switch {
 	case d.takeMentions(mentions, text) || d.takePlacedName(text):
 		d.text.take(line.Text, true)
 	case d.isAnotherDump(text):
 		return lineOfAnother
-	case d.takeIdentity(line) || d.takeDetail(line, text, mentions) || d.takeRegisters(text):
+	case d.takeIdentity(line) || d.takeDetail(text, mentions) || d.takeRegisters(text):
 		d.text.take(line.Text, false)
 	default:
 		return lineUnknown

@@ -25,12 +25,17 @@ type LineSource interface {
 	Next() (*Line, error)
 }
 
-// ReportsFrom is like [Reports], for a caller that wants to see the lines too.
+// ReportsFrom is like [Reports], for a caller that wants to see the lines too,
+// by wrapping a [LineReader].
 func ReportsFrom(lines LineSource) iter.Seq2[*Report, error] {
 	return func(yield func(*Report, error) bool) {
 		a := newAssembler()
+		reader, canSkim := lines.(*LineReader)
 		pauses := 0
 		for {
+			if canSkim && len(a.open) == 0 {
+				reader.skim(a.openings)
+			}
 			line, err := lines.Next()
 			switch {
 			case err == nil:

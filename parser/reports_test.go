@@ -3,6 +3,7 @@ package parser_test
 import (
 	"encoding/json"
 	"errors"
+	"fmt"
 	"io"
 	"os"
 	"path/filepath"
@@ -15,6 +16,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 	"github.com/rogpeppe/go-internal/txtar"
+	"pgregory.net/rapid"
 
 	"github.com/ksplat/ksplat/parser"
 )
@@ -217,6 +219,38 @@ func TestTextHasOnlyTheReport(t *testing.T) {
 	if len(reports) != 1 || reports[0].Text != shortWarning {
 		t.Fatalf("got %+v", reports)
 	}
+}
+
+// Reports skims over dull lines, which a wrapped reader has to give out one by one.
+func TestSkimmingChangesNothing(t *testing.T) {
+	pieces := []string{
+		"eth0: link is up now\n", "usb 1-1: new device [1234:5678]\n", "ACPI: found table FACP\r\n", "ACPI: found table APIC\n", "\n",
+		"BUG: Bad rss-counter state mm:0000000000000001\n", "\x1b[31mBUG: workqueue lockup - pool\n", "\xff\xfeBUG: workqueue lockup - pool\n",
+		"eth0: no line end here", "eth0: two messages#012BUG: workqueue lockup\n", "int3 was hit: 0000 [#1]\n", " ring_read+0x10/0x40\n",
+		"guest kernel: BUG: workqueue lockup\n", "kernel BUG at fs/ring.c:9!\n", "Linux version 6.12.0 (a@b) (gcc) #1 SMP\n",
+	}
+	rapid.Check(t, func(t *rapid.T) {
+		var log strings.Builder
+		for i, piece := range rapid.SliceOfN(rapid.SampledFrom(pieces), 0, 30).Draw(t, "pieces") {
+			for j := range rapid.IntRange(0, 40).Draw(t, "dull lines") {
+				fmt.Fprintf(&log, "[%5d.%06d][   T54] %s", i, j, pieces[j%4])
+			}
+			fmt.Fprintf(&log, "[%5d.900000][   T54] %s", i, piece)
+		}
+		var want, got []*parser.Report
+		reader := parser.NewLineReader(strings.NewReader(log.String()))
+		defer reader.Close()
+		for report, err := range parser.ReportsFrom(struct{ parser.LineSource }{reader}) {
+			if err != nil {
+				t.Fatal(err)
+			}
+			want = append(want, report)
+		}
+		slices.SortStableFunc(want, func(a, b *parser.Report) int { return a.Line - b.Line })
+		if got = parseText(t, log.String()); !reflect.DeepEqual(want, got) {
+			t.Fatalf("-line by line +skimmed:\n%s", cmp.Diff(want, got))
+		}
+	})
 }
 
 func TestReadErrorComesAfterTheReports(t *testing.T) {

@@ -91,6 +91,22 @@ func (r *Reader) Next(rec *Record) error {
 	return nil
 }
 
+// Buffered returns the plain text that has been read beyond the last record, from
+// the start of a line. It is empty while records are more than slices of the input.
+func (r *Reader) Buffered() []byte {
+	s := &r.lines
+	if r.decoder != nil || r.sniffs < sniffLines || s.sent > 0 || s.overlong || !s.sawLF {
+		return nil
+	}
+	return s.buf[s.pos:]
+}
+
+// Skip passes over the first bytes of [Reader.Buffered], which are so many whole lines.
+func (r *Reader) Skip(length, lines int) {
+	r.lines.pos += length
+	r.lines.lines += lines
+}
+
 func (r *Reader) open() {
 	if isLive(r.in) {
 		r.done = make(chan struct{})

@@ -9,7 +9,7 @@ import (
 // by its first four bytes.
 type Filter struct {
 	bits [1 << filterBits / 64]uint64
-	// short marks the first bytes of patterns with fewer than four fixed ones.
+	// short marks the first bytes of patterns with fewer than three fixed ones.
 	short [256]bool
 }
 
@@ -19,15 +19,24 @@ func filterKey(text []byte) uint32 {
 	return binary.LittleEndian.Uint32(text) * 0x9e3779b1 >> (32 - filterBits)
 }
 
-// Add registers a pattern, which must start with a literal.
+// Add registers a pattern, which must start with a literal. A space among its
+// first bytes stands for one space only.
 func (f *Filter) Add(pattern string) {
-	const width = 4
-	// A space may stand for any blanks, but the kernel's first is always a space.
-	if len(pattern) < width || strings.ContainsAny(pattern[:width-1], "% ") || pattern[width-1] == '%' {
+	fixed, _, _ := strings.Cut(pattern, "%")
+	switch {
+	case len(fixed) >= 4:
+		f.set([]byte(fixed))
+	case len(fixed) == 3:
+		for last := range 256 {
+			f.set(append([]byte(fixed), byte(last)))
+		}
+	default:
 		f.short[pattern[0]] = true
-		return
 	}
-	key := filterKey([]byte(pattern))
+}
+
+func (f *Filter) set(start []byte) {
+	key := filterKey(start)
 	f.bits[key/64] |= 1 << (key % 64)
 }
 

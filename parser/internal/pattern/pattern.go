@@ -125,10 +125,11 @@ func (m *matcher) piece(fields *Fields) bool {
 			}
 			pattern, text = pattern[1:], rest
 		case c != '%':
-			if len(text) == 0 || text[0] != c {
+			n := literalRun(pattern, text)
+			if n == 0 {
 				return false
 			}
-			pattern, text = pattern[1:], text[1:]
+			pattern, text = pattern[n:], text[n:]
 		case pattern[1] == 's':
 			m.pattern, m.text = pattern, text
 			return true
@@ -149,6 +150,19 @@ func (m *matcher) piece(fields *Fields) bool {
 	}
 	m.pattern, m.text = "", text
 	return true
+}
+
+// literalRun returns how far a pattern and a text are the same, short of a verb.
+// It does not end on a space, which may stand for more blanks.
+func literalRun(pattern string, text []byte) int {
+	n, limit := 0, min(len(pattern), len(text))
+	for n < limit && pattern[n] == text[n] && pattern[n] != '%' {
+		n++
+	}
+	if n > 0 && pattern[n-1] == ' ' {
+		n--
+	}
+	return n
 }
 
 // span returns the part of text that a verb captures, empty if there is none.

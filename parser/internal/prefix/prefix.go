@@ -80,6 +80,10 @@ func (r *Reader) Read(line []byte, p *Prefix) {
 	if bytes.IndexByte(line[p.End:], '[') >= 0 {
 		r.readUpToUptime(line, p)
 	}
+	if p.End == 0 {
+		p.End = loginPromptEnd(line)
+		p.Margin = p.End
+	}
 	if p.known = p.End; r.shape.active() && len(line) > 0 {
 		r.Apply(line, p)
 	}
@@ -211,6 +215,14 @@ func readQuote(line []byte, i int, p *Prefix) int {
 		return i
 	}
 	return separator(line, i+1)
+}
+
+// loginPromptEnd returns the end of a "host login: " that a message was printed after, or 0.
+func loginPromptEnd(line []byte) int {
+	if end, ok := ascii.HasAny(line, ascii.SkipWord(line, 0), " login: "); ok {
+		return end
+	}
+	return 0
 }
 
 // isDictionary matches " SUBSYSTEM=usb", which follows a record of /dev/kmsg.

@@ -53,6 +53,20 @@ func (u *usual) read(line []byte, p *Prefix) bool {
 	return true
 }
 
+// ReadPlain is a quick Read for a line whose only prefix is the kernel's own. It
+// reports false for any other line, and for one that may hold a second message.
+func (r *Reader) ReadPlain(line []byte, p *Prefix) bool {
+	if r.shape.active() {
+		return false
+	}
+	if !r.usual.read(line, p) {
+		if r.usual.remember(line); !r.usual.read(line, p) {
+			return false
+		}
+	}
+	return !r.mayBeForm(line, p.End) && findUptime(line, p.End) < 0
+}
+
 // secondsOf returns the bytes before the dot, which must be eight at most.
 func (u *usual) secondsOf(line []byte) uint64 {
 	return binary.LittleEndian.Uint64(line) << (64 - 8*u.dot)
@@ -74,8 +88,12 @@ func (r *Reader) mayBeForm(line []byte, i int) bool {
 		return false
 	}
 	switch line[i] {
-	case '[', '<', '-', '.', '(', 'I':
+	case '[', '<', '-', '(':
 		return true
+	case '.', 'I': // the marks of MediaTek and Samsung, before a bracket
+		if next := line[i+1]; next == '(' || next == '[' {
+			return true
+		}
 	case ' ':
 		return line[i+1] == '['
 	}
