@@ -162,7 +162,7 @@ func (s *Symbolizer) locateBare(im *image.Image, r *ref, addr uint64, p *passage
 	start := code.Addr(function)
 	at := p.addressOf(im, r, start, addr-start)
 	r.found = location{
-		image: im, start: start, addr: at, calls: s.callsAt(im, at),
+		image: im, start: start, addr: at, calls: s.callsOf(im, im.Chain(at)),
 		name: code.Name(function), offset: addr - start, size: im.SizeOf(function),
 	}
 }

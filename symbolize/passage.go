@@ -82,6 +82,16 @@ func (r *ref) matchIn(im *image.Image) *image.Match {
 	return r.match
 }
 
+// hasWork is false for a passage that is already symbolized.
+func (p *passage) hasWork() bool {
+	for i := range p.refs {
+		if !p.refs[i].placed {
+			return true
+		}
+	}
+	return false
+}
+
 // wantsOffset reports whether a later "Kernel Offset:" line could change the passage's result.
 func (p *passage) wantsOffset() bool {
 	if p.kernel.Offset.Known {
@@ -92,7 +102,7 @@ func (p *passage) wantsOffset() bool {
 		switch r := &p.refs[i]; {
 		case r.frame.Module != "":
 		case r.isBare():
-			bare = true
+			bare = bare || !r.frame.Unreliable // a guess is not worth waiting for
 		case r.frame.Addr.Known:
 			return false // the frame gives the offset away
 		}

@@ -13,7 +13,7 @@ import (
 // resolve finds the location of each frame of a passage that a fitting file can place.
 func (s *Symbolizer) resolve(p *passage, b *boot) {
 	b.learn(p)
-	if slices.ContainsFunc(p.refs, func(r ref) bool { return !r.placed }) {
+	if p.hasWork() {
 		p.markLateExact()
 		if err := image.Guard(func() { s.resolveFiles(p, b) }); err != nil {
 			s.problems.unreadable("", err)
@@ -146,14 +146,16 @@ func (s *Symbolizer) placeIn(im *image.Image, c *claim) {
 // locate looks up a named frame in the function at start.
 func (s *Symbolizer) locate(im *image.Image, r *ref, start uint64, p *passage) {
 	addr := p.addressOf(im, r, start, r.frame.Offset.Value)
-	r.found = location{image: im, start: start, addr: addr, calls: s.callsAt(im, addr)}
+	r.found = location{image: im, start: start, addr: addr, calls: s.callsOf(im, im.ChainIn(r.match, addr))}
 }
 
-func (s *Symbolizer) callsAt(im *image.Image, addr uint64) []image.Call {
-	chain := im.Chain(addr)
-	if errors.Is(chain.Err, srcmap.ErrSplit) {
+// callsOf returns a chain's calls, and reports what was wrong with its DWARF.
+func (s *Symbolizer) callsOf(im *image.Image, chain *image.Chain) []image.Call {
+	switch {
+	case chain.Err == nil:
+	case errors.Is(chain.Err, srcmap.ErrSplit):
 		s.problems.note(topic{kind: NoLines, path: im.Path}, func() error { return chain.Err })
-	} else if chain.Err != nil {
+	default:
 		s.problems.unreadable(im.Path, chain.Err)
 	}
 	return chain.Calls

@@ -2,7 +2,6 @@ package symbolize
 
 import (
 	"bytes"
-	"slices"
 
 	"github.com/ksplat/ksplat/parser"
 )
@@ -15,7 +14,7 @@ type stretch struct {
 	lines []frameLine
 	// marks says where each of the passage's refs stands in its line.
 	marks []mark
-	// parts holds the prefix, message and line end of each line in lines.
+	// parts holds the prefix, message and line end of the lines that have more than those, such as colours.
 	parts []byte
 
 	// stacks counts the headings so far.
@@ -26,7 +25,8 @@ type stretch struct {
 // frameLine is a line that has frames. Its numbers are offsets into the stretch.
 type frameLine struct {
 	rawStart, rawEnd       int
-	prefix, text, end, top int // in parts, each up to the next
+	prefix, text, end, top int // each up to the next, in parts or else in raw
+	inParts                bool
 	firstRef, endRef       int
 	// resumed is set if the line's start is already out, so that nothing can go above it.
 	resumed bool
@@ -64,7 +64,7 @@ func (s *stretch) add(line *parser.Line, mentions []parser.Mention, hideUnreliab
 	}
 	firstRef := len(s.refs)
 	// Any other frame on a line of inlined calls is a copy from the line below.
-	if !slices.ContainsFunc(mentions, func(m parser.Mention) bool { return m.Frame.Inline }) {
+	if !hasInlined(mentions) {
 		for i := range mentions {
 			s.addMention(line, &mentions[i])
 		}
@@ -77,14 +77,25 @@ func (s *stretch) add(line *parser.Line, mentions []parser.Mention, hideUnreliab
 	if held.firstRef == held.endRef {
 		return
 	}
-	held.prefix = len(s.parts)
-	s.parts = append(s.parts, line.Prefix()...)
-	held.text = len(s.parts)
-	s.parts = append(s.parts, line.Text...)
-	held.end = len(s.parts)
-	s.parts = append(s.parts, line.End()...)
-	held.top = len(s.parts)
+	prefix, end := line.Prefix(), line.End()
+	held.prefix = held.rawStart
+	if held.inParts = len(prefix)+len(line.Text)+len(end) != len(line.Raw); held.inParts {
+		held.prefix = len(s.parts)
+		s.parts = append(append(append(s.parts, prefix...), line.Text...), end...)
+	}
+	held.text = held.prefix + len(prefix)
+	held.end = held.text + len(line.Text)
+	held.top = held.end + len(end)
 	s.lines = append(s.lines, held)
+}
+
+func hasInlined(mentions []parser.Mention) bool {
+	for i := range mentions {
+		if mentions[i].Frame.Inline {
+			return true
+		}
+	}
+	return false
 }
 
 func (s *stretch) addMention(line *parser.Line, m *parser.Mention) {
@@ -92,7 +103,9 @@ func (s *stretch) addMention(line *parser.Line, m *parser.Mention) {
 		return
 	}
 	s.hasStack = s.hasStack || m.Site == parser.SiteStack
-	s.refs = append(s.refs, ref{frame: m.Frame, site: m.Site, placed: m.Placed, stack: stackID{line.Caller, s.stacks}, line: line.Number})
+	s.refs = append(s.refs, ref{}) // filled in place, since a ref is large
+	r := &s.refs[len(s.refs)-1]
+	r.frame, r.site, r.placed, r.stack, r.line = m.Frame, m.Site, m.Placed, stackID{line.Caller, s.stacks}, line.Number
 	s.marks = append(s.marks, mark{
 		start: m.Start, end: m.End, tail: m.Tail,
 		rawStart: len(s.raw) + line.RawOffset(m.Start), rawEnd: len(s.raw) + line.RawEnd(m.End),
@@ -101,5 +114,9 @@ func (s *stretch) addMention(line *parser.Line, m *parser.Mention) {
 
 // split returns a line's prefix, message and line end.
 func (s *stretch) split(line *frameLine) (prefix, text, end []byte) {
-	return s.parts[line.prefix:line.text], s.parts[line.text:line.end], s.parts[line.end:line.top]
+	from := s.raw
+	if line.inParts {
+		from = s.parts
+	}
+	return from[line.prefix:line.text], from[line.text:line.end], from[line.end:line.top]
 }

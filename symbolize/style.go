@@ -5,7 +5,6 @@ import (
 	"bytes"
 	"fmt"
 	"slices"
-	"strconv"
 
 	"github.com/ksplat/ksplat/internal/termtext"
 	"github.com/ksplat/ksplat/parser"
@@ -94,7 +93,7 @@ func (s *stretch) appendSyzbot(buf []byte, line *frameLine) []byte {
 		}
 		copied = m.rawEnd
 		if calls := r.found.calls; len(calls) > 0 {
-			buf = appendPlace(append(buf, ' '), &calls[len(calls)-1])
+			buf = append(append(buf, ' '), calls[len(calls)-1].Place...)
 		}
 	}
 	return append(buf, s.raw[copied:line.rawEnd]...)
@@ -124,7 +123,7 @@ func (s *stretch) appendInlineLines(buf []byte, line *frameLine, r *ref, m *mark
 		if r.isBare() {
 			buf = append(append(buf, text[m.start:m.end]...), ' ')
 		}
-		buf = appendPlace(append(append(buf, call.Func...), ' '), call)
+		buf = append(append(append(buf, call.Func...), ' '), call.Place...)
 		buf = append(append(append(buf, " [inline]"...), text[m.end:]...), end...)
 	}
 	return buf
@@ -150,7 +149,7 @@ func (s *stretch) appendDecoded(buf []byte, line *frameLine) []byte {
 		}
 		separator := " ("
 		for j := range r.found.calls {
-			message, separator = appendPlace(append(message, separator...), &r.found.calls[j]), " "
+			message, separator = append(append(message, separator...), r.found.calls[j].Place...), " "
 		}
 		message = append(message, ')')
 		if r.frame.Module != "" {
@@ -177,8 +176,4 @@ func (r *ref) shownName() string {
 		return name
 	}
 	return image.Demangle(name)
-}
-
-func appendPlace(buf []byte, call *image.Call) []byte {
-	return strconv.AppendInt(append(append(buf, call.File...), ':'), int64(call.Line), 10)
 }

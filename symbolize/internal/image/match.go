@@ -4,6 +4,7 @@ import (
 	"debug/elf"
 	"strconv"
 	"strings"
+	"sync/atomic"
 
 	"github.com/ksplat/ksplat/symbolize/internal/symtab"
 )
@@ -38,6 +39,8 @@ type Match struct {
 	Starts []uint64
 	// Size is the size in the file, where it is not the printed one.
 	Size uint64
+
+	lastChain atomic.Pointer[Chain]
 }
 
 // maxUnprepared bounds the list that [Image.Prepare] works from.

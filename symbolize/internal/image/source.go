@@ -4,6 +4,7 @@ import (
 	"errors"
 	"runtime"
 	"slices"
+	"strconv"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -22,6 +23,8 @@ type Call struct {
 	// File is relative to the source root.
 	File string
 	Line int
+	// Place is "File:Line", formatted once for the many times that a log repeats it.
+	Place string
 }
 
 // Chain is what the DWARF says about an address. It must not be changed.
@@ -32,6 +35,8 @@ type Chain struct {
 	Unit uint64
 	// Err tells of damage. With [srcmap.ErrSplit], Calls is still filled in.
 	Err error
+
+	addr uint64
 }
 
 // Chain returns the source places of the instruction at addr.
@@ -44,7 +49,18 @@ func (im *Image) Chain(addr uint64) *Chain {
 			clear(im.chains)
 		}
 		chain = im.lookUp(addr)
+		chain.addr = addr
 		im.chains[addr] = chain
+	}
+	return chain
+}
+
+// ChainIn is [Image.Chain] for an address in a matched frame. It is quicker when the frame repeats.
+func (im *Image) ChainIn(m *Match, addr uint64) *Chain {
+	chain := m.lastChain.Load()
+	if chain == nil || chain.addr != addr {
+		chain = im.Chain(addr)
+		m.lastChain.Store(chain)
 	}
 	return chain
 }
@@ -64,7 +80,8 @@ func (im *Image) lookUp(addr uint64) *Chain {
 	chain := &Chain{Calls: make([]Call, len(calls)), Unit: unit.Offset, Err: err}
 	roots := im.rootsOf(unit)
 	for i, call := range calls {
-		chain.Calls[i] = Call{termtext.Escape(Demangle(call.Func)), termtext.Escape(roots.relative(call.File)), call.Line}
+		file := termtext.Escape(roots.relative(call.File))
+		chain.Calls[i] = Call{Func: termtext.Escape(Demangle(call.Func)), File: file, Line: call.Line, Place: file + ":" + strconv.Itoa(call.Line)}
 	}
 	return chain
 }
