@@ -49,6 +49,11 @@ func (f *File) Contents(name string) ([]byte, error) {
 	return data, nil
 }
 
+// IsPacked reports whether the section is compressed.
+func (s *Section) IsPacked() bool {
+	return s.Flags&elf.SHF_COMPRESSED != 0 || strings.HasPrefix(s.Name, ".zdebug_")
+}
+
 // unpack returns the section's plain bytes, and whether they are a copy.
 func (f *File) unpack(s *Section) (data []byte, owned bool, err error) {
 	const legacyHeader, narrowHeader, wideHeader = 12, 12, 24

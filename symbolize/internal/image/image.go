@@ -70,12 +70,23 @@ func (im *Image) parse(data []byte) error {
 	}
 	im.ELF, im.BuildID = file, file.BuildID()
 	im.hasLines = file.Has(".debug_line") && file.Has(".debug_info") && im.HasSymbols()
-	im.Code = sync.OnceValue(func() *symtab.Table { return symtab.Code(file) })
+	im.Code = sync.OnceValue(im.readCode)
 	im.Data = sync.OnceValue(func() *symtab.Table { return symtab.Data(file) })
 	im.Release = sync.OnceValues(file.Release)
 	im.source = sync.OnceValues(im.readSource)
 	im.root = sync.OnceValue(im.findRoot)
 	return nil
+}
+
+// readCode indexes the DWARF on another core meanwhile, since lookups nearly always
+// follow. Unpacking or relocating it is too much to spend on a file that may not fit.
+func (im *Image) readCode() *symtab.Table {
+	var indexing sync.WaitGroup
+	defer indexing.Wait()
+	if im.hasLines && !im.IsModule() && !im.ELF.Section(".debug_info").IsPacked() {
+		indexing.Go(func() { _, _ = im.source() })
+	}
+	return symtab.Code(im.ELF)
 }
 
 func (im *Image) parseSystemMap(text []byte) error {

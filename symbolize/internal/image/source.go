@@ -149,7 +149,12 @@ func (im *Image) readSource() (*srcmap.Map, error) {
 	if err := group.Wait(); err != nil {
 		return nil, err
 	}
-	return srcmap.New(sections), nil
+	source := srcmap.New(sections)
+	var codeSize uint64
+	if text := im.ELF.Section(".text"); text != nil {
+		codeSize = text.Size
+	}
+	return source, Guard(func() { source.Index(codeSize) })
 }
 
 // Demangle returns a Rust or C++ name as its source spells it, and any other name unchanged.

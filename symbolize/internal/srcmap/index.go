@@ -34,6 +34,18 @@ func (m *Map) unitAt(addr, function uint64) (*Unit, error) {
 	return nil, index.scanErr
 }
 
+// Index does ahead of time what the first lookup would, given how many bytes of code there are.
+func (m *Map) Index(codeSize uint64) {
+	m.readAranges()
+	var listed uint64
+	for _, s := range m.index.listed {
+		listed += s.high - s.low
+	}
+	if listed < codeSize/2 {
+		m.scanUnlisted()
+	}
+}
+
 // readAranges reads up to the first damage. The scan covers what is left.
 func (m *Map) readAranges() {
 	index, section := &m.index, m.sections.Aranges
