@@ -37,6 +37,7 @@ or input that could not be read.`,
 		newServeCommand(),
 		newVersionCommand(),
 		newManCommand(),
+		newRunCommand(),
 	)
 	return root
 }

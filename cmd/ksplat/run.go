@@ -1,0 +1,148 @@
+package main
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/ksplat/ksplat/internal/runflags"
+	"github.com/ksplat/ksplat/runtime"
+	"github.com/ksplat/ksplat/symbolize"
+)
+
+// maxGuestSize is far above the largest image with its DWARF.
+const maxGuestSize = 512 << 20
+
+type runCommand struct {
+	runflags.Flags
+	buildFlags *pflag.FlagSet
+	output     string
+	buildOnly  bool
+	symbolize  bool
+}
+
+func newRunCommand() *cobra.Command {
+	r := &runCommand{buildFlags: pflag.NewFlagSet("build", pflag.ContinueOnError)}
+	cmd := &cobra.Command{
+		Use:   "run [flags] [GUEST.c... | GUEST.elf]",
+		Short: "Run kernel C under a sanitizer, and print the kernel's console",
+		Long: `Run kernel C on a small emulated arm64 kernel, and print what Linux 6.12 would.
+
+C files are compiled with Clang and the kernel's own sanitizer flags. An ELF file
+kept with -o needs no compiler, and knows its sanitizer. The guest starts at
+module_init, or at each --entry. The same seed gives the same output.
+
+The exit status is 1 if the kernel printed a report.`,
+		Example: `  ksplat run --symbolize bug.c
+  ksplat run --sanitizer kasan-sw-tags --entry probe --entry remove driver.c
+  ksplat run -o bug.elf bug.c | ksplat explain -k bug.elf
+  ksplat run --seed 7 --caller-ids bug.elf`,
+		RunE: r.run,
+	}
+	r.RegisterBuild(r.buildFlags)
+	r.buildFlags.StringVarP(&r.output, "output", "o", "", "keep the ELF as `FILE`")
+	r.buildFlags.BoolVarP(&r.buildOnly, "build-only", "c", false, "write the ELF for -o, and do not run it")
+	flags := cmd.Flags()
+	flags.AddFlagSet(r.buildFlags)
+	r.RegisterRun(flags)
+	flags.BoolVar(&r.symbolize, "symbolize", false, "add source lines to the output")
+	return cmd
+}
+
+func (r *runCommand) run(cmd *cobra.Command, args []string) error {
+	if r.buildOnly && r.output == "" {
+		return usageError(cmd, errors.New("--build-only needs -o FILE"))
+	}
+	elf, path, err := r.obtain(cmd, args)
+	if err != nil || r.buildOnly {
+		return err
+	}
+	guest, err := runtime.Load(elf)
+	if err != nil {
+		return fmt.Errorf("%s: %w", path, err)
+	}
+	if cmd.Flags().Changed("sanitizer") && r.Build.Sanitizer != guest.Sanitizer() {
+		return fmt.Errorf("%s was built for %s: leave out --sanitizer, or build it again from its C files", path, guest.Sanitizer())
+	}
+
+	var log bytes.Buffer
+	if r.Run.Console = cmd.OutOrStdout(); r.symbolize {
+		r.Run.Console = &log
+	}
+	result, err := guest.Run(r.Run)
+	if err == nil && r.symbolize {
+		err = symbolizeRun(cmd, elf, &log)
+	}
+	if err == nil && result.Reports > 0 {
+		return errFinding
+	}
+	return err
+}
+
+// obtain builds or reads the guest, and returns it with a name for messages.
+func (r *runCommand) obtain(cmd *cobra.Command, args []string) (elf []byte, name string, err error) {
+	for _, arg := range args {
+		if filepath.Ext(arg) == ".c" {
+			continue
+		}
+		if len(args) > 1 {
+			return nil, "", usageError(cmd, fmt.Errorf("%s is not a .c file: name C files, or one ELF file alone", arg))
+		}
+		elf, err = r.read(cmd, arg)
+		return elf, arg, err
+	}
+	if len(args) == 0 && len(r.Build.NoSanitize) == 0 {
+		return nil, "", usageError(cmd, errors.New("name a C file or an ELF file to run"))
+	}
+	if filepath.Ext(r.output) == ".c" {
+		return nil, "", usageError(cmd, fmt.Errorf("-o %s would write an ELF file over C source", r.output))
+	}
+	options := r.BuildOptions(args...)
+	options.Diagnostics = cmd.ErrOrStderr()
+	if elf, err = runtime.Build(cmd.Context(), options); err == nil && r.output != "" {
+		err = os.WriteFile(r.output, elf, 0o644)
+	}
+	return elf, "the guest", err
+}
+
+func (r *runCommand) read(cmd *cobra.Command, name string) (elf []byte, err error) {
+	r.buildFlags.VisitAll(func(flag *pflag.Flag) {
+		if flag.Changed && flag.Name != "sanitizer" {
+			err = usageError(cmd, fmt.Errorf("--%s is for C files, and %s is not one", flag.Name, name))
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	err = readLog(cmd, name, func(in io.Reader) error {
+		elf, err = io.ReadAll(io.LimitReader(in, maxGuestSize+1))
+		if len(elf) > maxGuestSize {
+			return fmt.Errorf("a guest can have at most %d MiB", maxGuestSize>>20)
+		}
+		return err
+	})
+	return elf, err
+}
+
+// symbolizeRun prints a run's log with source lines. The symbolizer maps files,
+// so the guest is given one.
+func symbolizeRun(cmd *cobra.Command, elf []byte, log io.Reader) error {
+	dir, err := os.MkdirTemp("", "ksplat-run-")
+	if err != nil {
+		return err
+	}
+	defer os.RemoveAll(dir)
+	path := filepath.Join(dir, "guest.elf")
+	if err := os.WriteFile(path, elf, 0o600); err != nil {
+		return err
+	}
+	s := symbolize.New(symbolize.Options{Paths: []string{path}, OnProblem: func(p *symbolize.Problem) { warn(cmd, p) }})
+	defer s.Close()
+	return s.Log(cmd.OutOrStdout(), log, symbolize.Format{})
+}

@@ -1,0 +1,54 @@
+// Package runflags defines the flags of ksplat run, which golden scenarios use too.
+package runflags
+
+import (
+	"github.com/spf13/pflag"
+
+	"github.com/ksplat/ksplat/runtime"
+)
+
+// Flags holds what the flags say about building a guest and running it.
+type Flags struct {
+	Build runtime.BuildOptions
+	Run   runtime.Options
+}
+
+// Register adds all the flags to a set.
+func (f *Flags) Register(set *pflag.FlagSet) {
+	f.RegisterBuild(set)
+	f.RegisterRun(set)
+}
+
+// RegisterBuild adds the flags that bear on compiling.
+func (f *Flags) RegisterBuild(set *pflag.FlagSet) {
+	b := &f.Build
+	set.StringVarP((*string)(&b.Sanitizer), "sanitizer", "s", string(runtime.KASAN), "`MODE`: kasan, kasan-sw-tags, kasan-hw-tags, kmsan or none")
+	set.StringVar((*string)(&b.Instrumentation), "instrument", "", "`FORM` of KASAN's checks: outline, inline or brk (default outline for kasan, inline for kasan-sw-tags)")
+	set.StringArrayVar(&b.NoSanitize, "no-sanitize", nil, "compile `FILE` without instrumentation; repeats")
+	set.StringArrayVarP(&b.Include, "include", "I", nil, "search `DIR` for headers; repeats")
+	set.StringArrayVarP(&b.Define, "define", "D", nil, "define the macro `NAME[=VALUE]`; repeats")
+	set.StringVarP(&b.Optimize, "optimize", "O", "2", "optimization `LEVEL`: 0, 1, 2, 3, s, z or g")
+	set.StringVar(&b.Compiler, "clang", "", "the compiler `PROGRAM` (default clang or clang-N on PATH)")
+}
+
+// RegisterRun adds the flags that bear on running.
+func (f *Flags) RegisterRun(set *pflag.FlagSet) {
+	r := &f.Run
+	set.StringArrayVarP(&r.Entries, "entry", "e", nil, "run `FUNC` in a new kernel thread, in place of module_init; repeats")
+	set.Uint64Var(&r.Seed, "seed", 0, "`NUMBER` that decides scheduling, tags and random numbers")
+	set.Uint64Var(&r.MaxSteps, "max-steps", runtime.DefaultMaxSteps, "report a soft lockup after `COUNT` instructions")
+	set.Uint64Var(&r.MemoryMiB, "memory", runtime.DefaultMemoryMiB, "the guest's RAM in `MIB`")
+	set.BoolVar(&r.CallerIDs, "caller-ids", false, "print the task or CPU after each timestamp")
+	set.BoolVar(&r.OneShot, "one-shot", false, "report only the sanitizer's first finding")
+	set.StringVar((*string)(&r.Fault), "fault", string(runtime.FaultReport), "`ACTION` after a sanitizer's report: report, panic or panic_on_write")
+	set.BoolVar(&r.PanicOnWarn, "panic-on-warn", false, "panic at the first WARN")
+	set.BoolVar(&r.PanicOnOops, "panic-on-oops", false, "panic at the first oops")
+	set.StringVar((*string)(&r.TagCheck), "tag-check", string(runtime.TagCheckSync), "`WHEN` kasan-hw-tags checks: sync, async or asymm")
+}
+
+// BuildOptions returns the options for building the given sources.
+func (f *Flags) BuildOptions(sources ...string) runtime.BuildOptions {
+	options := f.Build
+	options.Sources, options.Keep = sources, f.Run.Entries
+	return options
+}

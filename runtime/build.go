@@ -1,0 +1,163 @@
+package runtime
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/ksplat/ksplat/runtime/internal/clang"
+	"github.com/ksplat/ksplat/runtime/internal/headers"
+)
+
+// BuildOptions say how to compile a guest.
+type BuildOptions struct {
+	// Sources are the C files.
+	Sources []string
+	// Dir is what relative paths start from; empty means the working directory.
+	// A file below it keeps its path in reports, and any other only its name.
+	Dir string
+	// Sanitizer is [KASAN] if empty.
+	Sanitizer       Sanitizer
+	Instrumentation Instrumentation
+	// NoSanitize lists files to compile without instrumentation. They need not be in Sources too.
+	NoSanitize []string
+	// Keep lists functions that must be in the result even if they are static
+	// and unused: those that will be [Options.Entries].
+	Keep []string
+
+	Include  []string // folders, as for -I
+	Define   []string // NAME or NAME=VALUE, as for -D
+	Optimize string   // what follows -O; empty means 2, as in Linux
+
+	// Compiler is the Clang to run; empty means the best one on PATH.
+	Compiler string
+	// Diagnostics receives the compiler's warnings. Its errors are in Build's.
+	Diagnostics io.Writer
+}
+
+// kernelFlags are those of an arm64 Linux build that bear on the code.
+const kernelFlags = `-std=gnu11 -nostdinc -D__KERNEL__ -DCONFIG_64BIT -DCONFIG_ARM64 -march=armv8-a+lse -mgeneral-regs-only
+	-mno-outline-atomics -fno-pic -fno-common -fno-strict-aliasing -fno-strict-overflow -fno-delete-null-pointer-checks
+	-fno-omit-frame-pointer -fno-optimize-sibling-calls -fno-stack-protector -fno-asynchronous-unwind-tables -fno-unwind-tables
+	-funsigned-char -fshort-wchar -fstrict-flex-arrays=3 -fno-builtin-wcslen -fno-ident -gdwarf-5 -fdebug-compilation-dir=.
+	-Wall -Wno-gnu -Wno-pointer-sign -Wno-unused-function -Wno-unused-but-set-variable -Wno-unused-const-variable
+	-Wno-address-of-packed-member -Wno-unknown-warning-option -Wno-format-overflow -Wno-format-truncation
+	-Werror=implicit-function-declaration -include linux/compiler.h`
+
+// Build compiles and links a guest, and returns its ELF file. With one release
+// of Clang, the result depends only on the sources and the options.
+func Build(ctx context.Context, options BuildOptions) ([]byte, error) {
+	m, err := findMode(cmp.Or(options.Sanitizer, KASAN))
+	if err != nil {
+		return nil, err
+	}
+	instrument, err := m.instrumentFlags(options.Instrumentation)
+	if err != nil {
+		return nil, err
+	}
+	if err := options.validate(); err != nil {
+		return nil, err
+	}
+	tools, err := clang.Open(options.Compiler, options.Dir, options.Diagnostics)
+	if err != nil {
+		return nil, err
+	}
+	defer tools.Close()
+	if err := headers.Extract(tools.Scratch); err != nil {
+		return nil, err
+	}
+	stubs, err := tools.Write("kernel.s", stubSource(m))
+	if err != nil {
+		return nil, err
+	}
+
+	units := []clang.Unit{{Source: stubs}}
+	for _, source := range options.allSources() {
+		flags := slices.Concat(strings.Fields(kernelFlags), m.common, options.flags(source, tools.Scratch))
+		if !options.lists(options.NoSanitize, source) {
+			flags = append(flags, instrument...)
+		}
+		units = append(units, clang.Unit{Source: source, Flags: flags})
+	}
+	elf, err := link(ctx, tools, units)
+	if err != nil {
+		return nil, err
+	}
+	return options.keepEntries(ctx, tools, units, elf)
+}
+
+func (o BuildOptions) validate() error {
+	if !slices.Contains([]string{"", "0", "1", "2", "3", "s", "z", "g"}, o.Optimize) {
+		return fmt.Errorf("there is no optimization level %q: choose 0, 1, 2, 3, s, z or g", o.Optimize)
+	}
+	if len(o.allSources()) == 0 {
+		return errors.New("there is no C file to compile")
+	}
+	for _, source := range o.allSources() {
+		if info, err := os.Stat(o.resolve(source)); err != nil {
+			return fmt.Errorf("%s: %w", source, errors.Unwrap(err))
+		} else if info.IsDir() {
+			return fmt.Errorf("%s is a folder: name the C files in it", source)
+		}
+	}
+	return nil
+}
+
+// resolve returns the absolute form of a path in the options.
+func (o BuildOptions) resolve(path string) string {
+	if !filepath.IsAbs(path) {
+		path = filepath.Join(o.Dir, path)
+	}
+	absolute, _ := filepath.Abs(path)
+	return absolute
+}
+
+// shorten returns a path relative to Dir if it is below that, and else its absolute form.
+func (o BuildOptions) shorten(path string) string {
+	if relative, err := filepath.Rel(o.resolve("."), o.resolve(path)); err == nil && filepath.IsLocal(relative) {
+		return relative
+	}
+	return o.resolve(path)
+}
+
+func (o BuildOptions) lists(paths []string, path string) bool {
+	return slices.ContainsFunc(paths, func(other string) bool { return o.resolve(other) == o.resolve(path) })
+}
+
+func (o BuildOptions) allSources() []string {
+	var sources []string
+	for _, source := range slices.Concat(o.Sources, o.NoSanitize) {
+		if !o.lists(sources, source) {
+			sources = append(sources, o.shorten(source))
+		}
+	}
+	return sources
+}
+
+// flags returns the compiler flags that come from the options. No absolute path
+// may reach the result, so each folder outside Dir is mapped to nothing.
+func (o BuildOptions) flags(source, scratch string) []string {
+	name := strings.ReplaceAll(strings.TrimSuffix(filepath.Base(source), filepath.Ext(source)), "-", "_")
+	flags := []string{"-O" + cmp.Or(o.Optimize, "2"), fmt.Sprintf("-DKBUILD_MODNAME=%q", name)}
+	hide := func(dir string) {
+		if filepath.IsAbs(dir) {
+			flags = append(flags, "-ffile-prefix-map="+dir+string(filepath.Separator)+"=")
+		}
+	}
+	hide(filepath.Dir(source))
+	for _, dir := range o.Include {
+		flags = append(flags, "-I", o.shorten(dir))
+		hide(o.shorten(dir))
+	}
+	hide(scratch)
+	for _, macro := range o.Define {
+		flags = append(flags, "-D"+macro)
+	}
+	return append(flags, "-isystem", filepath.Join(scratch, "include"))
+}

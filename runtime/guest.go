@@ -1,0 +1,106 @@
+package runtime
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/ksplat/ksplat/emulate"
+)
+
+// modeSection names, in a guest's ELF file, the sanitizer that it was built for.
+const modeSection = ".ksplat.sanitizer"
+
+// Guest is a compiled guest. It may be run many times, also at once.
+type Guest struct {
+	image *emulate.Image
+	mode  mode
+}
+
+// Result is how a run went.
+type Result struct {
+	// Reports counts what the kernel reported: findings, warnings, oopses and panics.
+	Reports int
+	// Panicked says that the kernel halted before the guest was done.
+	Panicked bool
+	// Steps is the number of instructions, with the kernel's own work counted in.
+	Steps uint64
+}
+
+// Load reads an ELF file that [Build] made. The guest keeps the slice.
+func Load(elf []byte) (*Guest, error) {
+	image, err := emulate.ParseELF(elf)
+	if err != nil {
+		return nil, err
+	}
+	section, ok := image.Section(modeSection)
+	if !ok {
+		return nil, errors.New("not a guest of this kernel: make one with ksplat run -o FILE guest.c")
+	}
+	m, err := findMode(Sanitizer(section.Data[:min(len(section.Data), 32)]))
+	if err != nil {
+		return nil, err
+	}
+	return &Guest{image, m}, nil
+}
+
+// Sanitizer returns the sanitizer that the guest was built for.
+func (g *Guest) Sanitizer() Sanitizer { return g.mode.sanitizer }
+
+// Run boots the guest. The same options give the same output, byte for byte.
+// What goes wrong in the guest is a report on the console, and no error.
+func (g *Guest) Run(options Options) (Result, error) {
+	if err := options.validate(); err != nil {
+		return Result{}, err
+	}
+	s := newSystem(g.mode, options)
+	k := s.kernel
+	if err := k.LoadImage(g.image); err != nil {
+		return Result{}, fmt.Errorf("cannot load the guest: %w", err)
+	}
+	entries, err := g.findEntries(options.Entries)
+	if err != nil {
+		return Result{}, err
+	}
+	if len(entries) == 0 && len(k.Pointers(".initcall")) == 0 {
+		return Result{}, errors.New("the guest has no module_init: add one, or name a function with --entry" + g.suggestEntries())
+	}
+	err = k.Boot(func() { s.init(entries) })
+	return Result{Reports: k.Reports, Panicked: k.Panicked(), Steps: k.M.Steps}, err
+}
+
+func (g *Guest) findEntries(names []string) ([]entry, error) {
+	var entries []entry
+	for _, name := range names {
+		symbol, ok := g.image.Symbol(name)
+		if !ok || !g.isOwn(symbol) {
+			return nil, fmt.Errorf("the guest has no function %q%s", name, g.suggestEntries())
+		}
+		entries = append(entries, entry{name, symbol.Addr})
+	}
+	return entries, nil
+}
+
+// isOwn reports whether a symbol is a function from the guest's source.
+func (g *Guest) isOwn(symbol emulate.Symbol) bool {
+	text, _ := g.image.Section(".text")
+	return symbol.Func && symbol.Addr-text.Addr < text.Size &&
+		!strings.Contains(symbol.Name, ".") && !strings.HasPrefix(symbol.Name, "__hwasan_")
+}
+
+func (g *Guest) suggestEntries() string {
+	const most = 8
+	var names []string
+	for _, symbol := range g.image.Symbols {
+		if g.isOwn(symbol) {
+			names = append(names, symbol.Name)
+		}
+	}
+	if len(names) == 0 {
+		return ""
+	}
+	if len(names) > most {
+		names = append(names[:most], fmt.Sprintf("and %d more", len(names)-most))
+	}
+	return "; it has " + strings.Join(names, ", ")
+}

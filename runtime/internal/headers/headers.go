@@ -1,0 +1,72 @@
+// Package headers holds the linux/*.h files that guests are compiled against.
+package headers
+
+import (
+	"embed"
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+)
+
+//go:embed include
+var files embed.FS
+
+// aliases lists the headers that Linux has and that are part of another here.
+// Each line gives one of ours and then the names that stand for it.
+const aliases = `
+linux/types.h      linux/stddef.h linux/limits.h linux/stdarg.h asm/types.h
+linux/compiler.h   linux/compiler_types.h linux/compiler_attributes.h linux/build_bug.h linux/kconfig.h linux/stringify.h
+linux/compiler.h   linux/container_of.h linux/array_size.h linux/cache.h asm/barrier.h linux/instruction_pointer.h
+linux/errno.h      linux/err.h asm/errno.h
+linux/math.h       linux/minmax.h linux/math64.h linux/log2.h linux/overflow.h linux/align.h linux/sizes.h asm/div64.h
+linux/bitops.h     linux/bits.h linux/bitmap.h linux/bitfield.h linux/find.h asm/bitops.h
+linux/byteorder.h  asm/byteorder.h linux/swab.h linux/unaligned.h asm/unaligned.h linux/byteorder/generic.h
+linux/atomic.h     asm/atomic.h asm/cmpxchg.h
+linux/refcount.h   linux/kref.h
+linux/printk.h     linux/panic.h linux/ratelimit.h linux/kern_levels.h linux/sprintf.h
+linux/bug.h        asm/bug.h
+linux/string.h     linux/ctype.h linux/kstrtox.h linux/string_helpers.h linux/sort.h linux/bsearch.h
+linux/hashtable.h  linux/hash.h
+linux/rcupdate.h   linux/rculist.h
+linux/spinlock.h   linux/preempt.h linux/irqflags.h linux/bottom_half.h linux/hardirq.h linux/lockdep.h linux/spinlock_types.h
+linux/spinlock.h   linux/smp.h linux/percpu.h linux/cpumask.h
+linux/mutex.h      linux/rwsem.h linux/semaphore.h
+linux/sched.h      linux/kthread.h linux/sched/signal.h linux/sched/task.h linux/sched/clock.h linux/freezer.h asm/current.h
+linux/wait.h       linux/completion.h
+linux/jiffies.h    linux/delay.h linux/ktime.h linux/time.h linux/timekeeping.h linux/time64.h
+linux/timer.h      linux/hrtimer.h linux/interrupt.h
+linux/mm.h         linux/gfp.h linux/highmem.h linux/mman.h linux/set_memory.h asm/page.h linux/io.h asm/io.h
+linux/module.h     linux/init.h linux/moduleparam.h linux/export.h linux/version.h
+linux/kasan.h      linux/kasan-checks.h linux/instrumented.h
+linux/kernel.h     linux/random.h
+`
+
+// Extract writes the headers to dir/include.
+func Extract(dir string) error {
+	if err := os.CopyFS(dir, files); err != nil {
+		return err
+	}
+	for line := range strings.Lines(strings.TrimSpace(aliases)) {
+		names := strings.Fields(line)
+		for _, alias := range names[1:] {
+			// Linux's headers bring in much besides their own, and guests count on that.
+			text := "#include <linux/kernel.h>\n#include <" + names[0] + ">\n"
+			if err := writeFile(filepath.Join(dir, "include", filepath.FromSlash(alias)), text); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func writeFile(path, text string) error {
+	err := os.WriteFile(path, []byte(text), 0o600)
+	if errors.Is(err, fs.ErrNotExist) {
+		if err = os.MkdirAll(filepath.Dir(path), 0o700); err == nil {
+			err = os.WriteFile(path, []byte(text), 0o600)
+		}
+	}
+	return err
+}

@@ -1,0 +1,39 @@
+/* Locks that sleep. No signal reaches a kernel thread, so every wait runs to its end. */
+#pragma once
+#include <linux/spinlock.h>
+
+struct mutex { long owner, unused[3]; };
+#define __MUTEX_INITIALIZER(name) {}
+#define DEFINE_MUTEX(name) struct mutex name = {}
+#define mutex_init(lock) ((void)(*(lock) = (struct mutex){}))
+#define mutex_destroy(lock) ((void)(lock))
+#define mutex_is_locked(lock) (READ_ONCE((lock)->owner) != 0)
+void mutex_lock(struct mutex *lock);
+int mutex_trylock(struct mutex *lock);
+void mutex_unlock(struct mutex *lock);
+static inline int mutex_lock_interruptible(struct mutex *lock) { mutex_lock(lock); return 0; }
+#define mutex_lock_killable mutex_lock_interruptible
+#define mutex_lock_nested(lock, class) mutex_lock(lock)
+
+struct rw_semaphore { long count, unused[4]; };
+#define DECLARE_RWSEM(name) struct rw_semaphore name = {}
+#define init_rwsem(sem) ((void)(*(sem) = (struct rw_semaphore){}))
+void down_read(struct rw_semaphore *sem);
+int down_read_trylock(struct rw_semaphore *sem);
+void up_read(struct rw_semaphore *sem);
+void down_write(struct rw_semaphore *sem);
+int down_write_trylock(struct rw_semaphore *sem);
+void up_write(struct rw_semaphore *sem);
+
+struct semaphore { spinlock_t lock; unsigned int count; long unused[2]; };
+#define DEFINE_SEMAPHORE(name, n) struct semaphore name = { .count = (n) }
+#define sema_init(sem, n) ((void)(*(sem) = (struct semaphore){ .count = (n) }))
+void down(struct semaphore *sem);
+int down_trylock(struct semaphore *sem);
+void up(struct semaphore *sem);
+static inline int down_interruptible(struct semaphore *sem) { down(sem); return 0; }
+#define down_killable down_interruptible
+
+DEFINE_GUARD(mutex, struct mutex *, mutex_lock(_T), mutex_unlock(_T))
+DEFINE_GUARD(rwsem_read, struct rw_semaphore *, down_read(_T), up_read(_T))
+DEFINE_GUARD(rwsem_write, struct rw_semaphore *, down_write(_T), up_write(_T))

@@ -1,0 +1,154 @@
+package kernel
+
+import (
+	"iter"
+	"slices"
+	"time"
+
+	"github.com/ksplat/ksplat/emulate"
+)
+
+const (
+	// MaxTasks is how many tasks may be alive at once.
+	MaxTasks = 1024
+
+	// TaskStructSize and the offsets below describe struct task_struct in linux/sched.h.
+	TaskStructSize = 64
+	taskPID        = 0
+	taskTGID       = 4
+	taskComm       = 8
+	commSize       = 16
+)
+
+// State is a task's state, by the letter that Linux shows for it.
+type State byte
+
+// The states of a task.
+const (
+	Running         State = 'R'
+	Interruptible   State = 'S'
+	Uninterruptible State = 'D'
+	Idle            State = 'I' // a kernel thread that waits for work
+	Dead            State = 'X'
+)
+
+// Task is a thread.
+type Task struct {
+	PID    int
+	Name   string
+	Struct uint64         // its struct task_struct
+	Stack  uint64         // the lowest address of its kernel stack
+	Space  *emulate.Space // its user address space, if it has one
+	Worker string         // for a workqueue's thread, the queue and function that it runs
+	Exited WaitQueue
+
+	// State is what the task will be in when it next schedules. Waking makes it Running.
+	State State
+	// PreemptOff and SoftIRQOff count the sections that keep other code off the CPU.
+	PreemptOff, SoftIRQOff int
+	// Foreground keeps the run going for as long as the task lives.
+	Foreground bool
+
+	regs    emulate.Registers
+	frames  []frame
+	asleep  bool
+	sleptAt time.Duration
+	timed   bool // its sleep has a timeout
+	pins    int
+	resume  func() (struct{}, bool)
+	stop    func()
+	yield   func(struct{}) bool
+}
+
+// taskExit unwinds the Go stack of a task that ends.
+type taskExit struct{}
+
+// NewTask makes a task that will run body once it is woken. It returns nil
+// when there are [MaxTasks].
+func (k *Kernel) NewTask(name string, body func()) *Task {
+	if len(k.alive) >= MaxTasks {
+		return nil
+	}
+	k.lastPID++
+	t := &Task{PID: k.lastPID, Name: name, State: Idle, asleep: true}
+	k.equip(t)
+	k.alive = append(k.alive, t)
+	t.resume, t.stop = iter.Pull(func(yield func(struct{}) bool) {
+		t.yield = yield
+		defer func() {
+			if r := recover(); r != nil && r != (taskExit{}) {
+				panic(r)
+			}
+		}()
+		k.Enter("ret_from_fork")
+		body()
+		k.Exit()
+	})
+	return t
+}
+
+// Spawn makes a task and wakes it. Running out of tasks is a panic.
+func (k *Kernel) Spawn(name string, body func()) *Task {
+	t := k.NewTask(name, body)
+	if t == nil {
+		k.Panic("budget of %d tasks used up", MaxTasks)
+	}
+	k.Wake(t)
+	return t
+}
+
+// equip gives a task its memory.
+func (k *Kernel) equip(t *Task) {
+	t.Name = t.Name[:min(len(t.Name), commSize-1)]
+	t.Stack, t.Struct = k.Allocator.AllocStack(), k.Allocator.AllocTask()
+	k.Poke(t.Struct+taskPID, 4, uint64(t.PID))
+	k.Poke(t.Struct+taskTGID, 4, uint64(t.PID))
+	k.PokeBytes(t.Struct+taskComm, []byte(t.Name))
+	t.regs = emulate.Registers{SP: t.Stack + StackSize - 0x180, SPEL0: t.Struct}
+	t.pins = 1
+	k.tasks[t.Struct] = t
+	k.Sanitizer.TaskCreated(t)
+}
+
+// TaskAt returns the task whose struct task_struct this is, or nil.
+func (k *Kernel) TaskAt(ptr uint64) *Task { return k.tasks[ptr] }
+
+// Pin keeps a task's struct allocated after it exits: get_task_struct.
+func (k *Kernel) Pin(t *Task) { t.pins++ }
+
+// Unpin undoes [Kernel.Pin].
+func (k *Kernel) Unpin(t *Task) {
+	if t.pins--; t.pins == 0 {
+		delete(k.tasks, t.Struct)
+		k.Allocator.FreeTask(t.Struct)
+	}
+}
+
+// Exit ends the current task. It does not return.
+func (k *Kernel) Exit() {
+	if k.InInterrupt() || k.Current == k.idle {
+		k.Panic("Aiee, killing interrupt handler!")
+	}
+	t := k.Current
+	k.Sanitizer.Tick()
+	k.Sanitizer.TaskExited(t)
+	t.State = Dead
+	k.WakeAll(&t.Exited)
+	// As in Linux, the struct outlives the task by a grace period.
+	k.After(2*Jiffy, func() { k.RaiseSoftIRQ(func() { k.Unpin(t) }) })
+	panic(taskExit{})
+}
+
+// reap frees what a task could not while it ran.
+func (k *Kernel) reap(t *Task) {
+	k.alive = slices.DeleteFunc(k.alive, func(other *Task) bool { return other == t })
+	k.Allocator.FreeStack(t.Stack)
+}
+
+// Join waits for a task to end.
+func (k *Kernel) Join(t *Task, state State) {
+	k.Wait(&t.Exited, state, Forever, func() bool { return t.State == Dead })
+}
+
+// OnStack reports whether addr is in the task's kernel stack.
+func (t *Task) OnStack(addr uint64) bool { return addr-t.Stack < StackSize }

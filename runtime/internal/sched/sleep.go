@@ -1,0 +1,108 @@
+package sched
+
+import (
+	"time"
+
+	"github.com/ksplat/ksplat/runtime/internal/kernel"
+)
+
+const (
+	// yieldTime is what a polite busy loop takes for each turn, so that the clock moves.
+	yieldTime = 10 * time.Microsecond
+	// completionLock is the offset of the lock in struct completion.
+	completionLock = 8
+	completedAll   = 1<<32 - 1
+)
+
+// taskState converts TASK_RUNNING and its kin.
+func taskState(state uint64) kernel.State {
+	const interruptible, noLoad = 0x1, 0x400
+	switch {
+	case uint32(state) == 0:
+		return kernel.Running
+	case state&interruptible != 0:
+		return kernel.Interruptible
+	case state&noLoad != 0:
+		return kernel.Idle
+	}
+	return kernel.Uninterruptible
+}
+
+func (s *Services) defineSleeps() {
+	k := s.k
+	k.Define("ktime_get", func(kernel.Args) uint64 { return uint64(k.Now()) })
+	s.void("__ndelay", func(a kernel.Args) { k.Delay(kernel.Duration(a[0], time.Nanosecond)) })
+	s.void("msleep", func(a kernel.Args) { k.Sleep(time.Duration(uint32(a[0]))*time.Millisecond + kernel.Jiffy) })
+	s.void("usleep_range", func(a kernel.Args) { k.Sleep(kernel.Duration(a[0], time.Microsecond)) })
+	s.void("set_current_state", func(a kernel.Args) { k.Current.State = taskState(a[0]) })
+	s.void("schedule", func(kernel.Args) {
+		if k.Current.State == kernel.Running {
+			k.Delay(yieldTime)
+		}
+		k.Schedule(kernel.Forever)
+	})
+	k.Define("schedule_timeout", func(a kernel.Args) uint64 {
+		start := k.Now()
+		k.Delay(yieldTime)
+		k.Schedule(ticks(a[0]))
+		return s.ticksLeft(a[0], start)
+	})
+	s.void("cond_resched", func(kernel.Args) {
+		if k.Delay(yieldTime); !k.Atomic() {
+			k.Preempt()
+		}
+	})
+
+	s.void("prepare_to_wait", func(a kernel.Args) {
+		s.touchLock(a[0])
+		s.queueAt(a[0]).Add(k.Current)
+		k.Current.State = taskState(a[2])
+	})
+	s.void("finish_wait", func(a kernel.Args) {
+		s.queueAt(a[0]).Remove(k.Current)
+		k.Current.State = kernel.Running
+	})
+	s.void("__wake_up", func(a kernel.Args) {
+		s.touchLock(a[0])
+		s.wakeAt(a[0])
+	})
+	k.Define("waitqueue_active", func(a kernel.Args) uint64 { return kernel.Bool(s.queueAt(a[0]).Len() > 0) })
+
+	s.void("complete", func(a kernel.Args) { s.complete(a[0], 1) })
+	s.void("complete_all", func(a kernel.Args) { s.complete(a[0], completedAll) })
+	s.void("wait_for_completion", func(a kernel.Args) { s.awaitCompletion(a[0], kernel.Forever) })
+	k.Define("try_wait_for_completion", func(a kernel.Args) uint64 { return kernel.Bool(s.awaitCompletion(a[0], 0)) })
+	k.Define("wait_for_completion_timeout", func(a kernel.Args) uint64 {
+		start := k.Now()
+		if !s.awaitCompletion(a[0], ticks(a[1])) {
+			return 0
+		}
+		return max(s.ticksLeft(a[1], start), 1)
+	})
+}
+
+// touchLock stands for taking a lock that only the kernel uses. It is the first
+// access to a wait queue or a completion, and so where a freed one is reported.
+func (s *Services) touchLock(lock uint64) {
+	defer s.k.Enter("_raw_spin_lock_irqsave").Leave()
+	s.checkAtomic(lock, 4)
+	s.k.Peek(lock, 4)
+}
+
+func (s *Services) complete(ptr, count uint64) {
+	s.touchLock(ptr + completionLock)
+	s.setAtomic(ptr, 4, min(s.k.Peek(ptr, 4)+count, completedAll))
+	s.wakeAt(ptr)
+}
+
+func (s *Services) awaitCompletion(ptr uint64, timeout time.Duration) bool {
+	return s.waitAt(ptr, kernel.Uninterruptible, timeout, func() bool {
+		s.touchLock(ptr + completionLock)
+		s.k.Sanitizer.Used(ptr, 4)
+		done := s.k.Peek(ptr, 4)
+		if done != 0 && done != completedAll {
+			s.setAtomic(ptr, 4, done-1)
+		}
+		return done != 0
+	})
+}

@@ -1,0 +1,88 @@
+package sched
+
+import "github.com/ksplat/ksplat/runtime/internal/kernel"
+
+// thread is the state of a kthread.
+type thread struct {
+	stopping bool
+	result   uint64
+}
+
+// Run calls a guest's function in a new kernel thread, and waits for its end.
+func (s *Services) Run(name string, fn uint64) {
+	k := s.k
+	t := k.Spawn(name, func() {
+		k.Enter("kthread")
+		k.Call(fn, 0)
+	})
+	t.Foreground = true
+	k.Join(t, kernel.Idle)
+}
+
+func (s *Services) createThread(a kernel.Args) uint64 {
+	k, state := s.k, &thread{result: kernel.EINTR.Result()}
+	t := k.NewTask(s.lib.Format(a, 3), func() {
+		if !state.stopping {
+			k.Enter("kthread")
+			state.result = k.Call(a[0], a[1])
+		}
+	})
+	if t == nil {
+		return kernel.ENOMEM.Result()
+	}
+	s.threads[t] = state
+	return t.Struct
+}
+
+// taskAt returns the task that a guest names. For one that is long gone it
+// returns nil, after the sanitizer has had its say.
+func (s *Services) taskAt(ptr uint64) *kernel.Task {
+	s.checkAtomic(ptr, 4)
+	s.k.Peek(ptr, 4)
+	return s.k.TaskAt(ptr)
+}
+
+func (s *Services) stopThread(a kernel.Args) uint64 {
+	k, t := s.k, s.taskAt(a[0])
+	state := s.threads[t]
+	if state == nil {
+		k.Warn("kernel/kthread.c", 76, "")
+		return kernel.EINVAL.Result()
+	}
+	state.stopping = true
+	k.Wake(t)
+	k.Join(t, kernel.Uninterruptible)
+	return state.result
+}
+
+func (s *Services) defineThreads() {
+	k := s.k
+	k.DeclareFrames("kthread")
+	k.Define("kthread_create_on_node", s.createThread)
+	k.Define("kthread_stop", s.stopThread)
+	k.Define("kthread_should_stop", func(kernel.Args) uint64 {
+		state := s.threads[k.Current]
+		return kernel.Bool(state != nil && state.stopping)
+	})
+	s.void("kthread_exit", func(a kernel.Args) {
+		if state := s.threads[k.Current]; state != nil {
+			state.result = a[0]
+		}
+		k.Exit()
+	})
+	k.Define("wake_up_process", func(a kernel.Args) uint64 {
+		t := s.taskAt(a[0])
+		return kernel.Bool(t != nil && k.Wake(t))
+	})
+	k.Define("get_task_struct", func(a kernel.Args) uint64 {
+		if t := s.taskAt(a[0]); t != nil {
+			k.Pin(t)
+		}
+		return a[0]
+	})
+	s.void("put_task_struct", func(a kernel.Args) {
+		if t := s.taskAt(a[0]); t != nil {
+			k.Unpin(t)
+		}
+	})
+}

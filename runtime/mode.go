@@ -1,0 +1,135 @@
+package runtime
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/ksplat/ksplat/runtime/internal/kasan"
+)
+
+// Sanitizer names what checks a guest.
+type Sanitizer string
+
+// The sanitizers.
+const (
+	KASAN       Sanitizer = "kasan"
+	KASANSWTags Sanitizer = "kasan-sw-tags"
+	KASANHWTags Sanitizer = "kasan-hw-tags"
+	None        Sanitizer = "none"
+)
+
+// Instrumentation says how compiled code makes KASAN's checks. The zero value
+// is Outline for generic KASAN, and Inline for software tags.
+type Instrumentation string
+
+// The forms of instrumentation.
+const (
+	Outline Instrumentation = "outline" // a call for each access
+	Inline  Instrumentation = "inline"  // a call for each bad access
+	Break   Instrumentation = "brk"     // a brk instruction for each bad access; software tags only
+)
+
+// mode is everything that depends on the sanitizer.
+type mode struct {
+	sanitizer Sanitizer
+	// common are compiler flags for every file, and instrument those for the files that are checked.
+	common, instrument []string
+	// forms are further flags for those, by kind of instrumentation. The first is the default.
+	forms   []form
+	install func(*system, Options)
+}
+
+type form struct {
+	name  Instrumentation
+	flags []string
+}
+
+// zeroStack is CONFIG_INIT_STACK_ALL_ZERO, which Linux has unless KMSAN is on.
+const zeroStack = "-ftrivial-auto-var-init=zero"
+
+// modes lists the sanitizers, with the flags that Linux's makefiles give each.
+func modes() []mode {
+	return []mode{
+		{
+			sanitizer: KASAN,
+			common:    []string{"-DCONFIG_KASAN", "-DCONFIG_KASAN_GENERIC", "-DCONFIG_KASAN_STACK", "-DCONFIG_KASAN_VMALLOC", zeroStack},
+			instrument: append(llvm(fmt.Sprintf("asan-mapping-offset=%#x", kasan.GenericShadowOffset), "asan-stack=1",
+				"asan-instrument-dynamic-allocas=1", "asan-globals=1", "asan-kernel-mem-intrinsic-prefix=1"), "-fsanitize=kernel-address"),
+			forms: []form{
+				{Outline, llvm("asan-instrumentation-with-call-threshold=0")},
+				{Inline, llvm("asan-instrumentation-with-call-threshold=10000")},
+			},
+			install: func(s *system, o Options) { kasan.InstallGeneric(s.kernel, s.memory, o.kasan()) },
+		},
+		{
+			sanitizer: KASANSWTags,
+			common:    []string{"-DCONFIG_KASAN", "-DCONFIG_KASAN_SW_TAGS", "-DCONFIG_KASAN_STACK", "-DCONFIG_KASAN_VMALLOC", zeroStack},
+			instrument: append(llvm(fmt.Sprintf("hwasan-mapping-offset=%#x", kasan.TagShadowOffset), "hwasan-instrument-stack=1",
+				"hwasan-use-short-granules=0", "hwasan-kernel-mem-intrinsic-prefix=1"), "-fsanitize=kernel-hwaddress"),
+			forms: []form{
+				{Inline, llvm("hwasan-inline-all-checks=0")},
+				{Outline, llvm("hwasan-instrument-with-calls=1")},
+				{Break, llvm("hwasan-inline-all-checks=1")},
+			},
+			install: func(s *system, o Options) { kasan.InstallSoftwareTags(s.kernel, s.memory, o.kasan()) },
+		},
+		{
+			sanitizer: KASANHWTags,
+			common:    []string{"-DCONFIG_KASAN", "-DCONFIG_KASAN_HW_TAGS", "-DCONFIG_KASAN_VMALLOC", zeroStack},
+			install:   func(s *system, o Options) { kasan.InstallHardwareTags(s.kernel, s.memory, o.kasan()) },
+		},
+		{sanitizer: None, common: []string{zeroStack}, install: func(*system, Options) {}},
+	}
+}
+
+func llvm(options ...string) []string {
+	var flags []string
+	for _, option := range options {
+		flags = append(flags, "-mllvm", "-"+option)
+	}
+	return flags
+}
+
+// Sanitizers lists the sanitizers, the default first.
+func Sanitizers() []Sanitizer {
+	var all []Sanitizer
+	for _, m := range modes() {
+		all = append(all, m.sanitizer)
+	}
+	return all
+}
+
+func findMode(sanitizer Sanitizer) (mode, error) {
+	if i := slices.Index(Sanitizers(), sanitizer); i >= 0 {
+		return modes()[i], nil
+	}
+	return mode{}, fmt.Errorf("there is no sanitizer %q: choose %s", sanitizer, oneOf(Sanitizers()))
+}
+
+// instrumentFlags returns the flags for a file that is checked.
+func (m mode) instrumentFlags(wanted Instrumentation) ([]string, error) {
+	var names []Instrumentation
+	for _, f := range m.forms {
+		if wanted == "" || wanted == f.name {
+			return slices.Concat(m.instrument, f.flags), nil
+		}
+		names = append(names, f.name)
+	}
+	switch {
+	case wanted == "":
+		return m.instrument, nil
+	case names == nil:
+		return nil, fmt.Errorf("%s has no choice of instrumentation", m.sanitizer)
+	}
+	return nil, fmt.Errorf("%s has no %q instrumentation: choose %s", m.sanitizer, wanted, oneOf(names))
+}
+
+// oneOf lists two or more choices: "a, b or c".
+func oneOf[T ~string](choices []T) string {
+	words := make([]string, len(choices))
+	for i, choice := range choices {
+		words[i] = string(choice)
+	}
+	return strings.Join(words[:len(words)-1], ", ") + " or " + words[len(words)-1]
+}

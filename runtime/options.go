@@ -1,0 +1,107 @@
+package runtime
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+
+	"github.com/ksplat/ksplat/emulate"
+	"github.com/ksplat/ksplat/runtime/internal/kasan"
+	"github.com/ksplat/ksplat/runtime/internal/kernel"
+)
+
+// The budgets of a run.
+const (
+	DefaultMaxSteps  = 500_000_000
+	DefaultMemoryMiB = 128
+	MaxMemoryMiB     = 2048
+)
+
+// Options say how to run a guest. The zero value runs its module_init functions
+// and throws the console away.
+type Options struct {
+	// Console receives what the kernel prints, a line at a time.
+	Console io.Writer
+	// Entries are functions to run in place of module_init, one after another,
+	// each in a new kernel thread.
+	Entries []string
+	// Seed decides scheduling, tags and random numbers.
+	Seed uint64
+	// MaxSteps is the budget of instructions; zero means [DefaultMaxSteps].
+	MaxSteps uint64
+	// MemoryMiB is the budget of RAM; zero means [DefaultMemoryMiB].
+	MemoryMiB uint64
+
+	CallerIDs   bool // CONFIG_PRINTK_CALLER
+	OneShot     bool // report only a sanitizer's first finding
+	PanicOnWarn bool
+	PanicOnOops bool
+	Fault       Fault
+	TagCheck    TagCheck
+}
+
+// Fault says what follows a sanitizer's report, like kasan.fault=.
+type Fault string
+
+// What may follow a report. The zero value is FaultReport.
+const (
+	FaultReport       Fault = "report"
+	FaultPanic        Fault = "panic"
+	FaultPanicOnWrite Fault = "panic_on_write"
+)
+
+// TagCheck says when the CPU reports a wrong MTE tag, like kasan.mode=.
+type TagCheck string
+
+// The ways to check tags. The zero value is TagCheckSync.
+const (
+	TagCheckSync       TagCheck = "sync"
+	TagCheckAsync      TagCheck = "async"
+	TagCheckAsymmetric TagCheck = "asymm" // reads at once, writes later
+)
+
+func (o Options) validate() error {
+	switch o.Fault {
+	case "", FaultReport, FaultPanic, FaultPanicOnWrite:
+	default:
+		return fmt.Errorf("there is no fault mode %q: choose report, panic or panic_on_write", o.Fault)
+	}
+	switch o.TagCheck {
+	case "", TagCheckSync, TagCheckAsync, TagCheckAsymmetric:
+	default:
+		return fmt.Errorf("there is no tag check mode %q: choose sync, async or asymm", o.TagCheck)
+	}
+	if o.MemoryMiB > MaxMemoryMiB {
+		return fmt.Errorf("a guest can have at most %d MiB of memory", MaxMemoryMiB)
+	}
+	return nil
+}
+
+func (o Options) kernel() kernel.Config {
+	if o.Console == nil {
+		o.Console = io.Discard
+	}
+	return kernel.Config{
+		Console:     o.Console,
+		Seed:        o.Seed,
+		MaxSteps:    min(cmp.Or(o.MaxSteps, DefaultMaxSteps), 1<<50), // more would overflow the clock
+		Memory:      cmp.Or(o.MemoryMiB, DefaultMemoryMiB) << 20,
+		CallerIDs:   o.CallerIDs,
+		PanicOnWarn: o.PanicOnWarn,
+		PanicOnOops: o.PanicOnOops,
+	}
+}
+
+func (o Options) kasan() kasan.Options {
+	options := kasan.Options{
+		OneShot: o.OneShot, Panic: o.Fault == FaultPanic, PanicOnWrite: o.Fault == FaultPanicOnWrite,
+		TagCheck: emulate.TagCheckSync,
+	}
+	switch o.TagCheck {
+	case TagCheckAsync:
+		options.TagCheck = emulate.TagCheckAsync
+	case TagCheckAsymmetric:
+		options.TagCheck = emulate.TagCheckAsymmetric
+	}
+	return options
+}
