@@ -41,6 +41,8 @@ linux/mm.h         linux/gfp.h linux/highmem.h linux/mman.h linux/set_memory.h a
 linux/module.h     linux/init.h linux/moduleparam.h linux/export.h linux/version.h
 linux/kasan.h      linux/kasan-checks.h linux/instrumented.h
 linux/kernel.h     linux/random.h
+linux/idr.h        linux/xarray.h
+linux/device.h     linux/platform_device.h linux/mod_devicetable.h linux/of.h linux/dev_printk.h
 `
 
 // Extract writes the headers to dir/include.
