@@ -18,13 +18,15 @@ type Target struct {
 	// Type is that of the object, or of its elements, and has TypeSize bytes.
 	Type     string
 	TypeSize int64
-	// Pointers holds C expressions for the pointer, from the access back towards where it came from.
+	// Pointers holds a C expression for the pointer, and then one for where it came from, if that is another.
 	Pointers []string
 	// Kind and Size are those of the access, from the code where the report leaves them out.
 	Kind parser.AccessKind
 	Size int64
 	// Offset is that of the access within Type.
 	Offset parser.Optional[int64]
+	// IsPadding is set if the bytes lie between members.
+	IsPadding bool
 }
 
 // NameMember sets a report's Field to the struct member that was accessed, if the

@@ -46,7 +46,7 @@ func (b *bucketCommand) present(ctx context.Context, s *store.Store, query store
 		s = regrouped
 	}
 	out := b.cmd.OutOrStdout()
-	options := view.Options{Color: isTerminal(out) && os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb", Outcome: outcome}
+	options := view.Options{Color: wantsColor(out), Outcome: outcome}
 	return s.View(ctx, func(snapshot *store.Snapshot) error {
 		buckets, err := b.selectBuckets(snapshot, query)
 		switch {

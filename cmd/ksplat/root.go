@@ -33,6 +33,7 @@ or input that could not be read.`,
 	root.AddCommand(
 		newSymbolizeCommand(),
 		newParseCommand(),
+		newExplainCommand(),
 		newBucketCommand(),
 		newServeCommand(),
 		newVersionCommand(),

@@ -85,3 +85,17 @@ func (t *Type) Embeds(inner *Type, offset int64) bool {
 	}
 	return false
 }
+
+// IsPadding reports whether a span is within t, but in none of its members.
+func (t *Type) IsPadding(span Span) bool {
+	const widestGap = 4096 // nothing is aligned to more than a page
+	if span.Offset < 0 || span.Size <= 0 || span.Size > widestGap || span.End() > t.Size {
+		return false
+	}
+	for offset := span.Offset; offset < span.End(); offset++ {
+		if t.Paths(Span{Offset: offset, Size: 1}) != nil {
+			return false
+		}
+	}
+	return true
+}

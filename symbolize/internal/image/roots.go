@@ -146,3 +146,16 @@ func rootOfFiles(files []string) string {
 	}
 	return common
 }
+
+// SourceRoot returns the folder that the file's source was in when it was built, or "".
+func (im *Image) SourceRoot() (root string) {
+	im.sourceMu.Lock()
+	defer im.sourceMu.Unlock()
+	// Damage is reported by the look-ups of frames.
+	_ = Guard(func() {
+		if _, err := im.source(); err == nil {
+			root = im.root()
+		}
+	})
+	return root
+}

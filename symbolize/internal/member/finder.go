@@ -25,6 +25,7 @@ type Target struct {
 	Kind        parser.AccessKind
 	Size        int64
 	Offset      parser.Optional[int64]
+	IsPadding   bool
 }
 
 // Place is a frame's place in a debug file.

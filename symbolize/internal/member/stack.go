@@ -104,6 +104,12 @@ func (q *inquiry) units(p *program) iter.Seq[*debuginfo.Unit] {
 // trace returns the views of a value at a site, with those that the callers have of it.
 func (q *inquiry) trace(at site, value flow.Value, callers []frame) []view {
 	views := q.tracer(at.function).views(value, at.in)
+	if parser.ClassOf(at.Name) == parser.FuncHelper {
+		views = slices.Clone(views)
+		for i := range views {
+			views[i].Name = "" // what memchr calls its argument is of no help
+		}
+	}
 	callers = callers[:min(len(callers), maxClimb)]
 	for _, v := range views {
 		isArgument := v.Symbol != nil && v.Symbol.Origin == flow.Entry && slices.Contains(at.code.Machine.Arguments, v.Symbol.Register)

@@ -9,9 +9,6 @@ import (
 	"github.com/ksplat/ksplat/symbolize/internal/ctype"
 )
 
-// maxPointers is how many names of one pointer are worth reading.
-const maxPointers = 3
-
 func (q *inquiry) target() Target {
 	if q.report.Uninit != nil {
 		return q.uninitTarget()
@@ -92,7 +89,7 @@ func (a access) near() string {
 	return ""
 }
 
-// pointerNames returns the names of the pointer that the access was counted from.
+// pointerNames returns the name of the pointer that the access was counted from, and that of where it came from.
 func pointerNames(views []view, p placement) []string {
 	views = slices.DeleteFunc(slices.Clone(views), func(v view) bool {
 		// Macros keep their own copies under names that start with an underscore.
@@ -113,9 +110,8 @@ func pointerNames(views []view, p placement) []string {
 			names = append(names, v.Name)
 		}
 	}
-	// The last is nearest to where the pointer came from.
-	if len(names) > maxPointers {
-		names = slices.Delete(names, maxPointers-1, len(names)-1)
+	if len(names) > 2 {
+		return []string{names[0], names[len(names)-1]}
 	}
 	return names
 }
@@ -129,7 +125,9 @@ func (q *inquiry) uninitTarget() Target {
 	}
 	target.setType(object)
 	p := placement{object, int64(uninit.First)}
-	target.setMember(p, access{size: int64(uninit.Last-uninit.First) + 1}.paths(p))
+	span := ctype.Span{Offset: p.offset, Size: int64(uninit.Last-uninit.First) + 1}
+	target.setMember(p, access{size: span.Size}.paths(p))
+	target.IsPadding = object.IsPadding(span)
 	return target
 }
 

@@ -1,0 +1,210 @@
+package explain
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/ksplat/ksplat/parser"
+	"github.com/ksplat/ksplat/symbolize/explain/internal/doc"
+)
+
+const (
+	genericGranule = 8
+	// invalidTag marks memory that no pointer may reach, and kernelTag a pointer that may reach any.
+	invalidTag, kernelTag = 0xfe, 0xff
+
+	accessible = "accessible"
+)
+
+// stretch is a run of memory that the shadow says one thing about.
+type stretch struct {
+	start, end uint64
+	meaning    string
+	// isCut is set if it reaches the edge of what the report shows.
+	isCut bool
+}
+
+// stretches turns the shadow rows into words.
+func (s *subject) stretches() []stretch {
+	var all []stretch
+	add := func(start, size uint64, meaning string) {
+		if last := len(all) - 1; last >= 0 && all[last].end == start && all[last].meaning == meaning {
+			all[last].end += size
+		} else {
+			all = append(all, stretch{start: start, end: start + size, meaning: meaning})
+		}
+	}
+	granule := uint64(s.Shadow.Granule)
+	for _, row := range s.Shadow.Rows {
+		for i, value := range row.Bytes {
+			switch start := uint64(row.Addr) + uint64(i)*granule; {
+			case granule != genericGranule:
+				add(start, granule, s.tagMeaning(value))
+			case value > 0 && value < genericGranule:
+				// The rest of a partly used granule belongs with what follows.
+				add(start, uint64(value), accessible)
+				add(start+uint64(value), granule-uint64(value), s.afterPartial(start+granule))
+			default:
+				add(start, granule, s.shadowMeaning(value))
+			}
+		}
+	}
+	if len(all) > 0 {
+		all[0].isCut, all[len(all)-1].isCut = true, true
+	}
+	return all
+}
+
+// afterPartial returns the meaning of the redzone that goes on at addr.
+func (s *subject) afterPartial(addr uint64) string {
+	const freedHeap, freedHeapWithTrack = 0xfb, 0xfa
+	for _, row := range s.Shadow.Rows {
+		if i := (addr - uint64(row.Addr)) / genericGranule; i < uint64(len(row.Bytes)) {
+			if value := row.Bytes[i]; value >= genericGranule && value != freedHeap && value != freedHeapWithTrack {
+				return s.shadowMeaning(value)
+			}
+		}
+	}
+	return "redzone"
+}
+
+func (s *subject) shadowMeaning(value byte) string {
+	kind := parser.ObjectKind("")
+	if s.Object != nil {
+		kind = s.Object.Kind
+	}
+	switch {
+	case value == 0:
+		return accessible
+	case value == 0xff:
+		return "freed page"
+	case value == 0xfe:
+		return "redzone of a large allocation"
+	case value == 0xfc:
+		return "heap redzone, or never allocated"
+	case value == 0xf9 && kind != parser.ObjectVmalloc, value == 0xfa && kind == parser.ObjectGlobal: // fa before Linux 5.9
+		return "redzone of a global"
+	case value == 0xfb, value == 0xfa:
+		return "freed heap object"
+	case value == 0xf8 && kind == parser.ObjectStack:
+		return "local that is out of scope"
+	case value == 0xf8, value == 0xf9:
+		return "vmalloc space that is not in use"
+	case value == 0xf1:
+		return "stack redzone, before a frame's variables"
+	case value == 0xf2, value == 0xf4:
+		return "stack redzone, between variables"
+	case value == 0xf3:
+		return "stack redzone, after a frame's variables"
+	case value == 0xca, value == 0xcb:
+		return "redzone of an array of variable length"
+	}
+	return fmt.Sprintf("shadow value %02x, which KASAN does not use", value)
+}
+
+func (s *subject) tagMeaning(tag byte) string {
+	switch {
+	case s.Access != nil && s.Access.PointerTag == parser.Some(tag):
+		return fmt.Sprintf("tag %02x: the pointer's own", tag)
+	case tag == invalidTag:
+		return "tag fe: freed, or a redzone"
+	case tag == kernelTag:
+		return "tag ff: not tagged"
+	}
+	return fmt.Sprintf("tag %02x: another object", tag)
+}
+
+// accessibleFrom returns the size of the accessible memory that starts at addr, if the report shows its end.
+func (s *subject) accessibleFrom(addr parser.Optional[parser.Address]) (int64, bool) {
+	if s.Shadow == nil || !addr.Known {
+		return 0, false
+	}
+	all := s.stretches()
+	for i, run := range all {
+		if start := uint64(addr.Value); run.meaning == accessible && run.start <= start && start < run.end && i < len(all)-1 {
+			return int64(run.end - start), true
+		}
+	}
+	return 0, false
+}
+
+// badAddress returns the first byte that the access had no right to.
+func (s *subject) badAddress(all []stretch) (uint64, bool) {
+	for _, row := range s.Shadow.Rows {
+		if !row.Marked.Known {
+			continue
+		}
+		granule := uint64(s.Shadow.Granule)
+		start := uint64(row.Addr) + uint64(row.Marked.Value)*granule
+		addr := start
+		if s.Access != nil && uint64(s.Access.Addr.Value)-start < granule {
+			addr = uint64(s.Access.Addr.Value)
+		}
+		for _, run := range all {
+			if run.meaning == accessible && run.start <= addr && addr < run.end && run.end < start+granule {
+				addr = run.end
+			}
+		}
+		return addr, true
+	}
+	return 0, false
+}
+
+// memory lists what lies around the bad byte.
+func (s *subject) memory() doc.Section {
+	if s.Shadow == nil {
+		return doc.Section{}
+	}
+	all := s.stretches()
+	bad, ok := s.badAddress(all)
+	if !ok && s.Access != nil {
+		bad = uint64(s.Access.Addr.Value)
+	}
+	at := slices.IndexFunc(all, func(run stretch) bool { return run.start <= bad && bad < run.end })
+	if at < 0 {
+		return doc.Section{}
+	}
+	section := doc.Section{Heading: doc.Say("Memory around %s", doc.Hex(bad))}
+	for i := max(at-1, 0); i < min(at+2, len(all)); i++ {
+		size := fmt.Sprint(all[i].end - all[i].start)
+		if all[i].isCut {
+			size += "+"
+		}
+		row := doc.Row{Gutter: fmt.Sprintf("%016x", all[i].start), Text: fmt.Sprintf("%5s bytes  %s", size, all[i].meaning), Marked: i == at}
+		section.Listing = append(section.Listing, row)
+	}
+	return section
+}
+
+// tags compares the pointer's tag with the memory's.
+func (s *subject) tags() doc.Text {
+	pointer, memory := s.Access.PointerTag, s.Access.MemoryTag
+	if !pointer.Known || !memory.Known || pointer == memory {
+		return nil
+	}
+	meaning := "which belongs to another object"
+	switch memory.Value {
+	case invalidTag:
+		meaning = "which marks freed memory and redzones"
+	case kernelTag:
+		meaning = "which marks memory that is not tagged"
+	}
+	tag := func(value uint8) doc.Text { return doc.Quote(fmt.Sprintf("%02x", value)) }
+	return doc.Say("The pointer has tag %s, but the memory has %s, "+meaning+".", tag(pointer.Value), tag(memory.Value))
+}
+
+// ownTag tells where the nearest memory with the pointer's tag is, if the report shows any.
+func (s *subject) ownTag() doc.Text {
+	if s.Shadow == nil || s.Bug != "invalid-access" {
+		return nil
+	}
+	addr, own := uint64(s.Access.Addr.Value), s.tagMeaning(s.Access.PointerTag.Value)
+	for _, run := range slices.Backward(s.stretches()) {
+		if run.meaning == own && run.end == addr {
+			return doc.Say("Memory with the pointer's tag ends right there, so an overrun is likely.")
+		} else if run.meaning == own && run.end < addr {
+			return doc.Say("Memory with the pointer's tag ends %s earlier, so an overrun is likely.", doc.Bytes(addr-run.end))
+		}
+	}
+	return nil
+}

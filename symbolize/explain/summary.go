@@ -1,0 +1,175 @@
+package explain
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/ksplat/ksplat/parser"
+	"github.com/ksplat/ksplat/symbolize/explain/internal/doc"
+)
+
+// summary says what happened in one sentence, and then what backs it up.
+func (s *subject) summary() []doc.Text {
+	var lines []doc.Text
+	switch {
+	case s.Tool == parser.ToolKMSAN:
+		lines = s.uninitSummary()
+	case s.Tool == parser.ToolKCSAN:
+		lines = s.raceSummary()
+	case s.Tool == parser.ToolKASAN && !s.fault.known, s.Tool == parser.ToolKFENCE:
+		lines = s.objectSummary()
+	case s.fault.known:
+		lines = s.faultSummary()
+	default:
+		lines = []doc.Text{s.kindSentence()}
+	}
+	lines = append(lines, s.memberDoubt(), s.pointer())
+	if s.Message != "" {
+		const mostLines = 3
+		message := strings.Split(s.Message, "\n")
+		lines = append(lines, doc.Say("The kernel says: %s", doc.Quote(strings.Join(message[:min(len(message), mostLines)], "; "))))
+	}
+	if s.Panic != "" && s.Tool != parser.ToolPanic {
+		lines = append(lines, doc.Say("It then panicked: %s", doc.Quote(s.Panic)))
+	}
+	return slices.DeleteFunc(lines, func(line doc.Text) bool { return line == nil })
+}
+
+// accessKind prefers the code's word to the report's, which may be about the shadow.
+func (s *subject) accessKind() parser.AccessKind {
+	switch {
+	case s.target.Kind != "":
+		return s.target.Kind
+	case s.Access == nil || s.fault.inShadow:
+		return ""
+	}
+	return s.Access.Kind
+}
+
+func (s *subject) accessSize() parser.Optional[uint64] {
+	switch {
+	case s.Access != nil && s.Access.Size.Known:
+		return s.Access.Size
+	case s.target.Size > 0:
+		return parser.Some(uint64(s.target.Size))
+	}
+	return parser.Optional[uint64]{}
+}
+
+// access names an access as the subject of a sentence: "Read of `struct a.b` (4 bytes at offset 8)".
+// offset is that within the object, if it is worth saying.
+func (s *subject) access(offset parser.Optional[int64]) doc.Text {
+	kind, preposition := "Access", " to %s"
+	switch s.accessKind() {
+	case parser.AccessRead:
+		kind, preposition = "Read", " of %s"
+	case parser.AccessWrite:
+		kind, preposition = "Write", " of %s"
+	case parser.AccessReadWrite:
+		kind, preposition = "Update", " of %s"
+	}
+	var extent []doc.Text
+	size := s.accessSize()
+	if size.Known {
+		extent = append(extent, doc.Bytes(size.Value))
+	}
+	if s.Field != "" && s.target.Offset.Known {
+		offset = s.target.Offset
+	}
+	if offset.Known {
+		extent = append(extent, doc.Say("at offset %s", doc.Number(offset.Value)))
+	}
+	switch details := doc.Join(extent, " ", " "); {
+	case s.Field != "" && details != nil:
+		return doc.Say(kind+preposition+" (%s)", doc.Code(s.Field), details)
+	case s.Field != "":
+		return doc.Say(kind+preposition, doc.Code(s.Field))
+	case size.Known:
+		return doc.Say(kind+preposition, details)
+	case details != nil:
+		return doc.Say(kind+" %s", details)
+	}
+	return doc.Say(kind)
+}
+
+// memberDoubt says what is known of a member that could not be named.
+func (s *subject) memberDoubt() doc.Text {
+	const mostCandidates = 4
+	switch candidates := s.target.Candidates; {
+	case len(candidates) > mostCandidates:
+		return doc.Say("%s members share those bytes, among them %s.", doc.Number(len(candidates)), doc.Code(candidates[0]))
+	case len(candidates) > 1:
+		return doc.Say("The member is %s; they share those bytes.", doc.Join(codes(candidates), ", ", " or "))
+	case s.target.Near != "":
+		return doc.Say("The code reaches it by way of %s.", doc.Code(s.target.Near))
+	}
+	return nil
+}
+
+// pointer names the variables that held the pointer.
+func (s *subject) pointer() doc.Text {
+	names := s.target.Pointers
+	switch {
+	case len(names) == 0, len(names) == 1 && s.Object != nil && strings.TrimPrefix(names[0], "&") == s.Object.Name:
+		return nil
+	case len(names) == 1:
+		return doc.Say("The pointer is %s.", doc.Code(names[0]))
+	}
+	return doc.Say("The pointer is %s, which came from %s.", doc.Code(names[0]), doc.Code(names[1]))
+}
+
+func codes(names []string) []doc.Text {
+	texts := make([]doc.Text, len(names))
+	for i, name := range names {
+		texts[i] = doc.Code(name)
+	}
+	return texts
+}
+
+func (s *subject) raceSummary() []doc.Text {
+	other := "another CPU or a device changed the same memory"
+	if stack := s.Stack(parser.RoleRace); stack != nil {
+		other = "another thread wrote the same memory"
+		if stack.Access != nil && stack.Access.Kind == parser.AccessRead {
+			other = "another thread read the same memory"
+		}
+	}
+	if s.Bug == "assert-race" {
+		return []doc.Text{doc.Say("Code that asserts it has some memory to itself found that " + other + ".")}
+	}
+	return []doc.Text{doc.Say("%s while "+other+", with nothing to order the two.", s.access(parser.Optional[int64]{}))}
+}
+
+// gaps says plainly what could not be told, and what would help.
+func (s *subject) gaps() doc.Section {
+	var lines []doc.Text
+	if s.Corrupted != "" {
+		lines = append(lines, doc.Say("The report is damaged (%s), so this account may be wrong.", doc.Quote(s.Corrupted)))
+	}
+	hasFrames, hasLines := false, false
+	for _, stack := range s.Stacks {
+		hasFrames = hasFrames || len(stack.Frames) > 0
+		hasLines = hasLines || slices.ContainsFunc(stack.Frames, func(f parser.Frame) bool { return f.File != "" })
+	}
+	hasMember := s.Access != nil && s.Access.Kind != parser.AccessFree && s.Access.Kind != parser.AccessExecute
+	switch {
+	case !hasFrames && len(s.Locks) == 0:
+		lines = append(lines, doc.Say("The report has no stack, so it does not tell where this happened."))
+	case hasFrames && !hasLines && hasMember:
+		lines = append(lines, doc.Say("Source lines and the struct member need the kernel's debug file (%s).", doc.Code("-k")))
+	case hasFrames && !hasLines:
+		lines = append(lines, doc.Say("Source lines need the kernel's debug file (%s).", doc.Code("-k")))
+	case hasFrames && hasMember && !s.hasDebugFile && s.Field == "":
+		lines = append(lines, doc.Say("The struct member needs the kernel's debug file (%s).", doc.Code("-k")))
+	}
+	switch {
+	case s.sources.shown && s.sources.otherSeries != "":
+		lines = append(lines, doc.Say("The source is that of Linux %s, but the report is from %s, so the lines shown may be others.",
+			doc.Quote(s.sources.otherSeries), doc.Quote(s.Kernel.Release)))
+	case s.sources.missing != "" && s.sources.trees != nil:
+		lines = append(lines, doc.Say("The source tree lacks %s, or that line of it.", doc.Quote(s.sources.missing)))
+	case s.sources.missing != "" && hasLines:
+		lines = append(lines, doc.Say("To see the lines themselves, name the source tree (%s).", doc.Code("--source")))
+	}
+	return doc.Section{Lines: lines}
+}

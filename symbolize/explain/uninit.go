@@ -1,0 +1,73 @@
+package explain
+
+import (
+	"strings"
+
+	"github.com/ksplat/ksplat/parser"
+	"github.com/ksplat/ksplat/symbolize/explain/internal/doc"
+)
+
+// uninitSummary is for reports in KMSAN's layout.
+func (s *subject) uninitSummary() []doc.Text {
+	state := "uninitialized"
+	if s.isUntrusted() {
+		state = "untrusted"
+	}
+	var sentence doc.Text
+	switch {
+	case strings.Contains(s.Bug, "usb-infoleak"):
+		sentence = doc.Say("Uninitialized memory was sent to a USB device.")
+	case strings.Contains(s.Bug, "infoleak"):
+		sentence = doc.Say("Uninitialized kernel memory was copied to user space.")
+	case s.Bug == "use-after-free":
+		sentence = doc.Say("A value that was read from freed memory was used.")
+	default:
+		sentence = doc.Say("An " + state + " value was used.")
+	}
+	return []doc.Text{sentence, s.uninitBytes(state), s.uninitOrigin()}
+}
+
+func (s *subject) isUntrusted() bool {
+	return s.Origin != nil && s.Origin.Kind == parser.OriginUser || strings.Contains(s.Bug, "untrusted")
+}
+
+func (s *subject) uninitBytes(state string) doc.Text {
+	if s.Uninit == nil {
+		return nil
+	}
+	text := doc.Say("Bytes %s to %s", doc.Number(s.Uninit.First), doc.Number(s.Uninit.Last))
+	verb := " are "
+	if s.Uninit.First == s.Uninit.Last {
+		text, verb = doc.Say("Byte %s", doc.Number(s.Uninit.First)), " is "
+	}
+	if s.Access != nil && s.Access.Size.Known {
+		text = doc.Say("%s of %s", text, doc.Number(s.Access.Size.Value))
+	}
+	switch {
+	case s.Field != "":
+		return doc.Say("%s"+verb+state+": %s.", text, doc.Code(s.Field))
+	case s.target.IsPadding:
+		return doc.Say("%s"+verb+state+": padding in %s.", text, doc.Code(s.target.Type))
+	case s.target.Type != "":
+		return doc.Say("%s"+verb+state+", in a %s.", text, doc.Code(s.target.Type))
+	}
+	return doc.Say("%s"+verb+state+".", text)
+}
+
+func (s *subject) uninitOrigin() doc.Text {
+	switch origin := s.Origin; {
+	case origin == nil:
+		return doc.Say("The report does not tell where the value came from.")
+	case origin.Kind == parser.OriginUser:
+		return doc.Say("It came from user space, and nothing checked it on the way.")
+	case origin.Kind == parser.OriginLocal && origin.Variable != "":
+		// Each inlining adds ".i" to a variable's name.
+		name, _, _ := strings.Cut(origin.Variable, ".")
+		return doc.Say("It came from the local %s, which was not set, or not all of it.", doc.Code(name))
+	case origin.Kind == parser.OriginHeap && !s.wasFreed():
+		return doc.Say("It came from an allocation that was not zeroed.")
+	}
+	return nil
+}
+
+func (s *subject) wasFreed() bool { return strings.HasSuffix(s.Bug, "after-free") }
