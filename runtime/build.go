@@ -25,6 +25,8 @@ type BuildOptions struct {
 	// Sanitizer is [KASAN] if empty.
 	Sanitizer       Sanitizer
 	Instrumentation Instrumentation
+	// InitStack zeroes local variables under [KMSAN] too, as the other sanitizers always do.
+	InitStack bool
 	// NoSanitize lists files to compile without instrumentation. They need not be in Sources too.
 	NoSanitize []string
 	// Keep lists functions that must be in the result even if they are static
@@ -57,7 +59,7 @@ func Build(ctx context.Context, options BuildOptions) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	instrument, err := m.instrumentFlags(options.Instrumentation)
+	instrument, err := m.choose(options.Instrumentation)
 	if err != nil {
 		return nil, err
 	}
@@ -156,6 +158,9 @@ func (o BuildOptions) flags(source, scratch string) []string {
 		hide(o.shorten(dir))
 	}
 	hide(scratch)
+	if o.InitStack {
+		flags = append(flags, zeroStack)
+	}
 	for _, macro := range o.Define {
 		flags = append(flags, "-D"+macro)
 	}

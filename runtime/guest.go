@@ -8,7 +8,8 @@ import (
 	"github.com/ksplat/ksplat/emulate"
 )
 
-// modeSection names, in a guest's ELF file, the sanitizer that it was built for.
+// modeSection names, in a guest's ELF file, the sanitizer that it was built for
+// and, after a space, the form of instrumentation.
 const modeSection = ".ksplat.sanitizer"
 
 // Guest is a compiled guest. It may be run many times, also at once.
@@ -37,8 +38,12 @@ func Load(elf []byte) (*Guest, error) {
 	if !ok {
 		return nil, errors.New("not a guest of this kernel: make one with ksplat run -o FILE guest.c")
 	}
-	m, err := findMode(Sanitizer(section.Data[:min(len(section.Data), 32)]))
+	sanitizer, form, _ := strings.Cut(string(section.Data[:min(len(section.Data), 32)]), " ")
+	m, err := findMode(Sanitizer(sanitizer))
 	if err != nil {
+		return nil, err
+	}
+	if _, err := m.choose(Instrumentation(form)); err != nil {
 		return nil, err
 	}
 	return &Guest{image, m}, nil

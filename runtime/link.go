@@ -40,7 +40,7 @@ SECTIONS {
 // function, in a section of its own so that unused ones are dropped. The stubs
 // hold no code, since the emulator calls Go in their place.
 func stubSource(m mode) []byte {
-	out := fmt.Appendf(nil, ".section %s\n.ascii %q\n", modeSection, m.sanitizer)
+	out := fmt.Appendf(nil, ".section %s\n.ascii \"%s %s\"\n", modeSection, m.sanitizer, m.form)
 	for _, e := range newSystem(m, Options{}).kernel.Exports() {
 		section, kind, size := fmt.Sprintf(`.stub.%s, "ax"`, e.Name), "function", uint64(kernel.StubSize)
 		switch {

@@ -16,11 +16,12 @@ const (
 	KASAN       Sanitizer = "kasan"
 	KASANSWTags Sanitizer = "kasan-sw-tags"
 	KASANHWTags Sanitizer = "kasan-hw-tags"
+	KMSAN       Sanitizer = "kmsan"
 	None        Sanitizer = "none"
 )
 
-// Instrumentation says how compiled code makes KASAN's checks. The zero value
-// is Outline for generic KASAN, and Inline for software tags.
+// Instrumentation says how compiled code makes its checks. The zero value is
+// Outline for generic KASAN, Inline for software tags, and Eager for KMSAN.
 type Instrumentation string
 
 // The forms of instrumentation.
@@ -28,6 +29,9 @@ const (
 	Outline Instrumentation = "outline" // a call for each access
 	Inline  Instrumentation = "inline"  // a call for each bad access
 	Break   Instrumentation = "brk"     // a brk instruction for each bad access; software tags only
+
+	Eager Instrumentation = "eager" // KMSAN checks arguments and results as they are passed
+	Lazy  Instrumentation = "lazy"  // KMSAN passes their shadow along, and checks where they are used
 )
 
 // mode is everything that depends on the sanitizer.
@@ -37,6 +41,7 @@ type mode struct {
 	common, instrument []string
 	// forms are further flags for those, by kind of instrumentation. The first is the default.
 	forms   []form
+	form    Instrumentation // the one that a guest was built with
 	install func(*system, Options)
 }
 
@@ -79,6 +84,7 @@ func modes() []mode {
 			common:    []string{"-DCONFIG_KASAN", "-DCONFIG_KASAN_HW_TAGS", "-DCONFIG_KASAN_VMALLOC", zeroStack},
 			install:   func(s *system, o Options) { kasan.InstallHardwareTags(s.kernel, s.memory, o.kasan()) },
 		},
+		kmsanMode(),
 		{sanitizer: None, common: []string{zeroStack}, install: func(*system, Options) {}},
 	}
 }
@@ -107,11 +113,12 @@ func findMode(sanitizer Sanitizer) (mode, error) {
 	return mode{}, fmt.Errorf("there is no sanitizer %q: choose %s", sanitizer, oneOf(Sanitizers()))
 }
 
-// instrumentFlags returns the flags for a file that is checked.
-func (m mode) instrumentFlags(wanted Instrumentation) ([]string, error) {
+// choose sets the form of instrumentation, and returns the flags for a file that is checked.
+func (m *mode) choose(wanted Instrumentation) ([]string, error) {
 	var names []Instrumentation
 	for _, f := range m.forms {
 		if wanted == "" || wanted == f.name {
+			m.form = f.name
 			return slices.Concat(m.instrument, f.flags), nil
 		}
 		names = append(names, f.name)

@@ -33,6 +33,7 @@ type Options struct {
 	MemoryMiB uint64
 
 	CallerIDs   bool // CONFIG_PRINTK_CALLER
+	InitOnAlloc bool // zero all memory as it is allocated
 	OneShot     bool // report only a sanitizer's first finding
 	PanicOnWarn bool
 	PanicOnOops bool

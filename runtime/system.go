@@ -13,6 +13,7 @@ import (
 // system is a kernel with all its parts. Build makes one too, to learn which
 // symbols a guest may link to, so making one must be cheap and need no image.
 type system struct {
+	form    Instrumentation
 	kernel  *kernel.Kernel
 	memory  *mm.Manager
 	library *lib.Library
@@ -21,8 +22,9 @@ type system struct {
 }
 
 func newSystem(m mode, options Options) *system {
-	s := &system{kernel: kernel.New(options.kernel())}
+	s := &system{form: m.form, kernel: kernel.New(options.kernel())}
 	s.memory = mm.Install(s.kernel)
+	s.memory.InitOnAlloc = options.InitOnAlloc
 	s.library = lib.Install(s.kernel, s.memory)
 	s.sched = sched.Install(s.kernel, s.memory, s.library)
 	s.uaccess = uaccess.Install(s.kernel)

@@ -23,7 +23,8 @@ func (f *Flags) Register(set *pflag.FlagSet) {
 func (f *Flags) RegisterBuild(set *pflag.FlagSet) {
 	b := &f.Build
 	set.StringVarP((*string)(&b.Sanitizer), "sanitizer", "s", string(runtime.KASAN), "`MODE`: kasan, kasan-sw-tags, kasan-hw-tags, kmsan or none")
-	set.StringVar((*string)(&b.Instrumentation), "instrument", "", "`FORM` of KASAN's checks: outline, inline or brk (default outline for kasan, inline for kasan-sw-tags)")
+	set.StringVar((*string)(&b.Instrumentation), "instrument", "", "`FORM` of the checks: outline (kasan's default), inline (kasan-sw-tags') or brk; for kmsan, eager (default) or lazy")
+	set.BoolVar(&b.InitStack, "init-stack", false, "zero local variables under kmsan too, like -ftrivial-auto-var-init=zero")
 	set.StringArrayVar(&b.NoSanitize, "no-sanitize", nil, "compile `FILE` without instrumentation; repeats")
 	set.StringArrayVarP(&b.Include, "include", "I", nil, "search `DIR` for headers; repeats")
 	set.StringArrayVarP(&b.Define, "define", "D", nil, "define the macro `NAME[=VALUE]`; repeats")
@@ -39,6 +40,7 @@ func (f *Flags) RegisterRun(set *pflag.FlagSet) {
 	set.Uint64Var(&r.MaxSteps, "max-steps", runtime.DefaultMaxSteps, "report a soft lockup after `COUNT` instructions")
 	set.Uint64Var(&r.MemoryMiB, "memory", runtime.DefaultMemoryMiB, "the guest's RAM in `MIB`")
 	set.BoolVar(&r.CallerIDs, "caller-ids", false, "print the task or CPU after each timestamp")
+	set.BoolVar(&r.InitOnAlloc, "init-on-alloc", false, "zero memory as it is allocated, like init_on_alloc=1")
 	set.BoolVar(&r.OneShot, "one-shot", false, "report only the sanitizer's first finding")
 	set.StringVar((*string)(&r.Fault), "fault", string(runtime.FaultReport), "`ACTION` after a sanitizer's report: report, panic or panic_on_write")
 	set.BoolVar(&r.PanicOnWarn, "panic-on-warn", false, "panic at the first WARN")

@@ -40,6 +40,8 @@ linux/timer.h      linux/hrtimer.h linux/interrupt.h
 linux/mm.h         linux/gfp.h linux/highmem.h linux/mman.h linux/set_memory.h asm/page.h linux/io.h asm/io.h
 linux/module.h     linux/init.h linux/moduleparam.h linux/export.h linux/version.h
 linux/kasan.h      linux/kasan-checks.h linux/instrumented.h
+linux/kmsan.h      linux/kmsan-checks.h linux/dma-direction.h
+linux/stackdepot.h linux/stacktrace.h
 linux/kernel.h     linux/random.h
 linux/idr.h        linux/xarray.h
 linux/device.h     linux/platform_device.h linux/mod_devicetable.h linux/of.h linux/dev_printk.h

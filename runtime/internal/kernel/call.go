@@ -27,6 +27,7 @@ func (k *Kernel) Call(fn uint64, args ...uint64) uint64 {
 		k.trap(stop)
 		scope.Leave()
 	}
+	k.Sanitizer.Returned()
 	result := m.X[0]
 	saved.DAIF, saved.AsyncTagFault = m.DAIF, m.AsyncTagFault
 	m.Registers = saved

@@ -62,6 +62,12 @@ func (k *Kernel) function(name string) *function {
 // Define adds a function that guests can call, or replaces one.
 func (k *Kernel) Define(name string, run Func) { k.function(name).run = run }
 
+// Wrap replaces a function that has been defined by one that is built on it.
+func (k *Kernel) Wrap(name string, wrap func(Func) Func) {
+	f := k.functions[name]
+	f.run = wrap(f.run)
+}
+
 // Shortcut gives a hot function a fast path, which runs without a frame and
 // leaves any result in the registers. It returns false to have the function run.
 func (k *Kernel) Shortcut(name string, fast func(*emulate.Machine) bool) {

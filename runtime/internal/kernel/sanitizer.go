@@ -13,8 +13,12 @@ type Sanitizer interface {
 	Written(ptr, size uint64)
 	// Copied says that the kernel has copied bytes; the ranges may overlap.
 	Copied(dst, src, size uint64)
-	// Calling comes before each call from Go to a guest's function.
+	// UsedArgument says that the kernel acts on a variadic argument of the
+	// function that the guest called. The index counts the named ones too.
+	UsedArgument(index int)
+	// Calling and Returned enclose each call from Go to a guest's function.
 	Calling()
+	Returned()
 
 	TaskCreated(*Task)
 	TaskExited(*Task)
@@ -65,6 +69,12 @@ func (NoSanitizer) Written(_, _ uint64) {}
 
 // Copied implements [Sanitizer].
 func (NoSanitizer) Copied(_, _, _ uint64) {}
+
+// UsedArgument implements [Sanitizer].
+func (NoSanitizer) UsedArgument(int) {}
+
+// Returned implements [Sanitizer].
+func (NoSanitizer) Returned() {}
 
 // Calling implements [Sanitizer].
 func (NoSanitizer) Calling() {}

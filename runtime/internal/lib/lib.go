@@ -33,6 +33,7 @@ func Install(k *kernel.Kernel, memory *mm.Manager) *Library {
 	l.definePrinting()
 	l.defineParsing()
 	l.defineSorting()
+	l.defineStacks()
 	l.defineRefcounts()
 	k.Define("get_random_u64", func(kernel.Args) uint64 { return l.random.Uint64() })
 	k.Define("get_random_bytes", func(a kernel.Args) uint64 {

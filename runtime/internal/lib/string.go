@@ -92,7 +92,8 @@ func (l *Library) compare(first, second, limit uint64, foldCase bool) uint64 {
 func (l *Library) copyString(dst, src, limit uint64) uint64 {
 	for i := range limit {
 		c := l.get(src + i)
-		if l.put(dst+i, c); c == 0 {
+		l.put(dst+i, c)
+		if l.k.Sanitizer.Copied(dst+i, src+i, 1); c == 0 {
 			return i
 		}
 	}

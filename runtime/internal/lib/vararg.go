@@ -9,7 +9,8 @@ type varargs func() uint64
 func (l *Library) following(a kernel.Args, last int) varargs {
 	stack := l.k.M.SP - 8
 	return func() uint64 {
-		if last++; last < len(a) {
+		last++
+		if l.k.Sanitizer.UsedArgument(last); last < len(a) {
 			return a[last]
 		}
 		stack += 8

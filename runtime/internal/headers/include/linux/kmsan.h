@@ -1,0 +1,29 @@
+/* What a guest can ask of KMSAN. All of it is harmless in the other modes. */
+#pragma once
+#include <linux/kernel.h>
+
+enum dma_data_direction { DMA_BIDIRECTIONAL, DMA_TO_DEVICE, DMA_FROM_DEVICE, DMA_NONE };
+
+#ifdef CONFIG_KMSAN
+#define __KMSAN_HOOK(declaration) void declaration;
+/* Returns where the shadow or the origin of a byte is, or NULL if it is untracked. */
+void *kmsan_get_metadata(void *addr, bool is_origin);
+#else
+#define __KMSAN_HOOK(declaration) static inline void declaration {}
+static inline void *kmsan_get_metadata(void *addr, bool is_origin) { return NULL; }
+#endif
+
+__KMSAN_HOOK(kmsan_poison_memory(const void *addr, size_t size, gfp_t flags))
+__KMSAN_HOOK(kmsan_unpoison_memory(const void *addr, size_t size))
+__KMSAN_HOOK(kmsan_check_memory(const void *addr, size_t size))
+/* For copies that uninstrumented code has made. */
+__KMSAN_HOOK(kmsan_memmove(void *to, const void *from, size_t size))
+__KMSAN_HOOK(kmsan_copy_to_user(void __user *to, const void *from, size_t size, size_t left))
+
+/* These nest, and bear on the current task alone. */
+__KMSAN_HOOK(kmsan_disable_current(void))
+__KMSAN_HOOK(kmsan_enable_current(void))
+
+/* What a device will read is checked, and what it will write is unpoisoned. */
+__KMSAN_HOOK(kmsan_handle_dma_buffer(const void *addr, size_t size, enum dma_data_direction direction))
+__KMSAN_HOOK(kmsan_handle_usb_buffer(const void *addr, size_t size, enum dma_data_direction direction))

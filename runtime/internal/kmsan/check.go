@@ -1,0 +1,65 @@
+package kmsan
+
+import "github.com/ksplat/ksplat/runtime/internal/kernel"
+
+// defineChecks adds the functions of linux/kmsan.h.
+func (r *Runtime) defineChecks() {
+	k := r.k
+	k.Define("kmsan_poison_memory", action(func(a kernel.Args) { r.fill(a[0], a[1], r.here()) }))
+	k.Define("kmsan_unpoison_memory", action(func(a kernel.Args) { r.fill(a[0], a[1], 0) }))
+	k.Define("kmsan_check_memory", action(func(a kernel.Args) { r.checkMemory(finding{ptr: a[0], size: a[1]}) }))
+	k.Define("kmsan_memmove", action(func(a kernel.Args) { r.Copied(a[0], a[1], a[2]) }))
+	k.Define("kmsan_copy_to_user", action(func(a kernel.Args) { r.ToUser(a[0], a[1], a[2]-min(a[2], a[3])) }))
+	k.Define("kmsan_get_metadata", func(a kernel.Args) uint64 {
+		shadow, origin := r.metadataOf(a[0], 0)
+		if uint8(a[1]) != 0 {
+			return origin
+		}
+		return shadow
+	})
+	k.Define("kmsan_disable_current", action(func(kernel.Args) { r.stateOf(k.Current).muted++ }))
+	k.Define("kmsan_enable_current", action(func(kernel.Args) {
+		if state := r.stateOf(k.Current); state.muted > 0 {
+			state.muted--
+		} else {
+			k.Warn("mm/kmsan/hooks.c", 439, "kmsan_enable_current without kmsan_disable_current")
+		}
+	}))
+}
+
+// checkMemory makes a report for each stretch of poisoned bytes with one origin.
+func (r *Runtime) checkMemory(f finding) {
+	addr, size := r.tracked(f.ptr, f.size)
+	r.charge(size)
+	for run := range r.store.Runs(addr, size) {
+		f.first, f.last, f.origin = run.First, run.Last, run.Origin
+		r.report(f)
+	}
+}
+
+// ToUser checks bytes that have been copied out of the kernel.
+func (r *Runtime) ToUser(user, from, size uint64) {
+	r.checkMemory(finding{use: leakToUser, ptr: from, size: size, user: user})
+}
+
+// Used implements [kernel.Sanitizer]. It reports as a branch in instrumented C would.
+func (r *Runtime) Used(ptr, size uint64) {
+	addr, size := r.tracked(ptr, size)
+	if r.store.Clean(addr, size) {
+		return
+	}
+	for run := range r.store.Runs(addr, size) {
+		r.report(finding{origin: run.Origin})
+		break
+	}
+}
+
+// Written implements [kernel.Sanitizer].
+func (r *Runtime) Written(ptr, size uint64) { r.fill(ptr, size, 0) }
+
+// Copied implements [kernel.Sanitizer].
+func (r *Runtime) Copied(dst, src, size uint64) {
+	dst, size = r.tracked(dst, size)
+	r.charge(size)
+	r.store.Move(dst, kernel.Canonical(src), size, r.chain)
+}

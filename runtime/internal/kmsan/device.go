@@ -1,0 +1,26 @@
+package kmsan
+
+import "github.com/ksplat/ksplat/runtime/internal/kernel"
+
+// The values of enum dma_data_direction.
+const (
+	dmaBidirectional = iota
+	dmaToDevice
+	dmaFromDevice
+)
+
+// defineDevices adds the hooks that linux/dma-mapping.h and linux/usb.h call.
+// What a device will read is checked, and what it will write is unpoisoned.
+func (r *Runtime) defineDevices() {
+	r.k.Define("kmsan_handle_dma_buffer", action(func(a kernel.Args) { r.handOver(a[0], a[1], uint32(a[2]), anyUse) }))
+	r.k.Define("kmsan_handle_usb_buffer", action(func(a kernel.Args) { r.handOver(a[0], a[1], uint32(a[2]), leakToUSB) }))
+}
+
+func (r *Runtime) handOver(ptr, size uint64, direction uint32, as use) {
+	if direction == dmaBidirectional || direction == dmaToDevice {
+		r.checkMemory(finding{use: as, ptr: ptr, size: size})
+	}
+	if direction == dmaBidirectional || direction == dmaFromDevice {
+		r.fill(ptr, size, 0)
+	}
+}

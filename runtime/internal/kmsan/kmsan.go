@@ -1,0 +1,63 @@
+// Package kmsan is the runtime of the kernel memory sanitizer.
+//
+// Clang's pass carries a shadow and an origin along with each value, and calls
+// this package to find them in memory and to report.
+//
+// The runtime is Go and its state is out of the guest's sight, so it never has
+// cause to report on itself.
+package kmsan
+
+import (
+	"github.com/ksplat/ksplat/runtime/internal/depot"
+	"github.com/ksplat/ksplat/runtime/internal/kernel"
+	"github.com/ksplat/ksplat/runtime/internal/kmsan/internal/metadata"
+	"github.com/ksplat/ksplat/runtime/internal/mm"
+)
+
+// Config says how the guest was built and what a report does.
+type Config struct {
+	// EagerChecks says that callers check their arguments, and so pass no shadow for them.
+	EagerChecks bool
+	// OneShot keeps quiet after the first report.
+	OneShot bool
+	// Panic halts the machine after a report, like kmsan.panic=1.
+	Panic bool
+}
+
+// Runtime is the sanitizer of one kernel.
+type Runtime struct {
+	kernel.NoSanitizer
+
+	config    Config
+	k         *kernel.Kernel
+	mm        *mm.Manager
+	store     *metadata.Store
+	linearLen uint64
+	depot     depot.Depot
+	pcs       []uint64 // reused by each unwind
+	reported  bool
+	contexts
+}
+
+// Install makes KMSAN a kernel's sanitizer.
+func Install(k *kernel.Kernel, memory *mm.Manager, config Config) *Runtime {
+	r := &Runtime{config: config, k: k, mm: memory}
+	r.tasks = map[*kernel.Task]*taskState{}
+	k.Sanitizer, memory.Sanitizer = r, heap{r: r}
+	k.OnBoot(r.initWindows)
+	r.defineInstrumentation()
+	r.defineChecks()
+	r.defineDevices()
+	if !config.EagerChecks {
+		r.watchArguments()
+	}
+	return r
+}
+
+// action makes a kernel function of one that returns nothing.
+func action(do func(kernel.Args)) kernel.Func {
+	return func(a kernel.Args) uint64 {
+		do(a)
+		return 0
+	}
+}
