@@ -60,11 +60,12 @@ func (s *frameState) followStack(m *Mention) {
 		m.Site, f.Exact, s.afterBreakingEvent = SiteOther, true, f.Inline
 		return
 	}
-	if s.hasPC && f.position() == s.pc || s.interrupted && !f.Unreliable {
+	// Older kernels have an ordinary handle_exception in KVM.
+	if s.hasPC && f.position() == s.pc || s.interrupted && !f.Unreliable && f.Func != "vmx_handle_exit" {
 		f.Exact = true
 	}
 	if !f.Inline && !f.Unreliable {
-		s.pc, s.hasPC, s.interrupted = framePosition{}, false, isExceptionEntry(f.Func)
+		s.pc, s.hasPC, s.interrupted = framePosition{}, false, f.Module == "" && isExceptionEntry(f.Func)
 	}
 }
 
@@ -96,9 +97,10 @@ func (s *frameState) repeatsInNumbers(first *framesyntax.Match) bool {
 func isExceptionEntry(name string) bool {
 	switch name {
 	case "asm_common_interrupt", "asm_spurious_interrupt", "asm_fred_entrypoint_kernel", "end_repeat_nmi", // x86
-		"el1h_64_irq", "el1h_64_fiq", "el1h_64_sync", "el1h_64_error", "el1_irq", "el1_sync", "el1_error", // arm64
-		"__irq_svc", "__dabt_svc", "__pabt_svc", "__und_svc", "__und_svc_finish", "__fiq_svc", // arm
-		"handle_exception", "ret_from_exception", "_new_vmalloc_restore_context_a0", // riscv
+		"el1h_64_irq", "el1h_64_fiq", "el1h_64_sync", "el1h_64_error", // arm64
+		"el1_irq", "el1_sync", "el1_error", "el1_da", "el1_ia", // older arm64
+		"__irq_svc", "__dabt_svc", "__pabt_svc", "__und_svc", "__und_svc_finish", "__fiq_svc", "__fiq_abt", // arm
+		"handle_exception", "ret_from_exception", "_new_vmalloc_restore_context_a0", // riscv and 32-bit x86
 		"ext_int_handler", "io_int_handler", "pgm_check_handler", "mcck_int_handler": // s390
 		return true
 	}

@@ -70,6 +70,9 @@ func (l *Line) inRaw(position int) int { return min(max(position-l.sent, 0), len
 // Prefix returns what to start a line with that is inserted above this one: the
 // raw prefix, without a byte-order mark or noise before it.
 func (l *Line) Prefix() []byte {
+	if len(l.body.From) == 0 && l.sent == 0 { // nothing was scrubbed
+		return l.body.Text[:l.prefix.End]
+	}
 	raw := bytes.TrimPrefix(l.Raw[:l.RawOffset(0)], []byte("\xef\xbb\xbf"))
 	if l.body.Noisy || bytes.ContainsAny(raw, "\r\n") {
 		return l.body.Text[:l.prefix.End]
@@ -87,6 +90,17 @@ func (l *Line) Clone() *Line {
 	c.Raw, c.Text = slices.Clone(l.Raw), slices.Clone(l.Text)
 	c.body = l.body.Clone()
 	return &c
+}
+
+// trim takes out of the body what the prefix has found not to belong to the message.
+func (l *Line) trim() {
+	p := &l.prefix
+	if p.Break > 0 {
+		l.body.Truncate(p.Break)
+	}
+	if p.Padding.End > p.Padding.Start {
+		l.body.Delete(p.Padding.Start, p.Padding.End)
+	}
 }
 
 // publish fills in the exported fields that follow from the body and the prefix.

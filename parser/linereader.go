@@ -84,27 +84,58 @@ func (r *LineReader) Next() (*Line, error) {
 
 // readAhead reads the line after the one at hand, or the error in its place.
 func (r *LineReader) readAhead() {
-	rec := &r.record
-	if len(rec.Bytes) == 0 {
-		if r.err = r.records.Next(rec); r.err != nil {
-			rec.Bytes, r.ahead = nil, false
-			return
-		}
-		if r.inherited = (prefix.Fields{}); rec.Fields != nil {
-			r.inherited = *rec.Fields
-		}
-	}
 	line := &r.lines[r.turn^1]
+	if len(r.record.Bytes) > 0 {
+		r.readRecord(line, maxPiece)
+		return
+	}
+	if raw, text, number := r.records.NextPlain(); raw != nil {
+		line.body.ReadPlain(raw, text)
+		line.prefix = prefix.Prefix{}
+		r.prefixes.Read(raw[:text], &line.prefix)
+		line.Number, line.Raw, line.sent, line.Resumed, line.Filler = number, raw, 0, false, false
+		if line.prefix.Break > 0 || line.prefix.Padding.End > 0 {
+			r.record, r.inherited = container.Record{Bytes: raw, Number: number}, prefix.Fields{}
+			line.trim()
+			r.advance(line)
+		}
+		line.publish()
+		r.ahead = true
+		return
+	}
+	if r.err = r.records.Next(&r.record); r.err != nil {
+		r.record.Bytes, r.ahead = nil, false
+		return
+	}
+	if r.inherited = (prefix.Fields{}); r.record.Fields != nil {
+		r.inherited = *r.record.Fields
+	}
+	r.readRecord(line, scrub.MaxText)
+}
+
+// maxPiece is the most that is read of a message that follows another on one
+// physical line. The search for its end would otherwise take quadratic time.
+const maxPiece = 4 << 10
+
+// readRecord reads a line from what is left of the record.
+func (r *LineReader) readRecord(line *Line, limit int) {
 	line.prefix = prefix.Prefix{Fields: r.inherited}
-	if line.Filler = rec.Fragment; rec.Fragment {
-		line.body.Skip(rec.Bytes)
+	if line.Filler = r.record.Fragment; line.Filler {
+		line.body.Skip(r.record.Bytes)
 	} else {
-		line.body.Read(rec.Bytes)
-		r.readPrefix(line)
+		line.body.Read(r.record.Bytes, limit)
+		r.prefixes.Read(line.body.Text, &line.prefix)
+		line.trim()
+		line.prefix.End += prefix.SkipDebris(line.body.Text[line.prefix.End:], line.body.Noisy)
 	}
 	line.publish()
+	r.advance(line)
+	r.ahead = true
+}
 
-	n := line.body.Len
+// advance gives a line its bytes, and takes them off the record.
+func (r *LineReader) advance(line *Line) {
+	rec, n := &r.record, line.body.Len
 	line.sent = min(rec.Sent, n)
 	line.Number, line.Raw, line.Resumed = rec.Number, rec.Bytes[line.sent:n], line.sent > 0
 	if rec.Bytes = rec.Bytes[n:]; len(rec.Bytes) > 0 {
@@ -113,21 +144,6 @@ func (r *LineReader) readAhead() {
 		if line.prefix.Break == 0 {
 			r.inherited = line.prefix.Fields
 		}
-	}
-	r.ahead = true
-}
-
-func (r *LineReader) readPrefix(line *Line) {
-	p, body := &line.prefix, &line.body
-	r.prefixes.Read(body.Text, p)
-	if p.Break > 0 {
-		body.Truncate(p.Break)
-	}
-	if p.Padding.End > p.Padding.Start {
-		body.Delete(p.Padding.Start, p.Padding.End)
-	}
-	if body.Noisy {
-		p.End += prefix.SkipNoise(body.Text[p.End:])
 	}
 }
 

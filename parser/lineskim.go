@@ -24,10 +24,9 @@ func (r *LineReader) skim(filter *pattern.Filter) {
 	skipped, count := 0, 0
 	for start := 0; ; {
 		raw := buffered[start : start+bytes.IndexByte(buffered[start:], '\n')+1]
-		p.HasUptime = false
 		message := r.dullMessage(raw, &p, filter)
 		if last != nil {
-			if !p.HasUptime || r.prefixes.MayLearn(&p, last, raw[p.End:]) {
+			if p.End == 0 || r.prefixes.MayLearn(&p, last, raw[p.End:]) {
 				break
 			}
 			skipped = start
@@ -42,7 +41,7 @@ func (r *LineReader) skim(filter *pattern.Filter) {
 }
 
 // dullMessage returns the message of a raw line, or nil unless it is sure that
-// the line is one message under the kernel's own prefix, and fails the filter.
+// the line is one message under the usual prefix, and fails the filter.
 func (r *LineReader) dullMessage(raw []byte, p *prefix.Prefix, filter *pattern.Filter) []byte {
 	for len(raw) > 0 && raw[len(raw)-1] <= '\r' {
 		raw = raw[:len(raw)-1]

@@ -25,7 +25,7 @@ type journalEntry struct {
 func (e *journalEntry) set(key, value []byte, number int) bool {
 	f := &e.fields
 	switch string(key) {
-	case "MESSAGE", "msg", "message", "log":
+	case "MESSAGE", "msg", "message", "log", "Message", "short_message", "textPayload", "_raw":
 		e.message, e.hasMessage, e.number = append(e.message[:0], value...), true, number
 		return true
 	case "_TRANSPORT":

@@ -58,7 +58,8 @@ func opensJSON(line []byte) bool {
 }
 
 func hasMessageKey(text []byte) bool {
-	return containsAny(text, `"MESSAGE"`, `"msg"`, `"message"`, `"log"`, " msg: ")
+	return containsAny(text, `"MESSAGE"`, `"msg"`, `"message"`, `"log"`, " msg: ",
+		`"Message"`, `"short_message"`, `"textPayload"`, `"_raw"`)
 }
 
 func (d *jsonRecords) decode(line []byte, number int, out *queue) {

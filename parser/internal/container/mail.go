@@ -35,6 +35,9 @@ type mail struct {
 
 	boundaries []string
 	body       transferEncoding
+	// An HTML part after a plain one says the same again, and so counts as foreign.
+	afterPlain bool
+	fields     prefix.Fields
 
 	held    []byte // the header or decoded text that is not out yet starts on line number
 	number  int
@@ -48,10 +51,11 @@ func opensMail(line []byte) bool {
 	name, _, found := bytes.Cut(line, []byte(":"))
 	switch strings.ToLower(string(name)) {
 	case "from", "to", "subject", "date", "received", "return-path", "delivered-to", "message-id",
-		"mime-version", "content-type", "content-transfer-encoding":
+		"mime-version", "content-type", "content-transfer-encoding",
+		"authentication-results", "dkim-signature", "arc-seal":
 		return found
 	}
-	return false
+	return found && ascii.Has(name, 0, "X-") && isHeaderLine(line)
 }
 
 // isMboxSeparator matches "From mboxrd@z Thu Jan  1 00:00:00 1970".
@@ -83,6 +87,7 @@ func (m *mail) decode(line []byte, number int, out *queue) {
 	if isMboxSeparator(line) || m.isBoundary(line) {
 		m.flush(out)
 		out.push(line, number, prefix.Fields{Foreign: true})
+		m.fields.Foreign = false
 		m.body, m.inHeader = unencoded, !ascii.HasSuffix(trimEnd(line), "--") || m.isOpeningBoundary(line)
 		return
 	}
@@ -95,7 +100,7 @@ func (m *mail) decode(line []byte, number int, out *queue) {
 	case m.body == base64Encoded && m.addBase64(line):
 	default:
 		m.flush(out)
-		out.push(line, number, prefix.Fields{})
+		out.push(line, number, m.fields)
 	}
 	m.release(number, out)
 }
@@ -119,6 +124,7 @@ func (m *mail) endHeader(complete bool, out *queue) {
 	if boundary := params["boundary"]; boundary != "" {
 		m.boundaries = append(m.boundaries[max(len(m.boundaries)-maxBoundaries+1, 0):], "--"+boundary)
 	}
+	m.fields.Foreign, m.afterPlain = m.afterPlain && media == "text/html" && params["name"] == "", media == "text/plain" && len(m.boundaries) > 0
 	m.body = unencoded
 	if media == "" || media == "application/octet-stream" || strings.HasPrefix(media, "text/") {
 		switch strings.ToLower(headerValue(m.header, encodingField)) {
@@ -220,7 +226,7 @@ func (m *mail) release(number int, out *queue) {
 		if end == 0 {
 			end = len(m.held)
 		}
-		out.push(toUTF8(m.held[:end]), m.number, prefix.Fields{})
+		out.push(toUTF8(m.held[:end]), m.number, m.fields)
 		m.held, m.number = append(m.held[:0], m.held[end:]...), number
 	}
 }
@@ -243,7 +249,7 @@ func (m *mail) flush(out *queue) {
 		m.endHeader(false, out)
 	}
 	if len(m.held) > 0 {
-		out.push(toUTF8(append(m.held, '\n')), m.number, prefix.Fields{})
+		out.push(toUTF8(append(m.held, '\n')), m.number, m.fields)
 	}
 	m.held, m.sextets = m.held[:0], m.sextets[:0]
 }

@@ -56,6 +56,17 @@ func (r *Reader) Close() {
 	*r = Reader{lines: splitter{src: &source{}, err: fs.ErrClosed}}
 }
 
+// NextPlain is a short cut for [Reader.Next] that serves most lines of plain text:
+// those that need no scrubbing. text is the length without the line end. For any
+// other line it returns nil, and reads nothing.
+func (r *Reader) NextPlain() (line []byte, text, number int) {
+	if r.decoder != nil || r.sniffs < sniffLines {
+		return nil, 0, 0
+	}
+	line, text = r.lines.nextPlain()
+	return line, text, r.lines.lines
+}
+
 // Next fills in the next record, which stays valid until the next call but one.
 // It returns [ErrQuiet] when a live input pauses, and again if the pause lasts.
 func (r *Reader) Next(rec *Record) error {
@@ -68,7 +79,7 @@ func (r *Reader) Next(rec *Record) error {
 	}
 	if r.decoder == nil {
 		err := r.lines.next(rec, true)
-		if err != nil || rec.Fragment || rec.Sent > 0 || !isQuotedRuler(rec.Bytes) {
+		if err != nil || rec.Fragment || rec.Sent > 0 || !isQuotedRuler(trimEnd(rec.Bytes)) {
 			return err
 		}
 		r.use(&mail{body: quotedPrintable})

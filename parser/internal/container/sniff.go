@@ -12,6 +12,8 @@ const (
 	sniffLines = 8
 	// sniffBytes is how far into a format its proof may lie.
 	sniffBytes = 32 << 10
+	// maxCSVHeader is the longest header row of a table.
+	maxCSVHeader = 4 << 10
 
 	byteOrderMark = "\xef\xbb\xbf"
 )
@@ -32,6 +34,12 @@ func sniffFormat(lines *splitter) decoder {
 		return &exportRecords{}
 	case opensMail(first):
 		return &mail{inHeader: true}
+	case lines.lines == 0:
+		header := lines.peek(maxCSVHeader, func(ahead []byte) bool { return bytes.IndexByte(ahead, '\n') >= 0 })
+		header, _, _ = bytes.Cut(bytes.TrimPrefix(header, []byte(byteOrderMark)), []byte("\n"))
+		if table := sniffCSV(header); table != nil {
+			return table
+		}
 	}
 	return nil
 }
@@ -46,14 +54,15 @@ func containsAny(text []byte, literals ...string) bool {
 }
 
 // trimEnd cuts the line end off a line.
-func trimEnd(line []byte) []byte { return bytes.TrimRight(line, "\r\n") }
+func trimEnd(line []byte) []byte {
+	for len(line) > 0 && (line[len(line)-1] == '\n' || line[len(line)-1] == '\r') {
+		line = line[:len(line)-1]
+	}
+	return line
+}
 
 // isQuotedRuler spots quoted-printable text that was pasted without its mail
 // header, by the row of "=" above a sanitizer's report and its soft line break.
-func isQuotedRuler(line []byte) bool {
-	n := len(line)
-	if n < 72 || n > 78 || line[n-2] != '=' && line[n-3] != '=' {
-		return false
-	}
-	return ascii.HasSuffix(trimEnd(line), "=3D=3D=3D=")
+func isQuotedRuler(text []byte) bool {
+	return len(text) >= 71 && text[len(text)-1] == '=' && len(text) <= 77 && ascii.HasSuffix(text, "=3D=3D=3D=")
 }

@@ -29,6 +29,7 @@ type splitter struct {
 
 	// No LF stands in buf[pos:lf] and no CR in buf[pos:cr], which saves searching twice.
 	lf, cr int
+	marks  marks
 
 	lines    int
 	sawLF    bool
@@ -42,19 +43,6 @@ type splitter struct {
 // next fills in the next line. With fragments set, it gives out an unfinished
 // line when the input pauses.
 func (s *splitter) next(rec *Record, fragments bool) error {
-	// Most lines are in the buffer already, with no CR but before the LF.
-	if from := s.pos; s.sent == 0 && !s.overlong && s.lf <= from {
-		lf := s.find('\n', from)
-		if s.cr <= from {
-			s.cr = s.find('\r', from)
-		}
-		if lf < len(s.buf) && (s.cr > lf || s.cr == lf-1) {
-			s.pos, s.lines, s.lent, s.sawLF = lf+1, s.lines+1, true, true
-			rec.Bytes, rec.Number, rec.Fragment, rec.Sent, rec.Fields = s.buf[from:s.pos], s.lines, false, 0, nil
-			return nil
-		}
-		s.lf = lf
-	}
 	for {
 		pending := len(s.buf) - s.pos
 		if end := s.lineEnd(); end > 0 {
@@ -174,6 +162,7 @@ func (s *splitter) makeRoom() {
 	}
 	s.buf = append(s.buf[:0], pending...)
 	s.lf, s.cr, s.pos = max(s.lf-s.pos, 0), max(s.cr-s.pos, 0), 0
+	s.marks = marks{}
 }
 
 // peek returns the bytes ahead, after reading until enough says so, there are

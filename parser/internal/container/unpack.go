@@ -60,6 +60,16 @@ func sniffPacking(head []byte) (packing, bool) {
 		return packing{"zstd", openZstd}, true
 	case ascii.Has(head, 0, "BZh") && ascii.Has(head, 4, "1AY&SY"):
 		return packing{"bzip2", func(r io.Reader) (io.Reader, error) { return bzip2.NewReader(r), nil }}, true
+	case ascii.Has(head, 0, "PK\x03\x04"):
+		return unsupported("zip", "unzip -p"), true
+	case ascii.Has(head, 0, "7z\xbc\xaf\x27\x1c"):
+		return unsupported("7z", "7z x -so"), true
+	case ascii.Has(head, 0, "\x04\x22\x4d\x18"):
+		return unsupported("lz4", "lz4 -dc"), true
+	case ascii.Has(head, 0, "\x5d\x00\x00") && ascii.Has(head, 9, "\xff\xff\xff\xff"):
+		return unsupported("lzma", "xz -dc"), true
+	case ascii.Has(head, 0, "LPKSHHRH"):
+		return unsupported("journal", "journalctl -k --file"), true
 	case isWide(head, "\xff\xfe\x00\x00", 0):
 		return decoding("UTF-32", utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)), true
 	case isWide(head, "\x00\x00\xfe\xff", 3):
@@ -87,6 +97,13 @@ func isWide(head []byte, bom string, low int) bool {
 		return plain*8 >= units
 	}
 	return units >= 4 && plain*4 >= units*3
+}
+
+// unsupported is a format that is known only to say so. Read as text, it would seem to hold no report.
+func unsupported(name, command string) packing {
+	return packing{name, func(io.Reader) (io.Reader, error) {
+		return nil, fmt.Errorf("the format is not supported: pipe in the output of \"%s FILE\"", command)
+	}}
 }
 
 func decoding(name string, from encoding.Encoding) packing {

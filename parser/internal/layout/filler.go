@@ -43,15 +43,11 @@ type Doubling struct {
 // Repeats reports whether next only repeats text. It is not asked about a repeat.
 func (d *Doubling) Repeats(text, next []byte) bool {
 	const fullCredit = 2
-	same := bytes.Equal(text, next)
-	// Symbolizing adds inlined calls and a place to the first of a pair only.
-	if same && (d.credit > 0 || isUnique(text)) || len(text) > len(next) && gainedPlace(text, next) {
+	if bytes.Equal(text, next) && (d.credit > 0 || isUnique(text)) {
 		d.credit = fullCredit
 		return true
 	}
-	if d.credit > 0 && !bytes.Contains(text, []byte("[inline]")) {
-		d.credit--
-	}
+	d.credit = max(d.credit-1, 0)
 	return false
 }
 
@@ -60,15 +56,4 @@ func isUnique(text []byte) bool {
 	_, ok := ascii.HasAny(text, 0, "BUG: ", "WARNING: ", "Oops", "CPU: ", "Call Trace:", "Call trace:", "INFO: ", "UBSAN: ",
 		"Unable to handle ", "Kernel panic", "general protection", "Internal error", "kernel BUG", "------------[", "Hardware name")
 	return ok
-}
-
-// gainedPlace reports whether text is plain with something inserted after its frame.
-func gainedPlace(text, plain []byte) bool {
-	if len(plain) < len("f+0x0/0x0") || text[2] != plain[2] || text[4] != plain[4] {
-		return false
-	}
-	size := bytes.Index(plain, []byte("/0x"))
-	_, end := ascii.Hex(plain, size+3)
-	return size >= 0 && bytes.HasPrefix(text, plain[:end]) && bytes.HasSuffix(text, plain[end:]) &&
-		text[end] == ' ' && hasFramePlace(text) && !hasFramePlace(plain)
 }

@@ -39,6 +39,8 @@ type Wrapping struct {
 	lines                int
 	// How many breaks were at the full width, as a terminal's all are, and how many before it.
 	full, short int
+	// atWidest counts the breaks that happened to be at the widest line's end.
+	atWidest int
 }
 
 // Measure takes note of a physical line.
@@ -90,7 +92,12 @@ func (w *Wrapping) Joint(message, last, next []byte, prefixed bool) Joint {
 		return Glued
 	}
 	atEdge := prefixed && length == width && w.short == 0
-	if (!atEdge || w.full < 2) && !ascii.IsBlank(next[0]) && mustGoOn(ascii.TrimRight(message), next) {
+	// Under a line with a prefix, an indent may be a hanging one.
+	indent := ascii.SkipBlanks(next, 0)
+	if (!atEdge || w.full < 2) && (indent == 0 || prefixed && indent < len(next)) && mustGoOn(ascii.TrimRight(message), next[indent:]) {
+		if indent > 0 {
+			return Glued
+		}
 		return joint
 	}
 	if !prefixed {
@@ -100,11 +107,18 @@ func (w *Wrapping) Joint(message, last, next []byte, prefixed bool) Joint {
 		w.full++
 		return Glued
 	}
+	if atEdge && w.atWidest >= 2 {
+		return Glued
+	}
 	word := utf8.RuneCount(next[:ascii.SkipWord(next, 0)])
 	if word == 0 || length+1+word <= max(width, minWidth) || w.full > 1 && w.short == 0 || standsAlone(message, next) {
 		return Apart
 	}
-	w.short++
+	if atEdge {
+		w.atWidest++
+	} else {
+		w.short++
+	}
 	return joint
 }
 
@@ -118,7 +132,9 @@ func mustGoOn(message, next []byte) bool {
 	if len(message) == 0 {
 		return false
 	}
-	switch last := message[bytes.LastIndexByte(message, ' ')+1:]; string(last) {
+	// No word that matters here is longer.
+	tail := message[max(len(message)-len(" addr"), 0):]
+	switch last := tail[bytes.LastIndexByte(tail, ' ')+1:]; string(last) {
 	case "in:", "at:":
 		// "Uninit was created at:" heads a stack, and is whole.
 		if !ascii.HasSuffix(message, ", at:") && !ascii.HasSuffix(message, "corrupted in:") {
@@ -144,10 +160,18 @@ func mustGoOn(message, next []byte) bool {
 	if ascii.Has(message, 0, "WARNING: CPU: ") && !bytes.Contains(message, []byte("+0x")) && !ascii.HasSuffix(message, "]") {
 		return bytes.Contains(next[:ascii.SkipWord(next, 0)], []byte("+0x"))
 	}
-	if !framesyntax.Continues(next) || next[0] != '[' && hasFramePlace(message) {
-		return false
+	// This header is long, and goes on until the count of oopses.
+	if isOopsHeader(message) {
+		return !bytes.Contains(message, []byte("[#")) && bytes.Contains(next, []byte("[#")) && !prefix.Opens(next) ||
+			ascii.HasSuffix(message, "non-canonical") || ascii.HasSuffix(message, " for") || ascii.HasSuffix(message, "probably")
 	}
-	return bytes.Contains(message, []byte("+0x")) || bytes.Contains(next, []byte("[inline]")) || ascii.HasSuffix(next, ")")
+	nearFrame := bytes.IndexByte(message, '+') >= 0 && bytes.Contains(message, []byte("+0x")) ||
+		ascii.HasSuffix(next, ")") || ascii.HasSuffix(next, "]") && bytes.Contains(next, []byte("[inline]"))
+	return nearFrame && framesyntax.Continues(next) && (next[0] == '[' || !hasFramePlace(message))
+}
+
+func isOopsHeader(message []byte) bool {
+	return ascii.Has(message, 0, "Oops: general protection fault,") || ascii.Has(message, 0, "general protection fault,")
 }
 
 func isHeader(message []byte) bool { return ascii.Has(message, 0, "BUG: K") }

@@ -2,6 +2,8 @@ package prefix
 
 import (
 	"bytes"
+	"sync"
+	"unicode/utf8"
 
 	"github.com/ksplat/ksplat/parser/internal/ascii"
 )
@@ -9,42 +11,31 @@ import (
 // An anchor is text that the kernel prints only at the start of a line, and in
 // every report. Whatever stands before one is a prefix.
 
+// anchors are those that are plain text. Lines that start alike are kept together.
+var anchors = [...]string{
+	"BUG: K", "BUG: kernel ", "BUG: unable to ", "BUG: sleeping ", "BUG: spinlock ", "BUG: scheduling ",
+	"BUG: memory leak", "BUG: Bad ", "BUG: using ", "BUG: workqueue ", "Backtrace:",
+	"Call Trace:", "Call trace:", "CFI failure at ",
+	"INFO: task ", "INFO: trying to register", "Internal error: ",
+	"Kernel panic - not syncing", "Modules linked in:", "NMI watchdog: ",
+	"Oops: ", "Oops [#", "Oops[#", "RIP: 0010:", "Unable to handle kernel ", "UBSAN: ",
+	"WARNING: possible ", "WARNING: suspicious RCU",
+	"general protection fault:", "general protection fault,", "kernel BUG at ",
+	"list_add corruption", "list_del corruption", "rcu: INFO: ", "rust_kernel: panicked",
+	"unreferenced object 0x", "watchdog: BUG: ",
+}
+
+// otherAnchors is how those start that isAnchor and isBanner read.
+var otherAnchors = [...]string{"WARN", "Linu", "CPU ", "CPU:", "====", "----", "8<--"}
+
 // isAnchor reports whether an anchor stands at i.
 func isAnchor(line []byte, i int) bool {
-	var ok bool
-	switch ascii.At(line, i) {
-	case 'B':
-		_, ok = ascii.HasAny(line, i, "BUG: K", "BUG: kernel ", "BUG: unable to ", "BUG: sleeping ", "BUG: spinlock ",
-			"BUG: scheduling ", "BUG: memory leak", "BUG: Bad ", "BUG: using ", "BUG: workqueue ", "Backtrace:")
-	case 'C':
-		_, ok = ascii.HasAny(line, i, "Call Trace:", "Call trace:", "CFI failure at ")
-		if _, cpu := ascii.Decimal(line, i+len("CPU ")); !ok && ascii.Has(line, i, "CPU ") { // MIPS and LoongArch
-			ok = ascii.Has(line, cpu, " Unable to handle kernel ")
-		}
-	case 'N':
-		ok = ascii.Has(line, i, "NMI watchdog: ")
-	case 'I':
-		_, ok = ascii.HasAny(line, i, "INFO: task ", "INFO: trying to register", "Internal error: ")
-	case 'K':
-		ok = ascii.Has(line, i, "Kernel panic - not syncing")
-	case 'L':
-		ok = ascii.Has(line, i, "Linux version ") && ascii.IsDigit(ascii.At(line, i+len("Linux version ")))
-	case 'M':
-		ok = ascii.Has(line, i, "Modules linked in:")
-	case 'O':
-		_, ok = ascii.HasAny(line, i, "Oops: ", "Oops [#", "Oops[#")
-	case 'R':
-		ok = ascii.Has(line, i, "RIP: 0010:")
-	case 'U':
-		_, ok = ascii.HasAny(line, i, "Unable to handle kernel ", "UBSAN: ")
-	case 'W':
-		_, ok = ascii.HasAny(line, i, "WARNING: CPU: ", "WARNING: possible ", "WARNING: suspicious RCU")
-	case 'g', 'k', 'l', 'r', 'u', 'w':
-		_, ok = ascii.HasAny(line, i, "general protection fault:", "general protection fault,",
-			"kernel BUG at ", "list_add corruption", "list_del corruption",
-			"rcu: INFO: ", "rust_kernel: panicked", "unreferenced object 0x", "watchdog: BUG: ")
+	if _, ok := ascii.HasAny(line, i, anchors[:]...); ok {
+		return true
 	}
-	return ok || isBanner(line, i)
+	return hasNumbered(line, i, "WARNING: CPU: ", " PID:") || hasNumbered(line, i, "Linux version ", ".") ||
+		hasNumbered(line, i, "CPU ", " Unable to handle kernel ") || // MIPS and LoongArch
+		isBanner(line, i)
 }
 
 // isBanner reports whether an anchor stands at i that nobody would write in a sentence.
@@ -53,24 +44,56 @@ func isBanner(line []byte, i int) bool {
 	case '=':
 		return len(line)-i >= 50 && len(bytes.TrimLeft(ascii.TrimRight(line[i:]), "=")) == 0
 	case '-', '8':
-		_, ok := ascii.HasAny(line, i, "------------[ cut here ]", "8<--- cut here ---")
-		return ok
+		return ascii.Has(line, i, "------------[ cut here ]") || ascii.Has(line, i, "8<--- cut here ---")
 	case 'C':
-		_, end := ascii.Decimal(line, i+len("CPU: "))
-		_, ok := ascii.HasAny(line, end, " UID: ", " PID: ")
-		return ok && ascii.Has(line, i, "CPU: ")
+		return hasNumbered(line, i, "CPU: ", " UID: ") || hasNumbered(line, i, "CPU: ", " PID: ")
 	}
 	return false
 }
 
+// hasNumbered reports whether a number between two literals stands at i.
+func hasNumbered(line []byte, i int, before, after string) bool {
+	if !ascii.Has(line, i, before) {
+		return false
+	}
+	_, end := ascii.Decimal(line, i+len(before))
+	return end > i+len(before) && ascii.Has(line, end, after)
+}
+
+// sieveWidth is how many of an anchor's first bytes the sieve knows.
+const sieveWidth = 4
+
+// sieve is a shift-or table. The anchors are dealt into 16 groups, and bit
+// 16*n+g of a byte's entry is clear if it is byte n of an anchor in group g.
+var sieve = sync.OnceValue(func() *[256]uint64 {
+	var table [256]uint64
+	for c := range table {
+		table[c] = ^uint64(0)
+	}
+	group, last := 0, ""
+	for _, anchor := range append(otherAnchors[:], anchors[:]...) {
+		if start := anchor[:sieveWidth]; start != last {
+			group, last = (group+1)%16, start
+			for n := range sieveWidth {
+				table[start[n]] &^= 1 << (16*n + group)
+			}
+		}
+	}
+	return &table
+})
+
 // findAnchor returns the position of the first anchor that starts a word, or -1.
 func findAnchor(text []byte) int {
-	inWord := false
-	for i, c := range text[:min(len(text), maxPrefix)] {
-		if !inWord && c != ' ' && (c == '8' || !ascii.IsDigit(c)) && isAnchor(text, i) {
-			return i
+	table, state := sieve(), ^uint64(0)
+	for i, c := range text[:min(len(text), maxPrefix+sieveWidth)] {
+		if state = state<<16 | table[c]; state >= 0xffff<<48 {
+			continue
 		}
-		inWord = isWordByte(c) || c == '='
+		start := i + 1 - sieveWidth
+		before := ascii.At(text, start-1)
+		if inWord := before < utf8.RuneSelf && isWordByte(before) || before == '='; !inWord && isAnchor(text, start) {
+			return start
+		}
 	}
 	return -1
 }
@@ -78,10 +101,20 @@ func findAnchor(text []byte) int {
 // Opens reports whether a message starts as a report does, or one of its main parts.
 func Opens(message []byte) bool { return isAnchor(message, 0) }
 
-// SkipNoise returns how much at the start of a message is left of line noise,
-// some of whose bytes happen to be printable.
-func SkipNoise(message []byte) int {
-	if at := findAnchor(message); at > 0 && at <= 8 && ascii.SkipWord(message, 0) >= at {
+// SkipDebris returns how much of a message stands before a report's first
+// words: the printable bytes of line noise, or a shell's prompt.
+func SkipDebris(message []byte, noisy bool) int {
+	const maxNoise, maxPrompt = 8, 64
+	if !noisy && !bytes.Contains(message[:min(len(message), maxPrompt)], []byte("# ")) {
+		return 0
+	}
+	at := findAnchor(message)
+	switch {
+	case at <= 0:
+		return 0
+	case noisy && at <= maxNoise && ascii.SkipWord(message, 0) >= at:
+		return at
+	case ascii.HasSuffix(message[:at], "# ") && bytes.ContainsAny(message[:at], "~/@") && bytes.Count(message[:at], []byte(" ")) <= 2:
 		return at
 	}
 	return 0

@@ -111,7 +111,7 @@ func (r *Reader) readLogcat(line []byte, i int, p *Prefix) int {
 	r.logcatZero = r.logcatZero || pid == 0
 	p.Level, p.HasLevel, p.tagged, p.Foreign = uint8(min(level, 7)), true, true, pid != 0 && r.logcatZero
 	name := ascii.TrimRight(line[tag:tagEnd])
-	if len(name) == 0 || bytes.EqualFold(name, []byte("kernel")) {
+	if len(name) == 0 || bytes.EqualFold(name, []byte("kernel")) || string(name) == "klogd" {
 		p.Foreign = p.Foreign && len(name) == 0
 		return separator(line, colon+1)
 	}

@@ -46,8 +46,7 @@ func readBracket(line []byte, i int, p *Prefix) int {
 			if isUnixTime(line[inside:end]) {
 				p.Stamp = Span{inside, end}
 			} else {
-				p.Uptime, p.HasUptime, p.sealed = uptime, true, true
-				p.Foreign = p.Foreign && !p.tagged // a guest's console may be logged under any tag
+				p.setUptime(uptime)
 			}
 			return separator(line, end+1)
 		}
@@ -72,6 +71,11 @@ func readBracket(line []byte, i int, p *Prefix) int {
 		return end
 	}
 	return readBracketedStamp(line, i, p)
+}
+
+// setUptime takes the kernel's timestamp. A guest's console may be logged under any tag.
+func (p *Prefix) setUptime(uptime time.Duration) {
+	p.Uptime, p.HasUptime, p.sealed, p.Foreign = uptime, true, true, p.Foreign && !p.tagged
 }
 
 // skipDelta skips " <    0.000211>", the time since the line before.
@@ -119,7 +123,11 @@ func (r *Reader) readKmsg(line []byte, i int, p *Prefix) int {
 	if !ascii.IsDigit(line[i]) {
 		return i
 	}
-	head := line[:ascii.SkipWord(line, i)]
+	semicolon := bytes.IndexByte(line[i:], ';')
+	if semicolon < 0 {
+		return i
+	}
+	head := line[:i+semicolon+1]
 	at := i
 	if _, end := ascii.Decimal(head, i); ascii.At(head, end) == '.' {
 		at += bytes.IndexByte(head[i:], ',') + 1
@@ -132,17 +140,18 @@ func (r *Reader) readKmsg(line []byte, i int, p *Prefix) int {
 		}
 		at = end + 1
 	}
-	n := bytes.IndexByte(head[at-1:], ';')
-	if n < 0 {
-		return i
-	}
-	if _, caller, found := bytes.Cut(head[at-1:at+n], []byte("caller=")); found {
-		p.Caller, _ = ReadCaller(caller, 0)
+	if flags := head[at-1:]; len(flags) > len(",-;") {
+		if bytes.IndexByte(head[i:], ' ') >= 0 {
+			return i
+		}
+		if _, caller, found := bytes.Cut(flags, []byte("caller=")); found {
+			p.Caller, _ = ReadCaller(caller, 0)
+		}
 	}
 	p.setPriority(numbers[0])
 	p.Uptime, p.HasUptime, p.sealed = time.Duration(numbers[2])*time.Microsecond, true, true
 	r.afterKmsg = true
-	return at + n
+	return len(head)
 }
 
 // readDecoded reads the "kern  :warn  : " of dmesg -x.
@@ -162,11 +171,16 @@ func readDecoded(line []byte, i int, p *Prefix) int {
 }
 
 func facilityEnd(line []byte, i int) (end int, ok bool) {
-	if end, ok = ascii.HasAny(line, i, "local"); ok {
-		_, end = ascii.Decimal(line, end)
-		return end, true
+	switch ascii.At(line, i) {
+	case 'l':
+		if end, ok = ascii.HasAny(line, i, "local"); ok {
+			_, end = ascii.Decimal(line, end)
+		}
+		return end, ok
+	case 'k', 'u', 'd', 's', 'a', 'c', 'm':
+		return ascii.HasAny(line, i, "kern", "user", "daemon", "syslog", "authpriv", "auth", "cron", "mail")
 	}
-	return ascii.HasAny(line, i, "kern", "user", "daemon", "syslog", "authpriv", "auth", "cron", "mail")
+	return i, false
 }
 
 // readLevel reads the name of a log level.

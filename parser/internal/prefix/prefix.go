@@ -55,34 +55,32 @@ const maxPrefix = 256
 
 // Reader reads the prefixes of one log. The zero value is ready.
 type Reader struct {
-	host       []byte // of the last line tagged "kernel:"
-	usual      usual
-	shape      shape
-	doubt      int // for how many more lines a prefix after the kernel's own is unlikely
-	afterKmsg  bool
-	logcatZero bool // logcat has shown a line of process 0
+	host         []byte // of the last line tagged "kernel:"
+	lead         usualLead
+	uptime       usualUptime
+	relay        relay
+	shape        shape
+	doubt        int // for how many more lines a prefix after the kernel's own is unlikely
+	afterKmsg    bool
+	sawKernelTag bool
+	logcatZero   bool // logcat has shown a line of process 0
 }
 
 // Read finds the prefix of line. It keeps the fields of p that the line does not state.
 func (r *Reader) Read(line []byte, p *Prefix) {
-	afterKmsg := r.afterKmsg
-	r.afterKmsg = false
-	if afterKmsg && isDictionary(line) {
-		r.afterKmsg, p.Foreign = true, true
-		return
+	if r.afterKmsg {
+		if r.afterKmsg = isDictionary(line); r.afterKmsg {
+			p.Foreign = true
+			return
+		}
 	}
-	if !r.usual.read(line, p) {
-		r.usual.remember(line)
-		r.readKnown(line, p)
-	} else if r.mayBeForm(line, p.End) {
-		r.readKnown(line, p)
+	fresh := p.Fields == Fields{}
+	r.readUsual(line, p, fresh)
+	if r.mayBeForm(line, p) {
+		r.readKnown(line, p, fresh)
 	}
 	if bytes.IndexByte(line[p.End:], '[') >= 0 {
 		r.readUpToUptime(line, p)
-	}
-	if p.End == 0 {
-		p.End = loginPromptEnd(line)
-		p.Margin = p.End
 	}
 	if p.known = p.End; r.shape.active() && len(line) > 0 {
 		r.Apply(line, p)
@@ -92,11 +90,77 @@ func (r *Reader) Read(line []byte, p *Prefix) {
 	}
 }
 
-// readKnown reads known forms for as long as one follows another.
-func (r *Reader) readKnown(line []byte, p *Prefix) {
+// ReadPlain is a quick Read for a line whose prefix is like the last one. It
+// reports false for any other line, and for one that may hold a second message.
+func (r *Reader) ReadPlain(line []byte, p *Prefix) bool {
+	if *p = (Prefix{}); r.shape.active() {
+		return false
+	}
+	if r.readUsual(line, p, true); !p.sealed && ascii.At(line, p.End) == '[' { // a new second
+		r.uptime.remember(line[p.End:])
+		r.uptime.read(line, p)
+	}
+	return p.End > 0 && !r.mayBeForm(line, p) && findUptime(line, p.End) < 0
+}
+
+// readUsual reads as much of a prefix as is like the last one.
+func (r *Reader) readUsual(line []byte, p *Prefix, fresh bool) {
+	if !r.uptime.read(line, p) && fresh && r.lead.read(line, p) {
+		r.uptime.read(line, p)
+	}
+}
+
+// mayBeForm is a quick test of whether a known form stands at p.End.
+func (r *Reader) mayBeForm(line []byte, p *Prefix) bool {
+	text := line[p.End:]
+	if len(text) == 0 {
+		return false
+	}
+	switch c := text[0]; {
+	case c == '[' || c == '<':
+		return true
+	case p.sealed && c == ' ':
+		return len(text) > 1 && (text[1] == '[' || text[1] == '(')
+	case p.sealed && (c == '(' || len(text) > 1 && (text[1] == '(' || text[1] == '[')): // MediaTek's "-(" and Samsung's "I["
+		return true
+	case !p.sealed && (c <= '>' || ascii.At(text, 1) == '/'): // blanks, numbers, quote marks and logcat's "W/"
+		return true
+	case p.sealed && (p.tagged || p.Caller.Kind != 0):
+		return false
+	}
+	return r.mayBeWords(text, p)
+}
+
+// mayBeWords is mayBeForm for the forms that start with a word. They show at their first colon.
+func (r *Reader) mayBeWords(text []byte, p *Prefix) bool {
+	wantsTag := p.Stamp.End > 0 && !p.tagged && !p.sealed
+	if wantsTag && p.Stamp.End == p.End-1 && ascii.Has(text, ascii.SkipWord(text, 0), " kernel - ") { // RFC 5424 has none
+		return true
+	}
+	colon := bytes.IndexByte(text, ':')
+	if colon <= 0 {
+		return false
+	}
+	switch before := text[colon-1]; {
+	case before == ']' || isKernelTag(text[:colon]):
+		return true
+	case len(r.host) > 0 && !p.tagged:
+		return true
+	case p.sealed:
+		return false
+	case before == ' ' || ascii.HasSuffix(text[:colon], "login") || ascii.IsDigit(before) && ascii.IsDigit(ascii.At(text, colon+1)): // logcat, a prompt, a clock
+		return true
+	}
+	_, decoded := facilityEnd(text, 0)
+	return decoded || wantsTag && (bytes.IndexByte(text[:colon], '.') >= 0 || ascii.Has(text, 0, "root "))
+}
+
+// readKnown reads known forms for as long as one follows another. With fresh
+// set, all that p says comes from this line.
+func (r *Reader) readKnown(line []byte, p *Prefix, fresh bool) {
 	for p.End < min(len(line), maxPrefix) {
 		i := p.End
-		if !p.sealed || ascii.At(line, i+1) == '[' {
+		if !p.sealed || ascii.At(line, i+1) == '[' || ascii.At(line, i+1) == '(' {
 			i = ascii.SkipBlanks(line, i)
 		}
 		end := r.readForm(line, i, p)
@@ -106,6 +170,14 @@ func (r *Reader) readKnown(line []byte, p *Prefix) {
 		atMargin := p.Margin == p.End
 		if p.End = end; atMargin && line[i] == '>' {
 			p.Margin = end
+		}
+		if p.HasUptime && line[i] == '[' {
+			r.uptime.remember(line[i:])
+		} else if fresh && p.Padding.End == 0 {
+			r.lead.remember(line, p)
+		}
+		if !r.mayBeForm(line, p) {
+			return
 		}
 	}
 }
@@ -142,6 +214,9 @@ func (r *Reader) readForm(line []byte, i int, p *Prefix) int {
 	if end := readStamp(line, i, p); end > i || p.tagged {
 		return end
 	}
+	if word := ascii.SkipWord(line, i); ascii.Has(line, word, " login: ") { // a getty's prompt
+		return word + len(" login: ")
+	}
 	return r.readTag(line, i, p)
 }
 
@@ -162,7 +237,7 @@ func (r *Reader) readUpToUptime(line []byte, p *Prefix) {
 		}
 		// A guest's console may be logged under any tag.
 		p.End, p.Foreign, p.Padding = at, false, Span{}
-		if r.readKnown(line, p); p.End == at {
+		if r.readKnown(line, p, false); p.End == at {
 			return
 		}
 	}
@@ -179,7 +254,8 @@ func isMessage(text []byte, sealed bool) bool {
 		return true
 	}
 	last := trimmed[len(trimmed)-1]
-	return sealed && last != ':' && last != '|' && last != '#'
+	isTag := (last == ':' || last == '|' || last == '#') && (bytes.Count(trimmed, []byte(" ")) < 3 || hasProcessID(trimmed))
+	return sealed && !isTag
 }
 
 // findUptime returns the position of the first "[   12.345678]" from i on, or -1.
@@ -217,14 +293,6 @@ func readQuote(line []byte, i int, p *Prefix) int {
 	return separator(line, i+1)
 }
 
-// loginPromptEnd returns the end of a "host login: " that a message was printed after, or 0.
-func loginPromptEnd(line []byte) int {
-	if end, ok := ascii.HasAny(line, ascii.SkipWord(line, 0), " login: "); ok {
-		return end
-	}
-	return 0
-}
-
 // isDictionary matches " SUBSYSTEM=usb", which follows a record of /dev/kmsg.
 func isDictionary(line []byte) bool {
 	i := 1
@@ -237,6 +305,9 @@ func isDictionary(line []byte) bool {
 // isLogMarker matches the lines that keepers of logs add: pstore's
 // "Oops#1 Part1", journalctl's "-- Boot 12ab --", and the fence of Markdown.
 func isLogMarker(text []byte) bool {
+	if c := ascii.At(text, 1); c != '-' && c != '`' && bytes.IndexByte(text, '#') < 0 {
+		return false
+	}
 	if end, ok := ascii.HasAny(text, 0, "Oops#", "Panic#", "Emergency#", "Shutdown#", "Restart#", "Unknown#"); ok {
 		_, end = ascii.Decimal(text, end)
 		return ascii.Has(text, end, " Part")

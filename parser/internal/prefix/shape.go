@@ -24,13 +24,14 @@ func (s *shape) isIndent() bool { return ascii.SkipBlanks(s.sample, 0) == len(s.
 // MayLearn is a quick test of whether Learn can find anything: two lines with
 // an unknown prefix start alike. next is empty if it is blank or has not come.
 func (r *Reader) MayLearn(p *Prefix, message, next []byte) bool {
-	if p.sealed && len(message) > 0 && message[0] == ' ' { // most lines of a report
+	kernels := p.sealed || p.tagged && r.sawKernelTag
+	if kernels && len(message) > 0 && message[0] == ' ' { // most lines of a report
 		return false
 	}
 	i, j := ascii.SkipBlanks(message, 0), ascii.SkipBlanks(next, 0)
 	a, b := ascii.At(message, i), ascii.At(next, j)
 	alike := a == b || ascii.IsDigit(a) && ascii.IsDigit(b)
-	if !p.sealed {
+	if !kernels {
 		return alike || b == 0 || i > 0 && j >= i && isAnchor(message, i)
 	}
 	// What a vendor's kernel adds to its timestamp, it adds on every line. So
@@ -102,8 +103,8 @@ func (s *shape) match(text []byte) (n int, ok bool) {
 			alike++
 		case isWordByte(want[0]) && isWordByte(got[0]):
 			unlike++
-		case i > 0 && ascii.IsDigit(sample[i-1]) && (want[0] == ':' || want[0] == '-') && (got[0] == ':' || got[0] == '-'):
-			// grep -n marks a line of context with "-".
+		case i > 0 && (want[0] == ':' || want[0] == '-') && (got[0] == ':' || got[0] == '-'):
+			// grep marks a line of context with "-".
 		default:
 			return 0, false
 		}

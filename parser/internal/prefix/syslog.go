@@ -24,7 +24,7 @@ func (r *Reader) readTag(line []byte, i int, p *Prefix) int {
 		if after, ok := kernelTagEnd(line, at); ok && string(host) != "Booting" {
 			r.host = append(r.host[:0], host...)
 			p.Fields, p.tagged = fields, true
-			p.Foreign = false
+			p.Foreign, r.sawKernelTag = false, true
 			return after
 		}
 		if ascii.HasSuffix(word, ":") {
@@ -33,8 +33,9 @@ func (r *Reader) readTag(line []byte, i int, p *Prefix) int {
 				return i
 			}
 			p.Fields, p.tagged = fields, true
-			p.Foreign = true
-			return separator(line, end)
+			end = separator(line, end)
+			p.Foreign = !r.relay.carries(word, line[end:], r.sawKernelTag)
+			return end
 		}
 		if level, ok := facilityLevel(word); ok {
 			fields.Level, fields.HasLevel, hasFacility = level, true, true
@@ -46,6 +47,26 @@ func (r *Reader) readTag(line []byte, i int, p *Prefix) int {
 	return i
 }
 
+// relay is the tag of a program that passes a kernel's messages on, such as
+// dmesg in a service, or an emulator.
+type relay struct{ tag []byte }
+
+// carries reports whether a message under tag is a kernel's. A tag earns that
+// by a line that starts a report. Where the kernel has a tag of its own, others
+// may only be quoting it, so it takes a line that nobody quotes.
+func (r *relay) carries(tag, message []byte, sawKernelTag bool) bool {
+	if bytes.Equal(tag, r.tag) {
+		return true
+	}
+	const rulerLen = 66 // user space's sanitizers draw 65
+	isRuler := ascii.At(message, 0) == '='
+	if isRuler && len(message) != rulerLen || !isBanner(message, 0) && (sawKernelTag || !isAnchor(message, 0)) {
+		return false
+	}
+	r.tag = append(r.tag[:0], tag...)
+	return true
+}
+
 // kernelTagEnd reads the kernel's tag as the various daemons write it.
 func kernelTagEnd(line []byte, i int) (end int, ok bool) {
 	if c := line[i]; c != 'k' && c != 'v' {
@@ -53,6 +74,11 @@ func kernelTagEnd(line []byte, i int) (end int, ok bool) {
 	}
 	end, ok = ascii.HasAny(line, i, "kernel:", "kernel[0]:", "kernel[-]:", "kernel[]:", "vmunix:", "klogd:", "kernel - - -")
 	return separator(line, end), ok && (end == len(line) || ascii.IsBlank(line[end]) || line[end] == '[')
+}
+
+// isKernelTag reports whether text ends in a name that kernelTagEnd knows.
+func isKernelTag(text []byte) bool {
+	return ascii.HasSuffix(text, "kernel") || ascii.HasSuffix(text, "vmunix") || ascii.HasSuffix(text, "klogd")
 }
 
 // hasProcessID matches "systemd[1]:".

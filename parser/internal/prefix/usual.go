@@ -7,9 +7,57 @@ import (
 	"github.com/ksplat/ksplat/parser/internal/ascii"
 )
 
-// usual remembers the last "[   99.980000][ T2675] ". From line to line little
-// but the microseconds changes, so the rest is compared instead of read.
-type usual struct {
+// From line to line little of a prefix changes but the digits of its time. So
+// the last one is remembered, in two parts, and compared instead of read.
+
+// usualLead remembers what stood before the kernel's timestamp, or in its
+// place: "<4>", "Mar  2 09:14:07 box kernel: ".
+type usualLead struct {
+	text   []byte
+	prefix Prefix
+}
+
+// read reads the lead if it is the last one but for its clock.
+func (u *usualLead) read(line []byte, p *Prefix) bool {
+	n := len(u.text)
+	if n == 0 || len(line) < n {
+		return false
+	}
+	if string(line[:n]) != string(u.text) {
+		stamp := u.prefix.Stamp
+		if string(line[stamp.End:n]) != string(u.text[stamp.End:]) || string(line[:stamp.Start]) != string(u.text[:stamp.Start]) ||
+			!sameButDigits(line[stamp.Start:stamp.End], u.text[stamp.Start:stamp.End]) {
+			return false
+		}
+		copy(u.text, line)
+	}
+	*p = u.prefix
+	return true
+}
+
+func sameButDigits(a, b []byte) bool {
+	i := 0
+	for i+8 <= len(a) && binary.LittleEndian.Uint64(a[i:]) == binary.LittleEndian.Uint64(b[i:]) {
+		i += 8
+	}
+	for ; i < len(a); i++ {
+		if a[i] != b[i] && (!ascii.IsDigit(a[i]) || !ascii.IsDigit(b[i])) {
+			return false
+		}
+	}
+	return true
+}
+
+// remember takes note of a lead that ends clearly, and says the same of any message.
+func (u *usualLead) remember(line []byte, p *Prefix) {
+	last := line[p.End-1]
+	if (last == ' ' || last == '>') && p.Margin < p.End && !p.sealed && !p.Foreign {
+		u.text, u.prefix = append(u.text[:0], line[:p.End]...), *p
+	}
+}
+
+// usualUptime remembers the last "[   99.980000][ T2675] ".
+type usualUptime struct {
 	seconds, callerField uint64 // eight bytes of the line each
 	dot                  int    // 0 until there has been such a line
 	whole                time.Duration
@@ -21,8 +69,9 @@ const (
 	callerWidth = len("[ T2675]")
 )
 
-// read reads the prefix if it starts like the last, and reports whether it did.
-func (u *usual) read(line []byte, p *Prefix) bool {
+// read reads the timestamp at p.End if it starts like the last.
+func (u *usualUptime) read(line []byte, p *Prefix) bool {
+	line = line[p.End:]
 	end := u.dot + len(".980000]")
 	if len(line) <= end || u.dot == 0 || u.secondsOf(line) != u.seconds {
 		return false
@@ -37,71 +86,33 @@ func (u *usual) read(line []byte, p *Prefix) bool {
 	digits = (digits*10 + digits>>8) & 0x00ff00ff00ff00ff
 	digits = (digits*100 + digits>>16) & 0x0000ffff0000ffff
 	digits = (digits*10000 + digits>>32) & 0xffffffff
-	p.Uptime, p.HasUptime, p.sealed = u.whole+time.Duration(digits)*(time.Microsecond/10), true, true
+	p.setUptime(u.whole + time.Duration(digits)*(time.Microsecond/10))
 	if line[end] == '[' && len(line) >= end+callerWidth {
 		if field := binary.LittleEndian.Uint64(line[end:]); field != u.callerField {
-			if caller, after := ReadCaller(line, ascii.SkipBlanks(line, end+1)); after == end+callerWidth-1 && line[after] == ']' {
-				u.callerField, u.caller = field, caller
-			} else {
-				p.End = end
+			caller, after := ReadCaller(line, ascii.SkipBlanks(line, end+1))
+			if after != end+callerWidth-1 || line[after] != ']' {
+				p.End += end
 				return true
 			}
+			u.callerField, u.caller = field, caller
 		}
 		p.Caller, end = u.caller, end+callerWidth
 	}
-	p.End = separator(line, end)
+	p.End += separator(line, end)
 	return true
 }
 
-// ReadPlain is a quick Read for a line whose only prefix is the kernel's own. It
-// reports false for any other line, and for one that may hold a second message.
-func (r *Reader) ReadPlain(line []byte, p *Prefix) bool {
-	if r.shape.active() {
-		return false
-	}
-	if !r.usual.read(line, p) {
-		if r.usual.remember(line); !r.usual.read(line, p) {
-			return false
-		}
-	}
-	return !r.mayBeForm(line, p.End) && findUptime(line, p.End) < 0
-}
-
 // secondsOf returns the bytes before the dot, which must be eight at most.
-func (u *usual) secondsOf(line []byte) uint64 {
-	return binary.LittleEndian.Uint64(line) << (64 - 8*u.dot)
+func (u *usualUptime) secondsOf(text []byte) uint64 {
+	return binary.LittleEndian.Uint64(text) << ((64 - 8*u.dot) & 63)
 }
 
-// remember takes note of a line that starts with the kernel's timestamp.
-func (u *usual) remember(line []byte) {
-	digits := ascii.SkipBlanks(line, 1)
-	seconds, dot := ascii.Decimal(line, digits)
-	if dot > digits && dot <= 8 && line[0] == '[' && ascii.At(line, dot+1+microDigits) == ']' {
+// remember takes note of a text that starts with the kernel's timestamp.
+func (u *usualUptime) remember(text []byte) {
+	digits := ascii.SkipBlanks(text, 1)
+	seconds, dot := ascii.Decimal(text, digits)
+	if dot > digits && dot <= 8 && text[0] == '[' && ascii.At(text, dot+1+microDigits) == ']' {
 		u.dot, u.whole = dot, time.Duration(seconds)*time.Second
-		u.seconds = u.secondsOf(line)
+		u.seconds = u.secondsOf(text)
 	}
-}
-
-// mayBeForm reports whether another form may follow the kernel's own prefix at i.
-func (r *Reader) mayBeForm(line []byte, i int) bool {
-	if len(line)-i < 3 {
-		return false
-	}
-	switch line[i] {
-	case '[', '<', '-', '(':
-		return true
-	case '.', 'I': // the marks of MediaTek and Samsung, before a bracket
-		if next := line[i+1]; next == '(' || next == '[' {
-			return true
-		}
-	case ' ':
-		return line[i+1] == '['
-	}
-	second := ascii.SkipWord(line, i) + 1
-	return len(r.host) > 0 || isKernelTag(line, i) || second < len(line) && isKernelTag(line, second)
-}
-
-func isKernelTag(line []byte, i int) bool {
-	_, ok := kernelTagEnd(line, i)
-	return ok
 }

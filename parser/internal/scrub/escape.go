@@ -2,6 +2,7 @@ package scrub
 
 import (
 	"bytes"
+	"strings"
 	"unicode/utf8"
 
 	"github.com/ksplat/ksplat/parser/internal/ascii"
@@ -25,6 +26,20 @@ type escape struct {
 }
 
 const esc = 0x1b
+
+// Marks are the printable characters that may start an escape.
+const Marks = `#&<\^`
+
+// MayEscape is a quick test of whether a mark starts an escape, by the byte after it.
+func MayEscape(mark, next byte) bool {
+	switch mark {
+	case '#':
+		return next == '0' || next == ' ' // or ends a prompt
+	case '<':
+		return next == '/' || ascii.IsLetter(next) && next != 'T'
+	}
+	return true
+}
 
 // escapeAt reads what starts with the special byte raw[i].
 func escapeAt(raw []byte, i int) escape {
@@ -54,7 +69,11 @@ func control(raw []byte, i, n int, c byte) escape {
 	case c == '\r':
 		return escape{len: n, kind: markup}
 	case c == esc:
-		return escape{len: sequenceEnd(raw, i+n) - i, kind: markup}
+		end := sequenceEnd(raw, i+n)
+		if end > i+n+1 && raw[i+n] == '[' && raw[end-1] == 'C' { // Windows' console moves the cursor over blanks
+			return escape{len: end - i, kind: character, value: ' '}
+		}
+		return escape{len: end - i, kind: markup}
 	case c < ' ' && c != '\t', c == 0x7f:
 		return escape{len: n, kind: noise}
 	}
@@ -119,6 +138,10 @@ func backslashEscape(raw []byte, i int) escape {
 	}
 	if end, ok := ascii.HasAny(raw, i, `\e[`, `\033[`, `\u001b[`); ok {
 		return control(raw, i, end-1-i, esc)
+	}
+	// Markdown's escapes. ACPI's paths, such as \_SB, are none.
+	if c := ascii.At(raw, i+1); strings.IndexByte("_[]<>*#", c) >= 0 && (c != '_' || !ascii.IsUpper(ascii.At(raw, i+2)) || i > 0 && ascii.IsLetter(raw[i-1])) {
+		return escape{len: 2, kind: character, value: c}
 	}
 	// A path such as C:\new is no line break; one among several is.
 	if end, ok := ascii.HasAny(raw, i, `\n`, `\r\n`); ok {
@@ -191,6 +214,10 @@ func htmlTag(raw []byte, i int) escape {
 func wideCharacter(raw []byte, i int) escape {
 	r, n := utf8.DecodeRune(raw[i:])
 	switch {
+	case ascii.Has(raw, i, "Â\u00a0"): // a no-break space that was encoded twice
+		return escape{len: len("Â\u00a0"), kind: character, value: ' '}
+	case ascii.Has(raw, i, "ï»¿"): // a byte-order mark, likewise
+		return escape{len: len("ï»¿"), kind: markup}
 	case r == '\u00a0', r == '\u202f', r == '\u3000', '\u2000' <= r && r <= '\u200a', raw[i] == 0xa0: // the last is Latin-1
 		return escape{len: n, kind: character, value: ' '}
 	case r == '\ufeff', r == '\u00ad', r == '\u2060', '\u200b' <= r && r <= '\u200f':

@@ -8,8 +8,6 @@ import (
 	"math/bits"
 	"slices"
 	"unicode/utf8"
-
-	"github.com/ksplat/ksplat/parser/internal/ascii"
 )
 
 // MaxText is the most of a line that is read. The kernel's own limit is 1 KiB.
@@ -29,7 +27,7 @@ type Line struct {
 	EndStart, Len int
 	// Noisy says that bytes were dropped that are no text at all.
 	Noisy bool
-	// Cut says that the line goes on after Len, beyond [MaxText].
+	// Cut says that the line goes on after Len, beyond the limit.
 	Cut bool
 
 	buffer []byte
@@ -83,17 +81,18 @@ func suspectBytes(word uint64) uint64 {
 }
 
 // Read takes the first line of raw, which holds at most one real line end, at its end.
-func (l *Line) Read(raw []byte) {
+// It reads limit bytes at most.
+func (l *Line) Read(raw []byte, limit int) {
 	end := len(raw)
 	for end > 0 && (raw[end-1] == '\n' || raw[end-1] == '\r') {
 		end--
 	}
 	l.EndStart, l.Len, l.From, l.Noisy, l.Cut = end, len(raw), l.From[:0], false, false
-	if end > MaxText {
-		end, l.EndStart, l.Len, l.Cut = MaxText, MaxText, MaxText, true
+	if end > limit {
+		end, l.EndStart, l.Len, l.Cut = limit, limit, limit, true
 	}
 	raw = raw[:end]
-	if ascii.At(raw, 0) == '[' && ascii.At(raw, 1) != ' ' && bareColourLen(raw, 0) > 0 {
+	if HasBareColours(raw) {
 		l.rewrite(raw, 0, true)
 		return
 	}
@@ -106,6 +105,16 @@ func (l *Line) Read(raw []byte) {
 		i = skipOrdinary(raw, i+e.len)
 	}
 	l.Text = raw
+}
+
+// HasBareColours reports whether a line starts with a colour that has lost its ESC.
+func HasBareColours(raw []byte) bool {
+	return len(raw) > 2 && raw[1] != ' ' && bareColourLen(raw, 0) > 0
+}
+
+// ReadPlain takes a line whose first n bytes are text without an escape, and the rest its end.
+func (l *Line) ReadPlain(raw []byte, n int) {
+	l.Text, l.EndStart, l.Len, l.From, l.Noisy, l.Cut = raw[:n], n, len(raw), l.From[:0], false, false
 }
 
 // Skip takes all of raw as a line without text.
