@@ -20,6 +20,8 @@ type stretch struct {
 	// stacks counts the headings so far.
 	stacks   int
 	hasStack bool
+	// hidLast is set if the last line was left out.
+	hidLast bool
 }
 
 // frameLine is a line that has frames. Its numbers are offsets into the stretch.
@@ -30,6 +32,10 @@ type frameLine struct {
 	firstRef, endRef       int
 	// resumed is set if the line's start is already out, so that nothing can go above it.
 	resumed bool
+	// A log may have every line twice. The first of such a pair is doubled. The
+	// second shares its refs, and shift is how much later their marks stand.
+	doubled bool
+	shift   int
 }
 
 // mark delimits a frame: in the line's message as [parser.Mention] does, and in the stretch's raw text.
@@ -54,7 +60,11 @@ func (s *stretch) reset() {
 }
 
 func (s *stretch) add(line *parser.Line, mentions []parser.Mention, hideUnreliable bool) {
-	if len(mentions) == 0 {
+	if line.Filler && len(line.Text) > 0 {
+		s.addRepeat(line)
+		return
+	}
+	if s.hidLast = false; len(mentions) == 0 {
 		// A program counter is the top of the stack under the next heading.
 		if bytes.HasSuffix(line.Text, []byte(":")) && len(s.refs) > 0 && s.refs[len(s.refs)-1].site == parser.SiteStack {
 			s.stacks++
@@ -70,9 +80,27 @@ func (s *stretch) add(line *parser.Line, mentions []parser.Mention, hideUnreliab
 		}
 	}
 	if last := &mentions[len(mentions)-1]; hideUnreliable && last.Frame.Unreliable && last.Site == parser.SiteStack {
+		s.hidLast = true
 		return
 	}
-	held := frameLine{rawStart: len(s.raw), rawEnd: len(s.raw) + len(line.Raw), firstRef: firstRef, endRef: len(s.refs), resumed: line.Resumed}
+	s.hold(line, firstRef, 0)
+}
+
+// addRepeat treats the second of a doubled line as the first was treated.
+func (s *stretch) addRepeat(line *parser.Line) {
+	switch last := len(s.lines) - 1; {
+	case s.hidLast:
+	case last >= 0 && s.lines[last].rawEnd == len(s.raw) && bytes.HasSuffix(s.raw, line.Raw[line.RawOffset(0):]):
+		s.lines[last].doubled = true
+		s.hold(line, s.lines[last].firstRef, len(line.Raw))
+	default:
+		s.raw = append(s.raw, line.Raw...)
+	}
+}
+
+// hold adds a line whose frames are the refs from firstRef on.
+func (s *stretch) hold(line *parser.Line, firstRef, shift int) {
+	held := frameLine{rawStart: len(s.raw), rawEnd: len(s.raw) + len(line.Raw), firstRef: firstRef, endRef: len(s.refs), resumed: line.Resumed, shift: shift}
 	s.raw = append(s.raw, line.Raw...)
 	if held.firstRef == held.endRef {
 		return

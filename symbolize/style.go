@@ -73,7 +73,7 @@ func (s *stretch) appendSyzbot(buf []byte, line *frameLine) []byte {
 	}
 	_, text, _ := s.split(line)
 	for i := line.firstRef; i < line.endRef; i++ {
-		if r, m := &s.refs[i], &s.marks[i]; r.isResolved() && !line.resumed && r.showsInlined(text[:m.start]) {
+		if r, m := &s.refs[i], &s.marks[i]; r.isResolved() && !line.resumed && line.shift == 0 && r.showsInlined(text[:m.start]) {
 			buf = s.appendInlineLines(buf, line, r, m)
 		}
 	}
@@ -83,15 +83,15 @@ func (s *stretch) appendSyzbot(buf []byte, line *frameLine) []byte {
 			continue
 		}
 		if name := r.shownName(); r.isBare() {
-			buf = append(append(buf, s.raw[copied:m.rawEnd]...), ' ')
+			buf = append(append(buf, s.raw[copied:m.rawEnd+line.shift]...), ' ')
 			buf = fmt.Appendf(buf, "%s+0x%x/0x%x", name, r.found.offset, r.found.size)
 		} else if name != r.frame.Func {
-			buf = append(append(buf, s.raw[copied:m.rawStart]...), name...)
+			buf = append(append(buf, s.raw[copied:m.rawStart+line.shift]...), name...)
 			buf = append(buf, bytes.TrimPrefix(text[m.start:m.end], []byte(r.frame.Func))...)
 		} else {
-			buf = append(buf, s.raw[copied:m.rawEnd]...)
+			buf = append(buf, s.raw[copied:m.rawEnd+line.shift]...)
 		}
-		copied = m.rawEnd
+		copied = m.rawEnd + line.shift
 		if calls := r.found.calls; len(calls) > 0 {
 			buf = append(append(buf, ' '), calls[len(calls)-1].Place...)
 		}
@@ -118,13 +118,16 @@ func (s *stretch) appendInlineLines(buf []byte, line *frameLine, r *ref, m *mark
 		end = []byte("\n")
 	}
 	for i := range inlined(r.found.calls) {
-		call := &r.found.calls[i]
+		call, start := &r.found.calls[i], len(buf)
 		buf = append(append(buf, prefix...), text[:m.start]...)
 		if r.isBare() {
 			buf = append(append(buf, text[m.start:m.end]...), ' ')
 		}
 		buf = append(append(append(buf, call.Func...), ' '), call.Place...)
 		buf = append(append(append(buf, " [inline]"...), text[m.end:]...), end...)
+		if line.doubled {
+			buf = append(buf, buf[start:]...)
+		}
 	}
 	return buf
 }
