@@ -66,6 +66,9 @@ func Find(found []Match, text []byte) []Match {
 			at++
 			continue
 		}
+		if m.End == len(text)-1 && text[m.End] == '>' && ascii.At(text, m.Start-1) != '<' {
+			m.Size, m.HasSize = 0, false // a pager has cut the line, perhaps within the size
+		}
 		from, at = m.Tail, m.Tail
 		if m.Role != Stack {
 			found = readARM(found, text)

@@ -94,7 +94,7 @@ func (w *Wrapping) Joint(message, last, next []byte, prefixed bool) Joint {
 	atEdge := prefixed && length == width && w.short == 0
 	// Under a line with a prefix, an indent may be a hanging one.
 	indent := ascii.SkipBlanks(next, 0)
-	if (!atEdge || w.full < 2) && (indent == 0 || prefixed && indent < len(next)) && mustGoOn(ascii.TrimRight(message), next[indent:]) {
+	if (!atEdge || w.full < 2 && w.atWidest < 2) && (indent == 0 || prefixed && indent < len(next)) && mustGoOn(ascii.TrimRight(message), next[indent:]) {
 		if indent > 0 {
 			return Glued
 		}
@@ -148,8 +148,13 @@ func mustGoOn(message, next []byte) bool {
 			return len(message) > len(last)
 		}
 		return string(last) == "in" && isHeader(message) && !prefix.Opens(next)
+	case "RIP:":
+		return ascii.Has(next, 0, "0010:")
 	case "task", "addr":
 		return bytes.Contains(message, []byte(" of size ")) && !prefix.Opens(next)
+	}
+	if ascii.HasSuffix(message, ">]") && ascii.SkipWord(message, ascii.SkipBlanks(message, 0)) < len(message) {
+		return bytes.Contains(next[:ascii.SkipWord(next, 0)], []byte("+0x")) // lockdep's "at (5): [<ffffffff81234567>]"
 	}
 	// The blanks in a task line's taint get lost at a break, so its width says little.
 	if ascii.Has(message, 0, "CPU: ") && bytes.Contains(message, []byte("ainted")) {

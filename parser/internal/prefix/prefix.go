@@ -148,7 +148,7 @@ func (r *Reader) mayBeWords(text []byte, p *Prefix) bool {
 		return true
 	case p.sealed:
 		return false
-	case before == ' ' || ascii.HasSuffix(text[:colon], "login") || ascii.IsDigit(before) && ascii.IsDigit(ascii.At(text, colon+1)): // logcat, a prompt, a clock
+	case before == ' ' || ascii.HasSuffix(text[:colon], "login") || ascii.At(text, colon+1) > ' ': // logcat, a prompt, a clock or a file
 		return true
 	}
 	_, decoded := facilityEnd(text, 0)
@@ -212,6 +212,9 @@ func (r *Reader) readForm(line []byte, i int, p *Prefix) int {
 		return end
 	}
 	if end := readStamp(line, i, p); end > i || p.tagged {
+		return end
+	}
+	if end := readFileName(line, i, p); end > i {
 		return end
 	}
 	if word := ascii.SkipWord(line, i); ascii.Has(line, word, " login: ") { // a getty's prompt

@@ -89,6 +89,9 @@ func (r *Reader) Apply(line []byte, p *Prefix) {
 
 // match returns the length of the prefix that text starts with.
 func (s *shape) match(text []byte) (n int, ok bool) {
+	if bytes.HasPrefix(text, s.sample) {
+		return len(s.sample), true
+	}
 	sample := ascii.TrimRight(s.sample)
 	alike, unlike := 0, 0
 	for i := 0; i < len(sample); {

@@ -42,6 +42,26 @@ func readStamp(line []byte, i int, p *Prefix) int {
 	return separator(line, end)
 }
 
+// readFileName reads the "kern.log:" or "kern.log:12:" of grep, with the time that follows.
+func readFileName(line []byte, i int, p *Prefix) int {
+	word := line[i:ascii.SkipWord(line, i)]
+	colon := bytes.IndexByte(word, ':')
+	if colon <= 0 || !ascii.IsLetter(word[0]) && word[0] != '/' && word[0] != '.' || p.End > 0 {
+		return i
+	}
+	at := i + colon + 1
+	if _, end := ascii.Decimal(line, at); ascii.At(line, end) == ':' {
+		at = end + 1
+	}
+	// A clock alone would be no proof: "pci:00:14:07 ".
+	if clock, _ := findClock(line, at); clock > at {
+		if end := readStamp(line, at, p); end > at {
+			return end
+		}
+	}
+	return i
+}
+
 // readBracketedStamp reads "[Mon Mar  2 09:14:07 2026]", "[Mar 2 09:14]" or "[09:14:07]".
 func readBracketedStamp(line []byte, i int, p *Prefix) int {
 	n := bytes.IndexByte(line[i:min(len(line), i+maxStamp)], ']')
