@@ -43,6 +43,8 @@ var frameShapes = [][2]string{
 	{"kernel BUG at mm/slab.c:12!\nPANIC at file.c:503:f()", ""},
 	{"pc : f+0x1/0x2\nCall trace:\n f+0x1/0x2\n f+0x1/0x2", "pc f exact; stack f exact; stack f"},
 	{"[ T1]  el1h_64_irq+0x1/0x2\n[ T2]  g+0x1/0x2\n[ T1]  f+0x1/0x2", "stack el1h_64_irq; stack g; stack f exact"},
+	{" handle_exception+0x1/0x2\n vmx_handle_exit+0x1/0x2", "stack handle_exception; stack vmx_handle_exit"},
+	{" handle_exception+0x1/0x2\n f+0x1/0x2", "stack handle_exception; stack f exact"},
 	{" asm_sysvec_x+0x1/0x2\n\nFreed by task 1:\n f+0x1/0x2", "stack asm_sysvec_x; stack f"},
 }
 
@@ -106,5 +108,13 @@ func TestExactFramesOfRealKernels(t *testing.T) {
 				t.Errorf("%s: did not see %+v", list, want)
 			}
 		}
+	}
+}
+
+func TestSizeThatAPagerCutIsUnknown(t *testing.T) {
+	var scanner parser.FrameScanner
+	mentions := scanner.Scan(linesOf(t, strings.NewReader(" f+0x1a/0x4>\n"))[0])
+	if len(mentions) != 1 || mentions[0].Frame.Size.Known || mentions[0].Frame.Offset.Value != 0x1a {
+		t.Errorf("got %+v, want offset 0x1a and no size", mentions)
 	}
 }

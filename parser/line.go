@@ -80,8 +80,8 @@ func (l *Line) Prefix() []byte {
 	return raw
 }
 
-// End returns the line end. It is empty if the input ends, or another message
-// starts, without one.
+// End returns the line end, with any suffix that a tool has put on every line. It
+// is empty if the input ends, or another message starts, without one.
 func (l *Line) End() []byte { return l.Raw[l.inRaw(l.body.EndStart):] }
 
 // Clone returns a copy that stays valid.

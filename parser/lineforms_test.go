@@ -10,13 +10,14 @@ import (
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
+	"pgregory.net/rapid"
 
 	"github.com/ksplat/ksplat/internal/testenv"
 	"github.com/ksplat/ksplat/parser"
 )
 
 // linesOf returns lasting copies of all lines in a log.
-func linesOf(tb testing.TB, log io.Reader) []*parser.Line {
+func linesOf(tb rapid.TB, log io.Reader) []*parser.Line {
 	tb.Helper()
 	r := parser.NewLineReader(log)
 	defer r.Close()

@@ -25,6 +25,7 @@ type LineReader struct {
 	inherited prefix.Fields
 
 	prefixes prefix.Reader
+	suffix   layout.Suffix
 	wrapping layout.Wrapping
 	padding  layout.Padding
 	doubling layout.Doubling
@@ -66,11 +67,17 @@ func (r *LineReader) Next() (*Line, error) {
 	if line.Filler {
 		return line, nil
 	}
+	if r.suffix.Known() {
+		r.cutSuffix(line)
+	}
 	if len(line.body.Text) == line.prefix.End && !line.prefixed() {
 		line.Filler = r.padding.Blank() || !r.ahead && string(line.Raw) == "\r" // the end of a last LF CR
 		return line, nil
 	}
 	r.learnPrefix(line, next)
+	if r.ahead && r.suffix.MayLearn(line.Text, next.Text) && r.suffix.Learn(line.Text, next.Text) {
+		r.cutSuffix(line)
+	}
 	r.padding.Text(line.prefixed())
 	r.wrapping.Measure(line.body.Text, line.prefix.End)
 	if r.ahead && !next.prefixed() {
@@ -164,26 +171,46 @@ func (r *LineReader) learnPrefix(line, next *Line) {
 	}
 }
 
+func (r *LineReader) cutSuffix(line *Line) {
+	if n := r.suffix.Len(line.Text); n > 0 {
+		line.body.CutSuffix(line.prefix.End + len(line.Text) - n)
+		line.publish()
+	}
+}
+
 // unwrap adds to line the physical lines that go on from it.
 func (r *LineReader) unwrap(line, next *Line) {
 	last := 0 // where the last physical line starts in the body
+	padded := false
 	for r.ahead && !next.prefixed() && mayJoin(line, next) {
 		body := &line.body
+		if len(next.body.Text) == 0 && !padded && line.prefixed() && r.padding.Regular() {
+			// The rest of a wrapped line may stand beyond the padding.
+			padded = r.padding.Blank()
+			body.Extend(len(next.Raw))
+			r.absorb(line, next)
+			continue
+		}
 		joint := r.wrapping.Joint(body.Text[line.prefix.End:], body.Text[last:], next.body.Text[next.prefix.End:], line.prefixed())
 		if joint == layout.Apart {
 			break
 		}
 		r.wrapping.Measure(next.body.Text, next.prefix.End)
-		r.joined = append(append(r.joined[:0], line.Raw...), next.Raw...)
-		line.Raw = r.joined
 		if len(body.Text) == line.prefix.End && joint == layout.Spaced {
 			line.prefix.End++ // the break took the place of the prefix's last blank
 		}
 		body.Join(&next.body, next.prefix.End, joint == layout.Spaced)
-		last = max(len(body.Text)-len(next.body.Text), 0)
-		line.publish()
-		r.readAhead()
+		last, padded = max(len(body.Text)-len(next.body.Text), 0), false
+		r.absorb(line, next)
 	}
+}
+
+// absorb gives line the raw bytes of next, and reads another in its place.
+func (r *LineReader) absorb(line, next *Line) {
+	r.joined = append(append(r.joined[:0], line.Raw...), next.Raw...)
+	line.Raw = r.joined
+	line.publish()
+	r.readAhead()
 }
 
 func mayJoin(line, next *Line) bool {

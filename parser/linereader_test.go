@@ -19,6 +19,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"github.com/ulikunitz/xz"
 	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
 	"pgregory.net/rapid"
 
 	"github.com/ksplat/ksplat/parser"
@@ -58,6 +59,11 @@ func TestLineReaderForms(t *testing.T) {
 		t.Fatal("cannot pack the log")
 	}
 	logs := []string{wide, packed.String(), html.EscapeString(clean), strings.ReplaceAll(clean, " ", "\u00a0")}
+	wider, _ := utf32.UTF32(utf32.LittleEndian, utf32.UseBOM).NewEncoder().String(clean)
+	logs = append(logs, wider, "Time;Message;Host\r\n"+sampleLog("09:14;\"%s\";box\r\n"),
+		"{\n\"dmesg\": [\n"+sampleLog("{\n\"pri\": 4,\n\"time\": 1.5,\n\"msg\": %q\n},")+"]}\n",
+		"Content-Type: multipart/alternative; boundary=b\n\n--b\nContent-Type: text/plain\nContent-Transfer-Encoding: base64\n\n"+
+			base64.StdEncoding.EncodeToString([]byte(clean))+"\n--b\nContent-Type: text/html\n\n"+html.EscapeString(clean)+"--b--\n")
 	for _, format := range []string{
 		"%s\n", "%s\r", "%s\n\r", "    %s\n", "> > %s\n", "NN:%s\n", "a.log:NN:%s\n", "# %s\n", "vm_1  | %s\n",
 		"    NN\t%s\n", "[pod/a-1/qemu] %s\n", "(vm NN) %s\n", "[ 1.000000] c3 NN %s\n", "+[ 1.000000] %s\n",
@@ -69,6 +75,10 @@ func TestLineReaderForms(t *testing.T) {
 		"[   99.980000 <    0.000211>] box kernel: %s\n", "03-02 09:14:07.666 W/        (    0): %s\n",
 		"2026-03-02T09:14:07.1Z stdout F %s\n", "[ 1.000000] -(2)[26:a b]%s\n",
 		"{\n\t\"MESSAGE\" : %q,\n\t\"_TRANSPORT\" : \"kernel\"\n}\n", "{\"log\":%q}\n", "__CURSOR=s\nMESSAGE=%s\n\n",
+		"Mar  2 09:14:07 box dmesg[12]: %s\n", "kern.log:Mar  2 09:14:07 box kernel: %s\n", "[ 1.000000]  (2)[26:a]%s\n",
+		"2026-03-02T09:14:07.0000NN+01:00 box kernel: [ 1.000000] %s\n", "[09:14:07.666]收←◆%s\n",
+		"<tr><td>%s</td></tr>\n", "{\"short_message\":%q}\n",
+		"Mon 2026-03-02 09:14:07 CET [s=a;i=NN]\n    _TRANSPORT=kernel\n    MESSAGE=%s\n",
 		"- {dt: '2026-03-02T09:14:07', lvl: target, msg: '%s'}\n",
 	} {
 		logs = append(logs, sampleLog(format))
@@ -110,6 +120,61 @@ func TestLineReaderOddLines(t *testing.T) {
 		}
 	}
 }
+
+func TestLineReaderUndoesDamage(t *testing.T) {
+	const header, access = "BUG: KASAN: x in f+0x1/0x2", "Read of size 4"
+	const fault = "Oops: general protection fault, probably for non-canonical address"
+	const syslog = "Mar  2 09:14:07 box "
+	// What bzip2 makes of "BUG: x\n".
+	bzip2, _ := base64.StdEncoding.DecodeString("QlpoOTFBWSZTWS/WybkAAAHegAAQQAAAEBCAAgAAQCAAMQwBBk2g4wKLuSKcKEgX62TcgA==")
+	for _, test := range []struct {
+		name, log string
+		want      []string
+	}{
+		{"bzip2", string(bzip2), []string{"BUG: x"}},
+		{"suffix", header + "^M$\n" + access + "^M$\n^M$\nok\n", []string{header, access, "", "ok"}},
+		{"fields after", `msg="` + header + `" n=1` + "\n" + `msg="` + access + `" n=2`, []string{header, access}},
+		{"quotes in prose", "a 'b'\nc 'b'\n", []string{"a 'b'", "c 'b'"}},
+		{"login", "box login: " + header, []string{header}},
+		{"prompt", "root@box:~# " + header, []string{header}},
+		{"Markdown", `a\_b+0x1/0x2 \[m\] \_SB`, []string{`a_b+0x1/0x2 [m] \_SB`}},
+		{"cursor moves", "Call\x1b[1CTrace:", []string{"Call Trace:"}},
+		{"code page", "Comm: caf\xe9\n[ 1.000000] \xe9Call Trace:\n f\xe9+0x1/0x2", []string{"Comm: caf\xe9", "Call Trace:", " f+0x1/0x2"}},
+		{"wrapped oops", fault + "\n0x1: 0000 [#1]", []string{fault + " 0x1: 0000 [#1]"}},
+		{"wrapped and padded", "[ 1.000000] a\n\n[ 1.000000] b\n\n[ 1.000000] BUG: KASAN: x in\n\nf+0x1/0x2\n\n", []string{"a", "b", header}},
+		{"wrapped lockdep", "hardirqs last enabled at (5):\n[<c0000000>]\nf+0x1/0x2", []string{"hardirqs last enabled at (5): [<c0000000>] f+0x1/0x2"}},
+		{"heading before a timestamp", "[ 1.000000] Freed by task 1: [ 1.000001] a", []string{"Freed by task 1:", "a"}},
+		{"quoted by a program", syslog + "kernel: a\n" + syslog + "abrt[1]: " + header, []string{"a"}},
+		{"relayed among others", syslog + "vm[1]: " + header + "\n" + syslog + "cron[2]: a\n" + syslog + "vm[1]: b", []string{header, "b"}},
+		{"table with quotes", "at,message\n1,\"a \"\"b\"\",\nc\"\n", []string{`a "b",`, "c"}},
+		{"no table", "Hello, message\na,b\n", []string{"Hello, message", "a,b"}},
+	} {
+		if diff := cmp.Diff(test.want, messagesOf(linesOf(t, strings.NewReader(test.log)))); diff != "" {
+			t.Errorf("%s (-want +got):\n%s", test.name, diff)
+		}
+	}
+}
+
+// Past the first lines of a buffer, plain lines take a short cut.
+func TestShortCutsReadLikeTheLongWay(t *testing.T) {
+	describe := func(lines []*parser.Line) (all []string) {
+		for _, l := range lines {
+			all = append(all, fmt.Sprintf("%d %q %q %v %v %v %v %v", l.Number, l.Raw, l.Text, l.Caller, l.Level, l.Uptime, l.Foreign, l.Filler))
+		}
+		return all
+	}
+	rapid.Check(t, func(t *rapid.T) {
+		log := strings.Repeat("a plain text\n", 10) + drawLog(t)
+		if diff := cmp.Diff(describe(linesOf(t, oneByteReader{strings.NewReader(log)})), describe(linesOf(t, strings.NewReader(log)))); diff != "" {
+			t.Fatalf("(-byte by byte +at once):\n%s", diff)
+		}
+	})
+}
+
+// oneByteReader never has a whole line buffered. Unlike iotest's, it does not count as live.
+type oneByteReader struct{ *strings.Reader }
+
+func (r oneByteReader) Read(p []byte) (int, error) { return r.Reader.Read(p[:1]) }
 
 func TestLineFields(t *testing.T) {
 	const prefix = "2026-03-02T09:14:07+01:00 box kernel: <3>[ 9.500000][  C2] \x1b[31m"
@@ -175,7 +240,7 @@ func TestDamagedContainersAreErrors(t *testing.T) {
 	block := greedy[12:24]
 	block[4] = 40 // a window of 4 GiB
 	binary.LittleEndian.PutUint32(block[8:], crc32.ChecksumIEEE(block[:8]))
-	for want, log := range map[string][]byte{"cut short": packed.Bytes()[:30], "128 MiB": greedy} {
+	for want, log := range map[string][]byte{"cut short": packed.Bytes()[:30], "128 MiB": greedy, "unzip -p": []byte("PK\x03\x04")} {
 		r := parser.NewLineReader(bytes.NewReader(log))
 		var err error
 		for err == nil {
@@ -206,11 +271,16 @@ func checkLines(log string, fatalf func(string, ...any)) string {
 	return string(raw)
 }
 
-func TestNoByteOfPlainTextIsLost(t *testing.T) {
-	pieces := strings.Fields(`[ ] [< >] <4> ( ) f +0x1 /0x2 a.c:3 [inline] from RIP: 0010: #012 &lt; kernel: 09:14:07 [1.000000] 4,1,2,-; > W/ : ? 0xc0000000 vm|`)
+// drawLog draws a jumble of the things that logs are made of.
+func drawLog(t *rapid.T) string {
+	pieces := strings.Fields(`[ ] [< >] <4> ( ) f +0x1 /0x2 a.c:3 [inline] from RIP: 0010: #012 &lt; kernel: 09:14:07 [1.000000] 4,1,2,-; > W/ : ? 0xc0000000 vm| $ \n app[1]: [0m`)
 	pieces = append(append(pieces, " ", " ", "\n", "\n", "\r", "\x00", "\xff", "\x1b[0m"), sampleMessages...)
+	return strings.Join(rapid.SliceOfN(rapid.SampledFrom(pieces), 0, 200).Draw(t, "pieces"), "")
+}
+
+func TestNoByteOfPlainTextIsLost(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		log := "a plain text\n" + strings.Join(rapid.SliceOfN(rapid.SampledFrom(pieces), 0, 200).Draw(t, "pieces"), "")
+		log := "a plain text\n" + drawLog(t)
 		if raw := checkLines(log, t.Fatalf); raw != log {
 			t.Fatalf("got %q", raw)
 		}
@@ -221,6 +291,9 @@ func FuzzLineReader(f *testing.F) {
 	for _, format := range []string{"[ 1.000000][ T1] %s\n", "vm | %s\r", "{\"MESSAGE\":%q}\n", "03-02 09:14:07.666 0 0 W a : %s\n", "To: a\n\n%s=\n"} {
 		f.Add(sampleLog(format))
 	}
+	f.Add("a :BUG: K\na:0\n00:00,0 0 0 A a :")
+	f.Add("at,message\n" + sampleLog("1,%q\n"))
+	f.Add(sampleLog("Mar  2 09:14:07 box vm[1]: %s$\n"))
 	for _, shape := range frameShapes {
 		f.Add(shape[0])
 	}

@@ -42,6 +42,22 @@ func TestLiveInputComesOutWhenQuiet(t *testing.T) {
 	}
 }
 
+func TestDoubledLinesStayDoubled(t *testing.T) {
+	s := open(t, fixture("x86"))
+	double := func(log string) string {
+		var out strings.Builder
+		for line := range strings.Lines(log) {
+			out.WriteString(line + line)
+		}
+		return out.String()
+	}
+	log := "Call Trace:\n [<ffffffff810000b6>]\n start_kernel+0xf/0x25\n"
+	want := double(s.text(t, log))
+	if got := s.text(t, double(log)); got != want || !strings.Contains(got, "[inline]") {
+		t.Errorf("got\n%s\nwant\n%s", got, want)
+	}
+}
+
 func TestReadErrorKeepsWhatWasRead(t *testing.T) {
 	broken := errors.New("disk on fire")
 	log := io.MultiReader(strings.NewReader(" start_kernel+0xf/0x25\n"), iotest.ErrReader(broken))

@@ -3,6 +3,8 @@
 // position outside the text.
 package ascii
 
+import "encoding/binary"
+
 // IsDigit reports whether c is a decimal digit.
 func IsDigit(c byte) bool { return c-'0' < 10 }
 
@@ -43,6 +45,23 @@ func HasAny(text []byte, i int, literals ...string) (end int, ok bool) {
 		}
 	}
 	return i, false
+}
+
+// Alike reports whether a and b are equal, or both digits.
+func Alike(a, b byte) bool { return a == b || IsDigit(a) && IsDigit(b) }
+
+// SameButDigits reports whether two texts of one length differ in their digits at most.
+func SameButDigits(a, b []byte) bool {
+	i := 0
+	for i+8 <= len(a) && binary.LittleEndian.Uint64(a[i:]) == binary.LittleEndian.Uint64(b[i:]) {
+		i += 8
+	}
+	for ; i < len(a); i++ {
+		if !Alike(a[i], b[i]) {
+			return false
+		}
+	}
+	return true
 }
 
 // SkipBlanks returns the end of the spaces and tabs at i.

@@ -19,6 +19,8 @@ type csvRecords struct {
 	started, inQuotes bool
 }
 
+const maxCSVColumns = 1024
+
 // csvMessageColumns are the names of the message's column, the best first.
 var csvMessageColumns = [...]string{"message", "msg", "@message", "syslogmessage", "_raw", "textpayload", "content", "line", "log"}
 
@@ -45,7 +47,7 @@ func sniffCSV(header []byte) *csvRecords {
 // splitRow returns the fields of a row, without their quotes.
 func splitRow(row []byte, separator byte) [][]byte {
 	var fields [][]byte
-	for more := true; more; {
+	for more := true; more && len(fields) < maxCSVColumns; {
 		var field, rest []byte
 		for parts := 0; len(row) > 0 && row[0] == '"'; parts++ {
 			if parts > 0 { // two quotes stand for one

@@ -28,9 +28,11 @@ func (p *Padding) Text(prefixed bool) {
 // own have the prefix of their neighbours; with no prefixes, only the rhythm tells.
 func (p *Padding) Blank() bool {
 	p.blanks++
-	padded := p.singles > 5 || p.singles > 1 && !p.crowded
-	return p.prefixed || padded && p.blanks%2 == 1
+	return p.prefixed || p.Regular() && p.blanks%2 == 1
 }
+
+// Regular reports whether lines and blank ones have been taking turns.
+func (p *Padding) Regular() bool { return p.singles > 5 || p.singles > 1 && !p.crowded }
 
 // Doubling finds the lines that two consoles on one port have both printed. A
 // recursion repeats lines as well, so it takes a header

@@ -39,7 +39,7 @@ type Wrapping struct {
 	lines                int
 	// How many breaks were at the full width, as a terminal's all are, and how many before it.
 	full, short int
-	// atWidest counts the breaks that happened to be at the widest line's end.
+	// atWidest counts the breaks at the widest line's end. Three are no chance, whatever the width.
 	atWidest int
 }
 
@@ -75,48 +75,50 @@ func hasFramePlace(text []byte) bool {
 // Joint says whether next, a physical line without a prefix, goes on from
 // message. last is the last physical line of message, prefix included.
 func (w *Wrapping) Joint(message, last, next []byte, prefixed bool) Joint {
-	if len(next) == 0 {
+	indent := ascii.SkipBlanks(next, 0)
+	if len(next) == 0 || bytes.Equal(message, next) {
 		return Apart
 	}
-	joint := Spaced
-	if ascii.IsBlank(ascii.At(last, len(last)-1)) {
+	// A flowed mail marks a break with one blank, and some programs break after a hyphen.
+	joint, end, beforeEnd := Spaced, ascii.At(last, len(last)-1), ascii.At(last, len(last)-2)
+	flowed := end == ' ' && beforeEnd != ' ' && len(message) > 0
+	if indent > 0 || ascii.IsBlank(end) || end == '-' && ascii.IsLetter(beforeEnd) {
 		joint = Glued
 	}
-	width, length := max(w.widest, w.widestBefore), 0
-	if prefixed = prefixed && width <= maxWidth; prefixed {
-		length = utf8.RuneCount(last)
+	width := max(w.widest, w.widestBefore)
+	if !prefixed || width > maxWidth {
+		if indent == 0 && mustGoOn(ascii.TrimRight(message), next) {
+			return joint
+		}
+		return Apart
 	}
-	if prefixed && length >= minWidth && next[0] == '=' && ascii.HasSuffix(message, "========") && len(message) < rulerLen {
+
+	length := utf8.RuneCount(last)
+	if length >= minWidth && next[0] == '=' && ascii.HasSuffix(message, "========") && len(message) < rulerLen {
 		// Only a terminal breaks a ruler, and it breaks all lines alike.
 		w.widest, w.full, w.short = max(w.widest, length), 2, 0
 		return Glued
 	}
-	atEdge := prefixed && length == width && w.short == 0
-	// Under a line with a prefix, an indent may be a hanging one.
-	indent := ascii.SkipBlanks(next, 0)
-	if (!atEdge || w.full < 2 && w.atWidest < 2) && (indent == 0 || prefixed && indent < len(next)) && mustGoOn(ascii.TrimRight(message), next[indent:]) {
-		if indent > 0 {
-			return Glued
-		}
-		return joint
+	atEdge := length == width && w.short == 0
+	if atEdge && length >= minWidth {
+		w.atWidest++
 	}
-	if !prefixed {
-		return Apart
+	if atEdge && (w.full >= 2 || w.atWidest > 2) {
+		return Glued
+	}
+	if indent < len(next) && mustGoOn(ascii.TrimRight(message), next[indent:]) { // an indent may be a hanging one
+		return joint
 	}
 	if atEdge && (w.full > 0 || isScreenWidth(width)) {
 		w.full++
 		return Glued
 	}
-	if atEdge && w.atWidest >= 2 {
-		return Glued
-	}
 	word := utf8.RuneCount(next[:ascii.SkipWord(next, 0)])
-	if word == 0 || length+1+word <= max(width, minWidth) || w.full > 1 && w.short == 0 || standsAlone(message, next) {
+	wouldFit := length+1+word <= minWidth || length+1+word <= width && !flowed
+	if word == 0 || wouldFit || w.full > 1 && w.short == 0 || standsAlone(message, next) {
 		return Apart
 	}
-	if atEdge {
-		w.atWidest++
-	} else {
+	if !atEdge {
 		w.short++
 	}
 	return joint
@@ -153,13 +155,17 @@ func mustGoOn(message, next []byte) bool {
 	case "task", "addr":
 		return bytes.Contains(message, []byte(" of size ")) && !prefix.Opens(next)
 	}
+	// Lockdep's "hardirqs last enabled at (5): [<ffffffff81234567>] f+0x1/0x2".
 	if ascii.HasSuffix(message, ">]") && ascii.SkipWord(message, ascii.SkipBlanks(message, 0)) < len(message) {
-		return bytes.Contains(next[:ascii.SkipWord(next, 0)], []byte("+0x")) // lockdep's "at (5): [<ffffffff81234567>]"
+		return bytes.Contains(next[:ascii.SkipWord(next, 0)], []byte("+0x"))
+	}
+	if ascii.HasSuffix(message, "):") && ascii.Has(message, len("hard"), "irqs last ") {
+		return ascii.Has(next, 0, "[<")
 	}
 	// The blanks in a task line's taint get lost at a break, so its width says little.
 	if ascii.Has(message, 0, "CPU: ") && bytes.Contains(message, []byte("ainted")) {
 		_, digits := ascii.Hex(next, 0)
-		lacksRelease := bytes.IndexByte(message, '#') < 0 && bytes.Contains(next, []byte(" #")) && !prefix.Opens(next)
+		lacksRelease := bytes.IndexByte(message, '#') < 0 && (next[0] == '#' || bytes.Contains(next, []byte(" #"))) && !prefix.Opens(next)
 		return lacksRelease || digits == len(next) && digits == 40
 	}
 	if ascii.Has(message, 0, "WARNING: CPU: ") && !bytes.Contains(message, []byte("+0x")) && !ascii.HasSuffix(message, "]") {

@@ -63,6 +63,9 @@ func hasNumbered(line []byte, i int, before, after string) bool {
 // sieveWidth is how many of an anchor's first bytes the sieve knows.
 const sieveWidth = 4
 
+// noGroup is the least state of the sieve in which no anchor has just been seen.
+const noGroup = 0xffff << 48
+
 // sieve is a shift-or table. The anchors are dealt into 16 groups, and bit
 // 16*n+g of a byte's entry is clear if it is byte n of an anchor in group g.
 var sieve = sync.OnceValue(func() *[256]uint64 {
@@ -86,7 +89,7 @@ var sieve = sync.OnceValue(func() *[256]uint64 {
 func findAnchor(text []byte) int {
 	table, state := sieve(), ^uint64(0)
 	for i, c := range text[:min(len(text), maxPrefix+sieveWidth)] {
-		if state = state<<16 | table[c]; state >= 0xffff<<48 {
+		if state = state<<16 | table[c]; state >= noGroup {
 			continue
 		}
 		start := i + 1 - sieveWidth
@@ -98,8 +101,17 @@ func findAnchor(text []byte) int {
 	return -1
 }
 
+// MayOpen is a quick test of whether a message starts with an anchor.
+func MayOpen(message []byte) bool {
+	if len(message) < sieveWidth {
+		return false
+	}
+	table := sieve()
+	return table[message[0]]<<48|table[message[1]]<<32|table[message[2]]<<16|table[message[3]] < noGroup
+}
+
 // Opens reports whether a message starts as a report does, or one of its main parts.
-func Opens(message []byte) bool { return isAnchor(message, 0) }
+func Opens(message []byte) bool { return MayOpen(message) && isAnchor(message, 0) }
 
 // SkipDebris returns how much of a message stands before a report's first
 // words: the printable bytes of line noise, or a shell's prompt.

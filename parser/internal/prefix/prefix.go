@@ -82,7 +82,7 @@ func (r *Reader) Read(line []byte, p *Prefix) {
 	if bytes.IndexByte(line[p.End:], '[') >= 0 {
 		r.readUpToUptime(line, p)
 	}
-	if p.known = p.End; r.shape.active() && len(line) > 0 {
+	if p.known = p.End; r.shape.active() && len(line) > 0 && p.Padding.End == 0 {
 		r.Apply(line, p)
 	}
 	if p.End == p.Margin && isLogMarker(line[p.End:]) {
@@ -305,16 +305,17 @@ func isDictionary(line []byte) bool {
 	return i > 1 && line[0] == ' ' && ascii.At(line, i) == '='
 }
 
-// isLogMarker matches the lines that keepers of logs add: pstore's
-// "Oops#1 Part1", journalctl's "-- Boot 12ab --", and the fence of Markdown.
-func isLogMarker(text []byte) bool {
-	if c := ascii.At(text, 1); c != '-' && c != '`' && bytes.IndexByte(text, '#') < 0 {
-		return false
-	}
-	if end, ok := ascii.HasAny(text, 0, "Oops#", "Panic#", "Emergency#", "Shutdown#", "Restart#", "Unknown#"); ok {
+// isLogMarker matches the lines that keepers of logs add: pstore's "Oops#1 Part1",
+// journalctl's "-- Boot 12ab --", syslog's broadcast, and the fence of Markdown.
+func isLogMarker(text []byte) (ok bool) {
+	switch ascii.At(text, 0) {
+	case '-', '`', 'M':
+		_, ok = ascii.HasAny(text, 0, "-- Boot ", "-- Reboot --", "-- Logs begin", "-- Journal begins",
+			"--------- beginning of ", "```", "Message from syslogd@")
+	case 'O', 'P', 'E', 'S', 'R', 'U':
+		end, found := ascii.HasAny(text, 0, "Oops#", "Panic#", "Emergency#", "Shutdown#", "Restart#", "Unknown#")
 		_, end = ascii.Decimal(text, end)
-		return ascii.Has(text, end, " Part")
+		ok = found && ascii.Has(text, end, " Part")
 	}
-	_, ok := ascii.HasAny(text, 0, "-- Boot ", "-- Reboot --", "-- Logs begin", "-- Journal begins", "--------- beginning of ", "```")
 	return ok
 }

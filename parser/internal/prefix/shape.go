@@ -30,7 +30,7 @@ func (r *Reader) MayLearn(p *Prefix, message, next []byte) bool {
 	}
 	i, j := ascii.SkipBlanks(message, 0), ascii.SkipBlanks(next, 0)
 	a, b := ascii.At(message, i), ascii.At(next, j)
-	alike := a == b || ascii.IsDigit(a) && ascii.IsDigit(b)
+	alike := ascii.Alike(a, b)
 	if !kernels {
 		return alike || b == 0 || i > 0 && j >= i && isAnchor(message, i)
 	}

@@ -26,25 +26,12 @@ func (u *usualLead) read(line []byte, p *Prefix) bool {
 	if string(line[:n]) != string(u.text) {
 		stamp := u.prefix.Stamp
 		if string(line[stamp.End:n]) != string(u.text[stamp.End:]) || string(line[:stamp.Start]) != string(u.text[:stamp.Start]) ||
-			!sameButDigits(line[stamp.Start:stamp.End], u.text[stamp.Start:stamp.End]) {
+			!ascii.SameButDigits(line[stamp.Start:stamp.End], u.text[stamp.Start:stamp.End]) {
 			return false
 		}
 		copy(u.text, line)
 	}
 	*p = u.prefix
-	return true
-}
-
-func sameButDigits(a, b []byte) bool {
-	i := 0
-	for i+8 <= len(a) && binary.LittleEndian.Uint64(a[i:]) == binary.LittleEndian.Uint64(b[i:]) {
-		i += 8
-	}
-	for ; i < len(a); i++ {
-		if a[i] != b[i] && (!ascii.IsDigit(a[i]) || !ascii.IsDigit(b[i])) {
-			return false
-		}
-	}
 	return true
 }
 

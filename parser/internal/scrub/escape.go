@@ -198,11 +198,11 @@ func entity(raw []byte, i int) escape {
 
 // htmlTag reads the tags that a log is commonly set in. <TASK> is none of them.
 func htmlTag(raw []byte, i int) escape {
-	if end, ok := ascii.HasAny(raw, i, "<br>", "<br/>", "<br />"); ok {
+	if end, ok := ascii.HasAny(raw, i, "<br>", "<BR>", "<br/>", "<br />"); ok {
 		return escape{len: end - i, kind: lineBreak}
 	}
 	name, _ := ascii.HasAny(raw, i+1, "/")
-	end, ok := ascii.HasAny(raw, name, "pre", "code", "span", "div", "font")
+	end, ok := ascii.HasAny(raw, name, "pre", "code", "span", "div", "font", "p", "li", "tr", "td", "b")
 	if next := ascii.At(raw, end); ok && (next == '>' || next == ' ') {
 		if n := bytes.IndexByte(raw[end:min(len(raw), end+256)], '>'); n >= 0 {
 			return escape{len: end + n + 1 - i, kind: markup}
@@ -228,8 +228,21 @@ func wideCharacter(raw []byte, i int) escape {
 		return escape{len: n, kind: lineBreak}
 	case r == '\u241b', r == utf8.RuneError && bareColourLen(raw[:min(len(raw), i+n+16)], min(i+n, len(raw)-1)) > 0:
 		return control(raw, i, n, esc)
-	case r == utf8.RuneError:
+	case r == utf8.RuneError && !isLegacyText(raw, i):
 		return escape{len: n, kind: noise}
 	}
 	return escape{len: n}
+}
+
+// isLegacyText tells a letter in some old code page, which is kept as it is, from
+// line noise. Noise that matters stands before a message, or in a frame.
+func isLegacyText(raw []byte, i int) bool {
+	const reach = 64
+	near := raw[max(i-reach, 0):min(i+reach, len(raw))]
+	for start := i; i > 0 && start-i < reach && raw[i-1] >= utf8.RuneSelf; {
+		i--
+	}
+	before := ascii.At(raw, i-1)
+	return (ascii.IsLetter(before) || before == ' ' || before == '-') &&
+		!ascii.HasSuffix(raw[:i], "] ") && !ascii.HasSuffix(raw[:i], "kernel: ") && !bytes.Contains(near, []byte("+0x"))
 }

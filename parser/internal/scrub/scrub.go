@@ -184,8 +184,13 @@ func (l *Line) RawEnd(i int) int {
 
 // Truncate ends the line before Text[i], where another one begins.
 func (l *Line) Truncate(i int) {
-	l.EndStart = l.RawEnd(i)
+	l.CutSuffix(i)
 	l.Len, l.Cut = l.EndStart, false
+}
+
+// CutSuffix counts the text from Text[i] on as part of the line end.
+func (l *Line) CutSuffix(i int) {
+	l.EndStart = l.RawEnd(i)
 	l.Text, l.From = l.Text[:i], l.From[:min(i, len(l.From))]
 }
 
@@ -219,6 +224,12 @@ func (l *Line) Join(next *Line, start int, space bool) {
 		l.From = append(l.From, Extent{int32(shift + next.RawStart(i)), int32(shift + next.RawEnd(i+1))})
 	}
 	l.buffer, l.EndStart, l.Len = l.Text, shift+next.EndStart, shift+next.Len
+}
+
+// Extend counts the n raw bytes after the line as part of its end.
+func (l *Line) Extend(n int) {
+	l.own()
+	l.Len += n
 }
 
 // Clone returns a copy that shares no memory with l.
