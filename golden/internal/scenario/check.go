@@ -16,6 +16,8 @@ import (
 type Outcome struct {
 	Console string
 	Reports []Found
+	// Complained is the kernel's own word that it reported something.
+	Complained bool
 }
 
 // Found is a symbolized report and the bucket that it went into.
@@ -38,6 +40,9 @@ func (v *Variant) Check(file string, outcomes []Outcome) []Mismatch {
 	for i, expected := range v.Cases {
 		c.name = expected.Name
 		c.reports(expected, outcomes[i].Reports)
+		if outcomes[i].Complained && len(outcomes[i].Reports) == 0 && !slices.ContainsFunc(expected.Outputs, Output.required) {
+			c.failf(expected.Line, "the kernel complained, but the parser found no report: if that is right, expect the complaint with \"output\"")
+		}
 		c.outputs(expected.Outputs, strings.Split(outcomes[i].Console, "\n"))
 	}
 	return c.mismatches

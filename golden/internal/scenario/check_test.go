@@ -67,3 +67,15 @@ func TestCheck(t *testing.T) {
 		}
 	}
 }
+
+func TestComplaintThatIsNoReportIsNotSilence(t *testing.T) {
+	for source, want := range map[string]int{"//@ silent": 1, "//@ silent\n//@ output allocation failure": 0} {
+		s, err := Parse(source)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := s.Variants[0].Check("a.c", []Outcome{{Console: "page allocation failure", Complained: true}}); len(got) != want {
+			t.Errorf("%q gives %v, want %d mismatches", source, got, want)
+		}
+	}
+}

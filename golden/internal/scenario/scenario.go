@@ -60,6 +60,8 @@ type Output struct {
 	Forbidden bool
 }
 
+func (o Output) required() bool { return !o.Forbidden }
+
 // absent stands for a function, a place or a value that a report must not have.
 const absent = "-"
 
