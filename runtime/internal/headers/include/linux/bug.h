@@ -6,16 +6,17 @@
 #define BUGFLAG_ONCE 2
 #define BUGFLAG_NO_CUT_HERE 8
 
+/* The brk comes first, or the table's entry would take its line number. */
 #define __BUG_FLAGS(flags) asm volatile( \
+	"7002: brk 0x800\n" \
 	".pushsection .rodata.str, \"aMS\", %progbits, 1\n" \
 	"7001: .string " __stringify(__FILE__) "\n" \
 	".popsection\n" \
 	".pushsection __bug_table, \"a\"\n" \
 	".balign 4\n" \
-	".long 7002f - ., 7001b - .\n" \
+	".long 7002b - ., 7001b - .\n" \
 	".short " __stringify(__LINE__) " & 0xffff, " __stringify(flags) "\n" \
-	".popsection\n" \
-	"7002: brk 0x800")
+	".popsection")
 
 __printf(1, 2) void __warn_printk(const char *format, ...);
 
