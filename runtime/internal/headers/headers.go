@@ -45,6 +45,9 @@ linux/stackdepot.h linux/stacktrace.h
 linux/kernel.h     linux/random.h
 linux/idr.h        linux/xarray.h
 linux/device.h     linux/platform_device.h linux/mod_devicetable.h linux/of.h linux/dev_printk.h
+linux/uaccess.h    asm/uaccess.h
+linux/fs.h         linux/cdev.h linux/kdev_t.h linux/file.h linux/fcntl.h linux/compat.h
+linux/ioctl.h      asm/ioctl.h
 `
 
 // Extract writes the headers to dir/include.
@@ -63,6 +66,16 @@ func Extract(dir string) error {
 		}
 	}
 	return nil
+}
+
+// ExtractShared writes to dir/include the header that user programs get too.
+func ExtractShared(dir string) error {
+	const name = "include/linux/ioctl.h"
+	text, err := files.ReadFile(name)
+	if err != nil {
+		return err
+	}
+	return writeFile(filepath.Join(dir, filepath.FromSlash(name)), string(text))
 }
 
 func writeFile(path, text string) error {

@@ -29,8 +29,8 @@ static __always_inline struct task_struct *get_current(void)
 #define current get_current()
 #define task_pid_nr(task) ((task)->pid)
 #define task_tgid_nr(task) ((task)->tgid)
-#define signal_pending(task) 0
-#define fatal_signal_pending(task) 0
+int signal_pending(struct task_struct *task);
+int fatal_signal_pending(struct task_struct *task);
 
 void schedule(void);
 long schedule_timeout(long timeout);

@@ -20,22 +20,23 @@ int waitqueue_active(wait_queue_head_t *queue);
 #define wake_up_interruptible(queue) __wake_up(queue)
 #define wake_up_interruptible_all(queue) __wake_up(queue)
 
-/* Yields 0 if the time ran out, and else the jiffies that are left, at least 1. */
+/* Yields 0 if the time ran out, -ERESTARTSYS for a signal, and else the jiffies that are left, at least 1. */
 #define __wait_event(queue, condition, state, timeout) ({ \
 	long __left = (timeout); \
-	bool __met = (condition); \
+	bool __met = (condition), __signalled = false; \
 	if (!__met) { \
-		while (prepare_to_wait(&(queue), NULL, state), !(__met = (condition)) && __left) \
+		while (prepare_to_wait(&(queue), NULL, state), !(__met = (condition)) && __left && \
+		       !(__signalled = (state) == TASK_INTERRUPTIBLE && signal_pending(current))) \
 			__left = schedule_timeout(__left); \
 		finish_wait(&(queue), NULL); \
 	} \
-	__met ? __left ?: 1 : 0; \
+	__met ? __left ?: 1 : __signalled ? -ERESTARTSYS : 0; \
 })
 #define wait_event_timeout(queue, condition, timeout) __wait_event(queue, condition, TASK_UNINTERRUPTIBLE, timeout)
 #define wait_event_interruptible_timeout(queue, condition, timeout) __wait_event(queue, condition, TASK_INTERRUPTIBLE, timeout)
 #define wait_event(queue, condition) ((void)wait_event_timeout(queue, condition, MAX_SCHEDULE_TIMEOUT))
 #define wait_event_interruptible(queue, condition) \
-	({ (void)wait_event_interruptible_timeout(queue, condition, MAX_SCHEDULE_TIMEOUT); 0; })
+	({ wait_event_interruptible_timeout(queue, condition, MAX_SCHEDULE_TIMEOUT) < 0 ? -ERESTARTSYS : 0; })
 #define wait_event_killable wait_event_interruptible
 #define wait_event_freezable wait_event_interruptible
 

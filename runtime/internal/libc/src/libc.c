@@ -1,0 +1,11 @@
+/* The library is one translation unit, which costs one run of the compiler. */
+#include "call.c"
+#include "start.c"
+#include "string.c"
+#include "stdlib.c"
+#include "stdio.c"
+#include "file.c"
+#include "time.c"
+#include "signal.c"
+#include "thread.c"
+#include "malloc.c"

@@ -1,0 +1,28 @@
+/* A user program: code and constants, then variables on pages of their own. */
+ENTRY(_start)
+
+SECTIONS {
+	. = 0x400000;
+	.text : { *(.text .text.*) }
+	.rodata : { *(.rodata .rodata.*) }
+	.init_array : {
+		__init_array_start = .;
+		KEEP(*(SORT_BY_INIT_PRIORITY(.init_array.*) .init_array))
+		__init_array_end = .;
+	}
+
+	. = ALIGN(4096);
+	.tdata : ALIGN(64) { *(.tdata .tdata.*) }
+	.tbss : { *(.tbss .tbss.*) }
+	.data : ALIGN(8) {
+		__tls_template = .;
+		QUAD(ADDR(.tdata))
+		QUAD(SIZEOF(.tdata))
+		QUAD(SIZEOF(.tdata) + ALIGNOF(.tbss) + SIZEOF(.tbss))
+		QUAD(MAX(MAX(ALIGNOF(.tdata), ALIGNOF(.tbss)), 1))
+		*(.data .data.*)
+	}
+	.bss : { *(.bss .bss.* COMMON) }
+
+	/DISCARD/ : { *(.eh_frame .comment .note.*) }
+}
