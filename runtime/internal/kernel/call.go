@@ -46,13 +46,15 @@ func (k *Kernel) returnAddress() uint64 {
 }
 
 // RunUser runs the current task at EL0 until it traps or its time slice ends,
-// and then serves interrupts. The task's kernel registers are kept.
-func (k *Kernel) RunUser(regs *emulate.Registers) emulate.Stop {
-	saved := k.M.Registers
+// and then serves interrupts. The task's kernel registers are kept. It also
+// reports whether the timer ticked while the task ran.
+func (k *Kernel) RunUser(regs *emulate.Registers) (stop emulate.Stop, ticked bool) {
+	saved, jiffies := k.M.Registers, k.Jiffies()
 	k.M.Registers = *regs
 	k.M.Registers.User = true
-	stop := k.M.Run(k.sliceLeft())
+	stop = k.M.Run(k.sliceLeft())
+	ticked = k.Jiffies() != jiffies
 	*regs, k.M.Registers = k.M.Registers, saved
 	k.Poll()
-	return stop
+	return stop, ticked
 }

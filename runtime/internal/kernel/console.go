@@ -39,6 +39,17 @@ func (k *Kernel) Log(text string, continues bool) {
 			k.flushLine()
 		}
 	}
+	k.checkConsole()
+}
+
+// WriteTerminal prints a line that is no kernel message, and so has no prefix.
+func (k *Kernel) WriteTerminal(line string) {
+	k.flushLine()
+	k.write([]byte(termtext.EscapeLines(line) + "\n"))
+	k.checkConsole()
+}
+
+func (k *Kernel) checkConsole() {
 	if k.consoleErr != nil {
 		panic(halt{})
 	}
@@ -64,11 +75,14 @@ func (k *Kernel) flushLine() {
 	if len(k.open) == 0 {
 		return
 	}
-	k.open = append(k.open, '\n')
-	if k.consoleErr == nil {
-		_, k.consoleErr = k.Config.Console.Write(k.open)
-	}
-	k.printed += len(k.open)
+	k.write(append(k.open, '\n'))
 	k.skipped += time.Microsecond // so that no two lines have one time
 	k.open = k.open[:0]
+}
+
+func (k *Kernel) write(line []byte) {
+	if k.consoleErr == nil {
+		_, k.consoleErr = k.Config.Console.Write(line)
+	}
+	k.printed += len(line)
 }

@@ -99,15 +99,23 @@ func (k *Kernel) Spawn(name string, body func()) *Task {
 
 // equip gives a task its memory.
 func (k *Kernel) equip(t *Task) {
-	t.Name = t.Name[:min(len(t.Name), commSize-1)]
 	t.Stack, t.Struct = k.Allocator.AllocStack(), k.Allocator.AllocTask()
 	k.Poke(t.Struct+taskPID, 4, uint64(t.PID))
-	k.Poke(t.Struct+taskTGID, 4, uint64(t.PID))
-	k.PokeBytes(t.Struct+taskComm, []byte(t.Name))
+	k.SetThreadGroup(t, t.PID)
+	k.Rename(t, t.Name)
 	t.regs = emulate.Registers{SP: t.Stack + StackSize - 0x180, SPEL0: t.Struct}
 	t.pins = 1
 	k.tasks[t.Struct] = t
 	k.Sanitizer.TaskCreated(t)
+}
+
+// SetThreadGroup makes a task a thread of the process that has this id.
+func (k *Kernel) SetThreadGroup(t *Task, pid int) { k.Poke(t.Struct+taskTGID, 4, uint64(pid)) }
+
+// Rename sets a task's name, which is cut to 15 bytes.
+func (k *Kernel) Rename(t *Task, name string) {
+	t.Name = name[:min(len(name), commSize-1)]
+	k.PokeBytes(t.Struct+taskComm, append([]byte(t.Name), 0))
 }
 
 // TaskAt returns the task whose struct task_struct this is, or nil.

@@ -1,125 +1,101 @@
-// Package uaccess is the one way from the kernel to user memory. Sanitizers and
-// the uaccess log see every transfer here.
+// Package uaccess is the one way from the kernel into user memory.
+//
+// System calls and drivers both copy through a [Layer], so it is the only place
+// that has to know about pointer tags, the sanitizers and the uaccess log.
 package uaccess
 
 import (
+	"encoding/binary"
+
 	"github.com/ksplat/ksplat/emulate"
 	"github.com/ksplat/ksplat/runtime/internal/kernel"
 )
 
-// Transfer is a copy across the user boundary that has been made.
-type Transfer struct {
-	User   uint64 // as the caller gave it, with its tag
-	Kernel uint64 // the other side, or zero if that is not guest memory
-	Size   uint64 // the bytes that were copied
-	ToUser bool
-}
+// TaskSize is the end of a user address space.
+const TaskSize uint64 = 1 << 48
 
-// Layer is the user-access layer of one kernel.
+// Layer copies to and from the memory of the current task.
 type Layer struct {
-	k         *kernel.Kernel
-	observers []func(Transfer)
-	nextMap   uint64
+	Tagging Tagging
+	Watcher Watcher
+	// Tracing keeps the accesses of every system call, and their first bytes.
+	Tracing bool
+
+	k          *kernel.Kernel
+	threads    map[*kernel.Task]*Thread
+	serial     uint64
+	warnedSize bool
+	buffers    buffers
 }
 
-// Install gives a kernel copy_to_user and its kin.
-func Install(k *kernel.Kernel) *Layer {
-	l := &Layer{k: k, nextMap: mapStart}
-	k.Define("_copy_to_user", func(a kernel.Args) uint64 { return l.CopyOut(a[0], a[1], a[2]) })
-	k.Define("_copy_from_user", func(a kernel.Args) uint64 { return l.CopyIn(a[0], a[1], a[2]) })
-	k.Define("clear_user", l.clear)
-	k.Define("strncpy_from_user", l.copyString)
-	k.Define("strnlen_user", l.measureString)
-	k.Define("vm_mmap", l.mapAnonymous)
+// Thread is what the layer knows about a task that runs a user program.
+type Thread struct {
+	// DescriptorSlot is where the thread keeps the address of its uaccess descriptor.
+	DescriptorSlot uint64
+	// TagCheck is how the thread has asked for memory tags to be checked.
+	TagCheck emulate.TagCheck
+
+	call *Syscall
+}
+
+// Install gives a kernel copy_from_user and its kin.
+func Install(k *kernel.Kernel, tagging Tagging) *Layer {
+	l := &Layer{Tagging: tagging, Watcher: NoWatcher{}, k: k, threads: map[*kernel.Task]*Thread{}}
+	l.defineCopies()
+	k.Define("vm_mmap", func(a kernel.Args) uint64 { return l.mapBuffer(a[2]) })
 	return l
 }
 
-// Observe has fn called after each transfer.
-func (l *Layer) Observe(fn func(Transfer)) { l.observers = append(l.observers, fn) }
+// Attach ties a task to its state, until [Layer.Detach].
+func (l *Layer) Attach(task *kernel.Task, t *Thread) { l.threads[task] = t }
 
-func (l *Layer) tell(t Transfer) {
-	l.k.Charge(t.Size / 16)
-	if t.Size > 0 {
-		for _, observe := range l.observers {
-			observe(t)
-		}
+// Detach forgets a task.
+func (l *Layer) Detach(task *kernel.Task) { delete(l.threads, task) }
+
+// IsAddress reports whether a range lies in user space. A tagged pointer is not an address.
+func IsAddress(addr, size uint64) bool { return addr <= TaskSize && size <= TaskSize-addr }
+
+// AccessOK reports whether a pointer, whatever its tag, leads to a range in user space.
+func (l *Layer) AccessOK(ptr, size uint64) bool { return IsAddress(l.Tagging.Untag(ptr), size) }
+
+// Read fills buf from a user pointer, and returns how much came before a fault.
+func (l *Layer) Read(ptr uint64, buf []byte) int { return l.copy(ptr, buf, emulate.Read) }
+
+// Write stores data at a user pointer, and returns how much came before a fault.
+func (l *Layer) Write(ptr uint64, data []byte) int { return l.copy(ptr, data, emulate.Write) }
+
+// Get reads a structure of fixed size, and reports whether it could.
+func Get[T any](l *Layer, ptr uint64) (T, bool) {
+	values, ok := GetArray[T](l, ptr, 1)
+	return values[0], ok
+}
+
+// GetArray reads count structures in one access.
+func GetArray[T any](l *Layer, ptr uint64, count int) ([]T, bool) {
+	values := make([]T, count)
+	buf := make([]byte, binary.Size(values))
+	if l.Read(ptr, buf) < len(buf) {
+		return values, false
 	}
+	_, err := binary.Decode(buf, binary.LittleEndian, values)
+	return values, err == nil
 }
 
-// Read copies user memory for the kernel's Go code, and returns how much it could.
-func (l *Layer) Read(user uint64, buf []byte) int {
-	n, _ := l.k.M.ReadUser(user, buf)
-	l.tell(Transfer{User: user, Size: uint64(n)})
-	return n
+// Put writes a structure of fixed size, and reports whether it could.
+func Put[T any](l *Layer, ptr uint64, value T) bool {
+	data, err := binary.Append(nil, binary.LittleEndian, value)
+	return err == nil && l.Write(ptr, data) == len(data)
 }
 
-// Write is the counterpart of [Layer.Read].
-func (l *Layer) Write(user uint64, data []byte) int {
-	n, _ := l.k.M.WriteUser(user, data)
-	l.tell(Transfer{User: user, Size: uint64(n), ToUser: true})
-	return n
-}
-
-// inChunks calls move on a range a page's worth at a time, until that comes up
-// short, and returns the total.
-func inChunks(size uint64, move func(at uint64, buf []byte) int) (done uint64) {
-	buf := make([]byte, min(size, kernel.PageSize))
-	for done < size {
-		chunk := buf[:min(size-done, kernel.PageSize)]
-		n := move(done, chunk)
-		if done += uint64(n); n < len(chunk) {
-			break
-		}
-	}
-	return done
-}
-
-// CopyOut is copy_to_user. It returns the number of bytes not copied.
-func (l *Layer) CopyOut(user, from, size uint64) uint64 {
-	k := l.k
-	k.Sanitizer.Check(kernel.Access{Ptr: from, Size: size, Form: kernel.Explicit})
-	done := inChunks(size, func(at uint64, buf []byte) int {
-		k.PeekBytes(from+at, buf)
-		n, _ := k.M.WriteUser(user+at, buf)
-		return n
-	})
-	l.tell(Transfer{user, from, done, true})
-	return size - done
-}
-
-// CopyIn is copy_from_user. It zeroes the bytes not copied, and returns their number.
-func (l *Layer) CopyIn(to, user, size uint64) uint64 {
-	k := l.k
-	k.Sanitizer.Check(kernel.Access{Ptr: to, Size: size, Write: true, Form: kernel.Explicit})
-	done := inChunks(size, func(at uint64, buf []byte) int {
-		n, _ := k.M.ReadUser(user+at, buf)
-		k.PokeBytes(to+at, buf[:n])
-		return n
-	})
-	k.Set(to+done, size-done, 0)
-	k.Sanitizer.Written(to, size)
-	l.tell(Transfer{user, to, done, false})
-	return size - done
-}
-
-func (l *Layer) clear(a kernel.Args) uint64 {
-	done := inChunks(a[1], func(at uint64, zeros []byte) int {
-		n, _ := l.k.M.WriteUser(a[0]+at, zeros)
-		return n
-	})
-	l.tell(Transfer{User: a[0], Size: done, ToUser: true})
-	return a[1] - done
-}
-
-// readString returns up to limit bytes of a string with its terminator, and
-// false if it runs into a fault.
-func (l *Layer) readString(user, limit uint64) (text []byte, ok bool) {
+// ReadString reads up to a NUL, which it includes, or limit bytes. It touches
+// nothing beyond that. After a fault it returns what came before, and false.
+func (l *Layer) ReadString(ptr, limit uint64) (text []byte, ok bool) {
+	defer func() { l.record(ptr, uint64(len(text)), emulate.Read, text) }()
 	var c [1]byte
-	for uint64(len(text)) < limit {
-		if _, err := l.k.M.ReadUser(user+uint64(len(text)), c[:]); err != nil {
+	for i := range limit {
+		if l.move(ptr+i, c[:], emulate.Read, l.tagCheck()) == 0 {
 			return text, false
 		}
-		l.k.Charge(2)
 		if text = append(text, c[0]); c[0] == 0 {
 			break
 		}
@@ -127,50 +103,46 @@ func (l *Layer) readString(user, limit uint64) (text []byte, ok bool) {
 	return text, true
 }
 
-func (l *Layer) copyString(a kernel.Args) uint64 {
-	k, to, user, limit := l.k, a[0], a[1], uint64(max(int64(a[2]), 0))
-	k.Sanitizer.Check(kernel.Access{Ptr: to, Size: limit, Write: true, Form: kernel.Explicit})
-	text, ok := l.readString(user, limit)
-	size := uint64(len(text))
-	k.PokeBytes(to, text)
-	k.Sanitizer.Written(to, size)
-	l.tell(Transfer{user, to, size, false})
-	switch {
-	case !ok:
-		return kernel.EFAULT.Result()
-	case size > 0 && text[size-1] == 0:
-		return size - 1
-	}
-	return size
-}
-
-func (l *Layer) measureString(a kernel.Args) uint64 {
-	text, ok := l.readString(a[0], uint64(max(int64(a[1]), 0)))
-	size := uint64(len(text))
-	l.tell(Transfer{User: a[0], Size: size})
-	switch {
-	case !ok || size == 0:
+// CopyRemote reads or writes at an address, as a debugger does in another
+// process: it takes no tag, and memory tags are not checked.
+func (l *Layer) CopyRemote(addr uint64, buf []byte, access emulate.Access) int {
+	if !IsAddress(addr, uint64(len(buf))) {
 		return 0
-	case text[size-1] != 0:
-		return size + 1
 	}
-	return size
+	n := l.move(addr, buf, access, emulate.TagCheckOff)
+	l.record(addr, uint64(n), access, buf[:n])
+	return n
 }
 
-// Where vm_mmap puts buffers, and how much it gives out in all.
-const (
-	mapStart  = 0x7e0000000000
-	maxMapped = 16 << 20
-)
+func (l *Layer) copy(ptr uint64, buf []byte, access emulate.Access) int {
+	n := l.move(ptr, buf, access, l.tagCheck())
+	l.record(ptr, uint64(n), access, buf[:n])
+	return n
+}
 
-// mapAnonymous is vm_mmap(file, addr, len, prot, flags, offset), with which a
-// kernel thread gets user memory to try its copies on.
-func (l *Layer) mapAnonymous(a kernel.Args) uint64 {
-	addr, size := l.nextMap, kernel.AlignUp(a[2], kernel.PageSize)
-	if size == 0 || size > maxMapped || addr+size-mapStart > maxMapped ||
-		l.k.M.User().Allocate(addr, size, emulate.PermReadWrite) != nil {
-		return kernel.ENOMEM.Result()
+// tagCheck is how the kernel checks memory tags for the current thread. Like
+// Linux, it checks only for one that has asked for synchronous faults.
+func (l *Layer) tagCheck() emulate.TagCheck {
+	if t := l.threads[l.k.Current]; t != nil && t.TagCheck == emulate.TagCheckSync {
+		return emulate.TagCheckSync
 	}
-	l.nextMap += size + kernel.PageSize
-	return addr
+	return emulate.TagCheckOff
+}
+
+// move is the only code that touches user memory.
+func (l *Layer) move(ptr uint64, buf []byte, access emulate.Access, check emulate.TagCheck) int {
+	k, space := l.k, l.k.Current.Space
+	if space == nil || k.InInterrupt() || !l.AccessOK(ptr, uint64(len(buf))) {
+		return 0
+	}
+	transfer := k.M.ReadUser
+	if access == emulate.Write {
+		transfer = k.M.WriteUser
+	}
+	override := k.M.TCO
+	space.TagCheck, k.M.TCO = check, false
+	n, _ := transfer(ptr, buf) // the count says all that callers need
+	k.M.TCO = override
+	k.Charge(2 + uint64(n)/16)
+	return n
 }
