@@ -19,6 +19,9 @@ import (
 type BuildOptions struct {
 	// Sources are the C files.
 	Sources []string
+	// User lists the C files of a user program, which a run starts after
+	// module_init. It is never instrumented, and needs no Sources.
+	User []string
 	// Dir is what relative paths start from; empty means the working directory.
 	// A file below it keeps its path in reports, and any other only its name.
 	Dir string
@@ -74,7 +77,11 @@ func Build(ctx context.Context, options BuildOptions) ([]byte, error) {
 	if err := headers.Extract(tools.Scratch); err != nil {
 		return nil, err
 	}
-	stubs, err := tools.Write("kernel.s", stubSource(m))
+	packed, err := options.packProgram(ctx, tools)
+	if err != nil {
+		return nil, err
+	}
+	stubs, err := tools.Write("kernel.s", append(stubSource(m), packed...))
 	if err != nil {
 		return nil, err
 	}
@@ -98,10 +105,11 @@ func (o BuildOptions) validate() error {
 	if !slices.Contains([]string{"", "0", "1", "2", "3", "s", "z", "g"}, o.Optimize) {
 		return fmt.Errorf("there is no optimization level %q: choose 0, 1, 2, 3, s, z or g", o.Optimize)
 	}
-	if len(o.allSources()) == 0 {
+	sources := append(o.allSources(), o.User...)
+	if len(sources) == 0 {
 		return errors.New("there is no C file to compile")
 	}
-	for _, source := range o.allSources() {
+	for _, source := range sources {
 		if info, err := os.Stat(o.resolve(source)); err != nil {
 			return fmt.Errorf("%s: %w", source, errors.Unwrap(err))
 		} else if info.IsDir() {

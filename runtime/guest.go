@@ -14,8 +14,9 @@ const modeSection = ".ksplat.sanitizer"
 
 // Guest is a compiled guest. It may be run many times, also at once.
 type Guest struct {
-	image *emulate.Image
-	mode  mode
+	image   *emulate.Image
+	mode    mode
+	program program
 }
 
 // Result is how a run went.
@@ -46,7 +47,7 @@ func Load(elf []byte) (*Guest, error) {
 	if _, err := m.choose(Instrumentation(form)); err != nil {
 		return nil, err
 	}
-	return &Guest{image, m}, nil
+	return &Guest{image, m, unpackProgram(image)}, nil
 }
 
 // Sanitizer returns the sanitizer that the guest was built for.
@@ -67,10 +68,14 @@ func (g *Guest) Run(options Options) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
-	if len(entries) == 0 && len(k.Pointers(".initcall")) == 0 {
+	program, err := g.program.prepare(options)
+	if err != nil {
+		return Result{}, err
+	}
+	if program == nil && len(entries) == 0 && len(k.Pointers(".initcall")) == 0 {
 		return Result{}, errors.New("the guest has no module_init: add one, or name a function with --entry" + g.suggestEntries())
 	}
-	err = k.Boot(func() { s.init(entries) })
+	err = k.Boot(func() { s.init(entries, program) })
 	return Result{Reports: k.Reports, Panicked: k.Panicked(), Steps: k.M.Steps}, err
 }
 

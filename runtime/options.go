@@ -39,6 +39,13 @@ type Options struct {
 	PanicOnOops bool
 	Fault       Fault
 	TagCheck    TagCheck
+
+	// Args are the user program's arguments, after its name.
+	Args []string
+	// Tagging says which top bits of its pointers are ignored.
+	Tagging Tagging
+	// TraceUaccess prints each of its system calls, with the memory that it accessed.
+	TraceUaccess bool
 }
 
 // Fault says what follows a sanitizer's report, like kasan.fault=.
@@ -75,7 +82,8 @@ func (o Options) validate() error {
 	if o.MemoryMiB > MaxMemoryMiB {
 		return fmt.Errorf("a guest can have at most %d MiB of memory", MaxMemoryMiB)
 	}
-	return nil
+	_, err := o.Tagging.hardware()
+	return err
 }
 
 func (o Options) kernel() kernel.Config {

@@ -6,6 +6,7 @@ import (
 	"github.com/ksplat/ksplat/runtime/internal/kernel"
 	"github.com/ksplat/ksplat/runtime/internal/lib"
 	"github.com/ksplat/ksplat/runtime/internal/mm"
+	"github.com/ksplat/ksplat/runtime/internal/process"
 	"github.com/ksplat/ksplat/runtime/internal/sched"
 	"github.com/ksplat/ksplat/runtime/internal/uaccess"
 )
@@ -19,6 +20,7 @@ type system struct {
 	library *lib.Library
 	sched   *sched.Services
 	uaccess *uaccess.Layer
+	process *process.System
 }
 
 func newSystem(m mode, options Options) *system {
@@ -27,7 +29,10 @@ func newSystem(m mode, options Options) *system {
 	s.memory.InitOnAlloc = options.InitOnAlloc
 	s.library = lib.Install(s.kernel, s.memory)
 	s.sched = sched.Install(s.kernel, s.memory, s.library)
-	s.uaccess = uaccess.Install(s.kernel)
+	tagging, _ := options.Tagging.hardware() // validate has seen it
+	s.uaccess = uaccess.Install(s.kernel, tagging)
+	s.uaccess.Tracing = options.TraceUaccess
+	s.process = process.Install(s.kernel, s.memory, s.uaccess)
 	s.kernel.DeclareFrames("kernel_init", "do_one_initcall", "delete_module")
 	m.install(s, options)
 	return s
@@ -41,7 +46,7 @@ type entry struct {
 
 // init is the body of task 1. Like insmod and rmmod it does each step in a
 // task of its own, so that an oops ends only that.
-func (s *system) init(entries []entry) {
+func (s *system) init(entries []entry, program *process.Program) {
 	k := s.kernel
 	k.Enter("kernel_init")
 	for _, constructor := range k.Pointers(".init_array") {
@@ -50,7 +55,11 @@ func (s *system) init(entries []entry) {
 	for _, e := range entries {
 		s.sched.Run(e.name, e.addr)
 	}
-	if len(entries) == 0 && s.loadModule() {
+	loaded := len(entries) == 0 && s.loadModule()
+	if program != nil {
+		s.process.Run(*program)
+	}
+	if loaded {
 		k.Settle()
 		s.unloadModule()
 	}

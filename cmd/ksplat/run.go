@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -38,10 +39,14 @@ C files are compiled with Clang and the kernel's own sanitizer flags. An ELF fil
 kept with -o needs no compiler, and knows its sanitizer. The guest starts at
 module_init, or at each --entry. The same seed gives the same output.
 
+With --user, a program then runs at EL0, and reaches the guest's devices by
+open and ioctl. What it writes goes to the console.
+
 The exit status is 1 if the kernel printed a report.`,
 		Example: `  ksplat run --symbolize bug.c
   ksplat run --sanitizer kasan-sw-tags --entry probe --entry remove driver.c
   ksplat run -o bug.elf bug.c | ksplat explain -k bug.elf
+  ksplat run --user prog.c --trace-uaccess driver.c
   ksplat run --seed 7 --caller-ids bug.elf`,
 		RunE: r.run,
 	}
@@ -71,6 +76,14 @@ func (r *runCommand) run(cmd *cobra.Command, args []string) error {
 		return fmt.Errorf("%s was built for %s: leave out --sanitizer, or build it again from its C files", path, guest.Sanitizer())
 	}
 
+	if len(r.Build.User) > 0 && len(args) == 1 && filepath.Ext(args[0]) != ".c" {
+		options := r.BuildOptions()
+		options.Diagnostics = cmd.ErrOrStderr()
+		if guest, err = guest.WithProgram(cmd.Context(), options); err != nil {
+			return err
+		}
+	}
+
 	var log bytes.Buffer
 	if r.Run.Console = cmd.OutOrStdout(); r.symbolize {
 		r.Run.Console = &log
@@ -97,7 +110,7 @@ func (r *runCommand) obtain(cmd *cobra.Command, args []string) (elf []byte, name
 		elf, err = r.read(cmd, arg)
 		return elf, arg, err
 	}
-	if len(args) == 0 && len(r.Build.NoSanitize) == 0 {
+	if len(args)+len(r.Build.NoSanitize)+len(r.Build.User) == 0 {
 		return nil, "", usageError(cmd, errors.New("name a C file or an ELF file to run"))
 	}
 	if filepath.Ext(r.output) == ".c" {
@@ -113,7 +126,8 @@ func (r *runCommand) obtain(cmd *cobra.Command, args []string) (elf []byte, name
 
 func (r *runCommand) read(cmd *cobra.Command, name string) (elf []byte, err error) {
 	r.buildFlags.VisitAll(func(flag *pflag.Flag) {
-		if flag.Changed && flag.Name != "sanitizer" {
+		forProgram := len(r.Build.User) > 0 && slices.Contains([]string{"user", "include", "define", "optimize", "clang"}, flag.Name)
+		if flag.Changed && flag.Name != "sanitizer" && !forProgram {
 			err = usageError(cmd, fmt.Errorf("--%s is for C files, and %s is not one", flag.Name, name))
 		}
 	})

@@ -25,6 +25,7 @@ func (f *Flags) RegisterBuild(set *pflag.FlagSet) {
 	set.StringVarP((*string)(&b.Sanitizer), "sanitizer", "s", string(runtime.KASAN), "`MODE`: kasan, kasan-sw-tags, kasan-hw-tags, kmsan or none")
 	set.StringVar((*string)(&b.Instrumentation), "instrument", "", "`FORM` of the checks: outline (kasan's default), inline (kasan-sw-tags') or brk; for kmsan, eager (default) or lazy")
 	set.BoolVar(&b.InitStack, "init-stack", false, "zero local variables under kmsan too, like -ftrivial-auto-var-init=zero")
+	set.StringArrayVarP(&b.User, "user", "u", nil, "compile `PROG.c` as a user program, and run it after module_init; repeats, for more of its files")
 	set.StringArrayVar(&b.NoSanitize, "no-sanitize", nil, "compile `FILE` without instrumentation; repeats")
 	set.StringArrayVarP(&b.Include, "include", "I", nil, "search `DIR` for headers; repeats")
 	set.StringArrayVarP(&b.Define, "define", "D", nil, "define the macro `NAME[=VALUE]`; repeats")
@@ -46,6 +47,9 @@ func (f *Flags) RegisterRun(set *pflag.FlagSet) {
 	set.BoolVar(&r.PanicOnWarn, "panic-on-warn", false, "panic at the first WARN")
 	set.BoolVar(&r.PanicOnOops, "panic-on-oops", false, "panic at the first oops")
 	set.StringVar((*string)(&r.TagCheck), "tag-check", string(runtime.TagCheckSync), "`WHEN` kasan-hw-tags checks: sync, async or asymm")
+	set.StringArrayVar(&r.Args, "user-arg", nil, "add `WORD` to the user program's arguments; repeats")
+	set.StringVar((*string)(&r.Tagging), "tagging", string(runtime.TaggingTBI), "`HARDWARE` for tags in user pointers: tbi, mte, lam57, lam48 or off")
+	set.BoolVar(&r.TraceUaccess, "trace-uaccess", false, "print each system call, with the user memory that it accessed")
 }
 
 // BuildOptions returns the options for building the given sources.
