@@ -24,9 +24,13 @@ func installKMSAN(s *system, o Options) {
 	r := kmsan.Install(s.kernel, s.memory, kmsan.Config{
 		EagerChecks: s.form == Eager, OneShot: o.OneShot, Panic: o.Fault == FaultPanic,
 	})
-	s.uaccess.Observe(func(t uaccess.Transfer) {
-		if t.ToUser && t.Kernel != 0 {
-			r.ToUser(t.User, t.Kernel, t.Size)
-		}
-	})
+	s.uaccess.Watcher = leakWatcher{kmsan: r}
 }
+
+// leakWatcher has KMSAN check what is copied to user memory.
+type leakWatcher struct {
+	uaccess.NoWatcher
+	kmsan *kmsan.Runtime
+}
+
+func (w leakWatcher) ToUser(user, kernel, size uint64) { w.kmsan.ToUser(user, kernel, size) }

@@ -136,7 +136,7 @@ func compareLog(entries []logEntry, seen []emulate.Transfer, full bool) error {
 		}
 	}
 	if len(seen) > 0 && !full {
-		return fmt.Errorf("the log lacks %+x", seen[0])
+		return fmt.Errorf("the log lacks %+v", seen[0])
 	}
 	return nil
 }
