@@ -34,7 +34,7 @@ func (s source) plan(v scenario.Variant) (p plan, err error) {
 		p.runs = append(p.runs, run)
 		p.build.Keep = append(p.build.Keep, run.Entries...)
 	}
-	return p, nil
+	return p.forProgram(), nil
 }
 
 func newFlagSet(register func(*pflag.FlagSet)) *pflag.FlagSet {
