@@ -40,7 +40,7 @@ func Group(reports []*parser.Report, mode Mode) []Bucket {
 // Cluster sorts signatures into buckets, the largest first. It compares no pairs:
 // every rule is a look-up by key, so the cost grows like that of sorting.
 func Cluster(signatures []Signature) []Bucket {
-	f := newForest(signatures)
+	f := newForest(divide(signatures))
 	f.joinDriftedLines()
 	f.joinInlined()
 	f.joinRenamed()

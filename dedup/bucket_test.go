@@ -140,9 +140,12 @@ func anyReport(t *rapid.T) string {
 		Free:  stack("foo_release", "foo_close", "foo_remove"),
 		Build: rapid.IntRange(0, 2).Draw(t, "build"), Release: rapid.SampledFrom([]string{"6.9", "6.10", "6.11"}).Draw(t, "release"),
 	}
+	if rapid.Bool().Draw(t, "rcu") {
+		s.Free, s.Queue = "foo_reclaim rcu_core", s.Free
+	}
 	warning := s.Warning(fmt.Sprint("drivers/foo/foo.c:", rapid.IntRange(1, 4).Draw(t, "line")))
 	cut, _, _ := strings.Cut(s.UseAfterFree(), "Freed by")
-	return rapid.SampledFrom([]string{s.UseAfterFree(), s.UseAfterFree(), s.Overflow(), s.Wild(), s.Null(8), s.Uninit(), warning, cut}).Draw(t, "report")
+	return rapid.SampledFrom([]string{s.UseAfterFree(), s.UseAfterFree(), s.Overflow(), s.Wild(), s.Null(8), s.Null(64), s.Uninit(), warning, cut}).Draw(t, "report")
 }
 
 func TestOrderAndRepeatsDoNotMatter(t *testing.T) {

@@ -41,6 +41,11 @@ func (c context) under(caller, beyond string) context {
 	return c
 }
 
+func (c context) whole() context {
+	c.rest = c.rest.whole()
+	return c
+}
+
 // sighting is a context in one build, known by its name and a function's size.
 type sighting struct {
 	context
@@ -55,18 +60,19 @@ func (f *forest) joinInlined() {
 		callees, called := index[context]{}, map[sighting]bool{}
 		for g, s := range f.sound() {
 			if at, c, ok := s.without(r); ok && at.Outer != "" {
-				c = c.under(at.Caller, at.Outer)
+				c = c.under(at.Caller, at.Outer).whole()
 				callees.add(c, g)
 				called[sighting{c, s.Build, at.CallerSize}] = true
 			}
 		}
 		f.attach(ruleInlined, func(s *facts) choice {
 			at, c, ok := s.without(r)
-			// Debug information would have shown the inlined call.
-			if !ok || s.Symbolized || s.Access == "" && s.Identity.Kind != kindOrigin {
+			// Debug information would have shown the inlined call, though not whose a variable is.
+			declares := r == roleAlloc && s.Identity.Name != ""
+			if !ok || s.Symbolized && !declares || s.Access == "" && s.Identity.Kind != kindOrigin {
 				return choice{}
 			}
-			c = c.under(at.Func, at.Caller)
+			c = c.under(at.Func, at.Caller).whole()
 			found := callees[c]
 			found.several = found.several || called[sighting{c, s.Build, at.Size}]
 			return found
@@ -124,7 +130,7 @@ func (f *forest) joinUnsymbolized() {
 		}
 	}
 	f.attach(ruleInlined, func(s *facts) choice {
-		found := printed[s.Identity]
+		found := printed[s.Identity.whole()]
 		// A symbolized report of this identity shows that it is a place of its own.
 		found.several = found.several || s.Symbolized
 		return found

@@ -89,10 +89,7 @@ func (f *forest) facts(member int) *facts { return &f.signatures[member].facts }
 // compare puts first the signature that makes the better example of its group.
 func (s *facts) compare(other *facts) int {
 	if s.Symbolized != other.Symbolized {
-		if s.Symbolized {
-			return -1
-		}
-		return 1
+		return compareFlags(s.Symbolized, other.Symbolized)
 	}
 	if *s == *other {
 		return 0
@@ -104,8 +101,19 @@ func (s *facts) compare(other *facts) int {
 		cmp.Compare(s.Build, other.Build), cmp.Compare(s.Access, other.Access),
 		cmp.Compare(s.Region, other.Region), cmp.Compare(s.ObjectSize, other.ObjectSize),
 		cmp.Compare(s.Message, other.Message), cmp.Compare(s.Offset, other.Offset),
-		s.Printed.compare(other.Printed),
+		cmp.Compare(s.Queuer, other.Queuer), compareFlags(s.Thin, other.Thin), s.Printed.compare(other.Printed),
 	)
+}
+
+// compareFlags puts true first.
+func compareFlags(a, b bool) int {
+	switch {
+	case a == b:
+		return 0
+	case a:
+		return -1
+	}
+	return 1
 }
 
 // detail counts how much a report tells beyond its crash stack.
@@ -155,6 +163,14 @@ func (c choice) merged(other choice) choice {
 		c = c.with(other.first)
 	}
 	c.several = c.several || other.several
+	return c
+}
+
+// narrowed returns the finer choice where this one is ambiguous and that one is not empty.
+func (c choice) narrowed(finer choice) choice {
+	if c.several && finer.first != nil {
+		return finer
+	}
 	return c
 }
 

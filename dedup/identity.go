@@ -42,6 +42,8 @@ type identity struct {
 	File    string `json:"file,omitempty"`
 	Line    int    `json:"line,omitempty"`
 	Release string `json:"release,omitempty"`
+	// Part is set only while clustering, where one identity proves to cover several bugs.
+	Part string `json:"-"`
 	// Damaged is the title of a report that cannot be trusted, which keeps it
 	// apart from the sound ones.
 	Damaged string `json:"damaged,omitempty"`
@@ -59,7 +61,7 @@ func (id identity) rank() int {
 		return 4
 	case id.Kind == kindLifetime && (id.Alloc == "" || id.Free == ""):
 		return 3
-	case id.Kind == kindLifetime:
+	case id.Kind == kindLifetime, id.Kind == kindOrigin:
 		return 2
 	}
 	return 1
@@ -79,6 +81,7 @@ func (id identity) compare(other identity) int {
 		cmp.Compare(id.Scope, other.Scope),
 		cmp.Compare(id.File, other.File),
 		cmp.Compare(id.Line, other.Line),
+		cmp.Compare(id.Part, other.Part),
 		cmp.Compare(id.Damaged, other.Damaged),
 	)
 }
@@ -86,7 +89,7 @@ func (id identity) compare(other identity) int {
 // bucketID leaves out the release, so that an assertion that stays on its line
 // keeps its id. The salt sets apart two buckets that would get the same one.
 func (id identity) bucketID(salt int) string {
-	return digest(string(id.Kind), id.Alloc, id.Free, id.Site, id.Name, id.Scope,
+	return digest(string(id.Kind), id.Alloc, id.Free, id.Site, id.Name, id.Scope+id.Part,
 		id.File, strconv.Itoa(id.Line), id.Damaged, strconv.Itoa(salt))
 }
 
@@ -96,8 +99,21 @@ func digest(parts ...string) string {
 	return hex.EncodeToString(sum[:6])
 }
 
+// whole returns the identity that this one is a part of.
+func (id identity) whole() identity {
+	id.Part = ""
+	return id
+}
+
 // reason says what the reports of a signature's identity have in common.
 func (s *facts) reason() string {
+	if s.Identity.Part != "" {
+		return s.wholeReason() + ", " + s.Identity.Part
+	}
+	return s.wholeReason()
+}
+
+func (s *facts) wholeReason() string {
 	id := s.Identity
 	if id.Damaged != "" {
 		return "damaged reports that agree in all that is left of them"

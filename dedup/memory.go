@@ -2,6 +2,7 @@ package dedup
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/ksplat/ksplat/parser"
@@ -41,7 +42,7 @@ func (e *examiner) memoryBug() identity {
 		// Static variables of different drivers may share a name.
 		return identity{Kind: kindGlobal, Name: parser.CanonicalName(object.Name), Scope: subsystem(e.Crash.Func)}
 	case object.Frame != nil && object.Frame.Func.Func != "" && parser.ClassOf(object.Frame.Func.Func) == parser.FuncOrdinary:
-		e.Alloc = spot{Func: parser.CanonicalName(object.Frame.Func.Func)}
+		e.Alloc = e.declarer(parser.CanonicalName(object.Frame.Func.Func))
 		return identity{Kind: kindLocal, Name: variableName(object.Name), Alloc: e.Alloc.Func}
 	case strings.Contains(report.Bug, "out-of-bounds"):
 		return e.overflow(object)
@@ -81,6 +82,16 @@ func variableName(name string) string {
 	return name
 }
 
+// declarer places the function that holds a variable among the callers of the crash.
+// A variable belongs to a real function's frame, whatever was inlined there.
+func (e *examiner) declarer(function string) spot {
+	calls := newTrace(e.report.Stack(parser.RoleCrash), false).own()
+	if at := slices.IndexFunc(calls, func(c call) bool { return c.name == function }); at >= 0 {
+		return calls.spot(at)
+	}
+	return spot{Func: function}
+}
+
 // lifetime identifies a use after free by who allocated and who freed.
 func (e *examiner) lifetime(allocStack, freeStack trace) identity {
 	alloc, free, aux := allocStack.own(), freeStack.own(), e.trace(parser.RoleAux).own()
@@ -95,6 +106,10 @@ func (e *examiner) lifetime(allocStack, freeStack trace) identity {
 		allocAt = 0
 	}
 	e.Alloc, e.Free = alloc.spot(allocAt), free.spot(freeAt)
+	e.Thin = isThin(alloc, allocAt, free, aux, e.crash) && isThin(free, freeAt, alloc, aux, e.crash)
+	if e.Free.Caller == "" && isRCUCallback(freeStack) {
+		e.Queuer = aux.at(freeing.owner(aux, false, alloc, e.crash)).name
+	}
 
 	id := identity{Kind: kindLifetime, Alloc: e.Alloc.Func, Free: e.Free.Func, Scope: client(free, freeAt, alloc, e.crash)}
 	switch {
@@ -108,13 +123,19 @@ func (e *examiner) lifetime(allocStack, freeStack trace) identity {
 	return id
 }
 
+// isRCUCallback reports whether RCU ran a stack. Unlike a work item, such a
+// callback only carries out what its queuer decided.
+func isRCUCallback(stack trace) bool {
+	return slices.ContainsFunc(stack, func(c call) bool { return c.class == parser.FuncEntry && subsystem(c.name) == "rcu" })
+}
+
 // overflow identifies an access just past an object by who allocated it, provided
 // that the same code made the access. Otherwise the access itself is at fault.
 func (e *examiner) overflow(object parser.Object) identity {
 	stack := e.trace(parser.RoleAlloc)
 	alloc := stack.own()
 	at := allocating.owner(alloc, false, e.crash)
-	e.Alloc = alloc.spot(at)
+	e.Alloc, e.Offset, e.Thin = alloc.spot(at), alloc.at(at).offset, isThin(alloc, at, e.crash)
 
 	end := object.Size.Value
 	if object.Requested.Known {
@@ -135,12 +156,12 @@ func (e *examiner) origin() identity {
 	id := identity{Kind: kindOrigin}
 	if origin := e.report.Origin; origin != nil && origin.Kind == parser.OriginLocal {
 		id.Name = variableName(origin.Variable)
-		// The frame is that of the function's start, whatever was inlined there.
 		stack = newTrace(e.report.Stack(parser.RoleOrigin), false)
 		stack = stack[:min(len(stack), 1)]
-		e.Alloc = stack.spot(0)
+		e.Alloc = e.declarer(stack.at(0).name)
 	} else {
-		e.Alloc = calls.spot(allocating.owner(calls, false))
+		at := allocating.owner(calls, false)
+		e.Alloc, e.Offset = calls.spot(at), calls.at(at).offset
 	}
 	id.Alloc = e.Alloc.Func
 	if id.Alloc == "" || isCoreObject(stack, e.Alloc) {

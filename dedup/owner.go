@@ -91,6 +91,17 @@ func arePair(alloc, free, crash trace) bool {
 		!isCommon(alloc[1], []trace{free, crash}) && !isCommon(free[1], []trace{alloc, crash})
 }
 
+// thinSize is the most bytes of code, sanitizer's checks included, that a mere wrapper has.
+const thinSize = 0xff
+
+// isThin reports whether an owner looks like a wrapper in all but its name: it is
+// small, and its own subsystem calls it on a path that no other stack shares.
+func isThin(calls trace, owner int, others ...trace) bool {
+	at := calls.at(owner)
+	return owner+1 < len(calls) && (at.size <= thinSize || at.name != at.printed) &&
+		!callsFromOutside(calls, owner) && !isCommon(calls[owner+1], others)
+}
+
 func words(function string) []string {
 	return strings.FieldsFunc(function, func(r rune) bool { return r == '_' })
 }

@@ -7,15 +7,20 @@ import "github.com/ksplat/ksplat/parser"
 // pair is two names as a key.
 type pair [2]string
 
+// triple is three names as a key.
+type triple [3]string
+
 // joinHalfLifetimes places the reports that show only who freed, as KMSAN's do,
 // or only who allocated.
 func (f *forest) joinHalfLifetimes() {
 	byFree, byFreeAndUse, byFreePath, byAllocAndUse := index[string]{}, index[pair]{}, index[pair]{}, index[pair]{}
+	byPathAndUse := index[triple]{}
 	for g, s := range f.sound() {
 		if id := s.Identity; id.Alloc != "" && id.Free != "" {
 			byFree.add(id.Free, g)
 			byFreeAndUse.add(pair{id.Free, s.Crash.Func}, g)
 			byFreePath.add(pair{id.Free, s.Free.Caller}, g)
+			byPathAndUse.add(triple{id.Free, s.Free.Caller, s.Crash.Func}, g)
 			byAllocAndUse.add(pair{id.Alloc, s.Crash.Func}, g)
 		}
 	}
@@ -27,7 +32,7 @@ func (f *forest) joinHalfLifetimes() {
 		case id.Free == "":
 			return byAllocAndUse[pair{id.Alloc, id.Site}]
 		case id.Site != "" || byFree[id.Free].several:
-			return byFreeAndUse[pair{id.Free, s.Crash.Func}]
+			return byFreeAndUse[pair{id.Free, s.Crash.Func}].narrowed(byPathAndUse[triple{id.Free, s.Free.Caller, s.Crash.Func}])
 		}
 		// With fewer stacks to compare, the owner may have been taken for a wrapper.
 		return byFree[id.Free].merged(byFreePath[pair{s.Free.Inner, id.Free}])
@@ -55,6 +60,7 @@ func (f *forest) joinOverflows() {
 		return known[pair{s.Identity.Site, string(s.Region)}]
 	})
 	f.joinVictims()
+	f.joinUninitializedPadding()
 
 	overflows := f.sitesOf((*facts).overflows)
 	checks := f.sitesOf(func(s *facts) bool { return s.BadIndex })
@@ -99,10 +105,28 @@ func (f *forest) joinVictims() {
 	})
 }
 
+// joinUninitializedPadding places KMSAN's view of an overflow. It has no redzones,
+// so what lies past an object is just memory that its allocation left unset.
+func (f *forest) joinUninitializedPadding() {
+	overflows := index[pair]{}
+	for g, s := range f.sound() {
+		if s.Identity.Kind == kindOverflow && s.Identity.Alloc != "" {
+			overflows.add(pair{s.Identity.Alloc, s.Crash.Func}, g)
+		}
+	}
+	f.attach(ruleOverflow, func(s *facts) choice {
+		// A value that is also used where nothing overflows is a bug of its own.
+		if id := s.Identity; id.Kind != kindOrigin || id.Name != "" || f.byIdentity[id].root().site == "" {
+			return choice{}
+		}
+		return overflows[pair{s.Identity.Alloc, s.Crash.Func}]
+	})
+}
+
 // joinWildAccesses places a bad access that names no object, if just one known
-// bug of its kind of memory crashes in that function.
+// bug of its kind of memory crashes in that function, or else under that caller.
 func (f *forest) joinWildAccesses() {
-	anywhere, onStack := index[string]{}, index[string]{}
+	anywhere, onStack, onPath := index[string]{}, index[string]{}, index[pair]{}
 	for g, s := range f.sound() {
 		if s.Identity.Kind == kindLocal {
 			onStack.add(s.Crash.Func, g)
@@ -111,16 +135,23 @@ func (f *forest) joinWildAccesses() {
 		}
 		if s.overflows() || s.Identity.Kind == kindLifetime {
 			anywhere.add(s.Crash.Func, g)
+			// When a leaf function traps, the unwinder may skip its caller.
+			for _, caller := range []string{s.Crash.Caller, s.Crash.Outer} {
+				if caller != "" {
+					onPath.add(pair{s.Crash.Func, caller}, g)
+				}
+			}
 		}
 	}
 	f.attach(ruleWild, func(s *facts) choice {
-		switch {
-		case s.Identity.Kind != kindWild:
+		if s.Identity.Kind != kindWild {
 			return choice{}
-		case s.Region == parser.ObjectStack:
-			return onStack[s.Identity.Site]
 		}
-		return anywhere[s.Identity.Site]
+		known := anywhere
+		if s.Region == parser.ObjectStack {
+			known = onStack
+		}
+		return known[s.Identity.Site].narrowed(onPath[pair{s.Identity.Site, s.Crash.Caller}])
 	})
 }
 

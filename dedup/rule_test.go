@@ -143,6 +143,31 @@ func TestOverflows(t *testing.T) {
 	})
 }
 
+func TestOneIdentityOfSeveralBugs(t *testing.T) {
+	queued := func(crash, queuer string) string {
+		return splat{Crash: crash, Alloc: "foo_add", Free: "foo_reclaim rcu_core handle_softirqs", Queue: queuer}.UseAfterFree()
+	}
+	checkGrouping(t, []groupingCase{
+		{"two null pointers in one function", "aab", []string{
+			splat{Crash: "foo_arm foo_a"}.Null(8), splat{Crash: "foo_arm foo_b"}.Null(8), splat{Crash: "foo_arm foo_a"}.Null(160),
+		}},
+		{"a member that moves between builds", "aa", []string{
+			splat{Crash: "foo_arm"}.Null(8), splat{Crash: "foo_arm", Release: "6.13.0"}.Null(160),
+		}},
+		{"two paths queue one RCU callback", "aabb", []string{
+			queued("foo_poll", "foo_expire"), queued("foo_read", "foo_expire"), queued("foo_dump", "foo_down"), queued("foo_dump", ""),
+		}},
+		{"frees that fit several objects each find their own", "abab", []string{
+			uaf("foo_poll", "foo_open", "foo_close"), uaf("foo_read", "foo_probe", "foo_close"),
+			splat{Crash: "foo_poll", Free: "foo_close"}.Uninit(), splat{Crash: "foo_read", Free: "foo_close"}.Uninit(),
+		}},
+		{"vague reports in a shared helper follow their callers", "abab", []string{
+			uaf("foo_len foo_tx", "foo_a", "foo_a_done"), uaf("foo_len foo_rx", "foo_b", "foo_b_done"),
+			splat{Crash: "foo_len foo_tx"}.Wild(), splat{Crash: "foo_len foo_rx"}.Wild(),
+		}},
+	})
+}
+
 func TestOrigins(t *testing.T) {
 	checkGrouping(t, []groupingCase{
 		{"two uses of each origin", "aabb", []string{
@@ -150,6 +175,15 @@ func TestOrigins(t *testing.T) {
 			splat{Crash: "foo_dump", Alloc: "foo_hdr_alloc foo_send"}.Uninit(),
 			splat{Crash: "foo_check", Alloc: "foo_send"}.UninitLocal("hdr"),
 			splat{Crash: "foo_dump", Alloc: "foo_send"}.UninitLocal("hdr.i"),
+		}},
+		{"KMSAN sees an overflow as an unset value", "aab", []string{
+			splat{Crash: "foo_get", Alloc: "foo_setup"}.Overflow(),
+			splat{Crash: "foo_get", Alloc: "foo_setup"}.Uninit(),
+			splat{Crash: "foo_get", Alloc: "foo_probe"}.Uninit(),
+		}},
+		{"a variable's function is inlined in one build", "aa", []string{
+			splat{Crash: "foo_check foo_ping foo_tick foo_run", Alloc: "foo_ping"}.UninitLocal("msg"),
+			splat{Crash: "foo_check foo_tick foo_run", Alloc: "foo_tick", Build: 1}.UninitLocal("msg.i"),
 		}},
 		{"packets from user space", "ab", []string{
 			splat{Crash: "tipc_parse", Alloc: "__alloc_skb netlink_sendmsg"}.Uninit(),

@@ -37,17 +37,23 @@ type facts struct {
 	Crash spot `json:"crash,omitzero"`
 	Alloc spot `json:"alloc,omitzero"`
 	Free  spot `json:"free,omitzero"`
+	// Queuer handed the object to the RCU callback that freed it.
+	Queuer string `json:"queuer,omitempty"`
+	// Thin says that Alloc, and Free if there is one, may be wrappers despite their names.
+	Thin bool `json:"thin,omitempty"`
 
 	// Access is the kind and size of a bad access, or the offset from null.
 	Access     string            `json:"access,omitempty"`
 	Region     parser.ObjectKind `json:"region,omitempty"`
 	ObjectSize uint64            `json:"object_size,omitempty"`
 
-	// File is an assertion's whole path, Message the start of its text, and Offset
-	// its place in the function's code. BadIndex marks UBSAN's check of an array's bounds.
+	// Offset is the place of an assertion, or of an allocation, in its function's code.
+	Offset uint64 `json:"offset,omitempty"`
+
+	// File is an assertion's whole path, and Message the start of its text.
+	// BadIndex marks UBSAN's check of an array's bounds.
 	File     string `json:"file,omitempty"`
 	Message  string `json:"message,omitempty"`
-	Offset   uint64 `json:"offset,omitempty"`
 	BadIndex bool   `json:"bad_index,omitempty"`
 }
 

@@ -13,6 +13,8 @@ import (
 // between them. "f@a.c:3" is f inlined into the next function, at that place.
 type Splat struct {
 	Crash, Alloc, Free string
+	// Queue is the stack that handed the object to RCU.
+	Queue string
 	// Release is 6.12.0 unless set, and Task is "worker".
 	Release, Task string
 	// Build changes the sizes of functions, as another compiler would.
@@ -75,6 +77,9 @@ func (s Splat) slab(where, shadow string) string {
 	}
 	if s.Free != "" {
 		fmt.Fprintf(&text, "Freed by task %d:\n%s\n", s.pid(), s.stack("kasan_save_stack kasan_save_track kasan_save_free_info __kasan_slab_free kfree "+s.Free))
+	}
+	if s.Queue != "" {
+		fmt.Fprintf(&text, "Last potentially related work creation:\n%s\n", s.stack("kasan_save_stack __kasan_record_aux_stack __call_rcu_common "+s.Queue))
 	}
 	at := s.object()
 	fmt.Fprintf(&text, "The buggy address belongs to the object at %016x\n which belongs to the cache kmalloc-96 of size 96\n"+
