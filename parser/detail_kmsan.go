@@ -13,8 +13,11 @@ var kmsanDetails = [...]detail{
 	{pattern: "Data copied to user address %x", sample: "Data copied to user address 0000000020000080", read: readUserAddr},
 
 	// Taint tracking, which has the same layout.
-	{pattern: "Untrusted %swas stored to memory at:", sample: "Untrusted value was stored to memory at:", opens: RoleStore},
-	{pattern: "Untrusted %swas created at:", sample: "Untrusted value was created at:", opens: RoleOrigin, read: readUserOrigin},
+	{pattern: "Untrusted value was stored to memory at:", sample: "Untrusted value was stored to memory at:", opens: RoleStore},
+	{
+		pattern: "Untrusted value from %s was created at:", sample: "Untrusted value from argument 2 of ioctl was created at:",
+		opens: RoleOrigin, read: readUserOrigin,
+	},
 
 	// From before KMSAN was merged.
 	{pattern: "Local variable description: %s", sample: "Local variable description: ----address@SYSC_bind", read: readLocalOrigin},
@@ -30,7 +33,9 @@ func readHeapOrigin(d *draft, _ *detailLine) {
 	}
 }
 
-func readUserOrigin(d *draft, _ *detailLine) { d.report.Origin = &Origin{Kind: OriginUser} }
+func readUserOrigin(d *draft, l *detailLine) {
+	d.report.Origin = &Origin{Kind: OriginUser, Source: l.String(0)}
+}
 
 // readLocalOrigin reads "name", or the older "----name@function (more)".
 func readLocalOrigin(d *draft, l *detailLine) {

@@ -138,6 +138,8 @@ type Origin struct {
 	// Variable is the local's name, and Func the function that declares it.
 	Variable string `json:"variable,omitempty"`
 	Func     string `json:"func,omitempty"`
+	// Source is what user space supplied, such as "argument 2 of ioctl".
+	Source string `json:"source,omitempty"`
 }
 
 // Uninit says which bytes of an [Access] were uninitialized.

@@ -1,6 +1,7 @@
 package explain
 
 import (
+	"cmp"
 	"strings"
 
 	"github.com/ksplat/ksplat/parser"
@@ -21,6 +22,12 @@ func (s *subject) uninitSummary() []doc.Text {
 		sentence = doc.Say("Uninitialized kernel memory was copied to user space.")
 	case s.Bug == "use-after-free":
 		sentence = doc.Say("A value that was read from freed memory was used.")
+	case s.Bug == "untrusted-copy-size":
+		sentence = doc.Say("An untrusted value was used as the length of a copy.")
+	case s.Bug == "untrusted-alloc-size":
+		sentence = doc.Say("An untrusted value was used as the size of an allocation.")
+	case s.Bug == "untrusted-value":
+		sentence = doc.Say("An untrusted value reached a place that takes only trusted data.")
 	default:
 		sentence = doc.Say("An " + state + " value was used.")
 	}
@@ -59,7 +66,7 @@ func (s *subject) uninitOrigin() doc.Text {
 	case origin == nil:
 		return doc.Say("The report does not tell where the value came from.")
 	case origin.Kind == parser.OriginUser:
-		return doc.Say("It came from user space, and nothing checked it on the way.")
+		return doc.Say("It came from %s, and was not declared checked on the way.", doc.Quote(cmp.Or(origin.Source, "user space")))
 	case origin.Kind == parser.OriginLocal && origin.Variable != "":
 		// Each inlining adds ".i" to a variable's name.
 		name, _, _ := strings.Cut(origin.Variable, ".")
