@@ -59,6 +59,9 @@ func (g *Guest) Run(options Options) (Result, error) {
 	if err := options.validate(); err != nil {
 		return Result{}, err
 	}
+	if err := options.checkTracking(g.mode); err != nil {
+		return Result{}, err
+	}
 	s := newSystem(g.mode, options)
 	k := s.kernel
 	if err := k.LoadImage(g.image); err != nil {
@@ -75,7 +78,7 @@ func (g *Guest) Run(options Options) (Result, error) {
 	if program == nil && len(entries) == 0 && len(k.Pointers(".initcall")) == 0 {
 		return Result{}, errors.New("the guest has no module_init: add one, or name a function with --entry" + g.suggestEntries())
 	}
-	err = k.Boot(func() { s.init(entries, program) })
+	err = errors.Join(k.Boot(func() { s.init(entries, program) }), s.comparisons.Err())
 	return Result{Reports: k.Reports, Panicked: k.Panicked(), Steps: k.M.Steps}, err
 }
 

@@ -1,19 +1,22 @@
 package runtime
 
 import (
+	"errors"
+
 	"github.com/ksplat/ksplat/runtime/internal/kmsan"
-	"github.com/ksplat/ksplat/runtime/internal/uaccess"
 )
 
 // kmsanMode goes past Clang's driver, which allows KMSAN only where Linux has it.
 func kmsanMode() mode {
+	lazy := []string{"-Xclang", "-fno-sanitize-memory-param-retval"}
 	return mode{
 		sanitizer:  KMSAN,
 		common:     []string{"-DCONFIG_KMSAN"},
 		instrument: []string{"-Xclang", "-fsanitize=kernel-memory", "-Xclang", "-fsanitize-memory-track-origins=2"},
 		forms: []form{
 			{Eager, []string{"-DCONFIG_KMSAN_CHECK_PARAM_RETVAL"}},
-			{Lazy, []string{"-Xclang", "-fno-sanitize-memory-param-retval"}},
+			{Lazy, lazy},
+			{Track, append(kmsan.TrackingFlags(), lazy...)},
 		},
 		install: installKMSAN,
 	}
@@ -21,16 +24,20 @@ func kmsanMode() mode {
 
 func installKMSAN(s *system, o Options) {
 	s.library.ByteWise = true
-	r := kmsan.Install(s.kernel, s.memory, kmsan.Config{
-		EagerChecks: s.form == Eager, OneShot: o.OneShot, Panic: o.Fault == FaultPanic,
+	if o.TraceCmp {
+		s.comparisons = &kmsan.Trace{Out: o.Comparisons}
+	}
+	kmsan.Install(s.kernel, s.memory, s.uaccess, kmsan.Config{
+		EagerChecks: s.form == Eager, Tracking: s.form == Track,
+		Taint: o.Taint, Trace: s.comparisons, OneShot: o.OneShot, Panic: o.Fault == FaultPanic,
 	})
-	s.uaccess.Watcher = leakWatcher{kmsan: r}
 }
 
-// leakWatcher has KMSAN check what is copied to user memory.
-type leakWatcher struct {
-	uaccess.NoWatcher
-	kmsan *kmsan.Runtime
+// checkTracking refuses to follow user input in a guest that would lose it on the way.
+func (o Options) checkTracking(m mode) error {
+	if (o.Taint || o.TraceCmp) && m.form != Track {
+		return errors.New("--taint and --trace-cmp need a guest that is built with --sanitizer kmsan --instrument track, " +
+			"which is their default for C files")
+	}
+	return nil
 }
-
-func (w leakWatcher) ToUser(user, kernel, size uint64) { w.kmsan.ToUser(user, kernel, size) }

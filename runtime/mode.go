@@ -32,6 +32,7 @@ const (
 
 	Eager Instrumentation = "eager" // KMSAN checks arguments and results as they are passed
 	Lazy  Instrumentation = "lazy"  // KMSAN passes their shadow along, and checks where they are used
+	Track Instrumentation = "track" // as Lazy, and user input can be followed: see [Options.Taint] and [Options.TraceCmp]
 )
 
 // mode is everything that depends on the sanitizer.

@@ -46,6 +46,14 @@ type Options struct {
 	Tagging Tagging
 	// TraceUaccess prints each of its system calls, with the memory that it accessed.
 	TraceUaccess bool
+
+	// Taint has [KMSAN] also report user input that reaches a size, or a place that
+	// the guest declares trusted, unchecked. The guest must be built with [Track].
+	Taint bool
+	// TraceCmp writes a JSON line for each comparison that user input reaches, to
+	// Comparisons or else to the console. The guest must be built with [Track].
+	TraceCmp    bool
+	Comparisons io.Writer
 }
 
 // Fault says what follows a sanitizer's report, like kasan.fault=.

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/ksplat/ksplat/runtime/internal/kernel"
+	"github.com/ksplat/ksplat/runtime/internal/kmsan"
 	"github.com/ksplat/ksplat/runtime/internal/lib"
 	"github.com/ksplat/ksplat/runtime/internal/mm"
 	"github.com/ksplat/ksplat/runtime/internal/process"
@@ -21,6 +22,8 @@ type system struct {
 	sched   *sched.Services
 	uaccess *uaccess.Layer
 	process *process.System
+
+	comparisons *kmsan.Trace // nil unless they are traced
 }
 
 func newSystem(m mode, options Options) *system {

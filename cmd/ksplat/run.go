@@ -1,7 +1,9 @@
 package main
 
 import (
+	"bufio"
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -64,6 +66,9 @@ func (r *runCommand) run(cmd *cobra.Command, args []string) error {
 	if r.buildOnly && r.output == "" {
 		return usageError(cmd, errors.New("--build-only needs -o FILE"))
 	}
+	if ext := filepath.Ext(r.TraceFile); ext == ".c" || ext == ".elf" {
+		return usageError(cmd, fmt.Errorf("--trace-cmp %s would write over a guest: name a file for the trace first", r.TraceFile))
+	}
 	elf, path, err := r.obtain(cmd, args)
 	if err != nil || r.buildOnly {
 		return err
@@ -88,7 +93,7 @@ func (r *runCommand) run(cmd *cobra.Command, args []string) error {
 	if r.Run.Console = cmd.OutOrStdout(); r.symbolize {
 		r.Run.Console = &log
 	}
-	result, err := guest.Run(r.Run)
+	result, err := r.runTraced(guest)
 	if err == nil && r.symbolize {
 		err = symbolizeRun(cmd, elf, &log)
 	}
@@ -96,6 +101,21 @@ func (r *runCommand) run(cmd *cobra.Command, args []string) error {
 		return errFinding
 	}
 	return err
+}
+
+// runTraced runs the guest, with the file of --trace-cmp open if there is one.
+func (r *runCommand) runTraced(guest *runtime.Guest) (runtime.Result, error) {
+	if !r.Run.TraceCmp || r.TraceFile == "-" {
+		return guest.Run(r.Run)
+	}
+	file, err := os.Create(r.TraceFile)
+	if err != nil {
+		return runtime.Result{}, fmt.Errorf("--trace-cmp: %w", err)
+	}
+	buffered := bufio.NewWriter(file)
+	r.Run.Comparisons = buffered
+	result, err := guest.Run(r.Run)
+	return result, cmp.Or(err, buffered.Flush(), file.Close())
 }
 
 // obtain builds or reads the guest, and returns it with a name for messages.

@@ -11,6 +11,10 @@ import (
 type Flags struct {
 	Build runtime.BuildOptions
 	Run   runtime.Options
+	// TraceFile is where --trace-cmp is to write; "-" is the console.
+	TraceFile string
+
+	sanitizer *pflag.Flag
 }
 
 // Register adds all the flags to a set.
@@ -23,7 +27,8 @@ func (f *Flags) Register(set *pflag.FlagSet) {
 func (f *Flags) RegisterBuild(set *pflag.FlagSet) {
 	b := &f.Build
 	set.StringVarP((*string)(&b.Sanitizer), "sanitizer", "s", string(runtime.KASAN), "`MODE`: kasan, kasan-sw-tags, kasan-hw-tags, kmsan or none")
-	set.StringVar((*string)(&b.Instrumentation), "instrument", "", "`FORM` of the checks: outline (kasan's default), inline (kasan-sw-tags') or brk; for kmsan, eager (default) or lazy")
+	f.sanitizer = set.Lookup("sanitizer")
+	set.StringVar((*string)(&b.Instrumentation), "instrument", "", "`FORM` of the checks: outline (kasan's default), inline (kasan-sw-tags') or brk; for kmsan, eager (default), lazy or track")
 	set.BoolVar(&b.InitStack, "init-stack", false, "zero local variables under kmsan too, like -ftrivial-auto-var-init=zero")
 	set.StringArrayVarP(&b.User, "user", "u", nil, "compile `PROG.c` as a user program, and run it after module_init; repeats, for more of its files")
 	set.StringArrayVar(&b.NoSanitize, "no-sanitize", nil, "compile `FILE` without instrumentation; repeats")
@@ -50,11 +55,25 @@ func (f *Flags) RegisterRun(set *pflag.FlagSet) {
 	set.StringArrayVar(&r.Args, "user-arg", nil, "add `WORD` to the user program's arguments; repeats")
 	set.StringVar((*string)(&r.Tagging), "tagging", string(runtime.TaggingTBI), "`HARDWARE` for tags in user pointers: tbi, mte, lam57, lam48 or off")
 	set.BoolVar(&r.TraceUaccess, "trace-uaccess", false, "print each system call, with the user memory that it accessed")
+	set.BoolVar(&r.Taint, "taint", false, "under kmsan, also report user input that reaches a size or a trusted place unchecked")
+	set.Func("trace-cmp", "under kmsan, write each comparison that user input reaches to `FILE` (- for the console), as JSON lines",
+		func(name string) error {
+			r.TraceCmp, f.TraceFile = true, name
+			return nil
+		})
 }
 
 // BuildOptions returns the options for building the given sources.
 func (f *Flags) BuildOptions(sources ...string) runtime.BuildOptions {
 	options := f.Build
 	options.Sources, options.Keep = sources, f.Run.Entries
+	if f.Run.Taint || f.Run.TraceCmp {
+		if f.sanitizer == nil || !f.sanitizer.Changed {
+			options.Sanitizer = runtime.KMSAN
+		}
+		if options.Sanitizer == runtime.KMSAN && options.Instrumentation == "" {
+			options.Instrumentation = runtime.Track
+		}
+	}
 	return options
 }

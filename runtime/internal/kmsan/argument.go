@@ -56,7 +56,18 @@ func (r *Runtime) useArgument(index int, p param) {
 		v.shadow = uint64(uint32(v.shadow))
 	}
 	if v.shadow != 0 {
-		r.report(finding{origin: v.origin})
+		r.report(finding{use: p.use(), origin: v.origin})
+	}
+}
+
+func (p param) use() use {
+	switch p {
+	case copySize:
+		return asCopySize
+	case allocSize, pageOrder:
+		return asAllocSize
+	default:
+		return anyUse
 	}
 }
 

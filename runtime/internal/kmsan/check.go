@@ -1,13 +1,17 @@
 package kmsan
 
-import "github.com/ksplat/ksplat/runtime/internal/kernel"
+import (
+	"github.com/ksplat/ksplat/runtime/internal/kernel"
+	"github.com/ksplat/ksplat/runtime/internal/kmsan/internal/metadata"
+)
 
 // defineChecks adds the functions of linux/kmsan.h.
 func (r *Runtime) defineChecks() {
 	k := r.k
 	k.Define("kmsan_poison_memory", action(func(a kernel.Args) { r.fill(a[0], a[1], r.here()) }))
 	k.Define("kmsan_unpoison_memory", action(func(a kernel.Args) { r.fill(a[0], a[1], 0) }))
-	k.Define("kmsan_check_memory", action(func(a kernel.Args) { r.checkMemory(finding{ptr: a[0], size: a[1]}) }))
+	k.Define("kmsan_check_memory", action(func(a kernel.Args) { r.checkMemory(finding{use: asTrusted, ptr: a[0], size: a[1]}) }))
+	k.Define("kmsan_mark_checked", action(func(a kernel.Args) { r.markChecked(a[0], a[1]) }))
 	k.Define("kmsan_memmove", action(func(a kernel.Args) { r.Copied(a[0], a[1], a[2]) }))
 	k.Define("kmsan_copy_to_user", action(func(a kernel.Args) { r.ToUser(a[0], a[1], a[2]-min(a[2], a[3])) }))
 	k.Define("kmsan_get_metadata", func(a kernel.Args) uint64 {
@@ -32,12 +36,26 @@ func (r *Runtime) checkMemory(f finding) {
 	addr, size := r.tracked(f.ptr, f.size)
 	r.charge(size)
 	for run := range r.store.Runs(addr, size) {
-		f.first, f.last, f.origin = run.First, run.Last, run.Origin
-		r.report(f)
+		if run.First != f.last+1 || !r.sameInput(f.origin, run.Origin) {
+			r.report(f)
+			f.first, f.origin = run.First, run.Origin
+		}
+		f.last = run.Last
 	}
+	r.report(f)
 }
 
-// ToUser checks bytes that have been copied out of the kernel.
+// sameInput reports whether two origins differ only as a trace makes the words of one copy differ.
+func (r *Runtime) sameInput(a, b metadata.Origin) bool {
+	if r.config.Trace == nil || !isUntrusted(a) {
+		return false
+	}
+	first, _ := r.sourceOf(a)
+	second, _ := r.sourceOf(b)
+	return first == second
+}
+
+// ToUser implements [uaccess.Watcher].
 func (r *Runtime) ToUser(user, from, size uint64) {
 	r.checkMemory(finding{use: leakToUser, ptr: from, size: size, user: user})
 }
@@ -49,13 +67,21 @@ func (r *Runtime) Used(ptr, size uint64) {
 		return
 	}
 	for run := range r.store.Runs(addr, size) {
-		r.report(finding{origin: run.Origin})
-		break
+		if !isUntrusted(run.Origin) {
+			r.report(finding{origin: run.Origin})
+			break
+		}
 	}
 }
 
 // Written implements [kernel.Sanitizer].
-func (r *Runtime) Written(ptr, size uint64) { r.fill(ptr, size, 0) }
+func (r *Runtime) Written(ptr, size uint64) {
+	var origin metadata.Origin
+	if r.current != nil { // there is none during boot
+		origin = r.current.writing
+	}
+	r.fill(ptr, size, origin)
+}
 
 // Copied implements [kernel.Sanitizer].
 func (r *Runtime) Copied(dst, src, size uint64) {

@@ -16,6 +16,7 @@ const (
 	paramShadow  = 0
 	retvalShadow = areaSize
 	paramOrigins = 4*areaSize + 8
+	retvalOrigin = paramOrigins + areaSize
 
 	// registerArgs is how many parameters a call from the kernel can have.
 	registerArgs = 8
@@ -26,6 +27,9 @@ const (
 type context struct {
 	addr uint64
 	data *[pageSize]byte
+
+	passing [registerArgs]metadata.Origin // of the user input that the next call to the guest is given
+	writing metadata.Origin               // of what the kernel's current function stores
 }
 
 // value is the metadata of a parameter or a return value.
@@ -34,7 +38,22 @@ type value struct {
 	origin metadata.Origin
 }
 
-func (c context) param(i int) value {
+// wholly returns a value that has the origin in all its bits, unless that is zero.
+func wholly(origin metadata.Origin) value {
+	if origin == 0 {
+		return value{}
+	}
+	return value{^uint64(0), origin}
+}
+
+func (c *context) set(shadowAt, originAt int, v value) {
+	binary.LittleEndian.PutUint64(c.data[shadowAt:], v.shadow)
+	binary.LittleEndian.PutUint32(c.data[originAt:], uint32(v.origin))
+}
+
+func (c *context) setResult(v value) { c.set(retvalShadow, retvalOrigin, v) }
+
+func (c *context) param(i int) value {
 	return value{
 		binary.LittleEndian.Uint64(c.data[paramShadow+i*slotSize:]),
 		metadata.Origin(binary.LittleEndian.Uint32(c.data[paramOrigins+i*slotSize:])),
@@ -42,19 +61,19 @@ func (c context) param(i int) value {
 }
 
 type taskState struct {
-	context
+	*context
 	muted uint32 // kmsan_disable_current calls not yet undone
 }
 
 type contexts struct {
-	current   context
-	interrupt context
+	current   *context
+	interrupt *context
 	tasks     map[*kernel.Task]*taskState
-	spare     []context
+	spare     []*context
 	made      uint64
 }
 
-func (r *Runtime) newContext() context {
+func (r *Runtime) newContext() *context {
 	if n := len(r.spare) - 1; n >= 0 {
 		c := r.spare[n]
 		r.spare = r.spare[:n]
@@ -64,7 +83,7 @@ func (r *Runtime) newContext() context {
 	addr, page := contextPages+r.made*pageSize, ram{k: r.k}.NewPage()
 	r.made++
 	r.k.Must(r.k.M.Kernel().Map(addr, page, emulate.PermReadWrite))
-	return context{addr, page.Bytes()}
+	return &context{addr: addr, data: page.Bytes()}
 }
 
 // stateOf returns a task's state, which it has from when it first needs one.
@@ -88,7 +107,7 @@ func (r *Runtime) Switched(from, to *kernel.Task) {
 
 // InterruptEntered implements [kernel.Sanitizer].
 func (r *Runtime) InterruptEntered() {
-	if r.interrupt.data == nil {
+	if r.interrupt == nil {
 		r.interrupt = r.newContext()
 	}
 	r.current = r.interrupt
@@ -98,7 +117,13 @@ func (r *Runtime) InterruptEntered() {
 func (r *Runtime) InterruptLeft() { r.current = r.stateOf(r.k.Current).context }
 
 // Calling implements [kernel.Sanitizer]: what the kernel passes is initialized.
-func (r *Runtime) Calling() { clear(r.current.data[paramShadow:][:registerArgs*slotSize]) }
+func (r *Runtime) Calling() {
+	c := r.current
+	for i, origin := range c.passing {
+		c.set(paramShadow+i*slotSize, paramOrigins+i*slotSize, wholly(origin))
+	}
+	clear(c.passing[:])
+}
 
 // Returned implements [kernel.Sanitizer]. A guest that called the kernel must
 // not take what a callback left behind for the shadow of the kernel's result.

@@ -19,7 +19,15 @@ const (
 	anyUse use = iota
 	leakToUser
 	leakToUSB
+
+	// These are also the uses that an untrusted value must not reach.
+	asTrusted
+	asCopySize
+	asAllocSize
 )
+
+// sinks names the bug of an untrusted value in each use.
+var sinks = [...]string{asTrusted: "untrusted-value", asCopySize: "untrusted-copy-size", asAllocSize: "untrusted-alloc-size"}
 
 // finding is what a report says.
 type finding struct {
@@ -32,6 +40,9 @@ type finding struct {
 }
 
 func (f finding) bug() string {
+	if isUntrusted(f.origin) {
+		return sinks[f.use]
+	}
 	bug, afterFree := "uninit-value", "use-after-free"
 	switch f.use {
 	case leakToUser:
@@ -47,7 +58,10 @@ func (f finding) bug() string {
 
 func (r *Runtime) report(f finding) {
 	k := r.k
-	if f.origin == 0 || r.stateOf(k.Current).muted > 0 || r.config.OneShot && r.reported {
+	if f.origin == 0 || isUntrusted(f.origin) && (!r.config.Taint || sinks[f.use] == "") {
+		return
+	}
+	if r.stateOf(k.Current).muted > 0 || r.config.OneShot && r.reported {
 		return
 	}
 	r.reported = true
@@ -74,10 +88,14 @@ func (r *Runtime) printRange(f finding) {
 		return
 	}
 	k.Printf("")
+	state := "uninitialized"
+	if isUntrusted(f.origin) {
+		state = "untrusted"
+	}
 	if f.first == f.last {
-		k.Printf("Byte %d of %d is uninitialized", f.first, f.size)
+		k.Printf("Byte %d of %d is %s", f.first, f.size, state)
 	} else {
-		k.Printf("Bytes %d-%d of %d are uninitialized", f.first, f.last, f.size)
+		k.Printf("Bytes %d-%d of %d are %s", f.first, f.last, f.size, state)
 	}
 	k.Printf("Memory access of size %d starts at %016x", f.size, f.ptr)
 	if f.user != 0 {
@@ -91,13 +109,26 @@ func (r *Runtime) printOrigin(origin metadata.Origin) {
 	if depthOf(origin) == maxOriginDepth {
 		k.Printf("<Zero or more stacks not recorded to save memory>\n")
 	}
-	record := r.fetch(origin)
-	for len(record) > 0 && record[0] == storeRecord { // ends, since each link is older than the last
-		k.Printf("Uninit was stored to memory at:")
-		r.printSaved(r.fetch(metadata.Origin(record[1])))
-		k.Printf("")
-		record = r.fetch(metadata.Origin(record[2]))
+	subject := "Uninit"
+	if isUntrusted(origin) {
+		subject = "Untrusted value"
 	}
+	stores, root := r.history(origin)
+	for _, stack := range stores {
+		k.Printf("%s was stored to memory at:", subject)
+		r.printSaved(r.fetch(stack))
+		k.Printf("")
+	}
+	if src, _ := r.sourceOf(root); src != nil {
+		k.Printf("%s from %s was created at:", subject, src)
+		r.printSaved(r.fetch(src.stack))
+	} else {
+		r.printCreation(r.fetch(root))
+	}
+}
+
+func (r *Runtime) printCreation(record []uint64) {
+	k := r.k
 	if len(record) == 0 || record[0] != localRecord {
 		k.Printf("Uninit was created at:")
 		r.printSaved(record)

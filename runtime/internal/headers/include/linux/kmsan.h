@@ -20,6 +20,16 @@ __KMSAN_HOOK(kmsan_check_memory(const void *addr, size_t size))
 __KMSAN_HOOK(kmsan_memmove(void *to, const void *from, size_t size))
 __KMSAN_HOOK(kmsan_copy_to_user(void __user *to, const void *from, size_t size, size_t left))
 
+/*
+ * Under --taint, kmsan_check_memory is also a place for trusted data alone. This
+ * declares user input checked; unlike unpoisoning, it hides no uninitialized byte.
+ */
+__KMSAN_HOOK(kmsan_mark_checked(const void *addr, size_t size))
+/* The same two for a value, which they return. The comma takes any const off its type. */
+#define __kmsan_pass(hook, value) ({ typeof(((void)0, (value))) __value = (value); hook(&__value, sizeof(__value)); __value; })
+#define kmsan_checked(value) __kmsan_pass(kmsan_mark_checked, value)
+#define kmsan_trusted(value) __kmsan_pass(kmsan_check_memory, value)
+
 /* These nest, and bear on the current task alone. */
 __KMSAN_HOOK(kmsan_disable_current(void))
 __KMSAN_HOOK(kmsan_enable_current(void))

@@ -54,6 +54,17 @@ static inline ssize_t sized_strscpy_pad(char *to, const char *from, size_t size)
 	return length;
 }
 
+#define __DEFINE_MEMSET(bits) \
+	static inline void *memset##bits(u##bits *to, u##bits value, size_t count) \
+	{ \
+		while (count--) \
+			to[count] = value; \
+		return to; \
+	}
+__DEFINE_MEMSET(16)
+__DEFINE_MEMSET(32)
+__DEFINE_MEMSET(64)
+
 static inline void memzero_explicit(void *to, size_t size) { memset(to, 0, size); barrier_data(to); }
 static inline bool mem_is_zero(const void *from, size_t size) { return !memchr_inv(from, 0, size); }
 static inline bool strstarts(const char *s, const char *prefix) { return !strncmp(s, prefix, strlen(prefix)); }
