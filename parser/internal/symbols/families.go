@@ -33,7 +33,7 @@ var families = [...]family{
 		kmemleak_* create_object check_memory_region* check_region_inline memory_is_poisoned* check_slab_allocation
 		poison_slab_object poison_kmalloc_* unpoison_slab_object instrument_* write_comp_data check_kcov_mode
 		print_address_description print_report end_report describe_object* report_tag_fault do_tag_recovery
-		save_stack save_stack_trace* set_track set_alloc_info stack_trace_*`},
+		save_stack save_stack_info save_stack_trace* set_track set_alloc_info stack_trace_*`},
 	// Printing a stack, a warning or a panic.
 	{class: Reporting, names: `
 		*dump_stack* *show_stack* *dump_backtrace* *walk_stack* arch_stack_walk* unwind_backtrace show_trace* show_regs
