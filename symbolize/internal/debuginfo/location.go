@@ -108,4 +108,33 @@ func (u *Unit) decode(expr []byte) Location {
 	return at
 }
 
+// piece is size bytes of a global from offset on, or all of it if size is zero.
+type piece struct{ addr, offset, size uint64 }
+
+// pieces returns where a global is kept. Clang splits a static struct into the members that are used.
+func (u *Unit) pieces(expr []byte) []piece {
+	if at := u.decode(expr); at.Kind == AtAddress {
+		return []piece{{addr: uint64(at.Offset)}}
+	}
+	var all []piece
+	var offset uint64
+	for in := bytes.NewBuffer(expr); in.Len() > 0; {
+		switch op.Opcode(in.Next(1)[0]) {
+		case op.DW_OP_addr:
+			in.Next(u.addrSize)
+		case opAddrx, op.DW_OP_plus_uconst:
+			unsigned(in)
+		case op.DW_OP_piece:
+			at, size := u.decode(expr[:len(expr)-in.Len()-1]), unsigned(in)
+			if at.Kind == AtAddress {
+				all = append(all, piece{uint64(at.Offset), offset, size})
+			}
+			expr, offset = in.Bytes(), offset+size
+		default:
+			return all
+		}
+	}
+	return all
+}
+
 const opAddrx op.Opcode = 0xa1

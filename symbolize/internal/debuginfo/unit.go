@@ -40,7 +40,7 @@ type functionRange struct {
 }
 
 type static struct {
-	addr  uint64
+	piece
 	entry dwarf.Offset
 }
 
@@ -48,6 +48,7 @@ type static struct {
 type Global struct {
 	Name string
 	Type *ctype.Type
+	// Addr is its start, or where that would be if the compiler had not split it up.
 	Addr uint64
 }
 
@@ -71,8 +72,8 @@ func (u *Unit) index(offset dwarf.Offset) {
 				u.variables[name] = entry.Offset
 			}
 			expr, _ := entry.Val(dwarf.AttrLocation).([]byte)
-			if at := u.decode(expr); at.Kind == AtAddress {
-				u.statics = append(u.statics, static{uint64(at.Offset), entry.Offset})
+			for _, p := range u.pieces(expr) {
+				u.statics = append(u.statics, static{p, entry.Offset})
 			}
 		}
 	})
@@ -158,8 +159,12 @@ func (u *Unit) GlobalAt(addr uint64) (Global, bool) {
 	if i < 0 {
 		return Global{}, false
 	}
-	entry := u.entry(u.statics[i].entry)
-	global := Global{Name: nameOf(entry), Type: u.typeOf(entry, 0), Addr: u.statics[i].addr}
+	s := u.statics[i]
+	if s.size > 0 && addr-s.addr >= s.size {
+		return Global{}, false
+	}
+	entry := u.entry(s.entry)
+	global := Global{Name: nameOf(entry), Type: u.typeOf(entry, 0), Addr: s.addr - s.offset}
 	return global, global.Name != "" && addr-global.Addr < uint64(global.Type.Size)
 }
 

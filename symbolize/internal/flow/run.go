@@ -55,8 +55,11 @@ func (f *Function) evaluate(key symbolKey, o operand) Value {
 	switch {
 	case o.index == none:
 		return base.Plus(o.displacement)
-	case o.scaled:
+	case o.scaled && (base.Symbol == nil || base.OnStack()):
 		return f.symbol(key, Sum, base.Plus(o.displacement))
+	case o.scaled:
+		// The constant stays outside, for the sum may itself be an index into a pointer.
+		return f.symbol(key, Sum, Value{Symbol: base.Symbol}).Plus(base.Offset + o.displacement)
 	case index.Symbol == nil:
 		return base.Plus(index.Offset + o.displacement)
 	case base.Symbol == nil:

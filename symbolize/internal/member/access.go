@@ -19,6 +19,10 @@ type access struct {
 	kind  parser.AccessKind
 	// size is zero if it is not known.
 	size int64
+	// isNarrowed is set if size is an instruction's, which may load just a part of a member.
+	isNarrowed bool
+	// isProbe is set if the first byte was only checked to see whether the object lives.
+	isProbe bool
 	// masks holds the bits that the code picks from what it loads.
 	masks []uint64
 }
@@ -52,9 +56,13 @@ func (q *inquiry) followAccess(a *access, at site, above string, callers []frame
 	default:
 		var isShadow bool
 		if pointer, isShadow = in.Access.Address.Unshadowed(); !isShadow {
-			pointer = in.Access.Address
+			pointer, isShadow = at.checkedConstant()
+		}
+		if !isShadow && q.report.Access.Meant.Known {
+			return true // the instruction is a check, so it does not describe the access
+		} else if !isShadow {
 			a.describe(in)
-			a.views = q.trace(at, pointer, callers)
+			a.views = q.trace(at, in.Access.Address, callers)
 			return true
 		}
 		a.kind = "" // the fault was in the check, which always reads
@@ -67,6 +75,7 @@ func (q *inquiry) followAccess(a *access, at site, above string, callers []frame
 func (q *inquiry) followCall(a *access, at site, above string, callers []frame) bool {
 	callee := at.callee(at.in)
 	if reg, ok := checkedRegister(callee, at.code.Machine); ok {
+		a.isProbe = strings.HasSuffix(callee, "kasan_check_byte")
 		q.followChecked(a, at, at.in.Register(reg), callers)
 		return true
 	}
@@ -91,20 +100,46 @@ func (q *inquiry) followCall(a *access, at site, above string, callers []frame) 
 
 // followChecked follows a pointer that was being checked, and finds the access that the check stood before.
 func (q *inquiry) followChecked(a *access, at site, pointer flow.Value, callers []frame) {
-	const reach = 64 // instructions
 	a.views = q.trace(at, pointer, callers)
-	queue := []*flow.Instruction{at.in}
+	if in := at.nextAccess(func(addr flow.Value) bool { return isSameAddress(addr, pointer) }); in != nil {
+		a.describe(in)
+	}
+}
+
+// checkedConstant returns the address near NULL whose shadow the site reads, where both are constants.
+func (s site) checkedConstant() (flow.Value, bool) {
+	const genericScale, tagScale = 3, 4
+	shadow := s.in.Access.Address
+	if shadow.Symbol != nil || isNearNull(shadow) {
+		return flow.Value{}, false
+	}
+	index := int64(uint32(shadow.Offset))
+	in := s.nextAccess(func(addr flow.Value) bool {
+		return isNearNull(addr) && (addr.Offset>>genericScale == index || addr.Offset>>tagScale == index)
+	})
+	if in == nil {
+		return flow.Value{}, false
+	}
+	return in.Access.Address, true
+}
+
+func isNearNull(v flow.Value) bool { return v.Symbol == nil && uint64(v.Offset) < nullReach }
+
+// nextAccess returns the nearest instruction from the site on whose address matches, or nil.
+func (s site) nextAccess(matches func(flow.Value) bool) *flow.Instruction {
+	const reach = 64 // instructions
+	queue := []*flow.Instruction{s.in}
 	for i := 0; i < len(queue) && i < reach; i++ {
-		if in := queue[i]; in.Access.Size > 0 && isSameAddress(in.Access.Address, pointer) {
-			a.describe(in)
-			return
+		if in := queue[i]; in.Access.Size > 0 && matches(in.Access.Address) {
+			return in
 		}
-		for _, next := range at.code.Successors(queue[i]) {
+		for _, next := range s.code.Successors(queue[i]) {
 			if !slices.Contains(queue, next) {
 				queue = append(queue, next)
 			}
 		}
 	}
+	return nil
 }
 
 // isSameAddress allows for an index that is added once for the check, and once for the access.
@@ -118,7 +153,7 @@ func isSameAddress(a, b flow.Value) bool {
 // describe fills in what the report left open, from the instruction that makes the access.
 func (a *access) describe(in *flow.Instruction) {
 	if a.size == 0 {
-		a.size = in.Access.Size
+		a.size, a.isNarrowed = in.Access.Size, true
 	}
 	if a.kind == "" {
 		if a.kind = parser.AccessRead; in.Access.IsStore {

@@ -16,9 +16,15 @@ type function struct {
 	// code is nil if it cannot be followed.
 	code *flow.Function
 	// declared holds the views that pointer variables give of the symbols that they hold.
-	declared map[*flow.Symbol][]view
+	declared map[*flow.Symbol][]declaration
 	// stores holds the instructions that store each symbol outside the stack.
 	stores map[*flow.Symbol][]*flow.Instruction
+}
+
+// declaration is the view that a variable gives.
+type declaration struct {
+	view
+	variable debuginfo.Variable
 }
 
 func newFunction(p *program, described *debuginfo.Function) *function {
@@ -26,7 +32,7 @@ func newFunction(p *program, described *debuginfo.Function) *function {
 	if f.code == nil {
 		return f
 	}
-	f.declared, f.stores = make(map[*flow.Symbol][]view), make(map[*flow.Symbol][]*flow.Instruction)
+	f.declared, f.stores = make(map[*flow.Symbol][]declaration), make(map[*flow.Symbol][]*flow.Instruction)
 	for variable := range f.Variables() {
 		if t := variable.Type(); t.Kind == ctype.Pointer {
 			f.declare(variable, t)
@@ -58,7 +64,7 @@ func (f *function) declare(variable debuginfo.Variable, pointer *ctype.Type) {
 			if value := f.valueAt(at, in); value.Symbol != nil && !value.OnStack() && !slices.Contains(held, value) {
 				held = append(held, value)
 				v := view{Type: pointer.Pointee(), Offset: -value.Offset, Name: variable.Name, IsInlined: variable.Inlined > 0}
-				f.declared[value.Symbol] = append(f.declared[value.Symbol], v)
+				f.declared[value.Symbol] = append(f.declared[value.Symbol], declaration{v, variable})
 			}
 		}
 	}
@@ -109,6 +115,28 @@ func (f *function) localsAt(addr flow.Value, in *flow.Instruction) []view {
 		}
 	}
 	return views
+}
+
+// nullsAt returns the views that the variables which hold a constant NULL give of an
+// address. There are none if a variable that is optimized away may be the one that was used.
+func (f *function) nullsAt(addr int64, in *flow.Instruction) []view {
+	var views []view
+	var hidden []*ctype.Type
+	for variable := range f.Variables() {
+		t := variable.Type()
+		if t.Kind != ctype.Pointer || !variable.InScope(in.Addr) || !t.Pointee().IsRecord() {
+			continue
+		}
+		switch at, _ := variable.LocationAt(in.Addr); {
+		case at.Kind == debuginfo.InRegister && register(in, at) == flow.Value{}:
+			views = append(views, view{Type: t.Pointee(), Offset: addr, Name: variable.Name, IsInlined: variable.Inlined > 0})
+		case f.valueAt(at, in).Symbol == nil:
+			hidden = append(hidden, t.Pointee())
+		}
+	}
+	return slices.DeleteFunc(views, func(v view) bool {
+		return slices.ContainsFunc(hidden, func(t *ctype.Type) bool { return !t.Same(v.Type) })
+	})
 }
 
 // callee returns the name of the function that an instruction calls or jumps to.

@@ -35,7 +35,7 @@ func (q *inquiry) allocated(role parser.Role) []view {
 		if !ok || at.in.Control != flow.Call {
 			break
 		}
-		t, object := q.tracer(at.function), at.code.Result(at.in)
+		t, object := q.tracer(at), at.code.Result(at.in)
 		views = append(views, t.views(object, at.in)...)
 		if !t.returns(object) {
 			break
@@ -44,7 +44,7 @@ func (q *inquiry) allocated(role parser.Role) []view {
 			views = append(views, view{Type: result.Pointee()})
 		}
 	}
-	return views
+	return withoutDoubts(views, nil)
 }
 
 // returns reports whether the function hands a value on to its caller.

@@ -95,9 +95,9 @@ func (q *inquiry) placeInObject(a access, object *parser.Object, lifetime *ctype
 		indexed = indexed || v.Indexed
 		switch {
 		case !v.isRecord():
-		case v.Indexed && v.indexes(offset) && (fills(v.Type, object) || lifetime != nil && lifetime.Same(v.Type)):
+		case v.Indexed && v.indexes(offset) && (lifetime == nil && fills(v.Type, object) || lifetime != nil && v.Type.Embeds(lifetime, 0)):
 			whole = append(whole, placement{v.Type, offset})
-		case v.Indexed && isStale && v.repeatsTo(offset):
+		case v.Indexed && isStale && v.repeatsTo(offset, a.size) && (lifetime == nil || lifetime.Same(v.Type.Innermost())):
 			return placement{v.Type.Innermost(), offset % v.Type.Innermost().Size}
 		case v.Indexed || !v.isInside():
 		case v.Offset == offset:
@@ -154,8 +154,14 @@ func (v view) isElement() bool {
 	return v.Indexed && v.isRecord() && (v.Type.Kind == ctype.Array || !v.indexes(v.Offset) && !v.indexes(v.Offset+1))
 }
 
-// repeatsTo reports whether an index into an array of the view's type leads to offset.
-func (v view) repeatsTo(offset int64) bool {
-	size := v.Type.Innermost().Size
-	return size > 0 && offset >= size && v.isElement() && (offset-v.Offset)%size == 0
+// repeatsTo reports whether an index into an array of the view's type leads to a whole
+// member at offset. Bytes that are indexed from behind a header do not.
+func (v view) repeatsTo(offset, size int64) bool {
+	element := v.Type.Innermost()
+	if element.Size == 0 || v.Offset >= v.Type.Size || !v.isElement() || (offset-v.Offset)%element.Size != 0 {
+		return false
+	}
+	return slices.ContainsFunc(element.Paths(ctype.Span{Offset: offset % element.Size, Size: size}), func(path ctype.Path) bool {
+		return path.IsBitField() || path.Last().Type.Size == size
+	})
 }

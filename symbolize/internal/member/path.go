@@ -8,6 +8,9 @@ import (
 
 // paths returns the members that an access at a placement may be to.
 func (a access) paths(p placement) []ctype.Path {
+	if a.isProbe {
+		return nil
+	}
 	span := ctype.Span{Offset: p.offset, Size: max(a.size, 1)}
 	paths := p.object.Paths(span)
 	if paths == nil && span.End() > p.object.Size {
@@ -20,7 +23,7 @@ func (a access) paths(p placement) []ctype.Path {
 			paths = prefer(paths, func(path ctype.Path) bool { return path.Passes(v.Type, p.offset-v.Offset) })
 		}
 	}
-	if a.size > 0 {
+	if a.size > 0 && !a.isNarrowed {
 		paths = prefer(paths, func(path ctype.Path) bool {
 			return path.IsBitField() || path.Last().Type.Size == a.size && path.Last().Type.Kind != ctype.Array
 		})

@@ -103,8 +103,11 @@ func (q *inquiry) units(p *program) iter.Seq[*debuginfo.Unit] {
 
 // trace returns the views of a value at a site, with those that the callers have of it.
 func (q *inquiry) trace(at site, value flow.Value, callers []frame) []view {
-	views := q.tracer(at.function).views(value, at.in)
-	if parser.ClassOf(at.Name) == parser.FuncHelper {
+	views := q.tracer(at).views(value, at.in)
+	if isNearNull(value) {
+		views = at.nullsAt(value.Offset, at.in)
+	}
+	if class := parser.ClassOf(at.Name); class == parser.FuncHelper || class == parser.FuncAllocator {
 		views = slices.Clone(views)
 		for i := range views {
 			views[i].Name = "" // what memchr calls its argument is of no help

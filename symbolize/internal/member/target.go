@@ -29,7 +29,7 @@ func (q *inquiry) target() Target {
 	} else if q.isIntoObject(a) {
 		target.setType(lifetime)
 	}
-	if target.Field == "" && target.Candidates == nil {
+	if target.Field == "" && target.Candidates == nil && !a.isProbe {
 		target.Near = a.near()
 	}
 	target.Pointers = pointerNames(a.views, p)
@@ -74,8 +74,8 @@ func (a access) near() string {
 	views := slices.DeleteFunc(slices.Clone(a.views), func(v view) bool { return !v.isRecord() || !v.isInside() })
 	slices.SortStableFunc(views, func(a, b view) int { return cmp.Compare(b.Type.Size, a.Type.Size) })
 	for _, v := range views {
-		// A range that starts with the object is about all of it.
-		if v.Offset == 0 && a.size >= v.Type.Size && len(v.Type.Members) > 1 {
+		// A range that starts with the object is about all of it, and atomic_t's one member says nothing.
+		if v.Offset == 0 && a.size >= v.Type.Size || len(v.Type.Members) == 1 {
 			continue
 		}
 		paths := a.paths(placement{v.Type, v.Offset})

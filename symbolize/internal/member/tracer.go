@@ -11,19 +11,27 @@ import (
 const (
 	// maxViews bounds the views of one symbol, which multiply along a chain of loads.
 	maxViews = 64
+	// maxUses bounds the work on one site. Real code takes a few dozen.
+	maxUses = 4096
 	// lowestGlobal keeps offsets from being taken for the addresses of per-CPU variables, which start at zero.
 	lowestGlobal = 1 << 16
 )
 
-// tracer finds the views of values within one function.
+// tracer finds the views of the values that lead to a site, within its function.
 type tracer struct {
-	*function
+	site
 	inquiry *inquiry
-	known   map[*flow.Symbol][]view
+	known   map[use][]view
 }
 
-func (q *inquiry) tracer(f *function) *tracer {
-	return &tracer{function: f, inquiry: q, known: make(map[*flow.Symbol][]view)}
+// use is a symbol at an instruction that uses it.
+type use struct {
+	symbol *flow.Symbol
+	in     *flow.Instruction
+}
+
+func (q *inquiry) tracer(at site) *tracer {
+	return &tracer{site: at, inquiry: q, known: make(map[use][]view)}
 }
 
 // views returns the views of a value that an instruction uses.
@@ -38,16 +46,24 @@ func (t *tracer) views(value flow.Value, in *flow.Instruction) []view {
 	if views := t.globalAt(uint64(value.Offset)); views != nil {
 		return moved(views, 0, true)
 	}
-	return moved(t.symbolViews(value.Symbol), value.Offset, false)
+	return moved(t.symbolViews(value.Symbol, in), value.Offset, false)
 }
 
-func (t *tracer) symbolViews(s *flow.Symbol) []view {
-	views, ok := t.known[s]
+func (t *tracer) symbolViews(s *flow.Symbol, in *flow.Instruction) []view {
+	key := use{s, in}
+	views, ok := t.known[key]
 	if ok {
 		return views
 	}
-	views = append([]view{{Symbol: s}}, t.declared[s]...)
-	t.known[s] = views // for the loops that lead back here
+	if views = []view{{Symbol: s}}; len(t.known) >= maxUses {
+		return views
+	}
+	for _, d := range t.declared[s] {
+		// A variable of another block may be a cast on a branch that was not taken.
+		d.IsDoubtful = !d.variable.InScope(in.Addr) && !d.variable.InScope(t.in.Addr) && (s.At == nil || !d.variable.InScope(s.At.Addr))
+		views = append(views, d.view)
+	}
+	t.known[key] = views // for the loops that lead back here
 	switch s.Origin {
 	case flow.Loaded:
 		views = append(views, t.pointees(s.Inputs[0], s.At)...)
@@ -63,8 +79,8 @@ func (t *tracer) symbolViews(s *flow.Symbol) []view {
 	for _, store := range t.stores[s] {
 		views = append(views, moved(t.pointees(store.Access.Address, store), -store.Access.Stored.Offset, false)...)
 	}
-	t.known[s] = views[:min(len(views), maxViews)]
-	return t.known[s]
+	t.known[key] = views[:min(len(views), maxViews)]
+	return t.known[key]
 }
 
 // pointees returns the views of the pointer that is kept at addr.

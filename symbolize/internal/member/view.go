@@ -22,8 +22,8 @@ type view struct {
 	IsVariable bool
 	// IsInlined is set if Name belongs to an inlined function.
 	IsInlined bool
-	// IsDoubtful is set for a view from beyond an indirect call. What was called may
-	// have been another function, which left the stack by a tail call.
+	// IsDoubtful is set for a view that may be of code that did not run: that of a variable
+	// out of scope, or one from beyond an indirect call, whose callee may have made a tail call.
 	IsDoubtful bool
 }
 
@@ -100,7 +100,7 @@ func (v view) pointee() (view, bool) {
 	if v.Name == "" {
 		name = ""
 	}
-	return view{Type: t.Pointee(), Name: name, IsInlined: v.IsInlined}, true
+	return view{Type: t.Pointee(), Name: name, IsInlined: v.IsInlined, IsDoubtful: v.IsDoubtful}, true
 }
 
 // common returns the views that two pointers share.
@@ -111,7 +111,8 @@ func common(a, b []view) []view {
 		if i < 0 {
 			continue
 		}
-		if v.Indexed = v.Indexed || b[i].Indexed; v.Name != b[i].Name {
+		v.Indexed, v.IsDoubtful = v.Indexed || b[i].Indexed, v.IsDoubtful && b[i].IsDoubtful
+		if v.Name != b[i].Name {
 			v.Name = ""
 		}
 		shared = append(shared, v)

@@ -1,0 +1,154 @@
+package member_test
+
+import (
+	"bytes"
+	"debug/elf"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/ksplat/ksplat/internal/testenv"
+	"github.com/ksplat/ksplat/parser"
+	"github.com/ksplat/ksplat/runtime"
+	"github.com/ksplat/ksplat/symbolize"
+)
+
+const fixtures = "../../testdata/members/"
+
+func read(tb testing.TB, path string) []byte {
+	tb.Helper()
+	data, err := os.ReadFile(path)
+	if err != nil {
+		tb.Fatal(err)
+	}
+	return data
+}
+
+func write(tb testing.TB, data []byte) string {
+	tb.Helper()
+	path := filepath.Join(tb.TempDir(), "vmlinux")
+	if err := os.WriteFile(path, data, 0o644); err != nil {
+		tb.Fatal(err)
+	}
+	return path
+}
+
+// checkCases compares the first report of each case in a log of driver.c with the answer that it printed.
+func checkCases(t *testing.T, debugFile, log string, skips func(name string) bool) {
+	s := symbolize.New(symbolize.Options{Paths: []string{debugFile}, OnProblem: func(p *symbolize.Problem) { t.Error(p) }})
+	defer s.Close()
+	heading := regexp.MustCompile(`case (\w+): (\??)(.*)`)
+	texts, named := heading.Split(log, -1)[1:], 0
+	for i, c := range heading.FindAllStringSubmatch(log, -1) {
+		name, mayBeSilent, want := c[1], c[2] != "", c[3]
+		for report, err := range parser.Reports(strings.NewReader(texts[i])) {
+			if err != nil {
+				t.Fatal(err)
+			}
+			got := s.NameMember(report).Field
+			if got != want && (got != "" || !mayBeSilent) && !skips(name) {
+				t.Errorf("%s: got %q, want %q", name, got, want)
+			}
+			if got != "" {
+				named++
+			}
+			break
+		}
+	}
+	if named < 50 {
+		t.Errorf("only %d members were named", named)
+	}
+}
+
+func TestGCC(t *testing.T) {
+	checkCases(t, fixtures+"gcc.elf", string(read(t, fixtures+"gcc.log")), func(string) bool { return false })
+}
+
+func TestClang(t *testing.T) {
+	clang := testenv.Tool(t, "clang-19", "clang")
+	var entries []string
+	for _, c := range regexp.MustCompile(`(?m)^CASE\((\w+)`).FindAllSubmatch(read(t, fixtures+"driver.c"), -1) {
+		entries = append(entries, "case_"+string(c[1]))
+	}
+	for _, build := range []struct {
+		sanitizer runtime.Sanitizer
+		optimize  string
+	}{{"kasan", "0"}, {"kasan", "2"}, {"kasan-sw-tags", "2"}, {"kasan-hw-tags", "2"}} {
+		t.Run(string(build.sanitizer)+"-O"+build.optimize, func(t *testing.T) {
+			t.Parallel()
+			file, err := runtime.Build(t.Context(), runtime.BuildOptions{
+				Sources: []string{"driver.c"}, Dir: fixtures, Keep: entries,
+				Compiler: clang, Sanitizer: build.sanitizer, Optimize: build.optimize,
+			})
+			if err != nil {
+				t.Fatal(err)
+			}
+			guest, err := runtime.Load(file)
+			if err != nil {
+				t.Fatal(err)
+			}
+			var log strings.Builder
+			if _, err := guest.Run(runtime.Options{Console: &log, Entries: entries}); err != nil {
+				t.Fatal(err)
+			}
+			// Hardware tags report one instruction: not a copy's range, nor the width that the source gave.
+			checkCases(t, write(t, file), log.String(), func(name string) bool {
+				return build.sanitizer == "kasan-hw-tags" && (strings.HasPrefix(name, "copy_") || name == "union_half")
+			})
+		})
+	}
+}
+
+// The kernel's tests access plain bytes but for two. Others have a cast on a branch
+// that is not taken, or check one byte of a struct to see whether it lives.
+func TestKernelTestSuites(t *testing.T) {
+	for _, kernel := range []string{"x86-kasan", "arm64-generic", "arm64-swtags"} {
+		s := symbolize.New(symbolize.Options{Paths: []string{testenv.Kernel(t, kernel)}})
+		var got []string
+		for report, err := range parser.Reports(bytes.NewReader(read(t, testenv.Corpus(t, "kernels", kernel, "console.log")))) {
+			if err != nil {
+				t.Fatal(err)
+			}
+			if field := s.NameMember(report).Field; field != "" {
+				got = append(got, field)
+			}
+		}
+		if got, want := strings.Join(got, ", "), "struct kasan_rcu_info.i, struct work_struct.data.counter"; got != want {
+			t.Errorf("%s: got %s, want %s", kernel, got, want)
+		}
+		s.Close()
+	}
+}
+
+// FuzzDamagedFile spoils a few bytes of the code or the DWARF. That may cost a name, but never the process.
+func FuzzDamagedFile(f *testing.F) {
+	file, log := read(f, fixtures+"gcc.elf"), read(f, fixtures+"gcc.log")
+	parsed, err := elf.NewFile(bytes.NewReader(file))
+	if err != nil {
+		f.Fatal(err)
+	}
+	var sections []*elf.Section
+	for _, name := range []string{".text", ".debug_info", ".debug_abbrev", ".debug_loclists", ".debug_rnglists"} {
+		sections = append(sections, parsed.Section(name))
+	}
+	for seed := range uint64(20) {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, seed uint64) {
+		random, spoiled := rand.New(rand.NewPCG(seed, 0)), bytes.Clone(file)
+		section := sections[random.IntN(len(sections))]
+		for range 1 + random.IntN(16) {
+			spoiled[section.Offset+random.Uint64N(section.FileSize)] = byte(random.Uint32())
+		}
+		s := symbolize.New(symbolize.Options{Paths: []string{write(t, spoiled)}, CacheDir: t.TempDir()})
+		defer s.Close()
+		for report := range parser.Reports(bytes.NewReader(log)) {
+			if target := s.NameMember(report); target.Field != "" && !strings.HasPrefix(target.Field, target.Type+".") {
+				t.Errorf("%q is no member of %q", target.Field, target.Type)
+			}
+		}
+	})
+}
