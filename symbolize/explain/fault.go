@@ -23,15 +23,18 @@ func faultOf(report *parser.Report) fault {
 		return fault{}
 	}
 	var f fault
-	switch code := report.Code; {
+	var operand uint64
+	if code := report.Code; report.Arch == parser.ArchAMD64 && code != nil && code.Marked.Known && code.Marked.Value < len(code.Bytes) &&
+		(report.Bug == "general-protection-fault" || report.Bug == "stack-segment-fault") {
+		operand, _ = disasm.OperandAddress(code.Bytes[code.Marked.Value:], report.Registers)
+	}
+	switch {
 	case access != nil && access.Meant.Known:
 		return fault{known: true, addr: uint64(access.Meant.Value), shadow: uint64(access.Addr.Value), inShadow: true}
+	case !isCanonical(operand): // it comes first, since the kernel only guesses at the address of such a fault
+		f.addr, f.known = operand, true
 	case access != nil && access.Addr.Known:
 		f.addr, f.known = uint64(access.Addr.Value), true
-	case report.Arch == parser.ArchAMD64 && code != nil && code.Marked.Known && code.Marked.Value < len(code.Bytes) &&
-		(report.Bug == "general-protection-fault" || report.Bug == "stack-segment-fault"):
-		f.addr, f.known = disasm.OperandAddress(code.Bytes[code.Marked.Value:], report.Registers)
-		f.known = f.known && !isCanonical(f.addr) // else the fault had another cause
 	}
 	if meant, ok := unshadow(f.addr, report.Registers); ok && f.known {
 		return fault{known: true, addr: meant, shadow: f.addr, inShadow: true}
@@ -45,6 +48,9 @@ func isCanonical(addr uint64) bool { return int64(addr)>>47 == int64(addr)>>63 }
 // Inline checks keep the shadow's offset in a register, which shows that they were at work.
 func unshadow(addr uint64, registers []parser.Register) (uint64, bool) {
 	const x86Offset, x86Start, x86End = 0xdffffc0000000000, 0xffffec0000000000, 0xfffffc0000000000
+	if addr-x86Offset < nullReach { // the shadow of a constant is a constant, and needs no register
+		return (addr - x86Offset) << 3, true
+	}
 	for _, register := range registers {
 		offset, scale := uint64(register.Value), 3
 		switch offset {
@@ -53,6 +59,12 @@ func unshadow(addr uint64, registers []parser.Register) (uint64, bool) {
 			scale = 4
 		default:
 			continue
+		}
+		// Old arm64 kernels print the address with its sign over the top byte.
+		const belowTag = 1<<56 - 1
+		index := (addr - offset) & belowTag
+		if index < nullReach && slices.ContainsFunc(registers, func(r parser.Register) bool { return uint64(r.Value) == index }) {
+			return index << scale, true
 		}
 		inShadow := addr>>48 != 0xffff || offset == x86Offset && addr >= x86Start && addr < x86End
 		if inShadow && addr-offset < 1<<(64-scale) {

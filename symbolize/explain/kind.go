@@ -67,6 +67,9 @@ var kinds = [...]kind{
 	{parser.ToolOops, "null-ptr-deref", "A NULL pointer was used. The report does not tell the address."},
 	{parser.ToolOops, "page-fault", "The kernel touched memory that is not mapped. The report does not tell the address."},
 
+	{parser.ToolKASAN, "use-after-free", "Memory was used after it was freed. The report does not tell the access."},
+	{parser.ToolKASAN, "", "KASAN found memory used that may not be. The report does not tell the access."},
+
 	{parser.ToolUBSAN, "array-index-out-of-bounds", "An array was indexed outside its declared bounds."},
 	{parser.ToolUBSAN, "shift-out-of-bounds", "A value was shifted by a negative count, or by more than its type holds."},
 	{parser.ToolUBSAN, "", "The code did something that C leaves undefined."},

@@ -33,7 +33,7 @@ func (s *subject) objectSentence(object *parser.Object) doc.Text {
 	case s.Bug == "memory-corruption":
 		return doc.Say("Something wrote just outside an object. That was only noticed later, so the writer is not known.")
 	case isStale && object.Kind != parser.ObjectSlab:
-		return doc.Say("%s after the page at %s was freed.", s.access(nowhere), s.address())
+		return doc.Say("%s at %s, after its page was freed.", s.access(nowhere), s.address())
 	case isStale:
 		return doc.Say("%s after the object was freed.", s.access(object.Offset))
 	case strings.Contains(s.Bug, "use-after-scope"):
@@ -45,6 +45,9 @@ func (s *subject) objectSentence(object *parser.Object) doc.Text {
 	}
 	if overrun := s.overrun(object); overrun != nil {
 		return doc.Say("%s%s.", s.access(nowhere), overrun)
+	}
+	if gap, ok := s.pastAccessible(); ok && strings.Contains(s.Bug, "out-of-bounds") {
+		return doc.Say("%s%s.", s.access(nowhere), pastEnd(gap, doc.Say("the %s", noun(object))))
 	}
 	if strings.Contains(s.Bug, "out-of-bounds") {
 		return doc.Say("%s at %s, out of the bounds of its %s.", s.access(nowhere), s.address(), noun(object))
@@ -86,14 +89,25 @@ func (s *subject) overrun(object *parser.Object) doc.Text {
 		return doc.Say(", %s before the start of %s", doc.Bytes(-offset), what)
 	case !hasSize:
 		return nil
-	case offset == size:
-		return doc.Say(" just past the end of %s", what)
-	case offset > size:
-		return doc.Say(", %s past the end of %s", doc.Bytes(offset-size), what)
+	case offset >= size:
+		return pastEnd(offset-size, what)
 	case end > size:
 		return doc.Say(" from offset %s, which runs %s past the end of %s", doc.Number(offset), doc.Bytes(end-size), what)
 	}
 	return nil
+}
+
+func pastEnd(gap int64, what doc.Text) doc.Text {
+	if gap == 0 {
+		return doc.Say(" just past the end of %s", what)
+	}
+	return doc.Say(", %s past the end of %s", doc.Bytes(gap), what)
+}
+
+// localName drops the ".i" that Clang adds to a variable's name at each inlining.
+func localName(name string) doc.Text {
+	name, _, _ = strings.Cut(name, ".")
+	return doc.Code(name)
 }
 
 func noun(object *parser.Object) doc.Text {
@@ -103,7 +117,7 @@ func noun(object *parser.Object) doc.Text {
 	case object.Kind == parser.ObjectGlobal:
 		return doc.Say("global")
 	case object.Kind == parser.ObjectStack && object.Name != "":
-		return doc.Say("local %s", doc.Code(object.Name))
+		return doc.Say("local %s", localName(object.Name))
 	case object.Kind == parser.ObjectStack:
 		return doc.Say("stack variable")
 	case object.Kind == parser.ObjectVmalloc:

@@ -128,6 +128,22 @@ func (s *subject) accessibleFrom(addr parser.Optional[parser.Address]) (int64, b
 	return 0, false
 }
 
+// pastAccessible returns how far an access starts beyond the memory that it most likely
+// overran. That is all there is to go by where a report has no object, as for large allocations.
+func (s *subject) pastAccessible() (int64, bool) {
+	const reach = 64 // bytes; further on, the access may as well be before the next object
+	if s.Shadow == nil || !s.Access.Addr.Known {
+		return 0, false
+	}
+	addr, all := uint64(s.Access.Addr.Value), s.stretches()
+	at := slices.IndexFunc(all, func(run stretch) bool { return run.start <= addr && addr < run.end })
+	if at < 1 || all[at-1].meaning != accessible && all[at-1].meaning != s.tagMeaning(s.Access.PointerTag.Value) {
+		return 0, false
+	}
+	gap := addr - all[at].start
+	return int64(gap), gap < reach && (gap < all[at].end-addr || all[at].isCut)
+}
+
 // badAddress returns the first byte that the access had no right to.
 func (s *subject) badAddress(all []stretch) (uint64, bool) {
 	for _, row := range s.Shadow.Rows {

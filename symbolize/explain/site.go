@@ -22,6 +22,8 @@ type site struct {
 	// inside is the helper or allocator that the frame called, if any.
 	inside  string
 	callers []parser.Frame
+	// recurses is set if the frame's function called itself.
+	recurses bool
 }
 
 // siteOf folds away a stack's machinery, and the helpers that only did as they were told.
@@ -49,9 +51,14 @@ func siteOf(frames []parser.Frame) (site, bool) {
 			found.inside = parser.CanonicalName(f.Func)
 		}
 	}
+	last := found.frame
 	for rest := frames[at+1:]; len(rest) > 0 && !isEntry(rest[0]) && len(found.callers) < mostCallers; rest = rest[1:] {
-		if isOwnCode(rest) {
-			found.callers = append(found.callers, rest[0])
+		switch {
+		case !isOwnCode(rest):
+		case rest[0].Func == last.Func && last.Func != "" && !rest[0].Inline && !last.Inline:
+			found.recurses = found.recurses || found.callers == nil && rest[0].Offset != last.Offset
+		default:
+			found.callers, last = append(found.callers, rest[0]), rest[0]
 		}
 	}
 	return found, true
@@ -64,7 +71,13 @@ func isEntry(f parser.Frame) bool { return parser.ClassOf(f.Func) == parser.Func
 func isOwnCode(frames []parser.Frame) bool {
 	f := frames[0]
 	isHeader := strings.HasPrefix(f.File, "include/") || strings.Contains(f.File, "/include/")
-	if parser.ClassOf(f.Func) != parser.FuncOrdinary || f.Inline && isHeader || isScheduler(f.Func) {
+	class := parser.ClassOf(f.Func)
+	// A test is often named for the helper that it tries.
+	isTest := strings.Contains(path.Base(f.File), "_test") || strings.Contains(f.Module, "test")
+	if isTest && !f.Inline && (class == parser.FuncHelper || class == parser.FuncAllocator) {
+		return true
+	}
+	if class != parser.FuncOrdinary || f.Inline && isHeader || isScheduler(f.Func) {
 		return false
 	}
 	if !f.Inline {
@@ -88,8 +101,7 @@ func (s *subject) sites() []doc.Section {
 		parser.RoleCrash, parser.RoleRace, parser.RoleStore, parser.RoleOrigin,
 		parser.RoleFree, parser.RoleAux, parser.RoleAlloc, parser.RolePageFree, parser.RolePageAlloc, parser.RoleLock,
 	} {
-		// A slab page's history is that of the cache, not of the object.
-		if (role == parser.RolePageFree || role == parser.RolePageAlloc) && s.Object != nil && s.Object.Kind == parser.ObjectSlab {
+		if s.isBystander(role) {
 			continue
 		}
 		var shown []parser.Frame
@@ -98,17 +110,67 @@ func (s *subject) sites() []doc.Section {
 			if stack.Role != role {
 				continue
 			}
-			if at, ok := siteOf(stack.Frames); ok && len(shown) < mostOfRole && !slices.Contains(shown, at.frame) {
+			if at, ok := siteOf(s.interrupted(stack.Frames)); ok && len(shown) < mostOfRole && !slices.Contains(shown, at.frame) {
 				sections, shown = append(sections, s.siteSection(stack, at)), append(shown, at.frame)
 			}
 		}
 		if role == parser.RoleCrash && s.Assertion != nil && (shown == nil || !s.isAssertion(shown[0])) {
-			sections = append(sections, doc.Section{Heading: doc.Say("Checked at %s", s.sources.place(s.Assertion.File, s.Assertion.Line))})
-			sections[len(sections)-1].Listing = s.sources.listing(s.Assertion.File, s.Assertion.Line, 1)
-			sections[len(sections)-1].Language = languageOf(s.Assertion.File)
+			sections = append(sections, s.assertionSection())
 		}
 	}
 	return sections
+}
+
+// isBystander reports whether the stacks of a role tell the history of something else than the object.
+func (s *subject) isBystander(role parser.Role) bool {
+	object := cmp.Or(s.Object, &parser.Object{})
+	isLive := strings.Contains(s.Bug, "out-of-bounds")
+	isInPage := object.Kind == parser.ObjectSlab || object.Kind == parser.ObjectStack || object.Kind == parser.ObjectGlobal
+	switch role {
+	case parser.RoleFree, parser.RoleAux: // of the slot's last owner
+		return isLive && object.State != parser.ObjectFreed
+	case parser.RolePageFree:
+		return isLive || isInPage
+	case parser.RolePageAlloc:
+		return isInPage
+	}
+	return false
+}
+
+// interrupted drops the timer's interrupt from the stack of a stall, since that only noticed it.
+func (s *subject) interrupted(frames []parser.Frame) []parser.Frame {
+	if s.Tool != parser.ToolRCU && s.Tool != parser.ToolWatchdog {
+		return frames
+	}
+	isTick := func(f parser.Frame) bool {
+		return !f.Unreliable && (strings.Contains(f.Func, "apic_timer_interrupt") ||
+			slices.Contains([]string{"el1_irq", "el1h_64_irq", "__irq_svc"}, f.Func))
+	}
+	tick := slices.IndexFunc(frames, isTick)
+	if tick < 0 || !slices.ContainsFunc(frames[:tick], func(f parser.Frame) bool { return f.Func == "__hrtimer_run_queues" && !f.Unreliable }) {
+		return frames
+	}
+	for tick < len(frames) && isTick(frames[tick]) {
+		tick++
+	}
+	if tick == len(frames) {
+		return frames
+	}
+	return frames[tick:]
+}
+
+func (s *subject) assertionSection() doc.Section {
+	file, line := path.Clean(s.Assertion.File), s.Assertion.Line
+	if crash := s.Stack(parser.RoleCrash); crash != nil {
+		// A frame has the same path without the folder that the kernel was built in.
+		if i := slices.IndexFunc(crash.Frames, s.isAssertion); i >= 0 {
+			file = crash.Frames[i].File
+		}
+	}
+	return doc.Section{
+		Heading: doc.Say("Checked at %s", s.sources.place(file, line)),
+		Listing: s.sources.listing(file, line, 1), Language: languageOf(file),
+	}
 }
 
 // isAssertion reports whether a frame is at the check that failed.
@@ -126,12 +188,15 @@ func (s *subject) siteSection(stack *parser.Stack, at site) doc.Section {
 		section.Listing, section.Language = s.sources.listing(at.frame.File, at.frame.Line, context), languageOf(at.frame.File)
 	}
 	if stack.Role == parser.RoleLock && stack.Heading != "" {
-		section.Lines = append(section.Lines, doc.Say("for %s", doc.Quote(stack.Heading)))
+		section.Lines = append(section.Lines, doc.Say("which lockdep lists under %s", doc.Code(stack.Heading)))
 	}
 	if at.inside != "" && stack.Role == parser.RoleCrash {
 		section.Lines = append(section.Lines, doc.Say("inside %s", doc.Code(at.inside)))
 	}
 	var callers []doc.Text
+	if at.recurses {
+		callers = append(callers, doc.Say("itself"))
+	}
 	for _, caller := range at.callers {
 		callers = append(callers, doc.Code(parser.CanonicalName(caller.Func)))
 	}

@@ -24,9 +24,10 @@ func (s *subject) summary() []doc.Text {
 		lines = []doc.Text{s.kindSentence()}
 	}
 	lines = append(lines, s.memberDoubt(), s.pointer())
-	if s.Message != "" {
+	// Old kernels print a note on their KASAN mode with every general protection fault.
+	message := slices.DeleteFunc(strings.Split(s.Message, "\n"), func(line string) bool { return line == "" || strings.HasPrefix(line, "kasan: ") })
+	if len(message) > 0 {
 		const mostLines = 3
-		message := strings.Split(s.Message, "\n")
 		lines = append(lines, doc.Say("The kernel says: %s", doc.Quote(strings.Join(message[:min(len(message), mostLines)], "; "))))
 	}
 	if s.Panic != "" && s.Tool != parser.ToolPanic {

@@ -68,9 +68,7 @@ func (s *subject) uninitOrigin() doc.Text {
 	case origin.Kind == parser.OriginUser:
 		return doc.Say("It came from %s, and was not declared checked on the way.", doc.Quote(cmp.Or(origin.Source, "user space")))
 	case origin.Kind == parser.OriginLocal && origin.Variable != "":
-		// Each inlining adds ".i" to a variable's name.
-		name, _, _ := strings.Cut(origin.Variable, ".")
-		return doc.Say("It came from the local %s, which was not set, or not all of it.", doc.Code(name))
+		return doc.Say("It came from the local %s, which was not set, or not all of it.", localName(origin.Variable))
 	case origin.Kind == parser.OriginHeap && !s.wasFreed():
 		return doc.Say("It came from an allocation that was not zeroed.")
 	}

@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"math"
 	"strings"
 	"sync"
 
@@ -23,7 +24,6 @@ import (
 type Instruction struct {
 	// Offset counts from the marked instruction.
 	Offset int
-	Bytes  []byte
 	Text   string
 }
 
@@ -94,7 +94,12 @@ func decodeX86(mode int) decoder {
 		if err != nil || inst.Op == 0 {
 			return "", 0, errors.Join(err, x86asm.ErrUnrecognized)
 		}
-		return x86asm.GNUSyntax(inst, 0, nil), inst.Len, nil
+		// As objdump has it: no register for "no index", and an address as unsigned.
+		text := strings.Replace(x86asm.GNUSyntax(inst, 0, nil), ",%riz)", ")", 1)
+		if value, ok := inst.Args[1].(x86asm.Imm); ok && value < math.MinInt32 {
+			text = strings.Replace(text, fmt.Sprintf("%#x", int64(value)), fmt.Sprintf("%#x", uint64(value)), 1)
+		}
+		return text, inst.Len, nil
 	}
 }
 
@@ -130,7 +135,7 @@ func Around(arch parser.Arch, code []byte, marked, before, after int) ([]Instruc
 		if !ok && offset > marked {
 			break
 		}
-		list = append(list, Instruction{offset - marked, code[offset:][:length], text})
+		list = append(list, Instruction{offset - marked, text})
 		offset += length
 	}
 	return list, nil
@@ -149,7 +154,7 @@ func (m machine) leadUp(code []byte, marked int) []Instruction {
 			if !ok && m.unit != fixedLength {
 				break
 			}
-			list = append(list, Instruction{offset - marked, code[offset:][:length], text})
+			list = append(list, Instruction{offset - marked, text})
 			offset += length
 		}
 		if offset == marked {

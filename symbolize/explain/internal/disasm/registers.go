@@ -56,11 +56,17 @@ func OperandAddress(code []byte, dump []parser.Register) (addr uint64, ok bool) 
 		base, hasBase := lookUp(strings.ToLower(memory.Base.String()), dump)
 		index, hasIndex := lookUp(strings.ToLower(memory.Index.String()), dump)
 		hasSegment := memory.Segment == x86asm.FS || memory.Segment == x86asm.GS
+		if memory.Base == 0 && memory.Index == 0 && !hasSegment && memory.Disp>>32 != 0 {
+			return uint64(memory.Disp), true
+		}
 		if !hasBase || memory.Base == x86asm.RIP || memory.Index != 0 && !hasIndex || hasSegment {
 			return 0, false
 		}
 		addr = uint64(base) + uint64(index)*uint64(memory.Scale) + uint64(int32(memory.Disp))
 		found++
 	}
-	return addr, found == 1
+	if found != 1 {
+		return 0, false
+	}
+	return addr, true
 }
