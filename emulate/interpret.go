@@ -151,7 +151,7 @@ jump:
 			ptr := r.address(i)
 			e := &m.tlb.loads[slot(ptr)]
 			if !e.holds(ptr, 1) {
-				goto taggedLoad
+				goto otherLoad
 			}
 			r[i.D] = uint64(e.data[ptr%PageSize])
 			goto writeBack
@@ -159,7 +159,7 @@ jump:
 			ptr := r.address(i)
 			e := &m.tlb.loads[slot(ptr)]
 			if !e.holds(ptr, 2) {
-				goto taggedLoad
+				goto otherLoad
 			}
 			r[i.D] = uint64(le.Uint16(e.at(ptr)[:]))
 			goto writeBack
@@ -167,7 +167,7 @@ jump:
 			ptr := r.address(i)
 			e := &m.tlb.loads[slot(ptr)]
 			if !e.holds(ptr, 4) {
-				goto taggedLoad
+				goto otherLoad
 			}
 			r[i.D] = uint64(le.Uint32(e.at(ptr)[:]))
 			goto writeBack
@@ -175,7 +175,7 @@ jump:
 			ptr := r.address(i)
 			e := &m.tlb.loads[slot(ptr)]
 			if !e.holds(ptr, 8) {
-				goto taggedLoad
+				goto otherLoad
 			}
 			r[i.D] = le.Uint64(e.at(ptr)[:])
 			goto writeBack
@@ -183,7 +183,7 @@ jump:
 			ptr := r.address(i)
 			e := &m.tlb.loads[slot(ptr)]
 			if !e.holds(ptr, 1) {
-				goto taggedLoad
+				goto otherLoad
 			}
 			r[i.D] = uint64(int8(e.data[ptr%PageSize])) & i.Mask
 			goto writeBack
@@ -191,7 +191,7 @@ jump:
 			ptr := r.address(i)
 			e := &m.tlb.loads[slot(ptr)]
 			if !e.holds(ptr, 2) {
-				goto taggedLoad
+				goto otherLoad
 			}
 			r[i.D] = uint64(int16(le.Uint16(e.at(ptr)[:]))) & i.Mask
 			goto writeBack
@@ -199,7 +199,7 @@ jump:
 			ptr := r.address(i)
 			e := &m.tlb.loads[slot(ptr)]
 			if !e.holds(ptr, 4) {
-				goto taggedLoad
+				goto otherLoad
 			}
 			r[i.D] = uint64(int32(le.Uint32(e.at(ptr)[:])))
 			goto writeBack
@@ -207,7 +207,7 @@ jump:
 			ptr := r.address(i)
 			e := &m.tlb.loads[slot(ptr)]
 			if !e.holds(ptr, 8) {
-				goto taggedLoad
+				goto otherLoad
 			}
 			r[i.D], r[i.A] = uint64(le.Uint32(e.at(ptr)[:])), uint64(le.Uint32(e.at(ptr)[4:]))
 			goto writeBack
@@ -215,7 +215,7 @@ jump:
 			ptr := r.address(i)
 			e := &m.tlb.loads[slot(ptr)]
 			if !e.holds(ptr, 16) {
-				goto taggedLoad
+				goto otherLoad
 			}
 			r[i.D], r[i.A] = le.Uint64(e.at(ptr)[:]), le.Uint64(e.at(ptr)[8:])
 			goto writeBack
@@ -223,7 +223,7 @@ jump:
 			ptr := r.address(i)
 			e := &m.tlb.stores[slot(ptr)]
 			if !e.holds(ptr, 1) {
-				goto taggedStore
+				goto otherStore
 			}
 			e.data[ptr%PageSize] = uint8(r[i.D])
 			goto writeBack
@@ -231,7 +231,7 @@ jump:
 			ptr := r.address(i)
 			e := &m.tlb.stores[slot(ptr)]
 			if !e.holds(ptr, 2) {
-				goto taggedStore
+				goto otherStore
 			}
 			le.PutUint16(e.at(ptr)[:], uint16(r[i.D]))
 			goto writeBack
@@ -239,7 +239,7 @@ jump:
 			ptr := r.address(i)
 			e := &m.tlb.stores[slot(ptr)]
 			if !e.holds(ptr, 4) {
-				goto taggedStore
+				goto otherStore
 			}
 			le.PutUint32(e.at(ptr)[:], uint32(r[i.D]))
 			goto writeBack
@@ -247,7 +247,7 @@ jump:
 			ptr := r.address(i)
 			e := &m.tlb.stores[slot(ptr)]
 			if !e.holds(ptr, 8) {
-				goto taggedStore
+				goto otherStore
 			}
 			le.PutUint64(e.at(ptr)[:], r[i.D])
 			goto writeBack
@@ -255,7 +255,7 @@ jump:
 			ptr := r.address(i)
 			e := &m.tlb.stores[slot(ptr)]
 			if !e.holds(ptr, 8) {
-				goto taggedStore
+				goto otherStore
 			}
 			le.PutUint64(e.at(ptr)[:], r[i.D]&0xffffffff|r[i.A]<<32)
 			goto writeBack
@@ -263,7 +263,7 @@ jump:
 			ptr := r.address(i)
 			e := &m.tlb.stores[slot(ptr)]
 			if !e.holds(ptr, 16) {
-				goto taggedStore
+				goto otherStore
 			}
 			to := e.at(ptr)
 			le.PutUint64(to[:], r[i.D])
@@ -285,22 +285,34 @@ jump:
 		op = i.Op
 		continue
 
-		// Tagged memory is served apart, so that other accesses pay nothing for it.
-	taggedLoad:
-		if ptr := r.address(i); m.tlb.loads[slot(ptr)].holdsTagged(ptr, transferSize(i)) {
-			r.receive(i, unpack(m.tlb.loads[slot(ptr)].at(ptr), i.Size))
+		// Tagged memory and the spare entries are served apart, so that other
+		// accesses pay nothing for them.
+	otherLoad:
+		{
+			ptr, size := r.address(i), transferSize(i)
+			e := &m.tlb.loads[slot(ptr)]
+			if !e.holdsTagged(ptr, size) {
+				if e = &m.tlb.spareLoads[slot(ptr)]; !e.holds(ptr, size) && !e.holdsTagged(ptr, size) {
+					goto leave
+				}
+			}
+			r.receive(i, unpack(e.at(ptr), i.Size))
 			goto writeBack
 		}
-		goto leave
-	taggedStore:
-		if ptr := r.address(i); m.tlb.stores[slot(ptr)].holdsTagged(ptr, transferSize(i)) {
-			to := m.tlb.stores[slot(ptr)].at(ptr)
+	otherStore:
+		{
+			ptr, size := r.address(i), transferSize(i)
+			e := &m.tlb.stores[slot(ptr)]
+			if !e.holdsTagged(ptr, size) {
+				if e = &m.tlb.spareStores[slot(ptr)]; !e.holds(ptr, size) && !e.holdsTagged(ptr, size) {
+					goto leave
+				}
+			}
+			to := e.at(ptr)
 			if overwrite(to[:8], i.Size, r[i.D]); i.Flags&a64.Pair != 0 {
 				overwrite(to[i.Size:], i.Size, r[i.A])
 			}
-			goto writeBack
 		}
-		goto leave
 
 	writeBack:
 		if i.Step != 0 {

@@ -9,15 +9,22 @@ type tlb struct {
 	loads, stores [tlbSize]dataEntry
 	fetches       [tlbSize]codeEntry
 	mappings      [tlbSize]mappingEntry
-	mode          tlbMode // what the first three were filled under
+	mode          tlbMode // what it was filled under
+
+	// These keep what was last pushed out of loads and stores, so that two busy
+	// pages can share a slot.
+	spareLoads, spareStores [tlbSize]dataEntry
 }
 
 // tlbMode holds the settings that can change without the TLB being told.
-type tlbMode struct{ user, kernelMatchAll bool }
+type tlbMode struct {
+	user, kernelMatchAll   bool
+	kernelCheck, userCheck TagCheck
+}
 
 // checkMode flushes the TLB if it was filled under other settings.
 func (m *Machine) checkMode() {
-	if mode := (tlbMode{m.Registers.User, m.kernel.MatchAll}); mode != m.tlb.mode {
+	if mode := (tlbMode{m.Registers.User, m.kernel.MatchAll, m.kernel.TagCheck, m.user.TagCheck}); mode != m.tlb.mode {
 		m.tlb.mode = mode
 		m.tlb.flush()
 	}
@@ -63,6 +70,7 @@ func (t *tlb) evict(addr uint64) { t.clear(slot(addr)) }
 
 func (t *tlb) clear(i uint8) {
 	t.loads[i].key, t.stores[i].key, t.fetches[i].key, t.mappings[i].key = noKey, noKey, noKey, noKey
+	t.spareLoads[i].key, t.spareStores[i].key = noKey, noKey
 }
 
 // holds reports whether an access of size bytes lies within the entry's page.
@@ -84,7 +92,7 @@ func (m *Machine) remember(ptr uint64, access Access, to target) {
 	}
 	entry := dataEntry{mask: ^(to.space.ignored | (PageSize - 1)), data: &to.page.data}
 	switch {
-	case to.perm&PermTagged == 0:
+	case to.perm&PermTagged == 0, to.space.TagCheck == TagCheckOff:
 	case to.space.upper && to.space.MatchAll && tagOf(ptr) == 15:
 		entry.mask |= 15 << tagShift
 	default:
@@ -92,9 +100,15 @@ func (m *Machine) remember(ptr uint64, access Access, to target) {
 	}
 	entry.key |= ptr & entry.mask
 	if access == Read {
-		m.tlb.loads[slot(ptr)] = entry
+		entry.replace(&m.tlb.loads[slot(ptr)], &m.tlb.spareLoads[slot(ptr)])
 	} else if to.page.code == nil {
-		m.tlb.stores[slot(ptr)] = entry
+		entry.replace(&m.tlb.stores[slot(ptr)], &m.tlb.spareStores[slot(ptr)])
+	}
+}
+
+func (e dataEntry) replace(first, spare *dataEntry) {
+	if *first != e {
+		*first, *spare = e, *first
 	}
 }
 
