@@ -29,7 +29,7 @@ func TestParseELFAgreesWithTheStandardLibrary(t *testing.T) {
 	for _, want := range symbols {
 		if want.Size > 0 {
 			got, _ := img.SymbolAt(want.Value + want.Size - 1)
-			equal(t, want.Name, got, Symbol{want.Name, want.Value, want.Size, elf.ST_TYPE(want.Info) == elf.STT_FUNC, want.Name == "_start"})
+			equal(t, want.Name, got, Symbol{want.Name, want.Value, want.Size, elf.ST_TYPE(want.Info) == elf.STT_FUNC, elf.ST_BIND(want.Info) == elf.STB_GLOBAL})
 		}
 	}
 }

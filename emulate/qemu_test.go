@@ -8,10 +8,12 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
 
+	"github.com/ksplat/ksplat/emulate/internal/a64"
 	"github.com/ksplat/ksplat/internal/testenv"
 )
 
@@ -25,6 +27,8 @@ func TestRandomProgramsAgreeWithQEMU(t *testing.T) {
 	if bytes.Contains(help, []byte("-one-insn-per-tb")) {
 		singleStep = "-one-insn-per-tb"
 	}
+	compared := map[a64.Op]int{}
+	defer expectEveryOperation(t, compared)
 	for seed := range *programs {
 		t.Run(fmt.Sprint("seed", seed), func(t *testing.T) {
 			dir := t.TempDir()
@@ -35,13 +39,25 @@ func TestRandomProgramsAgreeWithQEMU(t *testing.T) {
 			must(t, err)
 
 			p := startProcess(t, path)
-			if faults := p.follow(t, parseTrace(t, string(log))); faults == 0 {
+			if faults := p.follow(t, parseTrace(t, string(log)), compared); faults == 0 {
 				t.Error("no access had the wrong tag")
 			}
 			if !p.exited || !bytes.Equal(p.output, want) {
 				t.Errorf("memory ends as\n%x\nand QEMU's as\n%x", p.output, want)
 			}
 		})
+	}
+}
+
+// expectEveryOperation keeps the generator abreast of the decoder.
+func expectEveryOperation(t *testing.T, compared map[a64.Op]int) {
+	t.Helper()
+	// QEMU's blocks have another size, and its user mode has no interrupts.
+	unitTested := []a64.Op{a64.ZeroBlock, a64.TagBlock, a64.MaskInterrupts, a64.UnmaskInterrupts, a64.Break, a64.Wait}
+	for op := a64.Nop; op < a64.Undefined && !t.Failed(); op++ {
+		if compared[op] == 0 && !slices.Contains(unitTested, op) {
+			t.Errorf("no program had operation %d", op)
+		}
 	}
 }
 
@@ -125,8 +141,9 @@ func parseTrace(t *testing.T, log string) (trace []cpuState) {
 	return trace
 }
 
-// follow steps through a trace, and returns the number of tag faults.
-func (p *process) follow(t *testing.T, trace []cpuState) (faults int) {
+// follow steps through a trace. It counts the operations that complete, and
+// returns the number of tag faults.
+func (p *process) follow(t *testing.T, trace []cpuState, compared map[a64.Op]int) (faults int) {
 	t.Helper()
 	const segvMTESync = 9
 	p.X, p.SP, p.NZCV = trace[0].X, trace[0].SP, trace[0].NZCV
@@ -137,7 +154,13 @@ func (p *process) follow(t *testing.T, trace []cpuState) (faults int) {
 			t.Fatalf("%08x (%s) at %#x:\n%s", word, Disassemble(uint32(word)), before.PC, differences(before, cpuState{p.X, p.SP, addr, p.NZCV}, want))
 		}
 		before = want
-		switch stop := p.resume(1); {
+		word, _ := p.Load(want.PC, 4)
+		stop := p.resume(1)
+		if inst := a64.Decode(uint32(word)); stop.Reason != StopFault {
+			compared[inst.Op]++
+			compared[inst.Then]++
+		}
+		switch {
 		case stop.Reason == StopSVC:
 			p.syscall(t)
 		case stop.Fault.Kind == FaultTag:

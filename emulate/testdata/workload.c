@@ -2,13 +2,22 @@
  * A freestanding Linux program that does the kinds of work a kernel does:
  * sorting through a callback, chasing pointers, hashing, formatting, atomics.
  * It writes one checksum for each, so that two machines can be compared.
+ *
+ * It also builds as a guest of the reference kernel. Its arrays are then on the
+ * heap, which every sanitizer checks.
  */
+#ifdef __KERNEL__
+#include <linux/module.h>
+#include <linux/slab.h>
+#undef swap
+#else
 typedef unsigned char u8;
 typedef unsigned int u32;
 typedef unsigned long u64;
+#define noinline __attribute__((noinline))
+#endif
 
 #define COUNT 1024
-#define noinline __attribute__((noinline))
 
 static u64 state = 0x9e3779b97f4a7c15;
 
@@ -20,7 +29,7 @@ static u64 next(void)
 	return state;
 }
 
-static int values[COUNT];
+int *values;
 
 static int ascending(const int *a, const int *b)
 {
@@ -64,11 +73,11 @@ static noinline u64 heapsort(void)
 	return sum;
 }
 
-static struct node {
+struct node {
 	struct node *left, *right;
 	short key;
 	signed char weight;
-} nodes[COUNT];
+} *nodes;
 
 static long weigh(const struct node *n, int depth)
 {
@@ -92,7 +101,7 @@ static noinline u64 search_tree(void)
 	return weigh(root, 1);
 }
 
-static u8 text[COUNT * 21];
+u8 *text;
 
 static noinline u64 format_and_hash(void)
 {
@@ -109,7 +118,7 @@ static noinline u64 format_and_hash(void)
 	return hash;
 }
 
-static u64 bitmap[COUNT / 64];
+u64 *bitmap;
 static int references;
 
 static noinline u64 atomics_and_bits(void)
@@ -129,6 +138,38 @@ static noinline u64 atomics_and_bits(void)
 	return sum;
 }
 
+struct arrays {
+	int values[COUNT];
+	struct node nodes[COUNT];
+	u8 text[COUNT * 21];
+	u64 bitmap[COUNT / 64];
+};
+
+static u64 sums[4];
+
+static void work(struct arrays *zeroed)
+{
+	values = zeroed->values;
+	nodes = zeroed->nodes;
+	text = zeroed->text;
+	bitmap = zeroed->bitmap;
+	for (int round = 0; round < ROUNDS; round++) {
+		sums[0] += heapsort();
+		sums[1] += search_tree();
+		sums[2] += format_and_hash();
+		sums[3] += atomics_and_bits();
+	}
+}
+
+#ifdef __KERNEL__
+static int workload_init(void)
+{
+	work(kzalloc(sizeof(struct arrays), GFP_KERNEL));
+	pr_info("sums %*phN\n", (int)sizeof(sums), sums);
+	return 0;
+}
+module_init(workload_init);
+#else
 static void syscall3(long number, long a, long b, long c)
 {
 	register long x8 asm("x8") = number;
@@ -139,16 +180,12 @@ static void syscall3(long number, long a, long b, long c)
 	asm volatile("svc #0" : "+r"(x0) : "r"(x8), "r"(x1), "r"(x2) : "memory");
 }
 
-static u64 sums[4];
-
 void _start(void)
 {
-	for (int round = 0; round < ROUNDS; round++) {
-		sums[0] += heapsort();
-		sums[1] += search_tree();
-		sums[2] += format_and_hash();
-		sums[3] += atomics_and_bits();
-	}
+	static struct arrays arrays;
+
+	work(&arrays);
 	syscall3(64, 1, (long)sums, sizeof(sums)); /* write */
 	syscall3(93, 0, 0, 0); /* exit */
 }
+#endif
