@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/ksplat/ksplat/golden/internal/scenario"
@@ -65,7 +66,8 @@ func (r *Result) judge(v scenario.Variant, runs []caseRun) {
 		r.Reports += len(run.Reports)
 	}
 	for _, m := range v.Check(filepath.Base(r.Path), outcomes) {
-		r.Failures = append(r.Failures, Failure{m.Line, v.Name, m.Case, m.Text})
+		run := runs[slices.IndexFunc(v.Cases, func(c scenario.Case) bool { return c.Name == m.Case })]
+		r.Failures = append(r.Failures, Failure{m.Line, v.Name, m.Case, m.Text, run.symbolized})
 	}
 }
 

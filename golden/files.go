@@ -9,8 +9,6 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-
-	"github.com/rogpeppe/go-internal/diff"
 )
 
 // The golden files of a scenario: a fingerprint, and four for each variant.
@@ -67,7 +65,7 @@ func compare(dir string, kept, fresh files) (differences []Difference) {
 	maps.Copy(all, fresh)
 	for _, name := range slices.Sorted(maps.Keys(all)) {
 		old, wasKept := kept[name]
-		d := Difference{Path: filepath.Join(dir, name), Summary: "differs"}
+		d := Difference{Path: filepath.Join(dir, name)}
 		switch data, isFresh := fresh[name]; {
 		case !wasKept:
 			d.Summary = "is missing"
@@ -78,8 +76,7 @@ func compare(dir string, kept, fresh files) (differences []Difference) {
 		case strings.HasSuffix(name, elfSuffix):
 			d.Summary = "is not what its sources compile to"
 		default:
-			d.Diff = string(diff.Diff(d.Path, old, "this run", data))
-			_, d.Diff, _ = strings.Cut(d.Diff, "\n") // a "diff" command line
+			d.Summary, d.Diff = describeChange(d.Path, old, data)
 		}
 		differences = append(differences, d)
 	}

@@ -46,6 +46,7 @@ type Failure struct {
 	Line          int // of the directive
 	Variant, Case string
 	Message       string
+	Console       string // what the case printed, symbolized
 }
 
 // Difference is a golden file that is missing, left over or not as it should be.

@@ -66,7 +66,7 @@ Exit status is 1 if anything differs, and 2 if a scenario cannot be read or buil
 	}
 	cmd.Flags().BoolVar(&options.Update, "update", false, "rewrite the golden files of scenarios that meet their expectations")
 	cmd.Flags().BoolVar(&options.Rebuild, "rebuild", false, "compile every scenario, even if its source has not changed")
-	cmd.Flags().BoolVarP(&verbose, "verbose", "v", false, "name the scenarios that pass, and show diffs in full")
+	cmd.Flags().BoolVarP(&verbose, "verbose", "v", false, "show diffs in full, the console of each failed case, and the scenarios that pass")
 	return cmd
 }
 
@@ -92,9 +92,7 @@ func (t *goldenTally) add(r golden.Result) {
 	case len(r.Failures) > 0:
 		t.failed++
 		t.printf("FAIL     %s\n", r.Path)
-		for _, f := range r.Failures {
-			t.printf("%s:%d: %s/%s: %s\n", r.Path, f.Line, f.Variant, f.Case, f.Message)
-		}
+		t.showFailures(r.Path, r.Failures)
 		t.showDifferences(r.Differences)
 	case len(r.Differences) == 0:
 		if t.passed++; t.verbose {
@@ -107,6 +105,15 @@ func (t *goldenTally) add(r golden.Result) {
 		t.differing++
 		t.printf("DIFFERS  %s\n", r.Path)
 		t.showDifferences(r.Differences)
+	}
+}
+
+func (t *goldenTally) showFailures(path string, failures []golden.Failure) {
+	for i, f := range failures {
+		t.printf("%s:%d: %s/%s: %s\n", path, f.Line, f.Variant, f.Case, f.Message)
+		if last := i+1 == len(failures) || failures[i+1].Variant != f.Variant || failures[i+1].Case != f.Case; last && t.verbose {
+			t.printf("%s", f.Console)
+		}
 	}
 }
 
@@ -151,7 +158,7 @@ func (t *goldenTally) finish() error {
 		t.printf("If the differences are meant, run again with --update.\n")
 	}
 	if t.failed > 0 && t.update {
-		t.printf("A scenario that fails its own expectations is never updated.\n")
+		t.printf("A scenario that fails its own expectations is never updated; -v shows what it printed.\n")
 	}
 	switch {
 	case t.broken > 0:
