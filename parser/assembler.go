@@ -28,6 +28,7 @@ type assembler struct {
 
 	openings *pattern.Filter
 	fields   pattern.Fields
+	memo     frameMemo
 }
 
 func newAssembler() *assembler {

@@ -33,7 +33,7 @@ func (a *assembler) blankDraft(caller Caller) *draft {
 	} else {
 		d = new(draft)
 	}
-	d.reset(caller)
+	d.reset(caller, &a.memo)
 	return d
 }
 

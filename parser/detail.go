@@ -7,6 +7,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/ksplat/ksplat/parser/internal/intern"
 	"github.com/ksplat/ksplat/parser/internal/pattern"
 )
 
@@ -61,7 +62,7 @@ func (d *draft) takeDetail(text []byte, mentions []Mention) bool {
 	}
 	if found.opens != "" {
 		d.wantFrame = nil
-		d.tracer.begin(Stack{Role: found.opens, Heading: string(bytes.TrimSuffix(text, []byte(":")))})
+		d.tracer.begin(Stack{Role: found.opens, Heading: intern.String(bytes.TrimSuffix(text, []byte(":")))})
 	}
 	if found.read != nil {
 		d.line = detailLine{Fields: &d.fields, text: text, mentions: mentions}
@@ -140,7 +141,7 @@ func readCallTrace(d *draft, l *detailLine) {
 	d.tracer.beginTrace()
 	// Old kernels, and some architectures, go on in the same line.
 	for _, m := range l.mentions {
-		d.tracer.add(m.Frame)
+		d.tracer.add(&m.Frame)
 	}
 }
 
@@ -175,7 +176,7 @@ func readInjection(d *draft, _ *detailLine) {
 
 func readHardware(d *draft, l *detailLine) {
 	if d.report.Hardware == "" {
-		d.report.Hardware = l.String(0)
+		d.report.Hardware = intern.String(l.Fields[0])
 	}
 }
 

@@ -49,8 +49,8 @@ type draft struct {
 	shadow shadowReader
 }
 
-func (d *draft) reset(caller Caller) {
-	*d = draft{caller: caller, text: d.text.emptied(), tracer: d.tracer.emptied()}
+func (d *draft) reset(caller Caller, memo *frameMemo) {
+	*d = draft{caller: caller, text: d.text.emptied(), tracer: d.tracer.emptied(), scanner: d.scanner.emptied(memo)}
 }
 
 // verdict is what a draft makes of a line.

@@ -13,11 +13,11 @@ func (d *draft) takeMentions(mentions []Mention, text []byte) bool {
 		m := &mentions[i]
 		switch m.Site {
 		case SiteStack:
-			d.takeFrame(m.Frame)
+			d.takeFrame(&m.Frame)
 		case SiteCallee:
 			d.report.Arch = ArchARM
 			if d.tracer.lacksCallee(m.Frame) {
-				d.takeFrame(m.Frame)
+				d.takeFrame(&m.Frame)
 			}
 		case SitePC:
 			d.noteArch(text)
@@ -47,7 +47,7 @@ func (d *draft) takePlacedName(text []byte) bool {
 	if d.kind.tool != ToolKMSAN || !d.tracer.open || !pattern.Match("%w %w:%d%$", text, f) || !bytes.Contains(f[1], []byte(".")) || f.Int(2) < 0 {
 		return false
 	}
-	d.tracer.add(Frame{Func: f.String(0), File: f.String(1), Line: f.Int(2), Inline: d.report.Site.Offset.Known})
+	d.tracer.add(&Frame{Func: f.String(0), File: f.String(1), Line: f.Int(2), Inline: d.report.Site.Offset.Known})
 	return true
 }
 
@@ -56,11 +56,11 @@ func isSummaryPC(text []byte) bool {
 		bytes.Contains(text, []byte(" RSP")) || bytes.Contains(text, []byte("SS:ESP"))
 }
 
-func (d *draft) takeFrame(frame Frame) {
+func (d *draft) takeFrame(frame *Frame) {
 	if want := d.wantFrame; want != nil {
 		if !frame.Inline {
 			d.wantFrame = nil
-			want(d, frame)
+			want(d, *frame)
 		}
 		return
 	}

@@ -15,6 +15,7 @@ const maxScannedCallers = 1024
 type FrameScanner struct {
 	matches  []framesyntax.Match
 	mentions []Mention
+	memo     *frameMemo
 
 	caller Caller
 	state  frameState
@@ -30,6 +31,15 @@ func (s *FrameScanner) Scan(line *Line) []Mention {
 	if line.Caller != s.caller {
 		s.switchTo(line.Caller)
 	}
+	if s.memo == nil {
+		s.memo = new(frameMemo)
+	}
+	slot := s.memo.slot(line.Text)
+	if slot != nil && string(slot.text) == string(line.Text) {
+		s.mentions = append(s.mentions[:0], slot.mention)
+		s.state.follow(&s.mentions[0], line.Text)
+		return s.mentions
+	}
 	s.matches = framesyntax.Find(s.matches[:0], line.Text)
 	if len(s.matches) == 0 || isCutShort(line, &s.matches[0]) {
 		s.state.pass(line.Text)
@@ -41,9 +51,18 @@ func (s *FrameScanner) Scan(line *Line) []Mention {
 	s.mentions = append(s.mentions[:0], make([]Mention, len(s.matches))...)
 	for i := range s.mentions {
 		s.mentions[i].set(&s.matches[i], line.Text)
+		// A frame with a size reads the same whatever stands around its line.
+		if slot != nil && len(s.matches) == 1 && s.matches[0].HasSize {
+			slot.text, slot.mention = append(slot.text[:0], line.Text...), s.mentions[0]
+		}
 		s.state.follow(&s.mentions[i], line.Text)
 	}
 	return s.mentions
+}
+
+// emptied returns a scanner that has seen no line, and has this one's buffers.
+func (s *FrameScanner) emptied(memo *frameMemo) FrameScanner {
+	return FrameScanner{matches: s.matches, mentions: s.mentions, memo: memo}
 }
 
 func (s *FrameScanner) switchTo(caller Caller) {

@@ -82,6 +82,22 @@ func TestFrameShapes(t *testing.T) {
 }
 
 // The corpus lists each frame as a program counter or as a return address.
+// A scanner starts to remember frames some way into a log.
+func TestRememberedFramesReadTheSame(t *testing.T) {
+	var round strings.Builder
+	for _, c := range reportCases(t) {
+		round.WriteString("Linux version 6.12.0 (a@b) #1\n" + c.log)
+	}
+	const rounds = 20
+	reports := parseText(t, strings.Repeat(round.String(), rounds))
+	each := len(reports) / rounds
+	for i, last := range reports[len(reports)-each:] {
+		if diff := reportDiff(reports[i], last); diff != "" {
+			t.Errorf("%s:\n%s", last.Title, diff)
+		}
+	}
+}
+
 func TestExactFramesOfRealKernels(t *testing.T) {
 	lists, _ := filepath.Glob(filepath.Join(testenv.Corpus(t, "kernels"), "*", "frames.jsonl"))
 	type known struct {

@@ -26,8 +26,8 @@ func guiltyFile(k *kind, r *Report) string {
 		if k.has(interrupted) {
 			frames = underTimer(frames)
 		}
-		for _, frame := range frames {
-			if frame.File != "" && !frame.Unreliable {
+		for i := range frames {
+			if frame := &frames[i]; frame.File != "" && !frame.Unreliable {
 				files, placed = append(files, frame.File), true
 			}
 		}

@@ -65,7 +65,7 @@ func (id *Identity) readTask(text []byte) bool {
 		return false
 	}
 	// A task may call itself "Tainted: ", so the last one counts.
-	taint := max(bytes.LastIndex(text, []byte("Not tainted")), bytes.LastIndex(text, []byte("Tainted:")))
+	taint := lastTaint(text)
 	if taint < comm {
 		taint = len(text)
 	}
@@ -76,6 +76,23 @@ func (id *Identity) readTask(text []byte) bool {
 	id.Task.Comm = intern.String(bytes.TrimSpace(name))
 	id.Kernel.readBuild(text[taint:])
 	return true
+}
+
+// lastTaint returns where the last "Not tainted" or "Tainted:" starts, or -1.
+func lastTaint(text []byte) int {
+	last := -1
+	for at := 0; ; at += len("ainted") {
+		n := bytes.Index(text[at:], []byte("ainted"))
+		if n < 0 {
+			return last
+		}
+		at += n
+		if ascii.Has(text, at-len("T"), "Tainted:") {
+			last = at - len("T")
+		} else if ascii.Has(text, at-len("Not t"), "Not tainted") {
+			last = at - len("Not t")
+		}
+	}
 }
 
 // readTaskNumber reads "PID: 54" at *at. The number is negative if the task is damaged.

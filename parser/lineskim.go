@@ -15,16 +15,24 @@ func (r *LineReader) skim(filter *pattern.Filter) {
 		return
 	}
 	var p prefix.Prefix
-	if ahead := &r.lines[r.turn^1]; ahead.Filler || ahead.Resumed || r.dullMessage(ahead.Raw, &p, filter) == nil {
+	if ahead := &r.lines[r.turn^1]; ahead.Filler || ahead.Resumed || r.dullMessage(ahead.Raw, &p, filter) == nil ||
+		nextMark(ahead.Raw) < len(ahead.Raw) {
 		return
 	}
 	buffered := r.records.Buffered()
 	// The line that ends at start is skipped once the one there is known not to go on from it.
 	var last []byte
-	skipped, count := 0, 0
+	skipped, count, unmarked := 0, 0, 0
 	for start := 0; ; {
 		raw := buffered[start : start+bytes.IndexByte(buffered[start:], '\n')+1]
 		message := r.dullMessage(raw, &p, filter)
+		if end := start + len(raw); end > unmarked {
+			// Marks are rare, so one search covers many lines.
+			const stride = 1 << 10
+			if unmarked += nextMark(buffered[unmarked:min(end+stride, len(buffered))]); end > unmarked {
+				message = nil
+			}
+		}
 		if last != nil {
 			if p.End == 0 || r.prefixes.MayLearn(&p, last, raw[p.End:]) {
 				break
@@ -51,10 +59,20 @@ func (r *LineReader) dullMessage(raw []byte, p *prefix.Prefix, filter *pattern.F
 	}
 	message := raw[p.End:]
 	text := pattern.TrimIndent(message)
-	// Another message may start after "#012" or "\n", "[#1]" marks an oops, and a
-	// ruler of "=3D" is how a quoted-printable mail is known.
-	if !scrub.StartsPlain(text) || text[0] == '=' || filter.Passes(text) || bytes.IndexByte(text, '#') >= 0 || bytes.IndexByte(text, '\\') >= 0 {
+	// A ruler of "=3D" is how a quoted-printable mail is known.
+	if !scrub.StartsPlain(text) || text[0] == '=' || filter.Passes(text) {
 		return nil
 	}
 	return message
+}
+
+// nextMark returns where the first "#" or backslash stands, or len(text). Another
+// message may start after "#012" or "\n", and "[#1]" marks an oops.
+func nextMark(text []byte) int {
+	for _, mark := range [...]byte{'#', '\\'} {
+		if i := bytes.IndexByte(text, mark); i >= 0 {
+			text = text[:i]
+		}
+	}
+	return len(text)
 }

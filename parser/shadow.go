@@ -3,10 +3,12 @@ package parser
 import (
 	"bytes"
 
+	"github.com/ksplat/ksplat/parser/internal/ascii"
 	"github.com/ksplat/ksplat/parser/internal/pattern"
 )
 
 const (
+	shadowRows     = 5
 	shadowRowBytes = 16
 	// A shadow byte stands for this much memory in the generic and the tag-based modes.
 	genericGranule = 8
@@ -48,16 +50,30 @@ func (s *shadowReader) take(line, text []byte) bool {
 	if isMarked {
 		s.marked, s.column = len(s.rows)+1, len(line)-len(rest)
 	}
-	row := ShadowRow{Addr: Address(addr), Bytes: make(HexBytes, 0, shadowRowBytes)}
-	for len(row.Bytes) < shadowRowBytes {
-		value, digits := pattern.Hex(rest)
-		if digits != 2 {
+	if s.rows == nil {
+		s.rows = make([]ShadowRow, 0, shadowRows)
+	}
+	s.rows = append(s.rows, ShadowRow{Addr: Address(addr), Bytes: readShadowBytes(rest)})
+	return true
+}
+
+func readShadowBytes(text []byte) HexBytes {
+	row := make(HexBytes, 0, shadowRowBytes)
+	for len(row) < shadowRowBytes && len(text) >= 2 {
+		high, low := ascii.HexDigit(text[0]), ascii.HexDigit(text[1])
+		if high|low > 0xf {
 			break
 		}
-		row.Bytes, rest = append(row.Bytes, byte(value)), pattern.TrimIndent(rest[2:])
+		if len(text) > 3 && text[2] == ' ' && text[3] > ' ' {
+			text = text[3:]
+		} else if ascii.IsHex(ascii.At(text, 2)) {
+			break
+		} else {
+			text = pattern.TrimIndent(text[2:])
+		}
+		row = append(row, high<<4|low)
 	}
-	s.rows = append(s.rows, row)
-	return true
+	return row
 }
 
 func (s *shadowReader) finish(r *Report) {

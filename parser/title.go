@@ -85,15 +85,18 @@ type wording struct {
 // expand returns a template with its placeholders replaced, or "" if it asks for
 // an origin and the report has none.
 func (w *wording) expand(template, function string) string {
-	var out strings.Builder
+	out := make([]byte, 0, maxTitle)
 	for {
-		i := strings.IndexAny(template, "${")
-		if i < 0 {
+		i := 0
+		for i < len(template) && template[i] != '$' && template[i] != '{' {
+			i++
+		}
+		if i == len(template) {
 			break
 		}
-		out.WriteString(template[:i])
+		out = append(out, template[:i]...)
 		if template[i] == '$' {
-			out.WriteString(generalize(w.fields.String(int(template[i+1] - '1'))))
+			out = append(out, generalize(w.fields.String(int(template[i+1]-'1')))...)
 			template = template[i+2:]
 			continue
 		}
@@ -103,10 +106,9 @@ func (w *wording) expand(template, function string) string {
 		if value == "" && name == "origin" {
 			return ""
 		}
-		out.WriteString(value)
+		out = append(out, value...)
 	}
-	out.WriteString(template)
-	return tidy(out.String())
+	return tidy(string(append(out, template...)))
 }
 
 func (w *wording) placeholder(name, function string) string {
@@ -158,12 +160,34 @@ func slug(words string) string {
 	if words == "out of bounds access" {
 		return "out-of-bounds"
 	}
+	if isSlug(words) {
+		return words
+	}
 	return strings.Join(strings.FieldsFunc(strings.ToLower(words), func(r rune) bool { return r == ' ' || r == ':' || r == '-' }), "-")
+}
+
+func isSlug(words string) bool {
+	for i := range len(words) {
+		if c := words[i]; c-'a' >= 26 && (c != '-' || i == 0 || i == len(words)-1 || words[i-1] == '-') {
+			return false
+		}
+	}
+	return true
+}
+
+// isTidy reports whether a text is printable ASCII with single blanks.
+func isTidy(text string) bool {
+	for i := range len(text) {
+		if c := text[i]; c < ' ' || c > '~' || c == ' ' && i > 0 && text[i-1] == ' ' {
+			return false
+		}
+	}
+	return true
 }
 
 // tidy makes a title one line of printable text, of a bounded length.
 func tidy(title string) string {
-	if len(title) <= maxTitle && !strings.ContainsFunc(title, func(r rune) bool { return r < ' ' || r > '~' }) && !strings.Contains(title, "  ") {
+	if len(title) <= maxTitle && isTidy(title) {
 		return strings.TrimSpace(title)
 	}
 	runes := []rune(strings.Join(strings.FieldsFunc(title, func(r rune) bool { return r == ' ' || !unicode.IsPrint(r) }), " "))
@@ -173,6 +197,9 @@ func tidy(title string) string {
 // generalize replaces what differs from one run to the next, as syzbot does:
 // "f+0x1/0x2" by "f", addresses by ADDR, line numbers by LINE and other numbers by NUM.
 func generalize(text string) string {
+	if isSlug(text) && !strings.Contains(text, "ffffffff") {
+		return text
+	}
 	isWordByte := func(c byte) bool { return isRegisterName(c) && c != '$' }
 	var out strings.Builder
 	for at := 0; at < len(text); {

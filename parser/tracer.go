@@ -33,7 +33,7 @@ type tracer struct {
 	excused bool
 }
 
-func (t *tracer) emptied() tracer { return tracer{frames: t.frames[:0]} }
+func (t *tracer) emptied() tracer { return tracer{stacks: t.stacks[:0], frames: t.frames[:0]} }
 
 func (t *tracer) hasFrames() bool { return t.count > 0 }
 func (t *tracer) hasTrace() bool  { return t.traced }
@@ -87,7 +87,7 @@ func appendCall(chain []Frame, frame Frame) []Frame {
 }
 
 // add takes a frame of a stack.
-func (t *tracer) add(frame Frame) {
+func (t *tracer) add(frame *Frame) {
 	if !t.open {
 		// Some architectures print no heading. Frames that come before any task
 		// line or register are another task's.
@@ -98,7 +98,7 @@ func (t *tracer) add(frame Frame) {
 		}
 	}
 	t.count++
-	t.frames = append(t.frames, frame)
+	t.frames = append(t.frames, *frame)
 	if t.inCrash() {
 		t.traced, t.registersDone = true, true
 	}
@@ -179,7 +179,12 @@ func (t *tracer) closeCrash() {
 
 func (t *tracer) finish() []Stack {
 	t.closeCrash()
-	return t.stacks
+	if len(t.stacks) == 0 {
+		return nil
+	}
+	stacks := slices.Clone(t.stacks)
+	clear(t.stacks)
+	return stacks
 }
 
 // fromTrap makes the crash stack start at the instruction that trapped, once.

@@ -42,6 +42,14 @@ func (o Optional[T]) MarshalJSON() ([]byte, error) {
 	if !o.Known {
 		return []byte("null"), nil
 	}
+	switch value := any(o.Value).(type) { // The usual ones, without a second encoder.
+	case int:
+		return strconv.AppendInt(nil, int64(value), 10), nil
+	case uint64:
+		return strconv.AppendUint(nil, value, 10), nil
+	case Address:
+		return append(strconv.AppendUint(append(make([]byte, 0, 24), `"0x`...), uint64(value), 16), '"'), nil
+	}
 	return json.Marshal(o.Value)
 }
 

@@ -15,7 +15,20 @@ func IsUpper(c byte) bool { return c-'A' < 26 }
 func IsLetter(c byte) bool { return (c|0x20)-'a' < 26 }
 
 // IsHex reports whether c is a hex digit of either case.
-func IsHex(c byte) bool { return IsDigit(c) || (c|0x20)-'a' < 6 }
+func IsHex(c byte) bool { return hexDigits[c] <= 0xf }
+
+// HexDigit returns the value of a hex digit, or 0xff.
+func HexDigit(c byte) byte { return hexDigits[c] }
+
+// A table, because a branch between digits and letters cannot be predicted.
+const (
+	noHex     = "\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff"
+	hexDigits = noHex + noHex + noHex +
+		"\x00\x01\x02\x03\x04\x05\x06\x07\x08\x09\xff\xff\xff\xff\xff\xff" +
+		"\xff\x0a\x0b\x0c\x0d\x0e\x0f\xff\xff\xff\xff\xff\xff\xff\xff\xff" + noHex +
+		"\xff\x0a\x0b\x0c\x0d\x0e\x0f\xff\xff\xff\xff\xff\xff\xff\xff\xff" + noHex +
+		noHex + noHex + noHex + noHex + noHex + noHex + noHex + noHex
+)
 
 // IsBlank reports whether c is a space or a tab.
 func IsBlank(c byte) bool { return c == ' ' || c == '\t' }
@@ -99,7 +112,7 @@ func Decimal(text []byte, i int) (value uint64, end int) {
 // Hex reads the hex digits at i. With none, end is i. The value wraps on overflow.
 func Hex(text []byte, i int) (value uint64, end int) {
 	for ; uint(i) < uint(len(text)) && IsHex(text[i]); i++ {
-		value = value<<4 | uint64(text[i]&0xf+9*(text[i]>>6))
+		value = value<<4 | uint64(HexDigit(text[i]))
 	}
 	return value, i
 }

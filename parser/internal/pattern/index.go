@@ -1,5 +1,7 @@
 package pattern
 
+import "strings"
+
 // Index finds the first of many patterns that a line matches, trying only those
 // that start with the line's first two bytes.
 type Index[T any] struct {
@@ -10,7 +12,30 @@ type Index[T any] struct {
 
 type entry[T any] struct {
 	pattern string
-	value   *T
+	// fixed is the pattern up to its first verb, less a blank at its end.
+	fixed string
+	value *T
+}
+
+// match compares the fixed part by words, which turns most lines down at once.
+func (e *entry[T]) match(text []byte, fields *Fields) bool {
+	n := commonLen(e.fixed, text)
+	if n == len(e.fixed) {
+		return Match(e.pattern[n:], text[n:], fields)
+	}
+	// Only a run of blanks can match where the bytes differ.
+	return n < len(text) && isBlank(text[n]) && Match(e.pattern, text, fields)
+}
+
+func commonLen(fixed string, text []byte) int {
+	n, limit := 0, min(len(fixed), len(text))
+	for n+8 <= limit && fixed[n:n+8] == string(text[n:n+8]) {
+		n += 8
+	}
+	for n < limit && fixed[n] == text[n] {
+		n++
+	}
+	return n
 }
 
 const leadBits = 10
@@ -19,7 +44,8 @@ func lead(first, second byte) int { return (int(first)*37 + int(second)) & (1<<l
 
 // Add registers a pattern. Earlier ones win.
 func (x *Index[T]) Add(pattern string, value *T) {
-	e := entry[T]{pattern, value}
+	fixed, _, _ := strings.Cut(pattern, "%")
+	e := entry[T]{pattern, strings.TrimRight(fixed, " "), value}
 	if pattern[0] == '%' || pattern[1] == '%' {
 		x.open = append(x.open, e)
 		return
@@ -33,8 +59,9 @@ func (x *Index[T]) Find(text []byte, fields *Fields) *T {
 	if len(text) < 2 {
 		return nil
 	}
-	for _, e := range x.byLead[lead(text[0], text[1])] {
-		if Match(e.pattern, text, fields) {
+	entries := x.byLead[lead(text[0], text[1])]
+	for i := range entries {
+		if e := &entries[i]; e.match(text, fields) {
 			return e.value
 		}
 	}

@@ -15,6 +15,8 @@ import (
 	"bytes"
 	"strconv"
 	"strings"
+
+	"github.com/ksplat/ksplat/parser/internal/ascii"
 )
 
 // MaxFields is how many fields a pattern may capture.
@@ -51,20 +53,7 @@ func (f *Fields) Hex(i int) uint64 {
 }
 
 // Hex reads the hex digits at the start of text, and says how many there are.
-func Hex(text []byte) (value uint64, digits int) {
-	for _, c := range text {
-		switch lower := c | 0x20; {
-		case isDigit(c):
-			value = value<<4 | uint64(c-'0')
-		case 'a' <= lower && lower <= 'f':
-			value = value<<4 | uint64(lower-'a'+10)
-		default:
-			return value, digits
-		}
-		digits++
-	}
-	return value, digits
-}
+func Hex(text []byte) (value uint64, digits int) { return ascii.Hex(text, 0) }
 
 // Match reports whether text starts as the pattern says, and fills fields.
 func Match(pattern string, text []byte, fields *Fields) bool {

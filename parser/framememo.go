@@ -1,0 +1,37 @@
+package parser
+
+import "hash/maphash"
+
+// frameMemo remembers what recent lines with one frame said. A log with many
+// reports repeats a few thousand such lines, and looking one up beats reading it.
+type frameMemo struct {
+	seed  maphash.Seed
+	slots *[memoSlots]memoSlot
+	// misses counts to memoWarmUp, so that a short log does not pay for the slots.
+	misses int
+}
+
+type memoSlot struct {
+	text    []byte
+	mention Mention
+}
+
+const (
+	memoSlots   = 1 << 12
+	memoWarmUp  = 2000
+	memoMaxText = 256
+)
+
+// slot returns where a text is or would be kept, or nil if it is not worth it.
+func (m *frameMemo) slot(text []byte) *memoSlot {
+	if len(text) < len(" f+0x0/0x1") || len(text) > memoMaxText || text[0] != ' ' {
+		return nil
+	}
+	if m.slots == nil {
+		if m.misses++; m.misses < memoWarmUp {
+			return nil
+		}
+		m.seed, m.slots = maphash.MakeSeed(), new([memoSlots]memoSlot)
+	}
+	return &m.slots[maphash.Bytes(m.seed, text)%memoSlots]
+}
