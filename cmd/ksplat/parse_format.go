@@ -1,8 +1,6 @@
 package main
 
 import (
-	"bytes"
-	"encoding/json"
 	"fmt"
 	"strconv"
 	"strings"
@@ -18,16 +16,6 @@ type reportFormat struct {
 	heading, separator string
 	// render is called from many goroutines.
 	render func(*parser.Report) ([]byte, error)
-}
-
-func jsonFormat() reportFormat {
-	return reportFormat{render: func(report *parser.Report) ([]byte, error) {
-		var line bytes.Buffer
-		encoder := json.NewEncoder(&line)
-		encoder.SetEscapeHTML(false)
-		err := encoder.Encode(report)
-		return line.Bytes(), err
-	}}
 }
 
 func rawFormat(terminal bool) reportFormat {
