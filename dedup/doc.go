@@ -6,8 +6,8 @@
 // never on their order or on how often each occurs.
 //
 // Each signature has one identity, such as "the object allocated in X and freed
-// in Y", and equal identities always share a bucket. A few rules then join
-// identities that differ only through the compiler, the sanitizer or the kernel
-// version. A rule holds back wherever the evidence points two ways, because a
-// wrong merge hides a bug.
+// in Y". Equal identities share a bucket, unless one build shows them to be
+// several bugs. A few rules then join identities that differ only through the
+// compiler, the sanitizer or the kernel version. A rule holds back wherever the
+// evidence points two ways, because a wrong merge hides a bug.
 package dedup

@@ -58,12 +58,12 @@ func common(a, b string) string {
 // forest holds every group, sorted by identity. All rules walk it in that order,
 // which makes their result independent of the order of the input.
 type forest struct {
-	signatures []Signature
+	signatures []*facts
 	groups     []*group
 	byIdentity map[identity]*group
 }
 
-func newForest(signatures []Signature) *forest {
+func newForest(signatures []*facts) *forest {
 	f := &forest{signatures: signatures, byIdentity: map[identity]*group{}}
 	for i := range signatures {
 		s := f.facts(i)
@@ -84,7 +84,7 @@ func newForest(signatures []Signature) *forest {
 	return f
 }
 
-func (f *forest) facts(member int) *facts { return &f.signatures[member].facts }
+func (f *forest) facts(member int) *facts { return f.signatures[member] }
 
 // compare puts first the signature that makes the better example of its group.
 func (s *facts) compare(other *facts) int {

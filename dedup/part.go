@@ -1,29 +1,31 @@
 package dedup
 
-import (
-	"fmt"
-	"slices"
-)
-
 // The rules in this file run before all others. They divide an identity into
 // parts where the reports as a whole show that it covers several bugs.
 
-// divide returns the signatures with their parts filled in.
-func divide(signatures []Signature) []Signature {
-	signatures = slices.Clone(signatures)
-	byIdentity := map[identity][]*facts{}
+// divide returns the signatures' facts, with their parts filled in.
+func divide(signatures []Signature) []*facts {
+	all, byIdentity := make([]*facts, len(signatures)), map[identity][]int{}
 	for i := range signatures {
-		if s := &signatures[i].facts; s.Identity.Damaged == "" {
-			byIdentity[s.Identity] = append(byIdentity[s.Identity], s)
+		all[i] = &signatures[i].facts
+		if id := all[i].Identity; id.Damaged == "" {
+			byIdentity[id] = append(byIdentity[id], i)
 		}
 	}
 	for _, members := range byIdentity {
 		if len(members) > 1 {
-			divideByClues(members)
+			divideByClues(all, members)
 		}
 	}
-	divideVague(signatures)
-	return signatures
+	divideVague(all)
+	return all
+}
+
+// inPart returns a copy, since the signatures belong to the caller.
+func (s *facts) inPart(name string) *facts {
+	part := *s
+	part.Identity.Part = name
+	return &part
 }
 
 // clue is something that two reports of one identity share only if they are one bug.
@@ -59,11 +61,11 @@ func (s *facts) clues() (name string, clues []clue) {
 
 // divideByClues divides one identity's members if one build shows two sets of them
 // that have no clue in common. Between builds, clues may differ for other reasons.
-func divideByClues(members []*facts) {
+func divideByClues(all []*facts, members []int) {
 	// A set is a tree of groups, each of which has only the name of its part.
 	sets, byClue := make([]*group, len(members)), map[clue]*group{}
-	for i, s := range members {
-		name, clues := s.clues()
+	for i, member := range members {
+		name, clues := all[member].clues()
 		if clues == nil {
 			continue
 		}
@@ -77,8 +79,8 @@ func divideByClues(members []*facts) {
 		}
 	}
 	byBuild, bySite, divided := index[string]{}, index[string]{}, false
-	for i, s := range members {
-		if sets[i] != nil {
+	for i, member := range members {
+		if s := all[member]; sets[i] != nil {
 			byBuild.add(s.Build, sets[i])
 			bySite.add(s.Crash.Func, sets[i])
 			divided = divided || byBuild[s.Build].several
@@ -87,7 +89,8 @@ func divideByClues(members []*facts) {
 	if !divided {
 		return
 	}
-	for i, s := range members {
+	for i, member := range members {
+		s := all[member]
 		if sets[i] == nil && s.Identity.Kind == kindLifetime {
 			// In this build the wrappers are too large to be taken for that.
 			sets[i] = byClue[clue{role: roleAlloc, name: s.Alloc.Caller}]
@@ -96,14 +99,14 @@ func divideByClues(members []*facts) {
 			sets[i] = bySite[s.Crash.Func].sole()
 		}
 		if sets[i] != nil {
-			s.Identity.Part = sets[i].root().identity.Part
+			all[member] = s.inPart(sets[i].root().identity.Part)
 		}
 	}
 }
 
 // divideVague divides the reports that name half a lifetime or no object by their
 // call paths, where they fit several bugs. Each part can then find its own.
-func divideVague(signatures []Signature) {
+func divideVague(all []*facts) {
 	type function struct {
 		role role
 		name string
@@ -116,8 +119,7 @@ func divideVague(signatures []Signature) {
 			shared[f] = true
 		}
 	}
-	for i := range signatures {
-		s := &signatures[i].facts
+	for _, s := range all {
 		if id := &s.Identity; id.Damaged == "" && (s.overflows() || id.Kind == kindLifetime) {
 			note(function{roleSite, s.Crash.Func}, id)
 			if id.Alloc != "" && id.Free != "" {
@@ -125,17 +127,17 @@ func divideVague(signatures []Signature) {
 			}
 		}
 	}
-	for i := range signatures {
-		s := &signatures[i].facts
+	for i, s := range all {
 		switch id := &s.Identity; {
 		case id.Damaged != "":
 		case id.Kind == kindWild && shared[function{roleSite, id.Site}] && s.Crash.Caller != "":
-			id.Part = "called by " + s.Crash.Caller
+			all[i] = s.inPart("called by " + s.Crash.Caller)
 		case id.Kind == kindLifetime && id.Alloc == "" && id.Site == "" && shared[function{roleFree, id.Free}]:
-			id.Part = "used in " + s.Crash.Func
+			name := "used in " + s.Crash.Func
 			if s.Free.Caller != "" {
-				id.Part = fmt.Sprintf("called by %s, %s", s.Free.Caller, id.Part)
+				name = "called by " + s.Free.Caller + ", " + name
 			}
+			all[i] = s.inPart(name)
 		}
 	}
 }

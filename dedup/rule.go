@@ -22,7 +22,7 @@ func (r rule) String() string {
 		"in several kernel versions",
 		"a function is inlined in some builds",
 		"a function has another name in some builds",
-		"some reports show only one of the two",
+		"some reports show only the allocation or the free",
 		"the same access also overflows into other memory",
 		"some reports show only the crash site",
 		"some reports are damaged",

@@ -105,7 +105,7 @@ func (b *bucketCommand) check(args []string) (query store.Query, changes []state
 	query = store.Query{Search: b.search, Reopened: b.state == "reopened"}
 	if b.state != "" && !query.Reopened {
 		if query.State, err = store.ParseState(b.state); err != nil {
-			return query, nil, err
+			return query, nil, fmt.Errorf("--state %s: use open, reopened, fixed or ignored", b.state)
 		}
 	}
 	return query, changes, b.checkOutputs(args)

@@ -138,7 +138,7 @@ func (p *progress) Write(data []byte) (int, error) {
 	p.done += int64(len(data))
 	if p.bar == nil && time.Since(p.start) > progressDelay {
 		p.bar = progressbar.NewOptions64(p.total,
-			progressbar.OptionSetWriter(p.out), progressbar.OptionSetDescription("reading logs"), progressbar.OptionShowBytes(true),
+			progressbar.OptionSetWriter(p.out), progressbar.OptionSetDescription("reading logs"), progressbar.OptionSetPredictTime(false),
 			progressbar.OptionThrottle(100*time.Millisecond), progressbar.OptionClearOnFinish())
 	}
 	if p.bar != nil {

@@ -23,7 +23,10 @@ func (b *bucketCommand) checkOutputs(args []string) error {
 		if _, err := os.Stat(filepath.Dir(output)); err != nil {
 			return fmt.Errorf("%s: its folder does not exist", output)
 		}
-		existing, _ := os.Stat(output)
+		existing, err := os.Stat(output)
+		if output == stdinName || err == nil && existing.IsDir() {
+			return fmt.Errorf("%s is no file: name one to write", output)
+		}
 		for _, input := range append([]string{b.db.dsn}, args...) {
 			info, err := os.Stat(input)
 			if filepath.Clean(input) == filepath.Clean(output) || err == nil && os.SameFile(info, existing) {
@@ -48,6 +51,9 @@ func (b *bucketCommand) present(ctx context.Context, s *store.Store, query store
 	out := b.cmd.OutOrStdout()
 	options := view.Options{Color: wantsColor(out), Outcome: outcome}
 	return s.View(ctx, func(snapshot *store.Snapshot) error {
+		if err := b.warnOfPending(snapshot); err != nil {
+			return err
+		}
 		buckets, err := b.selectBuckets(snapshot, query)
 		switch {
 		case err != nil:
@@ -66,6 +72,15 @@ func (b *bucketCommand) present(ctx context.Context, s *store.Store, query store
 		}
 		return err
 	})
+}
+
+func (b *bucketCommand) warnOfPending(snapshot *store.Snapshot) error {
+	pending, err := snapshot.Pending()
+	if pending > 0 {
+		warn(b.cmd, fmt.Errorf("stored reports that are in no bucket yet: %d; the run that added them is still going, "+
+			"or was stopped, and then the next run that writes will group them", pending))
+	}
+	return err
 }
 
 func (b *bucketCommand) selectBuckets(snapshot *store.Snapshot, query store.Query) ([]store.Bucket, error) {

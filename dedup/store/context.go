@@ -6,6 +6,7 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 	"hash/crc32"
+	"io"
 	"slices"
 	"time"
 
@@ -44,6 +45,11 @@ type contextReader struct {
 	lines   []lineContext
 	hash    uint64
 	repeats map[anchor]uint64
+}
+
+// reset starts on another log, and keeps the room that the last one's lines took.
+func (r *contextReader) reset(log io.Reader) {
+	*r = contextReader{LineReader: parser.NewLineReader(log), lines: r.lines[:0], repeats: map[anchor]uint64{}}
 }
 
 func (r *contextReader) Next() (*parser.Line, error) {

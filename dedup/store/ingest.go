@@ -39,6 +39,7 @@ type Outcome struct {
 // goroutine, while a second makes records and a third writes them. Its methods must not be called concurrently.
 type Ingest struct {
 	store     *Store
+	lines     contextReader
 	sightings chan sighting
 	// failed is done once a worker has failed.
 	workers *errgroup.Group
@@ -73,7 +74,8 @@ func (s *Store) Ingest(ctx context.Context) (*Ingest, error) {
 // Add reads a log. An error is the log's own, and its reports up to there are kept.
 // If the store fails, Add stops reading, and [Ingest.Failed] tells.
 func (in *Ingest) Add(log Log) error {
-	lines := &contextReader{LineReader: parser.NewLineReader(log.Text), repeats: map[anchor]uint64{}}
+	lines := &in.lines
+	lines.reset(log.Text)
 	defer lines.Close()
 	for report, err := range parser.ReportsFrom(lines) {
 		if err != nil {

@@ -66,6 +66,21 @@ func TestFourWritersGiveTheSameAsOne(t *testing.T) {
 	})
 }
 
+// checkAllAreCounted wants each stored report to be in a bucket, or pending.
+func checkAllAreCounted(t *testing.T, s *Store) {
+	check(t, s.View(t.Context(), func(v *Snapshot) error {
+		var stored int
+		check(t, v.tx.one(`SELECT count(*) FROM ksplat_reports`, nil, &stored))
+		_, settled, err := v.Count(Query{})
+		check(t, err)
+		pending, err := v.Pending()
+		if settled+pending != stored {
+			t.Errorf("%d reports are in buckets and %d pending, of %d", settled, pending, stored)
+		}
+		return err
+	}))
+}
+
 func TestKilledWriterLosesNothing(t *testing.T) {
 	files := writeLogs(t)
 	onBoth(t, func(t *testing.T, newDSN func() string) {
@@ -80,7 +95,9 @@ func TestKilledWriterLosesNothing(t *testing.T) {
 			time.Sleep(whole * (i + 1) / (kills + 2))
 			_ = child.Process.Kill() // it may have finished
 			_ = child.Wait()
-			contents(t, mustOpen(t, disturbed))
+			s := mustOpen(t, disturbed)
+			contents(t, s)
+			checkAllAreCounted(t, s)
 		}
 		check(t, startChild(t, disturbed, files).Wait())
 		if diff := cmp.Diff(contents(t, mustOpen(t, undisturbed)), contents(t, mustOpen(t, disturbed))); diff != "" {

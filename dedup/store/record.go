@@ -51,9 +51,10 @@ type sighting struct {
 
 func (s sighting) record(mode dedup.Mode) (record, error) {
 	report := s.report
+	text := []byte(report.Text)
 	r := record{
 		seen: s.seen.Unix(), file: columnText(report.File), line: report.Line, kernel: columnText(report.Kernel.Release),
-		checksum: hash64(report.Text), trail: trail(s.place, report.Text), text: pack([]byte(report.Text)),
+		checksum: hash64(text), trail: trail(s.place, text[:len(wholeLines(report.Text))]), text: pack(text),
 	}
 	err := r.describe(report, mode)
 	return r, err
@@ -65,7 +66,7 @@ func (r *record) describe(report *parser.Report, mode dedup.Mode) error {
 	if err != nil {
 		return err
 	}
-	r.signature = signature{id: hash64(string(facts)), facts: string(facts)}
+	r.signature = signature{id: hash64(facts), facts: string(facts)}
 	r.title = columnText(report.Title)
 	r.source = nil
 	if lines := sourceOf(report); len(lines) > 0 {
@@ -78,10 +79,10 @@ func (r *record) describe(report *parser.Report, mode dedup.Mode) error {
 	return nil
 }
 
-func trail(place anchor, text string) []byte {
-	trail := place[:]
+func trail(place anchor, lines []byte) []byte {
+	trail := append(make([]byte, 0, anchorSize+2*maxTrailLines), place[:]...)
 	var sum uint32
-	for line := range bytes.Lines([]byte(wholeLines(text))) {
+	for line := range bytes.Lines(lines) {
 		if len(trail) == anchorSize+2*maxTrailLines {
 			break
 		}
@@ -105,8 +106,8 @@ func isCutFrom(short, long string) bool {
 	return len(short) < len(long) && strings.HasPrefix(long, start)
 }
 
-func hash64(text string) int64 {
-	sum := sha256.Sum256([]byte(text))
+func hash64(data []byte) int64 {
+	sum := sha256.Sum256(data)
 	return int64(binary.BigEndian.Uint64(sum[:]))
 }
 

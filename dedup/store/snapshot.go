@@ -58,6 +58,13 @@ func (s *Store) View(ctx context.Context, look func(*Snapshot) error) error {
 // Persistent reports whether the store outlasts the run, so that states mean something.
 func (v *Snapshot) Persistent() bool { return !v.store.temporary }
 
+// Pending counts the reports that are stored but in no bucket yet, because their
+// writer has not finished, or was stopped.
+func (v *Snapshot) Pending() (count int, err error) {
+	err = v.tx.one(`SELECT count(*) FROM ksplat_reports WHERE id > (SELECT settled_report FROM ksplat_store)`, nil, &count)
+	return count, v.store.failure(err)
+}
+
 func (b *bucketRow) bucket() (Bucket, error) {
 	bucket := Bucket{
 		ID: b.id, Title: b.title, Reason: b.reason, Count: b.reports, State: b.state, Reopened: b.reopened > 0,

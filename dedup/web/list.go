@@ -14,6 +14,8 @@ type list struct {
 	Rows             []row
 	Buckets, Reports int
 	Kernels          []string
+	// Pending counts the stored reports that are in no bucket yet.
+	Pending int
 
 	// Form holds the choices that led to a served page.
 	Form           url.Values
@@ -80,6 +82,9 @@ func listPage(s site, snapshot *store.Snapshot, form url.Values) (l list, err er
 	}
 	for _, bucket := range buckets {
 		l.Rows = append(l.Rows, row{Bucket: bucket})
+	}
+	if l.Pending, err = snapshot.Pending(); err != nil {
+		return l, err
 	}
 	l.Kernels, err = snapshot.Kernels()
 	return l, err
