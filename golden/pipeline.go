@@ -57,7 +57,7 @@ func runVariant(ctx context.Context, v scenario.Variant, p plan, elf []byte) ([]
 
 func runCase(guest *runtime.Guest, options runtime.Options, symbolizer *symbolize.Symbolizer) (run caseRun, err error) {
 	var console, symbolized strings.Builder
-	options.Console = &console
+	options.Console, options.CallSite = &console, symbolizer.CallSite
 	result, err := guest.Run(options)
 	if err != nil {
 		return run, err

@@ -25,7 +25,7 @@ func kmsanMode() mode {
 func installKMSAN(s *system, o Options) {
 	s.library.ByteWise = true
 	if o.TraceCmp {
-		s.comparisons = &kmsan.Trace{Out: o.Comparisons}
+		s.comparisons = &kmsan.Trace{Out: o.Comparisons, CallSite: o.CallSite}
 	}
 	kmsan.Install(s.kernel, s.memory, s.uaccess, kmsan.Config{
 		EagerChecks: s.form == Eager, Tracking: s.form == Track,

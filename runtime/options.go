@@ -54,6 +54,9 @@ type Options struct {
 	// Comparisons or else to the console. The guest must be built with [Track].
 	TraceCmp    bool
 	Comparisons io.Writer
+	// CallSite, if set, gives each comparison its source line. The method of that
+	// name of a symbolize.Symbolizer fits.
+	CallSite func(function string, offset, size uint64) (file string, line int)
 }
 
 // Fault says what follows a sanitizer's report, like kasan.fault=.

@@ -89,18 +89,29 @@ func (r *runCommand) run(cmd *cobra.Command, args []string) error {
 		}
 	}
 
-	var log bytes.Buffer
-	if r.Run.Console = cmd.OutOrStdout(); r.symbolize {
-		r.Run.Console = &log
-	}
-	result, err := r.runTraced(guest)
-	if err == nil && r.symbolize {
-		err = symbolizeRun(cmd, elf, &log)
-	}
+	result, err := r.boot(cmd, guest, elf)
 	if err == nil && result.Reports > 0 {
 		return errFinding
 	}
 	return err
+}
+
+// boot runs the guest, with source lines for its log and its trace where those are wanted.
+func (r *runCommand) boot(cmd *cobra.Command, guest *runtime.Guest, elf []byte) (result runtime.Result, err error) {
+	if r.Run.Console = cmd.OutOrStdout(); !r.symbolize && !r.Run.TraceCmp {
+		return guest.Run(r.Run)
+	}
+	err = withSymbolizer(cmd, elf, func(s *symbolize.Symbolizer) (err error) {
+		var log bytes.Buffer
+		if r.Run.CallSite = s.CallSite; r.symbolize {
+			r.Run.Console = &log
+		}
+		if result, err = r.runTraced(guest); r.symbolize {
+			err = cmp.Or(err, s.Log(cmd.OutOrStdout(), &log, symbolize.Format{}))
+		}
+		return err
+	})
+	return result, err
 }
 
 // runTraced runs the guest, with the file of --trace-cmp open if there is one.
@@ -164,9 +175,9 @@ func (r *runCommand) read(cmd *cobra.Command, name string) (elf []byte, err erro
 	return elf, err
 }
 
-// symbolizeRun prints a run's log with source lines. The symbolizer maps files,
+// withSymbolizer calls use with a symbolizer for a guest. The symbolizer maps files,
 // so the guest is given one.
-func symbolizeRun(cmd *cobra.Command, elf []byte, log io.Reader) error {
+func withSymbolizer(cmd *cobra.Command, elf []byte, use func(*symbolize.Symbolizer) error) error {
 	dir, err := os.MkdirTemp("", "ksplat-run-")
 	if err != nil {
 		return err
@@ -178,5 +189,5 @@ func symbolizeRun(cmd *cobra.Command, elf []byte, log io.Reader) error {
 	}
 	s := symbolize.New(symbolize.Options{Paths: []string{path}, OnProblem: func(p *symbolize.Problem) { warn(cmd, p) }})
 	defer s.Close()
-	return s.Log(cmd.OutOrStdout(), log, symbolize.Format{})
+	return use(s)
 }

@@ -66,6 +66,12 @@ func (k *Kernel) SymbolizeReturn(pc uint64) string {
 	return k.Symbolize(pc)
 }
 
+// Locate returns the parts of a return address's name.
+func (k *Kernel) Locate(pc uint64) (function string, offset, size uint64) {
+	s, size, _ := k.symbols.find(pc - 1)
+	return s.name, pc - s.addr, size
+}
+
 // SymbolName formats an address as %ps does.
 func (k *Kernel) SymbolName(addr uint64) string {
 	if s, _, ok := k.symbols.find(addr); ok {

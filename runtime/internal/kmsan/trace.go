@@ -5,17 +5,17 @@ import (
 	"fmt"
 	"io"
 	"strconv"
-
-	"github.com/ksplat/ksplat/runtime/internal/kmsan/internal/lines"
 )
 
 // Trace writes a JSON line for each comparison that user input reaches.
 type Trace struct {
 	// Out receives the lines. If it is nil they go to the console.
 	Out io.Writer
+	// CallSite, if set, gives the lines their place in the source.
+	CallSite func(function string, offset, size uint64) (file string, line int)
 
-	lines *lines.Table
-	err   error
+	places map[uint64]place
+	err    error
 }
 
 // Err says why a trace ended before the run did, if it did.
@@ -34,13 +34,17 @@ func (t *Trace) stop(err error) {
 
 // comparison is a line of the trace, whose members docs/taint.md describes.
 type comparison struct {
-	File     string    `json:"file,omitempty"`
-	Line     int       `json:"line,omitempty"`
-	PC       string    `json:"pc"`
+	place
 	Kind     string    `json:"kind"`
 	Size     uint64    `json:"size"`
 	Operands []operand `json:"operands"`
 	Cases    []string  `json:"cases,omitempty"`
+}
+
+type place struct {
+	File string `json:"file,omitempty"`
+	Line int    `json:"line,omitempty"`
+	PC   string `json:"pc"`
 }
 
 type operand struct {
@@ -62,17 +66,29 @@ type input struct {
 // hexNumber is for numbers that JSON's readers would round.
 func hexNumber(n uint64) string { return "0x" + strconv.FormatUint(n, 16) }
 
+func (r *Runtime) placeOf(pc uint64) place {
+	t := r.config.Trace
+	p, known := t.places[pc]
+	if known {
+		return p
+	}
+	if p.PC = r.k.SymbolizeReturn(pc); t.CallSite != nil {
+		p.File, p.Line = t.CallSite(r.k.Locate(pc))
+	}
+	if t.places == nil {
+		t.places = map[uint64]place{}
+	}
+	t.places[pc] = p
+	return p
+}
+
 // trace writes a comparison whose hook returns to pc.
 func (r *Runtime) trace(pc uint64, c comparison) {
 	t := r.config.Trace
-	if t.lines == nil && t.err == nil {
-		t.lines, t.err = lines.Read(r.k.Image)
-	}
 	if t.err != nil {
 		return
 	}
-	c.PC = r.k.SymbolizeReturn(pc)
-	c.File, c.Line = t.lines.Find(pc - 1)
+	c.place = r.placeOf(pc)
 	line, err := json.Marshal(c)
 	r.k.M.Steps += uint64(len(line)) // so that the budget bounds the file
 	switch {
