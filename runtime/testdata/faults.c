@@ -26,11 +26,11 @@ static int compare_deeper(const void *a, const void *b) { return !bsearch(a, b, 
 void recurse_through_kernel(void) { compare_deeper("", ""); }
 void leak(void) { while (opaque(kmalloc(8000, GFP_KERNEL))); }
 void huge_kmalloc(void) { pr_info("got %px\n", kmalloc(opaque(1UL << 40), GFP_KERNEL)); }
-void huge_memset(void) { memset(kmalloc(8, GFP_KERNEL), 0, opaque(1UL << 40)); }
+void huge_memset(void) { memset(opaque(kmalloc(8, GFP_KERNEL)), 0, opaque(1UL << 40)); }
 void flood(void) { for (;;) pr_info("%1000d\n", 1); }
 
 static int nap(void *unused) { msleep(100000); return 0; }
-void many_threads(void) { while (!IS_ERR(kthread_run(nap, NULL, "nap"))); pr_info("refused\n"); }
+void many_threads(void) { while (!IS_ERR(kthread_run(nap, NULL, "nap"))) {} pr_info("refused\n"); }
 
 static int lock_backwards(void *unused) { mutex_lock(&second); msleep(1); mutex_lock(&first); return 0; }
 void deadlock(void) { mutex_lock(&first); kthread_run(lock_backwards, NULL, "backwards"); msleep(1); mutex_lock(&second); }
@@ -38,7 +38,7 @@ void spinlock_twice(void) { spin_lock(&lock); spin_lock(&lock); }
 void sleep_with_spinlock(void) { spin_lock(&lock); msleep(1); spin_unlock(&lock); }
 
 void bug(void) { BUG(); }
-void warn_once(void) { for (int i = 0; i < 3; i++) WARN_ON_ONCE(opaque(1)); }
+void warn_once(void) { _Pragma("nounroll") for (int i = 0; i < opaque(3); i++) WARN_ON_ONCE(opaque(1)); }
 void warn_text(void) { WARN(1, "odd state %d\n", 7); }
 void call_panic(void) { panic("no way on: %d\n", 3); }
 void null_read(void) { READ_ONCE(*opaque((int *)8)); }

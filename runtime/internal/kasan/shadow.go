@@ -73,9 +73,6 @@ func (sh shadow) firstOther(addr, size uint64, state uint8) (uint64, bool) {
 
 // explainFault says which access an inline check was making when it faulted.
 func (sh shadow) explainFault(addr uint64) {
-	if sh.s.tagged {
-		addr = kernel.Canonical(addr)
-	}
 	if addr < sh.offset {
 		return
 	}

@@ -63,12 +63,10 @@ func (k *Kernel) Fault(fault emulate.Fault) {
 	case addr >= VmallocStart && addr < VmallocEnd:
 		level = 3
 	}
-	if level == 0 && addr != fault.Addr && Tag(addr) == 0 {
-		addr = fault.Addr // the kernel has no use for a tag on a user address: show the wild pointer whole
-	}
+	addr &= fault.Addr // Linux strips the tag of a user address only
 	s := newSyndrome(fault, level)
 	k.Printf("Unable to handle kernel %s at virtual address %016x", faultName(fault, addr), addr)
-	k.Sanitizer.ExplainFault(fault.Addr)
+	k.Sanitizer.ExplainFault(addr)
 	k.Printf("Mem abort info:")
 	k.Printf("  ESR = 0x%016x", s.value)
 	k.Printf("  EC = 0x%02x: %s, IL = 32 bits", s.value>>26, s.class)
@@ -112,7 +110,7 @@ func (k *Kernel) printPageTables(addr uint64) {
 		return
 	case addr < UserEnd:
 		owner = "user"
-	case addr < LinearStart:
+	case addr < LinearStart && (Canonical(addr) < VmallocStart || Canonical(addr) >= VmallocEnd):
 		k.Printf("[%016x] address between user and kernel address ranges", addr)
 		return
 	}

@@ -130,6 +130,9 @@ func (s *Services) process(j *job) {
 }
 
 func (s *Services) retire(j *job) {
+	if s.k.Current.State == kernel.Dead {
+		s.workers--
+	}
 	j.queue.active--
 	s.running = slices.DeleteFunc(s.running, func(other *job) bool { return other == j })
 	s.finish(j)
