@@ -56,7 +56,7 @@ func (s *system) init(entries []entry, program *process.Program) {
 		k.Call(constructor)
 	}
 	for _, e := range entries {
-		s.sched.Run(e.name, e.addr)
+		s.sched.Run(e.name, e.addr, 0)
 	}
 	loaded := len(entries) == 0 && s.loadModule()
 	if program != nil {

@@ -2,6 +2,7 @@
 #include <linux/kref.h>
 #include <linux/kthread.h>
 #include <linux/module.h>
+#include <linux/sort.h>
 #include <linux/vmalloc.h>
 #include "check.h"
 

@@ -37,6 +37,7 @@ func (k *Kernel) Log(text string, continues bool) {
 		k.open = append(k.open, termtext.EscapeLines(line)...)
 		if ends || len(k.open) > PageSize {
 			k.flushLine()
+			k.traceLine(line)
 		}
 	}
 	k.checkConsole()

@@ -38,6 +38,7 @@ type Kernel struct {
 
 	linker
 	console
+	consoleProbe
 	clock
 	scheduler
 	interrupts
@@ -84,6 +85,7 @@ func New(config Config) *Kernel {
 	k.M.Kernel().SetMasking(emulate.MaskTopByte)
 	k.M.Kernel().OnFault = k.populate
 	k.DeclareVariable("jiffies", 8)
+	k.defineConsoleProbe()
 	k.DeclareFrames("ret_from_fork", "dump_backtrace", "show_stack", "dump_stack_lvl", "dump_stack", "panic",
 		"__switch_to", "__schedule", "schedule", "handle_bad_stack", "panic_bad_stack")
 	k.DeclareFrames(idleFrames[:]...)

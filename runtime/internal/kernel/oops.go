@@ -100,6 +100,7 @@ func (k *Kernel) die(what string, esr uint64) {
 	k.AddTaint(TaintDie)
 	k.Printf(endTrace)
 	t := k.Current
+	t.Oopsed = true
 	k.dumped = k.inInterrupt || k.Config.PanicOnOops
 	switch {
 	case k.inInterrupt:

@@ -48,6 +48,8 @@ type Task struct {
 	PreemptOff, SoftIRQOff int
 	// Foreground keeps the run going for as long as the task lives.
 	Foreground bool
+	// Oopsed says that an oops ended the task.
+	Oopsed bool
 
 	regs    emulate.Registers
 	frames  []frame

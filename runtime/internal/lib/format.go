@@ -10,6 +10,8 @@ import (
 const (
 	// maxField bounds a width or a precision, as Linux bounds a precision.
 	maxField = 1<<15 - 1
+	// maxFormatted is where formatting stops: no kmalloc buffer is larger.
+	maxFormatted = 4 << 20
 	// maxErrno is the size of the range at the top of memory that holds error pointers.
 	maxErrno = 4095
 )
@@ -44,7 +46,7 @@ func (l *Library) FormatAfter(a kernel.Args, index, last int) string {
 func (l *Library) format(formatPtr uint64, next varargs) string {
 	defer l.enterVsnprintf().Leave()
 	var out strings.Builder
-	for rest := l.whole(formatPtr); rest != ""; {
+	for rest := l.whole(formatPtr); rest != "" && out.Len() < maxFormatted; {
 		plain, directive, found := strings.Cut(rest, "%")
 		if out.WriteString(plain); !found {
 			break

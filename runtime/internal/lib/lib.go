@@ -21,6 +21,7 @@ type Library struct {
 	mm         *mm.Manager
 	random     *rand.Rand
 	pointerKey uint64
+	nesting    int // of %pV
 }
 
 // Install gives a kernel its library.

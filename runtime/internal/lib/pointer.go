@@ -2,6 +2,8 @@ package lib
 
 import (
 	"fmt"
+	"net/netip"
+	"strconv"
 	"strings"
 )
 
@@ -54,10 +56,72 @@ func (l *Library) formatPointee(c conversion, kind string, ptr uint64) (string, 
 		return c.pad(join(6, "%02x", "")), true
 	case "I4":
 		return c.pad(join(4, "%d", ".")), true
+	case "I6", "I6c":
+		addr := netip.AddrFrom16([16]byte(l.bytes(ptr, 16)))
+		if kind == "I6" {
+			return c.pad(addr.StringExpanded()), true
+		}
+		return c.pad(addr.String()), true
+	case "U", "Ub":
+		b := l.bytes(ptr, 16)
+		return c.pad(fmt.Sprintf("%x-%x-%x-%x-%x", b[:4], b[4:6], b[6:8], b[8:10], b[10:])), true
+	case "b", "bl":
+		return formatBitmap(l.bytes(ptr, (c.width+7)/8), c.width, kind == "bl"), true
+	case "V":
+		return l.formatNested(ptr), true
 	case "a", "ad", "ap":
 		return c.pad(fmt.Sprintf("0x%016x", l.k.Load(ptr, 8))), true
 	}
 	return "", false
+}
+
+func (l *Library) bytes(ptr uint64, count int) []byte {
+	data := make([]byte, count)
+	for i := range data {
+		data[i] = l.get(ptr + uint64(i))
+	}
+	return data
+}
+
+// formatNested prints a struct va_format, which may lead back to itself.
+func (l *Library) formatNested(ptr uint64) string {
+	const maxNesting = 8
+	depth := l.nesting
+	if depth >= maxNesting {
+		return "(einval)"
+	}
+	l.nesting++
+	defer func() { l.nesting = depth }()
+	return l.format(l.k.Load(ptr, 8), l.listed(l.k.Load(ptr+8, 8)))
+}
+
+// formatBitmap prints bits as words ("1,0000000f") or as a list of ranges ("0-3,32").
+func formatBitmap(bitmap []byte, bits int, asList bool) string {
+	isSet := func(n int) bool { return n < bits && bitmap[n/8]>>(n%8)&1 != 0 }
+	var parts []string
+	for n := 0; asList && n < bits; n++ {
+		if !isSet(n) {
+			continue
+		}
+		part := strconv.Itoa(n)
+		if isSet(n + 1) {
+			for isSet(n + 1) {
+				n++
+			}
+			part += "-" + strconv.Itoa(n)
+		}
+		parts = append(parts, part)
+	}
+	for low := (bits - 1) &^ 31; !asList && low >= 0; low -= 32 {
+		var word uint32
+		for n := range 32 {
+			if isSet(low + n) {
+				word |= 1 << n
+			}
+		}
+		parts = append(parts, fmt.Sprintf("%0*x", (min(bits-low, 32)+3)/4, word))
+	}
+	return strings.Join(parts, ",")
 }
 
 func errnoName(errno uint64) string {

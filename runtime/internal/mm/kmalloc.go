@@ -135,6 +135,26 @@ func (m *Manager) kvmalloc(a kernel.Args) uint64 {
 	return m.vmalloc(size, flags)
 }
 
+// kvrealloc is krealloc where either size may be too much for kmalloc.
+func (m *Manager) kvrealloc(a kernel.Args) uint64 {
+	old, size, flags := a[0], a[1], a[2]
+	var room uint64
+	if area := m.areaAt(kernel.Canonical(old)); IsVmalloc(old) && area != nil {
+		room = area.Size
+	} else if size <= maxKmalloc {
+		return m.krealloc(a)
+	} else {
+		room = m.ksize(old)
+	}
+	ptr := m.kvmalloc(kernel.Args{size, flags})
+	if ptr != 0 {
+		m.k.Move(ptr, old, min(room, size))
+		m.k.Sanitizer.Copied(ptr, old, min(room, size))
+		m.Kvfree(old)
+	}
+	return ptr
+}
+
 func (m *Manager) defineKmalloc() {
 	k := m.k
 	k.DeclareFrames("__kmalloc_node_track_caller_noprof", "kfree", "free_large_kmalloc")
@@ -143,6 +163,7 @@ func (m *Manager) defineKmalloc() {
 	}
 	k.Define("krealloc_noprof", m.krealloc)
 	k.Define("__kvmalloc_node_noprof", m.kvmalloc)
+	k.Define("kvrealloc_noprof", m.kvrealloc)
 	k.Define("ksize", func(a kernel.Args) uint64 { return m.ksize(a[0]) })
 	k.Define("kmalloc_size_roundup", func(a kernel.Args) uint64 {
 		if a[0] == 0 || a[0] > maxKmalloc {

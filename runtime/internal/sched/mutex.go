@@ -33,6 +33,11 @@ func (s *Services) defineSleepingLocks() {
 			s.wakeAt(a[0])
 		})
 	}
+	s.void("downgrade_write", func(a kernel.Args) {
+		s.checkAtomic(a[0], 8)
+		s.setAtomic(a[0], 8, readerUnit)
+		s.wakeAt(a[0])
+	})
 
 	down := func(ptr uint64, timeout time.Duration) bool {
 		return s.waitAt(ptr, kernel.Uninterruptible, timeout, func() bool {

@@ -12,6 +12,7 @@ const (
 	// completionLock is the offset of the lock in struct completion.
 	completionLock = 8
 	completedAll   = 1<<32 - 1
+	waitQueueSize  = 24
 )
 
 // taskState converts TASK_RUNNING and its kin.
@@ -62,6 +63,15 @@ func (s *Services) defineSleeps() {
 		s.queueAt(a[0]).Remove(k.Current)
 		k.Current.State = kernel.Running
 	})
+	s.void("add_wait_queue", func(a kernel.Args) {
+		s.touchLock(a[0])
+		s.queueAt(a[0]).Add(k.Current)
+	})
+	s.void("remove_wait_queue", func(a kernel.Args) {
+		s.touchLock(a[0])
+		s.queueAt(a[0]).Remove(k.Current)
+	})
+	k.DeclareVariable("bit_wait_table", waitQueueSize)
 	s.void("__wake_up", func(a kernel.Args) {
 		s.touchLock(a[0])
 		s.wakeAt(a[0])

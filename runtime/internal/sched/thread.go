@@ -9,14 +9,16 @@ type thread struct {
 }
 
 // Run calls a guest's function in a new kernel thread, and waits for its end.
-func (s *Services) Run(name string, fn uint64) {
+// It returns false if an oops ended the thread.
+func (s *Services) Run(name string, fn, arg uint64) bool {
 	k := s.k
 	t := k.Spawn(name, func() {
 		k.Enter("kthread")
-		k.Call(fn, 0)
+		k.Call(fn, arg)
 	})
 	t.Foreground = true
 	k.Join(t, kernel.Idle)
+	return !t.Oopsed
 }
 
 func (s *Services) createThread(a kernel.Args) uint64 {
@@ -60,6 +62,7 @@ func (s *Services) defineThreads() {
 	k.DeclareFrames("kthread")
 	k.Define("kthread_create_on_node", s.createThread)
 	k.Define("kthread_stop", s.stopThread)
+	k.Define("kunit_try_catch_run", func(a kernel.Args) uint64 { return kernel.Bool(s.Run("kunit_try_catch", a[0], a[1])) })
 	k.Define("kthread_should_stop", func(kernel.Args) uint64 {
 		state := s.threads[k.Current]
 		return kernel.Bool(state != nil && state.stopping)

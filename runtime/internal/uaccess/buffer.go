@@ -37,3 +37,13 @@ func (l *Layer) mapBuffer(size uint64) uint64 {
 	k.M.SetUser(b.space)
 	return addr
 }
+
+// unmapBuffer is vm_munmap. The addresses are not given out again.
+func (l *Layer) unmapBuffer(addr, size uint64) uint64 {
+	b := &l.buffers
+	if addr%kernel.PageSize != 0 || size == 0 || addr-bufferStart >= b.used || size > b.used {
+		return kernel.EINVAL.Result()
+	}
+	b.space.Unmap(addr, size)
+	return 0
+}

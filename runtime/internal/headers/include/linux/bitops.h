@@ -1,4 +1,4 @@
-/* Bits, bit fields and bitmaps. */
+/* Bits and bit fields. */
 #pragma once
 #include <linux/atomic.h>
 
@@ -13,6 +13,11 @@
 #define GENMASK_ULL(high, low) ((u64)GENMASK(high, low))
 #define FIELD_GET(mask, word) ((typeof(mask))(((word) & (mask)) >> __builtin_ctzll(mask)))
 #define FIELD_PREP(mask, value) ((typeof(mask))(value) << __builtin_ctzll(mask) & (mask))
+#define FIELD_PREP_CONST FIELD_PREP
+#define FIELD_MAX(mask) FIELD_GET(mask, mask)
+#define FIELD_FIT(mask, value) ((value) <= FIELD_MAX(mask))
+#define BITS_TO_U32(n) (((n) + 31) / 32)
+#define BITS_TO_U64 BITS_TO_LONGS
 
 #define ffs(x) __builtin_ffs(x)
 static __always_inline int fls(unsigned int x) { return x ? 32 - __builtin_clz(x) : 0; }
@@ -20,16 +25,23 @@ static __always_inline int fls64(u64 x) { return x ? 64 - __builtin_clzll(x) : 0
 static __always_inline unsigned long __ffs(unsigned long x) { return __builtin_ctzl(x); }
 static __always_inline unsigned long __fls(unsigned long x) { return 63 - __builtin_clzl(x); }
 #define ffz(x) __ffs(~(x))
+#define __ffs64 __ffs
+#define fls_long fls64
 #define hweight8(x) __builtin_popcount((u8)(x))
 #define hweight16(x) __builtin_popcount((u16)(x))
 #define hweight32(x) __builtin_popcount(x)
 #define hweight64(x) __builtin_popcountll(x)
 #define hweight_long(x) __builtin_popcountl(x)
+static inline u8 rol8(u8 x, unsigned int n) { return __builtin_rotateleft8(x, n); }
+static inline u8 ror8(u8 x, unsigned int n) { return __builtin_rotateright8(x, n); }
+static inline u16 rol16(u16 x, unsigned int n) { return __builtin_rotateleft16(x, n); }
+static inline u16 ror16(u16 x, unsigned int n) { return __builtin_rotateright16(x, n); }
 static inline u32 rol32(u32 x, unsigned int n) { return __builtin_rotateleft32(x, n); }
 static inline u32 ror32(u32 x, unsigned int n) { return __builtin_rotateright32(x, n); }
 static inline u64 rol64(u64 x, unsigned int n) { return __builtin_rotateleft64(x, n); }
 static inline u64 ror64(u64 x, unsigned int n) { return __builtin_rotateright64(x, n); }
 static inline s32 sign_extend32(u32 x, int bit) { return (s32)(x << (31 - bit)) >> (31 - bit); }
+static inline s64 sign_extend64(u64 x, int bit) { return (s64)(x << (63 - bit)) >> (63 - bit); }
 
 static __always_inline bool test_bit(unsigned long n, const volatile unsigned long *map)
 {
@@ -52,10 +64,27 @@ static __always_inline bool test_bit(unsigned long n, const volatile unsigned lo
 __DEFINE_BITOP(set, "ldsetal", |)
 __DEFINE_BITOP(clear, "ldclral", & ~)
 __DEFINE_BITOP(change, "ldeoral", ^)
-#define test_and_set_bit_lock test_and_set_bit
 #define clear_bit_unlock clear_bit
-#define __clear_bit_unlock __clear_bit
+#define test_bit_acquire test_bit
+#define __assign_bit(n, map, value) ((value) ? __set_bit(n, map) : __clear_bit(n, map))
 #define assign_bit(n, map, value) ((value) ? set_bit(n, map) : clear_bit(n, map))
+
+static __always_inline bool test_and_set_bit_lock(unsigned long n, volatile unsigned long *map)
+{
+	u64 mask = BIT_MASK(n), old = 0;
+
+	kasan_check_write(map + BIT_WORD(n), sizeof(*map));
+	if (test_bit(n, map))
+		return true;
+	__lse_sized("ldsetal", map + BIT_WORD(n), mask, old);
+	return old & BIT_MASK(n);
+}
+
+static __always_inline void __clear_bit_unlock(unsigned long n, volatile unsigned long *map)
+{
+	kasan_check_write(map + BIT_WORD(n), sizeof(*map));
+	smp_store_release(map + BIT_WORD(n), map[BIT_WORD(n)] & ~BIT_MASK(n));
+}
 
 static __always_inline bool xor_unlock_is_negative_byte(unsigned long mask, volatile unsigned long *word)
 {
@@ -74,34 +103,13 @@ static inline unsigned long __find_next(const unsigned long *map, unsigned long 
 #define find_first_zero_bit(map, size) find_next_zero_bit(map, size, 0)
 #define for_each_set_bit(n, map, size) for ((n) = 0; ((n) = find_next_bit(map, size, n)) < (size); (n)++)
 #define for_each_clear_bit(n, map, size) for ((n) = 0; ((n) = find_next_zero_bit(map, size, n)) < (size); (n)++)
+#define for_each_set_bit_from(n, map, size) for (; ((n) = find_next_bit(map, size, n)) < (size); (n)++)
+#define for_each_clear_bit_from(n, map, size) for (; ((n) = find_next_zero_bit(map, size, n)) < (size); (n)++)
 
-#define bitmap_size(bits) (BITS_TO_LONGS(bits) * sizeof(long))
-#define bitmap_zero(map, bits) ((void)__builtin_memset(map, 0, bitmap_size(bits)))
-#define bitmap_fill(map, bits) ((void)__builtin_memset(map, 0xff, bitmap_size(bits)))
-#define bitmap_copy(to, from, bits) ((void)__builtin_memcpy(to, from, bitmap_size(bits)))
-#define bitmap_empty(map, bits) (find_first_bit(map, bits) == (bits))
-#define bitmap_full(map, bits) (find_first_zero_bit(map, bits) == (bits))
-#define bitmap_alloc(bits, flags) ((unsigned long *)kmalloc(bitmap_size(bits), flags))
-#define bitmap_zalloc(bits, flags) bitmap_alloc(bits, (flags) | __GFP_ZERO)
-#define bitmap_free(map) kfree(map)
-
-static inline void bitmap_set(unsigned long *map, unsigned int start, unsigned int count)
+static inline unsigned long find_last_bit(const unsigned long *map, unsigned long size)
 {
-	while (count--)
-		__set_bit(start++, map);
-}
-
-static inline void bitmap_clear(unsigned long *map, unsigned int start, unsigned int count)
-{
-	while (count--)
-		__clear_bit(start++, map);
-}
-
-static inline unsigned int bitmap_weight(const unsigned long *map, unsigned int bits)
-{
-	unsigned int weight = 0;
-
-	while (bits--)
-		weight += test_bit(bits, map);
-	return weight;
+	for (unsigned long n = size; n--;)
+		if (test_bit(n, map))
+			return n;
+	return size;
 }

@@ -29,3 +29,9 @@ __printf(1, 2) void __warn_printk(const char *format, ...);
 #define WARN_ON_ONCE(test) __WARN_IF(test, __BUG_FLAGS(BUGFLAG_WARNING | BUGFLAG_ONCE))
 #define WARN(test, ...) __WARN_IF(test, __WARN_printf(__VA_ARGS__))
 #define WARN_ONCE(test, ...) __WARN_IF(test, __once(__WARN_printf(__VA_ARGS__)))
+#define WARN_RATELIMIT WARN
+
+/* As in Linux without CONFIG_DEBUG_VM. */
+#define VM_BUG_ON(test) BUILD_BUG_ON_INVALID(test)
+#define VM_WARN_ON VM_BUG_ON
+#define VM_WARN_ON_ONCE VM_BUG_ON

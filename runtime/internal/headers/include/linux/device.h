@@ -25,6 +25,15 @@ static inline void dev_set_drvdata(struct device *dev, void *data) { dev->driver
 #define dev_dbg(...) ((void)(IS_ENABLED(DEBUG) && dev_printk(KERN_DEBUG, __VA_ARGS__)))
 #define dev_err_ratelimited dev_err
 #define dev_warn_ratelimited dev_warn
+#define dev_info_ratelimited dev_info
+#define dev_dbg_ratelimited dev_dbg
+#define dev_vdbg dev_dbg
+#define dev_err_once(...) __once(dev_err(__VA_ARGS__))
+#define dev_warn_once(...) __once(dev_warn(__VA_ARGS__))
+#define dev_info_once(...) __once(dev_info(__VA_ARGS__))
+#define dev_WARN(dev, format, ...) WARN(1, "%s: " format, dev_name(dev), ##__VA_ARGS__)
+#define dev_get_platdata(dev) ((dev)->platform_data)
+#define dev_to_node(dev) NUMA_NO_NODE
 #define dev_err_probe(dev, error, ...) (dev_err(dev, __VA_ARGS__), (error))
 
 struct __devres { struct hlist_node link; void (*release)(void *data); void *data; };
@@ -80,6 +89,9 @@ static inline void *__devm_own(struct device *dev, void *ptr)
 #define devm_kstrdup(dev, ...) ((char *)__devm_own(dev, kstrdup(__VA_ARGS__)))
 #define devm_kasprintf(dev, ...) ((char *)__devm_own(dev, kasprintf(__VA_ARGS__)))
 #define devm_kfree(dev, ptr) __devres_release(dev, ptr, false)
+#define devm_bitmap_zalloc(dev, ...) ((unsigned long *)__devm_own(dev, bitmap_zalloc(__VA_ARGS__)))
+#define devm_mutex_init(dev, lock) (mutex_init(lock), 0)
+#define of_match_ptr(table) (table)
 
 struct of_device_id { char compatible[128]; const void *data; };
 struct platform_device { const char *name; int id; struct device dev; };

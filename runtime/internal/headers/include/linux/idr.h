@@ -117,6 +117,7 @@ static inline void *__xa_next(struct xarray *xa, unsigned long *index)
 	return slot->entry;
 }
 #define xa_for_each(xa, index, entry) for (index = 0; (entry = __xa_next(xa, &index)); index++)
+#define xa_for_each_start(xa, index, entry, start) for (index = (start); (entry = __xa_next(xa, &index)); index++)
 
 static inline void xa_destroy(struct xarray *xa)
 {
@@ -161,6 +162,17 @@ static inline int idr_alloc_cyclic(struct idr *idr, void *entry, int start, int 
 	return id;
 }
 
+static inline int idr_for_each(struct idr *idr, int (*fn)(int id, void *entry, void *data), void *data)
+{
+	void *entry;
+	int id, result = 0;
+
+	idr_for_each_entry(idr, entry, id)
+		if ((result = fn(id, entry, data)))
+			break;
+	return result;
+}
+
 struct ida { struct xarray xa; };
 #define DEFINE_IDA(name) struct ida name = {}
 #define ida_init(ida) xa_init(&(ida)->xa)
@@ -169,6 +181,7 @@ struct ida { struct xarray xa; };
 #define ida_alloc_min(ida, low, flags) ida_alloc_range(ida, low, INT_MAX, flags)
 #define ida_alloc_max(ida, high, flags) ida_alloc_range(ida, 0, high, flags)
 #define ida_destroy(ida) xa_destroy(&(ida)->xa)
+#define ida_is_empty(ida) xa_empty(&(ida)->xa)
 
 static inline void ida_free(struct ida *ida, unsigned int id)
 {

@@ -2,7 +2,7 @@
 #pragma once
 #include <linux/kernel.h>
 
-#define HZ 250
+#define HZ CONFIG_HZ
 #define MSEC_PER_SEC 1000L
 #define USEC_PER_MSEC 1000L
 #define NSEC_PER_USEC 1000L
@@ -18,12 +18,22 @@ extern volatile unsigned long jiffies;
 #define jiffies_to_msecs(j) ((unsigned int)((j) * (MSEC_PER_SEC / HZ)))
 #define jiffies_to_usecs(j) ((unsigned int)((j) * (USEC_PER_SEC / HZ)))
 #define round_jiffies(j) (j)
+#define round_jiffies_relative(j) (j)
+#define round_jiffies_up(j) (j)
+#define nsecs_to_jiffies(ns) ((unsigned long)(ns) / (NSEC_PER_SEC / HZ))
+#define jiffies_to_nsecs(j) ((u64)(j) * (NSEC_PER_SEC / HZ))
+#define MAX_JIFFY_OFFSET ((LONG_MAX >> 1) - 1)
 #define time_after(a, b) ((long)((b) - (a)) < 0)
 #define time_after_eq(a, b) ((long)((a) - (b)) >= 0)
 #define time_before(a, b) time_after(b, a)
 #define time_before_eq(a, b) time_after_eq(b, a)
 #define time_is_before_jiffies(j) time_after(jiffies, j)
 #define time_is_after_jiffies(j) time_before(jiffies, j)
+#define time_is_before_eq_jiffies(j) time_after_eq(jiffies, j)
+#define time_is_after_eq_jiffies(j) time_before_eq(jiffies, j)
+#define time_in_range(j, first, last) (time_after_eq(j, first) && time_before_eq(j, last))
+#define time_after64 time_after
+#define time_before64 time_before
 
 ktime_t ktime_get(void);
 #define ktime_get_real ktime_get
@@ -49,6 +59,19 @@ ktime_t ktime_get(void);
 #define ktime_before(a, b) ((a) < (b))
 #define ktime_us_delta(later, earlier) ktime_to_us((later) - (earlier))
 #define ktime_ms_delta(later, earlier) ktime_to_ms((later) - (earlier))
+#define ktime_add_us(t, us) ((t) + us_to_ktime(us))
+#define ktime_sub_ns(t, ns) ((t) - (ns))
+#define ktime_get_raw ktime_get
+#define ktime_get_boottime_ns ktime_get_ns
+#define ktime_get_mono_fast_ns ktime_get_ns
+#define KTIME_MAX S64_MAX
+static inline int ktime_compare(ktime_t a, ktime_t b) { return (a > b) - (a < b); }
+
+struct timespec64 { time64_t tv_sec; long tv_nsec; };
+static inline struct timespec64 ktime_to_timespec64(ktime_t t) { return (struct timespec64){ t / NSEC_PER_SEC, t % NSEC_PER_SEC }; }
+static inline s64 timespec64_to_ns(const struct timespec64 *t) { return ktime_set(t->tv_sec, t->tv_nsec); }
+static inline void ktime_get_ts64(struct timespec64 *now) { *now = ktime_to_timespec64(ktime_get()); }
+#define ktime_get_real_ts64 ktime_get_ts64
 
 void __ndelay(unsigned long ns);
 void msleep(unsigned int ms);

@@ -40,8 +40,6 @@ static inline void kasan_force_async_fault(void) {}
 #endif
 
 #ifdef __SANITIZE_ADDRESS__
-bool __kasan_check_read(const volatile void *ptr, size_t size);
-bool __kasan_check_write(const volatile void *ptr, size_t size);
 #define kasan_check_read __kasan_check_read
 #define kasan_check_write __kasan_check_write
 #else

@@ -1,4 +1,4 @@
-/* Doubly linked lists: circular ones, and those with a one-pointer head. */
+/* Circular doubly linked lists. */
 #pragma once
 #include <linux/kernel.h>
 
@@ -67,6 +67,41 @@ static inline void list_splice_tail(struct list_head *list, struct list_head *he
 static inline void list_splice_init(struct list_head *list, struct list_head *head) { list_splice(list, head); INIT_LIST_HEAD(list); }
 static inline void list_splice_tail_init(struct list_head *list, struct list_head *head) { list_splice_tail(list, head); INIT_LIST_HEAD(list); }
 
+static inline void list_del_init_careful(struct list_head *entry) { list_del_init(entry); }
+static inline void list_rotate_left(struct list_head *head) { if (!list_empty(head)) list_move_tail(head->next, head); }
+static inline void list_rotate_to_front(struct list_head *entry, struct list_head *head) { list_move_tail(head, entry); }
+
+static inline void list_swap(struct list_head *a, struct list_head *b)
+{
+	struct list_head *before = b->prev;
+
+	list_del(b);
+	list_replace(a, b);
+	list_add(a, before == a ? b : before);
+}
+
+static inline void list_bulk_move_tail(struct list_head *head, struct list_head *first, struct list_head *last)
+{
+	__list_del(first->prev, last->next);
+	first->prev = head->prev;
+	first->prev->next = first;
+	last->next = head;
+	head->prev = last;
+}
+
+/* Moves the entries that come before the given one to an empty list. */
+static inline void list_cut_before(struct list_head *list, struct list_head *head, struct list_head *entry)
+{
+	INIT_LIST_HEAD(list);
+	if (head->next != entry)
+		list_bulk_move_tail(list, head->next, entry->prev);
+}
+
+static inline void list_cut_position(struct list_head *list, struct list_head *head, struct list_head *entry)
+{
+	list_cut_before(list, head, entry->next);
+}
+
 #define list_entry(ptr, type, member) container_of(ptr, type, member)
 #define list_first_entry(head, type, member) list_entry((head)->next, type, member)
 #define list_last_entry(head, type, member) list_entry((head)->prev, type, member)
@@ -74,10 +109,16 @@ static inline void list_splice_tail_init(struct list_head *list, struct list_hea
 #define list_next_entry(pos, member) list_entry((pos)->member.next, typeof(*(pos)), member)
 #define list_prev_entry(pos, member) list_entry((pos)->member.prev, typeof(*(pos)), member)
 #define list_entry_is_head(pos, head, member) (&(pos)->member == (head))
+#define list_prepare_entry(pos, head, member) ((pos) ?: list_entry(head, typeof(*pos), member))
+#define list_safe_reset_next(pos, n, member) n = list_next_entry(pos, member)
+#define list_next_entry_circular(pos, head, member) \
+	(list_is_last(&(pos)->member, head) ? list_first_entry(head, typeof(*(pos)), member) : list_next_entry(pos, member))
 
 #define list_for_each(pos, head) for (pos = (head)->next; pos != (head); pos = pos->next)
 #define list_for_each_prev(pos, head) for (pos = (head)->prev; pos != (head); pos = pos->prev)
 #define list_for_each_safe(pos, n, head) for (pos = (head)->next; n = pos->next, pos != (head); pos = n)
+#define list_for_each_prev_safe(pos, n, head) for (pos = (head)->prev; n = pos->prev, pos != (head); pos = n)
+#define list_for_each_continue(pos, head) for (pos = pos->next; pos != (head); pos = pos->next)
 
 #define __list_walk(pos, start, head, member, way) \
 	for (pos = list_entry(start, typeof(*pos), member); !list_entry_is_head(pos, head, member); \
@@ -91,6 +132,10 @@ static inline void list_splice_tail_init(struct list_head *list, struct list_hea
 #define list_for_each_entry_from(pos, head, member) __list_walk(pos, &pos->member, head, member, next)
 #define list_for_each_entry_safe(pos, n, head, member) __list_walk_safe(pos, n, (head)->next, head, member, next)
 #define list_for_each_entry_safe_reverse(pos, n, head, member) __list_walk_safe(pos, n, (head)->prev, head, member, prev)
+#define list_for_each_entry_continue_reverse(pos, head, member) __list_walk(pos, pos->member.prev, head, member, prev)
+#define list_for_each_entry_from_reverse(pos, head, member) __list_walk(pos, &pos->member, head, member, prev)
+#define list_for_each_entry_safe_continue(pos, n, head, member) __list_walk_safe(pos, n, pos->member.next, head, member, next)
+#define list_for_each_entry_safe_from(pos, n, head, member) __list_walk_safe(pos, n, &pos->member, head, member, next)
 
 static inline size_t list_count_nodes(struct list_head *head)
 {
@@ -102,61 +147,4 @@ static inline size_t list_count_nodes(struct list_head *head)
 	return count;
 }
 
-#define HLIST_HEAD_INIT { NULL }
-#define HLIST_HEAD(name) struct hlist_head name = HLIST_HEAD_INIT
-#define INIT_HLIST_HEAD(head) ((head)->first = NULL)
-
-static inline void INIT_HLIST_NODE(struct hlist_node *node) { node->next = NULL; node->pprev = NULL; }
-static inline int hlist_unhashed(const struct hlist_node *node) { return !node->pprev; }
-static inline int hlist_empty(const struct hlist_head *head) { return !READ_ONCE(head->first); }
-
-/* Puts a node where *link points. */
-static inline void __hlist_add(struct hlist_node *node, struct hlist_node **link)
-{
-	struct hlist_node *after = *link;
-
-	WRITE_ONCE(node->next, after);
-	if (after)
-		WRITE_ONCE(after->pprev, &node->next);
-	WRITE_ONCE(*link, node);
-	WRITE_ONCE(node->pprev, link);
-}
-
-static inline void __hlist_del(struct hlist_node *node)
-{
-	struct hlist_node *after = node->next, **link = node->pprev;
-
-	WRITE_ONCE(*link, after);
-	if (after)
-		WRITE_ONCE(after->pprev, link);
-}
-
-static inline void hlist_add_head(struct hlist_node *node, struct hlist_head *head) { __hlist_add(node, &head->first); }
-static inline void hlist_add_before(struct hlist_node *node, struct hlist_node *after) { __hlist_add(node, after->pprev); }
-static inline void hlist_add_behind(struct hlist_node *node, struct hlist_node *before) { __hlist_add(node, &before->next); }
-
-static inline void hlist_del(struct hlist_node *node)
-{
-	__hlist_del(node);
-	node->next = LIST_POISON1;
-	node->pprev = LIST_POISON2;
-}
-
-static inline void hlist_del_init(struct hlist_node *node)
-{
-	if (hlist_unhashed(node))
-		return;
-	__hlist_del(node);
-	INIT_HLIST_NODE(node);
-}
-
-#define hlist_entry(ptr, type, member) container_of(ptr, type, member)
-#define hlist_entry_safe(ptr, type, member) ({ struct hlist_node *__node = (ptr); __node ? hlist_entry(__node, type, member) : NULL; })
-#define hlist_for_each(pos, head) for (pos = (head)->first; pos; pos = pos->next)
-#define hlist_for_each_safe(pos, n, head) for (pos = (head)->first; pos && (n = pos->next, 1); pos = n)
-#define hlist_for_each_entry(pos, head, member) \
-	for (pos = hlist_entry_safe((head)->first, typeof(*pos), member); pos; \
-	     pos = hlist_entry_safe(pos->member.next, typeof(*pos), member))
-#define hlist_for_each_entry_safe(pos, n, head, member) \
-	for (pos = hlist_entry_safe((head)->first, typeof(*pos), member); pos && (n = pos->member.next, 1); \
-	     pos = hlist_entry_safe(n, typeof(*pos), member))
+#include <linux/hlist.h>

@@ -15,6 +15,11 @@
 #define device_initcall(fn) __initcall_at(6, fn)
 #define late_initcall(fn) __initcall_at(7, fn)
 #define module_init(fn) device_initcall(fn)
+#define __initcall device_initcall
+#define pure_initcall early_initcall
+#define subsys_initcall_sync subsys_initcall
+#define late_initcall_sync late_initcall
+#define __exit_p(fn) fn
 #define module_exit(fn) static void (*const __UNIQUE_ID(exitcall))(void) __used __section(".exitcall") = fn;
 
 struct module;
@@ -32,14 +37,23 @@ struct module;
 #define MODULE_LICENSE(text) MODULE_INFO(license, text)
 #define MODULE_PARM_DESC(name, text) MODULE_INFO(parm, text)
 #define MODULE_VERSION(text) MODULE_INFO(version, text)
+#define MODULE_FIRMWARE(text) MODULE_INFO(firmware, text)
+#define MODULE_SOFTDEP(text) MODULE_INFO(softdep, text)
+#define __MODULE_STRING __stringify
 
 /* A parameter keeps its default, but the compiler must not know that. */
 #define module_param_named(name, var, type, mode) static void *const __param_##name __used = &(var)
 #define module_param(name, type, mode) module_param_named(name, name, type, mode)
 #define module_param_array(name, type, count, mode) module_param(name, type, mode)
 #define module_param_string(name, var, size, mode) module_param_named(name, var, string, mode)
+#define module_param_unsafe module_param
+#define module_param_array_named(name, var, type, count, mode) module_param_named(name, var, type, mode)
+
 #define S_IRUSR 0400
 #define S_IWUSR 0200
 #define S_IRGRP 0040
 #define S_IROTH 0004
 #define S_IRUGO 0444
+#define S_IWGRP 0020
+#define S_IWOTH 0002
+#define S_IWUGO 0222

@@ -1,4 +1,4 @@
-/* Locks that sleep. No signal reaches a kernel thread, so every wait runs to its end. */
+/* Locks that sleep. No signal ends a wait for one. */
 #pragma once
 #include <linux/spinlock.h>
 
@@ -24,16 +24,15 @@ void up_read(struct rw_semaphore *sem);
 void down_write(struct rw_semaphore *sem);
 int down_write_trylock(struct rw_semaphore *sem);
 void up_write(struct rw_semaphore *sem);
-
-struct semaphore { spinlock_t lock; unsigned int count; long unused[2]; };
-#define DEFINE_SEMAPHORE(name, n) struct semaphore name = { .count = (n) }
-#define sema_init(sem, n) ((void)(*(sem) = (struct semaphore){ .count = (n) }))
-void down(struct semaphore *sem);
-int down_trylock(struct semaphore *sem);
-void up(struct semaphore *sem);
-static inline int down_interruptible(struct semaphore *sem) { down(sem); return 0; }
-#define down_killable down_interruptible
+static inline int down_read_killable(struct rw_semaphore *sem) { down_read(sem); return 0; }
+static inline int down_write_killable(struct rw_semaphore *sem) { down_write(sem); return 0; }
+#define down_read_interruptible down_read_killable
+#define __RWSEM_INITIALIZER(name) {}
+#define rwsem_is_locked(sem) (READ_ONCE((sem)->count) != 0)
+void downgrade_write(struct rw_semaphore *sem);
 
 DEFINE_GUARD(mutex, struct mutex *, mutex_lock(_T), mutex_unlock(_T))
+DEFINE_GUARD_COND(mutex, _try, mutex_trylock(_T))
+DEFINE_GUARD_COND(mutex, _intr, !mutex_lock_interruptible(_T))
 DEFINE_GUARD(rwsem_read, struct rw_semaphore *, down_read(_T), up_read(_T))
 DEFINE_GUARD(rwsem_write, struct rw_semaphore *, down_write(_T), up_write(_T))

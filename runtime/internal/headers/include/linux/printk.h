@@ -18,6 +18,9 @@ int vprintk(const char *format, va_list args);
 __printf(1, 2) __noreturn void panic(const char *format, ...);
 void dump_stack(void);
 
+/* What %pV prints. */
+struct va_format { const char *fmt; va_list *va; };
+
 #ifndef pr_fmt
 #define pr_fmt(format) format
 #endif
@@ -44,7 +47,19 @@ void dump_stack(void);
 #define pr_err_once(...) __once(pr_err(__VA_ARGS__))
 #define pr_warn_once(...) __once(pr_warn(__VA_ARGS__))
 #define pr_info_once(...) __once(pr_info(__VA_ARGS__))
+#define pr_notice_once(...) __once(pr_notice(__VA_ARGS__))
+#define pr_debug_once(...) __once(pr_debug(__VA_ARGS__))
+#define DO_ONCE_LITE(fn, ...) __once(fn(__VA_ARGS__))
+
+/* Nothing is held back: the console has a budget of its own. */
+struct ratelimit_state { int interval, burst; };
+#define DEFAULT_RATELIMIT_INTERVAL (5 * CONFIG_HZ)
+#define DEFAULT_RATELIMIT_BURST 10
+#define DEFINE_RATELIMIT_STATE(name, interval, burst) struct ratelimit_state name = { interval, burst }
+#define __ratelimit(state) ((void)(state), 1)
 #define printk_ratelimit() 1
+#define printk_deferred printk
+#define pr_notice_ratelimited pr_notice
 #define printk_ratelimited printk
 #define pr_err_ratelimited pr_err
 #define pr_warn_ratelimited pr_warn
@@ -54,7 +69,8 @@ void dump_stack(void);
 enum { DUMP_PREFIX_NONE, DUMP_PREFIX_ADDRESS, DUMP_PREFIX_OFFSET };
 void print_hex_dump(const char *level, const char *prefix, int prefix_type, int rowsize, int groupsize,
 		    const void *buf, size_t len, bool ascii);
-#define print_hex_dump_bytes(prefix, type, buf, len) print_hex_dump(KERN_DEBUG, prefix, type, 16, 1, buf, len, true)
+#define print_hex_dump_debug(...) do { if (IS_ENABLED(DEBUG)) print_hex_dump(KERN_DEBUG, __VA_ARGS__); } while (0)
+#define print_hex_dump_bytes(prefix, type, buf, len) print_hex_dump_debug(prefix, type, 16, 1, buf, len, true)
 
 __printf(2, 3) int sprintf(char *buf, const char *format, ...);
 __printf(3, 4) int snprintf(char *buf, size_t size, const char *format, ...);

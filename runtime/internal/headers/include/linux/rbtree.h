@@ -136,3 +136,31 @@ static inline struct rb_node *rb_next_postorder(const struct rb_node *node)
 #define rbtree_postorder_for_each_entry_safe(pos, n, root, member) \
 	for (pos = rb_entry_safe(rb_first_postorder(root), typeof(*pos), member); \
 	     pos && (n = rb_entry_safe(rb_next_postorder(&pos->member), typeof(*pos), member), 1); pos = n)
+
+static inline void rb_replace_node(struct rb_node *old, struct rb_node *node, struct rb_root *root)
+{
+	*__rb_link_to(old, root) = node;
+	*node = *old;
+	if (node->rb_left)
+		node->rb_left->parent = node;
+	if (node->rb_right)
+		node->rb_right->parent = node;
+}
+
+struct rb_root_cached { struct rb_root rb_root; struct rb_node *rb_leftmost; };
+#define RB_ROOT_CACHED ((struct rb_root_cached){})
+#define rb_first_cached(root) ((root)->rb_leftmost)
+
+static inline void rb_insert_color_cached(struct rb_node *node, struct rb_root_cached *root, bool leftmost)
+{
+	if (leftmost)
+		root->rb_leftmost = node;
+	rb_insert_color(node, &root->rb_root);
+}
+
+static inline void rb_erase_cached(struct rb_node *node, struct rb_root_cached *root)
+{
+	if (root->rb_leftmost == node)
+		root->rb_leftmost = rb_next(node);
+	rb_erase(node, &root->rb_root);
+}

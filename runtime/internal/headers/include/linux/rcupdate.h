@@ -14,6 +14,12 @@ static __always_inline void rcu_read_unlock(void) { __rcu_read_unlock(); }
 #define rcu_read_lock_bh rcu_read_lock
 #define rcu_read_unlock_bh rcu_read_unlock
 #define rcu_read_lock_held() 1
+#define rcu_read_lock_sched rcu_read_lock
+#define rcu_read_unlock_sched rcu_read_unlock
+#define call_rcu_hurry call_rcu
+#define init_rcu_head(head) ((void)(head))
+#define destroy_rcu_head(head) ((void)(head))
+#define RCU_LOCKDEP_WARN(test, message) ((void)0)
 #define synchronize_rcu_expedited synchronize_rcu
 #define kfree_rcu(ptr, member) do { __auto_type __object = (ptr); if (__object) kvfree_call_rcu(&__object->member, __object); } while (0)
 #define kvfree_rcu kfree_rcu
@@ -22,6 +28,12 @@ static __always_inline void rcu_read_unlock(void) { __rcu_read_unlock(); }
 #define rcu_dereference(p) ((typeof(*(p)) *)READ_ONCE(p))
 #define rcu_dereference_raw rcu_dereference
 #define rcu_dereference_bh rcu_dereference
+#define rcu_dereference_sched rcu_dereference
+#define unrcu_pointer(p) (p)
+#define RCU_INITIALIZER(p) (p)
+#define list_next_rcu(entry) ((entry)->next)
+#define hlist_first_rcu(head) ((head)->first)
+#define hlist_next_rcu(node) ((node)->next)
 #define rcu_access_pointer rcu_dereference
 #define rcu_dereference_check(p, held) rcu_dereference(p)
 #define rcu_dereference_protected(p, held) (p)
@@ -50,6 +62,25 @@ static inline void list_replace_rcu(struct list_head *old, struct list_head *ent
 static inline void hlist_add_head_rcu(struct hlist_node *node, struct hlist_head *head) { barrier(); hlist_add_head(node, head); }
 static inline void hlist_del_rcu(struct hlist_node *node) { __hlist_del(node); WRITE_ONCE(node->pprev, LIST_POISON2); }
 
+static inline void hlist_add_before_rcu(struct hlist_node *node, struct hlist_node *after) { barrier(); hlist_add_before(node, after); }
+static inline void hlist_add_behind_rcu(struct hlist_node *node, struct hlist_node *before) { barrier(); hlist_add_behind(node, before); }
+
+static inline void hlist_add_tail_rcu(struct hlist_node *node, struct hlist_head *head)
+{
+	struct hlist_node **link = &head->first;
+
+	while (*link)
+		link = &(*link)->next;
+	barrier();
+	__hlist_add(node, link);
+}
+
+static inline void hlist_replace_rcu(struct hlist_node *old, struct hlist_node *node)
+{
+	hlist_add_behind_rcu(node, old);
+	hlist_del_rcu(old);
+}
+
 static inline void hlist_del_init_rcu(struct hlist_node *node)
 {
 	if (hlist_unhashed(node))
@@ -64,6 +95,8 @@ static inline void hlist_del_init_rcu(struct hlist_node *node)
 #define list_for_each_entry_rcu(pos, head, member, ...) \
 	for (pos = list_entry_rcu((head)->next, typeof(*pos), member); &pos->member != (head); \
 	     pos = list_entry_rcu(pos->member.next, typeof(*pos), member))
+#define list_for_each_entry_continue_rcu(pos, head, member) \
+	while (pos = list_entry_rcu(pos->member.next, typeof(*pos), member), &pos->member != (head))
 #define hlist_for_each_entry_rcu(pos, head, member, ...) \
 	for (pos = hlist_entry_safe(READ_ONCE((head)->first), typeof(*pos), member); pos; \
 	     pos = hlist_entry_safe(READ_ONCE(pos->member.next), typeof(*pos), member))

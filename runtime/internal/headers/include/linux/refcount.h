@@ -1,10 +1,11 @@
 /* Reference counts that warn, and stick, where a plain counter would wrap. */
 #pragma once
-#include <linux/kernel.h>
+#include <linux/mutex.h>
 
 typedef struct refcount_struct { atomic_t refs; } refcount_t;
 #define REFCOUNT_INIT(n) { ATOMIC_INIT(n) }
 #define REFCOUNT_SATURATED (INT_MIN / 2)
+#define REFCOUNT_MAX INT_MAX
 
 enum refcount_saturation_type { REFCOUNT_ADD_OVF, REFCOUNT_ADD_UAF, REFCOUNT_SUB_UAF, REFCOUNT_DEC_LEAK };
 void refcount_warn_saturate(refcount_t *r, enum refcount_saturation_type type);
@@ -51,6 +52,20 @@ static inline bool refcount_inc_not_zero(refcount_t *r) { return refcount_add_no
 static inline bool refcount_dec_and_test(refcount_t *r) { return refcount_sub_and_test(1, r); }
 static inline bool refcount_dec_if_one(refcount_t *r) { return atomic_cmpxchg(&r->refs, 1, 0) == 1; }
 
+static inline bool refcount_dec_not_one(refcount_t *r) { return atomic_add_unless(&r->refs, -1, 1); }
+
+/* Drops a reference. If it was the last, returns true with the lock held. */
+#define __DEFINE_DEC_AND_LOCK(name, type, kind) \
+	static inline bool name(refcount_t *r, type *lock) \
+	{ \
+		if (refcount_dec_not_one(r)) \
+			return false; \
+		kind##_lock(lock); \
+		return refcount_dec_and_test(r) || (kind##_unlock(lock), false); \
+	}
+__DEFINE_DEC_AND_LOCK(refcount_dec_and_lock, spinlock_t, spin)
+__DEFINE_DEC_AND_LOCK(refcount_dec_and_mutex_lock, struct mutex, mutex)
+
 struct kref { refcount_t refcount; };
 #define KREF_INIT(n) { REFCOUNT_INIT(n) }
 
@@ -66,3 +81,6 @@ static inline int kref_put(struct kref *kref, void (*release)(struct kref *kref)
 	release(kref);
 	return 1;
 }
+
+#define kref_put_lock(kref, release, lock) (refcount_dec_and_lock(&(kref)->refcount, lock) && ((release)(kref), 1))
+#define kref_put_mutex(kref, release, lock) (refcount_dec_and_mutex_lock(&(kref)->refcount, lock) && ((release)(kref), 1))

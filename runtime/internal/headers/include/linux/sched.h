@@ -4,6 +4,7 @@
 #include <linux/mutex.h>
 #include <linux/rcupdate.h>
 #include <linux/refcount.h>
+#include <linux/seqlock.h>
 
 #define TASK_RUNNING 0
 #define TASK_INTERRUPTIBLE 0x1
@@ -29,12 +30,14 @@ static __always_inline struct task_struct *get_current(void)
 #define current get_current()
 #define task_pid_nr(task) ((task)->pid)
 #define task_tgid_nr(task) ((task)->tgid)
+#define task_pid_vnr task_pid_nr
+#define get_task_comm(buf, task) (strscpy(buf, (task)->comm), (buf))
 int signal_pending(struct task_struct *task);
 int fatal_signal_pending(struct task_struct *task);
 
 void schedule(void);
 long schedule_timeout(long timeout);
-void cond_resched(void);
+int cond_resched(void);
 void set_current_state(unsigned int state);
 int wake_up_process(struct task_struct *task);
 struct task_struct *get_task_struct(struct task_struct *task);
@@ -44,6 +47,11 @@ void put_task_struct(struct task_struct *task);
 #define need_resched() false
 #define try_to_freeze() false
 #define set_freezable() ((void)0)
+#define io_schedule schedule
+#define set_user_nice(task, nice) ((void)(task))
+#define sched_set_fifo(task) ((void)(task))
+#define schedule_timeout_killable(timeout) (set_current_state(TASK_KILLABLE), schedule_timeout(timeout))
+#define schedule_timeout_idle(timeout) (set_current_state(TASK_IDLE), schedule_timeout(timeout))
 #define schedule_timeout_interruptible(timeout) (set_current_state(TASK_INTERRUPTIBLE), schedule_timeout(timeout))
 #define schedule_timeout_uninterruptible(timeout) (set_current_state(TASK_UNINTERRUPTIBLE), schedule_timeout(timeout))
 
@@ -52,6 +60,9 @@ int kthread_stop(struct task_struct *task);
 bool kthread_should_stop(void);
 __noreturn void kthread_exit(long result);
 #define kthread_create(fn, data, ...) kthread_create_on_node(fn, data, NUMA_NO_NODE, __VA_ARGS__)
+#define kthread_create_on_cpu(fn, data, cpu, name) kthread_create(fn, data, name, cpu)
+#define kthread_run_on_cpu(fn, data, cpu, name) kthread_run(fn, data, name, cpu)
+#define kthread_stop_put(task) ({ int __result = kthread_stop(task); put_task_struct(task); __result; })
 #define kthread_bind(task, cpu) ((void)(task))
 #define kthread_complete_and_exit(done, result) do { complete(done); kthread_exit(result); } while (0)
 #define kthread_run(fn, data, ...) ({ \

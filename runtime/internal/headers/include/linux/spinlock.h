@@ -15,6 +15,9 @@ int preempt_count(void);
 #define in_hardirq() 0
 #define migrate_disable() barrier()
 #define migrate_enable() barrier()
+#define in_nmi() 0
+#define in_irq in_hardirq
+#define preemptible() (!in_atomic() && !irqs_disabled())
 
 #define local_irq_disable() asm volatile("msr daifset, #2" ::: "memory")
 #define local_irq_enable() asm volatile("msr daifclr, #2" ::: "memory")
@@ -28,6 +31,8 @@ typedef struct { u32 word, unused; } rwlock_t;
 #define __SPIN_LOCK_UNLOCKED(name) ((spinlock_t){})
 #define DEFINE_SPINLOCK(name) spinlock_t name = {}
 #define DEFINE_RAW_SPINLOCK DEFINE_SPINLOCK
+#define __RAW_SPIN_LOCK_UNLOCKED __SPIN_LOCK_UNLOCKED
+#define __RW_LOCK_UNLOCKED(name) ((rwlock_t){})
 #define DEFINE_RWLOCK(name) rwlock_t name = {}
 #define spin_lock_init(lock) ((void)((lock)->word = 0))
 #define rwlock_init(lock) ((void)(*(lock) = (rwlock_t){}))
@@ -53,51 +58,51 @@ __DEFINE_LOCK(write, rwlock_t)
 int _raw_spin_trylock(spinlock_t *lock);
 #define spin_trylock(lock) _raw_spin_trylock(lock)
 #define spin_lock_nested(lock, class) spin_lock(lock)
+#define spin_trylock_bh(lock) ({ local_bh_disable(); spin_trylock(lock) ?: (local_bh_enable(), 0); })
+#define spin_trylock_irq(lock) ({ local_irq_disable(); spin_trylock(lock) ?: ({ local_irq_enable(); 0; }); })
+#define spin_trylock_irqsave(lock, flags) ({ local_irq_save(flags); spin_trylock(lock) ?: ({ local_irq_restore(flags); 0; }); })
+#define spin_lock_irqsave_nested(lock, flags, class) spin_lock_irqsave(lock, flags)
 #define spin_lock_irqsave(lock, flags) ((void)((flags) = _raw_spin_lock_irqsave(lock)))
 #define read_lock_irqsave(lock, flags) ((void)((flags) = _raw_read_lock_irqsave(lock)))
 #define write_lock_irqsave(lock, flags) ((void)((flags) = _raw_write_lock_irqsave(lock)))
 #define raw_spin_lock_init spin_lock_init
 #define raw_spin_lock spin_lock
 #define raw_spin_unlock spin_unlock
+#define raw_spin_trylock spin_trylock
+#define raw_spin_trylock_irqsave spin_trylock_irqsave
+#define raw_spin_lock_bh spin_lock_bh
+#define raw_spin_unlock_bh spin_unlock_bh
 #define raw_spin_lock_irq spin_lock_irq
 #define raw_spin_unlock_irq spin_unlock_irq
 #define raw_spin_lock_irqsave spin_lock_irqsave
 #define raw_spin_unlock_irqrestore spin_unlock_irqrestore
 
-DEFINE_GUARD(spinlock, spinlock_t *, spin_lock(_T), spin_unlock(_T))
-DEFINE_GUARD(spinlock_bh, spinlock_t *, spin_lock_bh(_T), spin_unlock_bh(_T))
-DEFINE_GUARD(spinlock_irq, spinlock_t *, spin_lock_irq(_T), spin_unlock_irq(_T))
-DEFINE_GUARD(spinlock_irqsave, spinlock_t *, spin_lock_irqsave(_T, _flags), spin_unlock_irqrestore(_T, _flags))
+#define __DEFINE_LOCK_GUARDS(name, kind, type) \
+	DEFINE_GUARD(name, type *, kind##_lock(_T), kind##_unlock(_T)) \
+	DEFINE_GUARD(name##_bh, type *, kind##_lock_bh(_T), kind##_unlock_bh(_T)) \
+	DEFINE_GUARD(name##_irq, type *, kind##_lock_irq(_T), kind##_unlock_irq(_T)) \
+	DEFINE_GUARD(name##_irqsave, type *, kind##_lock_irqsave(_T, _flags), kind##_unlock_irqrestore(_T, _flags))
+__DEFINE_LOCK_GUARDS(spinlock, spin, spinlock_t)
+__DEFINE_LOCK_GUARDS(raw_spinlock, spin, spinlock_t)
+__DEFINE_LOCK_GUARDS(read_lock, read, rwlock_t)
+__DEFINE_LOCK_GUARDS(write_lock, write, rwlock_t)
+DEFINE_GUARD_COND(spinlock, _try, spin_trylock(_T))
+DEFINE_GUARD(preempt, void *, preempt_disable(), preempt_enable())
+DEFINE_GUARD(irq, void *, local_irq_disable(), local_irq_enable())
+DEFINE_GUARD(irqsave, void *, local_irq_save(_flags), local_irq_restore(_flags))
 
-/* There is no lock validator. */
-#define lockdep_assert_held(lock) ((void)(lock))
-#define lockdep_is_held(lock) 1
 #define assert_spin_locked(lock) BUG_ON(!spin_is_locked(lock))
 
-/* With one CPU, a per-CPU variable is a variable. */
-#define NR_CPUS 1
-#define nr_cpu_ids 1U
-#define num_online_cpus() 1U
-#define num_possible_cpus() 1U
-#define smp_processor_id() 0
-#define raw_smp_processor_id() 0
-#define get_cpu() (preempt_disable(), 0)
-#define put_cpu() preempt_enable()
-#define for_each_possible_cpu(cpu) for ((cpu) = 0; (cpu) < 1; (cpu)++)
-#define for_each_online_cpu for_each_possible_cpu
-#define DEFINE_PER_CPU(type, name) typeof(type) name
-#define DECLARE_PER_CPU(type, name) extern typeof(type) name
-#define per_cpu_ptr(ptr, cpu) ((void)(cpu), (ptr))
-#define per_cpu(var, cpu) (*per_cpu_ptr(&(var), cpu))
-#define this_cpu_ptr(ptr) (ptr)
-#define get_cpu_ptr(ptr) (preempt_disable(), (ptr))
-#define put_cpu_ptr(ptr) preempt_enable()
-#define get_cpu_var(var) (*get_cpu_ptr(&(var)))
-#define put_cpu_var(var) preempt_enable()
-#define this_cpu_read(var) READ_ONCE(var)
-#define this_cpu_write(var, value) WRITE_ONCE(var, value)
-#define this_cpu_add(var, n) ((void)__lse("ldadd", &(var), n))
-#define this_cpu_inc(var) this_cpu_add(var, 1)
-#define this_cpu_dec(var) this_cpu_add(var, -1)
-#define alloc_percpu(type) ((typeof(type) *)kzalloc(sizeof(type), GFP_KERNEL))
-#define free_percpu(ptr) kfree(ptr)
+/* There is no lock validator. */
+struct lock_class_key { };
+#define SINGLE_DEPTH_NESTING 1
+#define lockdep_set_class(lock, key) ((void)(key))
+#define lockdep_is_held(lock) 1
+#define lockdep_assert_held(lock) ((void)(lock))
+#define lockdep_assert_held_read lockdep_assert_held
+#define lockdep_assert_held_write lockdep_assert_held
+#define lockdep_assert_not_held lockdep_assert_held
+#define lockdep_assert_irqs_disabled() ((void)0)
+#define lockdep_assert_irqs_enabled() ((void)0)
+
+#include <linux/percpu.h>

@@ -1,5 +1,6 @@
-/* Strings, characters, numbers in text, and sorting. */
+/* Strings and memory. */
 #pragma once
+#include <linux/ctype.h>
 #include <linux/errno.h>
 
 void *memcpy(void *to, const void *from, size_t size);
@@ -39,6 +40,9 @@ char *kmemdup_nul(const char *from, size_t length, gfp_t flags);
 #define kmemdup_array(from, count, size, flags) kmemdup(from, size_mul(count, size), flags)
 #define kstrdup_const kstrdup
 #define kfree_const kfree
+#define kvmemdup kmemdup
+#define bcmp memcmp
+#define unsafe_memcpy(to, from, size, why) memcpy(to, from, size)
 
 /* The size may be left out where the destination is an array. */
 #define __size_or(first, size, ...) size
@@ -69,28 +73,6 @@ static inline void memzero_explicit(void *to, size_t size) { memset(to, 0, size)
 static inline bool mem_is_zero(const void *from, size_t size) { return !memchr_inv(from, 0, size); }
 static inline bool strstarts(const char *s, const char *prefix) { return !strncmp(s, prefix, strlen(prefix)); }
 static inline size_t str_has_prefix(const char *s, const char *prefix) { return strstarts(s, prefix) ? strlen(prefix) : 0; }
-
-static inline bool __in_range(unsigned char c, char low, char high) { return c >= low && c <= high; }
-static inline int __is_alpha(int c) { return __in_range(c | 0x20, 'a', 'z'); }
-static inline int __is_alnum(int c) { return __is_alpha(c) || __in_range(c, '0', '9'); }
-static inline int __is_xdigit(int c) { return __in_range(c, '0', '9') || __in_range(c | 0x20, 'a', 'f'); }
-static inline int __is_space(int c) { return c == ' ' || __in_range(c, '\t', '\r'); }
-static inline unsigned char __tolower(unsigned char c) { return __is_alpha(c) ? c | 0x20 : c; }
-static inline unsigned char __toupper(unsigned char c) { return __is_alpha(c) ? c & ~0x20 : c; }
-#define isdigit(c) __in_range(c, '0', '9')
-#define islower(c) __in_range(c, 'a', 'z')
-#define isupper(c) __in_range(c, 'A', 'Z')
-#define isprint(c) __in_range(c, ' ', '~')
-#define isgraph(c) __in_range(c, '!', '~')
-#define isascii(c) __in_range(c, 0, 127)
-#define isalpha(c) __is_alpha(c)
-#define isalnum(c) __is_alnum(c)
-#define isxdigit(c) __is_xdigit(c)
-#define isspace(c) __is_space(c)
-#define tolower(c) __tolower(c)
-#define toupper(c) __toupper(c)
-
-static inline int hex_to_bin(unsigned char c) { return isdigit(c) ? c - '0' : isxdigit(c) ? tolower(c) - 'a' + 10 : -1; }
 
 static inline char *__strpbrk(const char *s, const char *set)
 {
@@ -130,51 +112,41 @@ static inline char *strreplace(char *s, char old, char new)
 	return s;
 }
 
-int kstrtoull(const char *s, unsigned int base, unsigned long long *result);
-int kstrtoll(const char *s, unsigned int base, long long *result);
-unsigned long long simple_strtoull(const char *s, char **end, unsigned int base);
-#define simple_strtoul(s, end, base) ((unsigned long)simple_strtoull(s, end, base))
-#define kstrtou64 kstrtoull
-#define kstrtos64 kstrtoll
+static inline char *strchrnul(const char *s, int c) { return strchr(s, c) ?: (char *)s + strlen(s); }
+static inline const char *kbasename(const char *path) { const char *slash = strrchr(path, '/'); return slash ? slash + 1 : path; }
 
-static inline long simple_strtol(const char *s, char **end, unsigned int base)
-{
-	return *s == '-' ? -simple_strtoul(s + 1, end, base) : simple_strtoul(s, end, base);
-}
-
-#define __DEFINE_KSTRTO(name, type, wide, parse) \
-	static inline int name(const char *s, unsigned int base, type *result) \
+#define __DEFINE_MATCH(name, equal) \
+	static inline int name(const char *const *choices, size_t count, const char *s) \
 	{ \
-		wide value; \
-		int error = parse(s, base, &value); \
-		if (!error && value != (type)value) \
-			error = -ERANGE; \
-		if (!error) \
-			*result = value; \
-		return error; \
+		for (size_t i = 0; i < count && choices[i]; i++) \
+			if (equal(choices[i], s)) \
+				return i; \
+		return -EINVAL; \
 	}
-__DEFINE_KSTRTO(kstrtoul, unsigned long, u64, kstrtoull)
-__DEFINE_KSTRTO(kstrtouint, unsigned int, u64, kstrtoull)
-__DEFINE_KSTRTO(kstrtou32, u32, u64, kstrtoull)
-__DEFINE_KSTRTO(kstrtou16, u16, u64, kstrtoull)
-__DEFINE_KSTRTO(kstrtou8, u8, u64, kstrtoull)
-__DEFINE_KSTRTO(kstrtol, long, s64, kstrtoll)
-__DEFINE_KSTRTO(kstrtoint, int, s64, kstrtoll)
-__DEFINE_KSTRTO(kstrtos32, s32, s64, kstrtoll)
-__DEFINE_KSTRTO(kstrtos16, s16, s64, kstrtoll)
-__DEFINE_KSTRTO(kstrtos8, s8, s64, kstrtoll)
+__DEFINE_MATCH(match_string, !strcmp)
+__DEFINE_MATCH(__sysfs_match_string, sysfs_streq)
+#define sysfs_match_string(choices, s) __sysfs_match_string(choices, ARRAY_SIZE(choices), s)
 
-static inline int kstrtobool(const char *s, bool *result)
+#define __memset_from(object, c, offset) memset((u8 *)(object) + (offset), c, sizeof(*(object)) - (offset))
+#define memset_startat(object, c, member) __memset_from(object, c, offsetof(typeof(*(object)), member))
+#define memset_after(object, c, member) __memset_from(object, c, offsetofend(typeof(*(object)), member))
+
+static inline void memcpy_and_pad(void *to, size_t room, const void *from, size_t size, int pad)
 {
-	char c = tolower(s[0]) == 'o' ? (tolower(s[1]) == 'n' ? 'y' : tolower(s[1]) == 'f' ? 'n' : '?') : tolower(s[0]);
-
-	if (!c || !strchr("yt1nf0", c))
-		return -EINVAL;
-	*result = strchr("yt1", c);
-	return 0;
+	memcpy(to, from, size < room ? size : room);
+	if (size < room)
+		memset(to + size, pad, room - size);
 }
+#define strtomem_pad(to, from, pad) memcpy_and_pad(to, sizeof(to), from, strnlen(from, sizeof(to)), pad)
+#define strtomem(to, from) ((void)memcpy(to, from, strnlen(from, sizeof(to))))
+#define __memtostr_length(to, from) strnlen(from, MIN(sizeof(to) - 1, sizeof(from)))
+#define memtostr_pad(to, from) memcpy_and_pad(to, sizeof(to), from, __memtostr_length(to, from), 0)
+#define memtostr(to, from) ({ size_t __length = __memtostr_length(to, from); memcpy(to, from, __length); (to)[__length] = 0; })
 
-typedef int (*cmp_func_t)(const void *a, const void *b);
-typedef void (*swap_func_t)(void *a, void *b, int size);
-void sort(void *base, size_t count, size_t size, cmp_func_t compare, swap_func_t exchange);
-void *bsearch(const void *key, const void *base, size_t count, size_t size, cmp_func_t compare);
+#define str_yes_no(test) ((test) ? "yes" : "no")
+#define str_on_off(test) ((test) ? "on" : "off")
+#define str_true_false(test) ((test) ? "true" : "false")
+#define str_read_write(test) ((test) ? "read" : "write")
+#define str_enable_disable(test) ((test) ? "enable" : "disable")
+#define str_enabled_disabled(test) ((test) ? "enabled" : "disabled")
+#define str_plural(count) ((count) == 1 ? "" : "s")

@@ -11,6 +11,7 @@ struct timer_list {
 
 #define TIMER_DEFERRABLE 0x80000
 #define TIMER_IRQSAFE 0x200000
+#define TIMER_PINNED 0x100000
 #define DEFINE_TIMER(name, fn) struct timer_list name = { .function = (fn) }
 #define timer_setup(timer, fn, options) ((void)(*(timer) = (struct timer_list){ .function = (fn), .flags = (options) }))
 #define timer_setup_on_stack timer_setup
@@ -26,6 +27,14 @@ int timer_delete_sync(struct timer_list *timer);
 #define timer_shutdown timer_shutdown_sync
 static inline void add_timer(struct timer_list *timer) { mod_timer(timer, timer->expires); }
 static inline int timer_pending(const struct timer_list *timer) { return READ_ONCE(timer->entry.pprev) != NULL; }
+static inline int mod_timer_pending(struct timer_list *timer, unsigned long expires) { return timer_pending(timer) && mod_timer(timer, expires); }
+#define add_timer_on(timer, cpu) add_timer(timer)
+#define try_to_del_timer_sync timer_delete_sync
+
+static inline int timer_reduce(struct timer_list *timer, unsigned long expires)
+{
+	return (timer_pending(timer) && time_before_eq(timer->expires, expires)) || mod_timer(timer, expires);
+}
 
 static inline int timer_shutdown_sync(struct timer_list *timer)
 {
@@ -37,7 +46,8 @@ static inline int timer_shutdown_sync(struct timer_list *timer)
 
 #define CLOCK_REALTIME 0
 #define CLOCK_MONOTONIC 1
-enum hrtimer_mode { HRTIMER_MODE_ABS, HRTIMER_MODE_REL, HRTIMER_MODE_ABS_SOFT = 4, HRTIMER_MODE_REL_SOFT };
+enum hrtimer_mode { HRTIMER_MODE_ABS, HRTIMER_MODE_REL, HRTIMER_MODE_ABS_PINNED, HRTIMER_MODE_REL_PINNED,
+		    HRTIMER_MODE_ABS_SOFT, HRTIMER_MODE_REL_SOFT, HRTIMER_MODE_ABS_HARD = 8, HRTIMER_MODE_REL_HARD };
 enum hrtimer_restart { HRTIMER_NORESTART, HRTIMER_RESTART };
 
 struct hrtimer {
@@ -52,6 +62,7 @@ int hrtimer_cancel(struct hrtimer *timer);
 bool hrtimer_active(const struct hrtimer *timer);
 #define hrtimer_try_to_cancel hrtimer_cancel
 #define hrtimer_init(timer, clock, mode) ((void)(*(timer) = (struct hrtimer){}))
+#define hrtimer_setup(timer, fn, clock, mode) ((void)(*(timer) = (struct hrtimer){ .function = (fn) }))
 
 static inline void hrtimer_start(struct hrtimer *timer, ktime_t when, enum hrtimer_mode mode)
 {

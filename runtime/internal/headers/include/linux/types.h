@@ -11,6 +11,12 @@ typedef long long s64, __s64, int64_t, loff_t, ktime_t, time64_t;
 typedef unsigned long long u64, __u64, uint64_t, __le64, __be64, phys_addr_t, dma_addr_t, resource_size_t, sector_t;
 typedef unsigned long size_t, uintptr_t, ulong;
 typedef long ssize_t, ptrdiff_t, intptr_t, off_t;
+typedef unsigned short u_short, __sum16;
+typedef unsigned int u_int, __wsum, __poll_t, fmode_t;
+typedef unsigned long u_long, pgoff_t, kernel_ulong_t;
+typedef __int128 s128;
+typedef unsigned __int128 u128;
+#define __aligned_u64 __u64 __attribute__((__aligned__(8)))
 typedef _Bool bool;
 enum { false, true };
 
@@ -51,6 +57,7 @@ typedef __builtin_va_list va_list;
 #define LLONG_MIN S64_MIN
 #define SIZE_MAX ULONG_MAX
 #define SSIZE_MAX LONG_MAX
+#define UINTPTR_MAX ULONG_MAX
 #define NAME_MAX 255
 #define PATH_MAX 4096
 

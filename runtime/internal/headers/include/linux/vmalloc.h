@@ -5,6 +5,7 @@
 typedef unsigned long pgprot_t;
 #define PAGE_KERNEL 0UL
 #define VM_MAP 0x4
+#define VM_ALLOC 0x2
 
 void *vmalloc_noprof(unsigned long size) __alloc_size(1);
 void *vzalloc_noprof(unsigned long size) __alloc_size(1);
@@ -22,3 +23,5 @@ void vm_unmap_ram(const void *ptr, unsigned int count);
 #define vmalloc_node(size, node) vmalloc(size)
 #define vmalloc_array(count, size) vmalloc(size_mul(count, size))
 #define vcalloc(count, size) vzalloc(size_mul(count, size))
+#define vzalloc_node(size, node) vzalloc(size)
+#define vmalloc_32 vmalloc

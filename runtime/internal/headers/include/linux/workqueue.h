@@ -39,6 +39,9 @@ void delayed_work_timer_fn(struct timer_list *timer);
 #define INIT_WORK_ONSTACK INIT_WORK
 #define INIT_DEFERRABLE_WORK INIT_DELAYED_WORK
 #define destroy_work_on_stack(work) ((void)(work))
+#define INIT_DELAYED_WORK_ONSTACK INIT_DELAYED_WORK
+#define DECLARE_DEFERRABLE_WORK DECLARE_DELAYED_WORK
+#define destroy_delayed_work_on_stack destroy_work_on_stack
 #define to_delayed_work(item) container_of(item, struct delayed_work, work)
 #define from_work(var, item, member) container_of(item, typeof(*var), member)
 #define work_pending(item) ((bool)(atomic_long_read(&(item)->data) & 1))
@@ -51,13 +54,15 @@ void delayed_work_timer_fn(struct timer_list *timer);
 #define system_freezable_wq system_wq
 #define system_power_efficient_wq system_wq
 
-enum { WQ_UNBOUND = 2, WQ_FREEZABLE = 4, WQ_MEM_RECLAIM = 8, WQ_HIGHPRI = 16, WQ_CPU_INTENSIVE = 32, WQ_SYSFS = 64 };
+enum { WQ_UNBOUND = 2, WQ_FREEZABLE = 4, WQ_MEM_RECLAIM = 8, WQ_HIGHPRI = 16, WQ_CPU_INTENSIVE = 32, WQ_SYSFS = 64,
+       WQ_POWER_EFFICIENT = 128 };
 #define WORK_CPU_UNBOUND NR_CPUS
 
 __printf(1, 4) struct workqueue_struct *alloc_workqueue(const char *name, unsigned int flags, int max_active, ...);
 #define alloc_ordered_workqueue(name, flags, ...) alloc_workqueue(name, flags, 1, ##__VA_ARGS__)
 #define create_workqueue(name) alloc_workqueue("%s", WQ_MEM_RECLAIM, 1, name)
 #define create_singlethread_workqueue create_workqueue
+#define create_freezable_workqueue create_workqueue
 void __flush_workqueue(struct workqueue_struct *wq);
 void drain_workqueue(struct workqueue_struct *wq);
 void destroy_workqueue(struct workqueue_struct *wq);
@@ -79,3 +84,34 @@ bool cancel_delayed_work_sync(struct delayed_work *work);
 #define schedule_work(work) queue_work(system_wq, work)
 #define schedule_work_on(cpu, work) queue_work_on(cpu, system_wq, work)
 #define schedule_delayed_work(work, delay) queue_delayed_work(system_wq, work, delay)
+#define schedule_delayed_work_on(cpu, work, delay) schedule_delayed_work(work, delay)
+
+struct rcu_work { struct work_struct work; struct rcu_head rcu; struct workqueue_struct *wq; bool waiting; };
+#define INIT_RCU_WORK(item, fn) do { INIT_WORK(&(item)->work, fn); (item)->waiting = false; } while (0)
+#define to_rcu_work(item) container_of(item, struct rcu_work, work)
+
+static inline void rcu_work_rcufn(struct rcu_head *head)
+{
+	struct rcu_work *item = container_of(head, struct rcu_work, rcu);
+
+	item->waiting = false;
+	queue_work(item->wq, &item->work);
+}
+
+static inline bool queue_rcu_work(struct workqueue_struct *wq, struct rcu_work *item)
+{
+	if (work_pending(&item->work) || xchg(&item->waiting, true))
+		return false;
+	item->wq = wq;
+	call_rcu(&item->rcu, rcu_work_rcufn);
+	return true;
+}
+
+static inline bool flush_rcu_work(struct rcu_work *item)
+{
+	bool was_waiting = READ_ONCE(item->waiting);
+
+	if (was_waiting)
+		rcu_barrier();
+	return flush_work(&item->work) || was_waiting;
+}
