@@ -49,3 +49,8 @@ func readWarningWithTask(d *draft, f *pattern.Fields) {
 		d.report.Message = string(f[0][1:end])
 	}
 }
+
+func readOldRustPanic(d *draft, f *pattern.Fields) {
+	d.report.Message = f.String(0)
+	d.setAssertion(parsePlace(d.text.lastLine()))
+}

@@ -16,23 +16,37 @@ type choice struct {
 
 // blame picks the function for a title.
 func blame(k *kind, r *Report, skip symbols.Globs) choice {
-	suspects := k.suspects
-	if suspects == nil {
-		suspects = defaultSuspects
-	}
-	names := suspects(r)
+	names := k.suspectsOf(r)
 	if k.has(blamesFirst) {
 		return first(names)
 	}
 	if k.pick != nil {
 		return k.pick(titled(names, k.skip))
 	}
-	for _, name := range names {
-		if symbols.Titled(name) && !k.skip.Match(name) && !skip.Match(name) {
-			return choice{found: name}
+	for i, name := range names {
+		if !symbols.Titled(name) || k.skip.Match(name) || skip.Match(name) {
+			continue
 		}
+		if threadStarts.Match(name) {
+			// What a thread runs is at fault, even if its name is like a helper's.
+			if own := slices.IndexFunc(names[:i], isOrdinary); own >= 0 {
+				name = names[own]
+			}
+		}
+		return choice{found: name}
 	}
 	return choice{}
+}
+
+const threadStarts symbols.Globs = "kthread kunit_try_run_case"
+
+func isOrdinary(name string) bool { return symbols.ClassOf(name) == symbols.Ordinary }
+
+func (k *kind) suspectsOf(r *Report) []string {
+	if k.suspects == nil {
+		return defaultSuspects(r)
+	}
+	return k.suspects(r)
 }
 
 // titled drops the names that a title may not blame.
@@ -144,6 +158,8 @@ func lockupSuspects(r *Report) []string {
 	return names
 }
 
+const headingLastRan = "Stack dump where RCU GP kthread last ran"
+
 // chooseInterrupted makes the stalled CPU's stack the crash stack. RCU prints
 // several in no fixed order, among them that of its own starved thread.
 func chooseInterrupted(r *Report) {
@@ -154,8 +170,8 @@ func chooseInterrupted(r *Report) {
 	if best < 0 {
 		best = slices.IndexFunc(r.Stacks, func(s Stack) bool {
 			names := callers(&s)
-			// A task that is switched out is a victim, not the cause.
-			return len(names) > 0 && !slices.Contains(names, "__schedule") && !slices.Contains(names, "rcu_gp_kthread")
+			// A task that is switched out is a victim, and the CPU where RCU's thread last ran a bystander.
+			return len(names) > 0 && s.Heading != headingLastRan && !slices.Contains(names, "__schedule") && !slices.Contains(names, "rcu_gp_kthread")
 		})
 	}
 	if crash := r.Stack(RoleCrash); crash != nil {

@@ -1,8 +1,11 @@
 package parser
 
 import (
+	"bytes"
 	"slices"
 	"strings"
+
+	"github.com/ksplat/ksplat/parser/internal/symbols"
 )
 
 // The values of [Report.Corrupted].
@@ -13,6 +16,7 @@ const (
 	damageLong    = "the report does not end, and was cut off"
 	damageNoStack = "the stack trace is missing"
 	damageHollow  = "a stack has lost its frames"
+	damageCut     = "the stack stops short of the operation that is stuck"
 	damageAccess  = "the line that describes the access is missing"
 	damageOrigin  = "the origin of the value is missing"
 	damageMixed   = "another task's stack is mixed into it"
@@ -43,8 +47,45 @@ func (d *draft) damage(r *Report) string {
 		return damageMixed
 	case r.Func == "" && strings.Contains(k.title, "{func}"):
 		return damageNoFunc
+	case isCut(k, r):
+		return damageCut
 	}
 	return ""
+}
+
+// dumpNotices are parts of the messages that a stack dump follows, and that are no reports.
+var dumpNotices = [...]string{"FAULT_INJECTION: forcing", "FAULT_FLAG_ALLOW_RETRY missing", "allocation failure: ", "vmalloc error: "}
+
+// takeIntruder takes a line that says that another task is about to dump its
+// stack, if the report has yet to name a suspect. Any frame from here on may be the other's.
+func (d *draft) takeIntruder(text []byte) bool {
+	t := &d.tracer
+	if !d.wantStack || d.hasMainStack() && !t.inCrash() ||
+		!slices.ContainsFunc(dumpNotices[:], func(notice string) bool { return bytes.Contains(text, []byte(notice)) }) {
+		return false
+	}
+	names := appendCallers(lockers(&d.report, 1), t.pc...)
+	if t.inCrash() {
+		names = appendCallers(names, t.frames...)
+	}
+	if d.kind.tool != ToolWarning {
+		names = appendCallers(names, d.report.Site)
+	}
+	if slices.ContainsFunc(names, symbols.Titled) {
+		return false
+	}
+	d.mixed = true
+	return true
+}
+
+// isCut reports whether the stack of a stall stops before it shows what was under way.
+func isCut(k *kind, r *Report) bool {
+	if k.tool != ToolRCU && k.tool != ToolWatchdog || k.pick == nil {
+		return false
+	}
+	return !slices.ContainsFunc(k.suspectsOf(r), func(name string) bool {
+		return symbols.Dispatches(name) || symbols.ClassOf(name) == symbols.Entry
+	})
 }
 
 // isMixed reports whether another task's dump took the crash stack's place, or ran

@@ -2,7 +2,6 @@ package parser
 
 import (
 	"bytes"
-	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -121,7 +120,6 @@ var commonDetails = [...]detail{
 	{pattern: "softirqs last ", sample: "softirqs last disabled at (911): [<ffffffffb0f3023c>] irq_exit_rcu+0x7c/0xa0"},
 	{pattern: "Rebooting in ", sample: "Rebooting in 5 seconds.."},
 	{pattern: "** %d printk messages dropped", sample: "** 12 printk messages dropped **", read: func(d *draft, _ *detailLine) { d.lost = true }},
-	{pattern: "FAULT_INJECTION: forcing", sample: "FAULT_INJECTION: forcing a failure.", read: readInjection},
 
 	{pattern: "Preemption disabled at:", sample: "Preemption disabled at:", opens: RoleOther},
 	{pattern: "in_atomic(): ", sample: "in_atomic(): 1, irqs_disabled(): 0, non_block: 0, pid: 42, name: sh"},
@@ -129,6 +127,7 @@ var commonDetails = [...]detail{
 	{pattern: "task:%s state:%s pid:%d", sample: "task:worker state:D stack:0 pid:54 tgid:54 ppid:2 flags:0x00004000", read: readDumpedTask},
 	{pattern: "INFO: task %s blocked on ", sample: "INFO: task sh:42 is blocked on a mutex likely owned by task worker:54."},
 	{pattern: "NMI backtrace for cpu ", sample: "NMI backtrace for cpu 1", read: func(d *draft, _ *detailLine) { d.tracer.announce(Task{}) }},
+	{pattern: "rcu: " + headingLastRan, sample: "rcu: " + headingLastRan + ":", read: readLastRan},
 	{pattern: "Sending NMI from CPU ", sample: "Sending NMI from CPU 0 to CPUs 1:"},
 	{pattern: "workqueue %s: flags=", sample: "workqueue events: flags=0x0"},
 	{pattern: "pwq %d: ", sample: "pwq 0: cpus=0 node=0 flags=0x0 nice=0 active=2 refcnt=3"},
@@ -166,13 +165,7 @@ func readEndMarker(d *draft, l *detailLine) {
 	}
 }
 
-// readInjection notes that another task is about to dump its stack. That matters
-// while the crash stack has yet to get past the reporting machinery.
-func readInjection(d *draft, _ *detailLine) {
-	if t := &d.tracer; t.inCrash() && !slices.ContainsFunc(t.frames, isBeyondMachinery) {
-		d.mixed = true
-	}
-}
+func readLastRan(d *draft, _ *detailLine) { d.tracer.heading = headingLastRan }
 
 func readHardware(d *draft, l *detailLine) {
 	if d.report.Hardware == "" {

@@ -82,7 +82,7 @@ func (d *draft) offer(line *Line) verdict {
 		d.text.take(line.Text, true)
 	case d.isAnotherDump(text):
 		return lineOfAnother
-	case d.takeIdentity(line) || d.takeDetail(text, mentions) || d.takeRegisters(text):
+	case d.takeIdentity(line) || d.takeDetail(text, mentions) || d.takeRegisters(text) || d.takeIntruder(text):
 		d.text.take(line.Text, false)
 	default:
 		return lineUnknown

@@ -10,7 +10,10 @@ import (
 )
 
 func allKinds() [][]kind {
-	return [][]kind{sanitizerKinds[:], lockdepKinds[:], stallKinds[:], faultKinds[:], trapKinds[:], panicKinds[:], checkKinds[:]}
+	return [][]kind{
+		sanitizerKinds[:], lockdepKinds[:], stallKinds[:], faultKinds[:], trapKinds[:], panicKinds[:],
+		unwinderKinds[:], checkKinds[:], remnantKinds[:],
+	}
 }
 
 var kindIndex = sync.OnceValue(func() *pattern.Index[kind] {
@@ -47,7 +50,10 @@ type header struct {
 
 // headerLeads are what the kernel itself puts before a header. Any other text
 // there is either a prefix, which is gone by now, or makes the header a quotation.
-var headerLeads = [...]string{"[ ", "Oops: ", "rcu: ", "watchdog: ", "NMI watchdog: ", "** %d printk messages dropped ** %s] ", "** %d printk messages dropped ** "}
+var headerLeads = [...]string{
+	"[ ", "Oops: ", "rcu: ", "traps: ", "watchdog: ", "NMI watchdog: ",
+	"** %d printk messages dropped ** %s] ", "** %d printk messages dropped ** ",
+}
 
 var leadIndex = sync.OnceValue(func() *pattern.Index[string] {
 	index := new(pattern.Index[string])

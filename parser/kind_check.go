@@ -24,20 +24,6 @@ var checkKinds = [...]kind{
 		variants: warningVariants, is: stepWarning, read: readWarningPlace,
 	},
 	{
-		header: "WARNING: kernel stack regs at %x in %s has bad '%w' value",
-		sample: "WARNING: kernel stack regs at 00000000b1a2c3d4 in sh:42 has bad 'bp' value 0000000000000000",
-		tool:   ToolWarning, bug: "unwinder", title: "WARNING: kernel stack regs has bad '$3' value", traits: stackless, end: endsAtOnce,
-	},
-	{
-		header: "WARNING: kernel stack frame pointer at %x in ",
-		sample: "WARNING: kernel stack frame pointer at 00000000b1a2c3d4 in sh:42 has bad value 0000000000000000",
-		tool:   ToolWarning, bug: "unwinder", title: "WARNING: kernel stack frame pointer has bad value", traits: stackless, end: endsAtOnce,
-	},
-	{
-		header: "WARNING: kernel stack %s has bad ", sample: "WARNING: kernel stack regs at (ptrval) in sh:42 has bad 'bp' value (ptrval)",
-		tool: ToolWarning, bug: "unwinder", title: "WARNING: kernel stack regs has bad value", traits: stackless, end: endsAtOnce,
-	},
-	{
 		header: "kernel BUG at %w", sample: "kernel BUG at drivers/misc/ring.c:191!",
 		tool: ToolBug, bug: "assertion", title: "kernel BUG in {func}",
 		variants: bugVariants, is: stepBug, then: stepTrap, read: readPlace0,
@@ -49,6 +35,11 @@ var checkKinds = [...]kind{
 	{
 		header: "BUG: failure at %s:%d/", sample: "BUG: failure at mm/slab.c:12/hsl_put()!",
 		tool: ToolBug, bug: "assertion", title: "kernel BUG in {func}", variants: bugVariants, is: stepBug, then: stepTrap, read: readWarningPlace,
+	},
+	{
+		// Before Rust 1.73.
+		header: "rust_kernel: panicked at '%s', %w:%d", sample: "rust_kernel: panicked at 'attempt to add with overflow', samples/rust/ring.rs:21:9",
+		tool: ToolRust, bug: "panic", title: "$1 in {func}", read: readOldRustPanic, then: stepBug,
 	},
 	{
 		header: "rust_kernel: panicked at %w", sample: "rust_kernel: panicked at drivers/misc/ring/slot.rs:87:13:",
@@ -111,22 +102,6 @@ var checkKinds = [...]kind{
 		tool: ToolBug, bug: "slab-corruption", title: "BUG: $3", read: readSlabCache, is: stepSlab, end: endsWithTrace,
 	},
 	{
-		header: "INFO: Allocated in%s", sample: "INFO: Allocated in hsl_open+0x37/0xb0 age=1 cpu=1 pid=42",
-		tool: ToolBug, bug: "slab-corruption", title: "{header}", damage: damageStart, end: endsWithTrace,
-	},
-	{
-		header: "INFO: Freed in%s", sample: "INFO: Freed in hsl_put+0x14/0x20 age=7 cpu=0 pid=3",
-		tool: ToolBug, bug: "slab-corruption", title: "{header}", damage: damageStart, end: endsWithTrace,
-	},
-	{
-		header: "INFO: Slab 0x%s", sample: "INFO: Slab 0xffffea0001a4ef00 objects=17 used=7",
-		tool: ToolBug, bug: "slab-corruption", title: "{header}", damage: damageStart, end: endsWithTrace,
-	},
-	{
-		header: "INFO: Object 0x%s", sample: "INFO: Object 0xffff8800693bc558 @offset=1368",
-		tool: ToolBug, bug: "slab-corruption", title: "{header}", damage: damageStart, end: endsWithTrace,
-	},
-	{
 		header: "BUG: Dentry %s still in use (%d) [unmount of %s]",
 		sample: "BUG: Dentry 00000000b1a2c3d4{i=0,n=a} still in use (1) [unmount of ramfs ramfs]",
 		tool:   ToolBug, bug: "dentry-in-use", title: "BUG: Dentry still in use in unmount", alts: []string{"BUG: Dentry still in use [unmount of $3]"},
@@ -143,7 +118,11 @@ var checkKinds = [...]kind{
 		traits: stackless, then: stepWarning | stepBug,
 	},
 	{
-		header: "BUG: %s", sample: "BUG: assuming atomic context at kernel/bpf/syscall.c:12",
-		tool: ToolBug, title: "BUG: $1", traits: doubtful, end: endsWithTrace,
+		header: "pagealloc: %w %w", sample: "pagealloc: memory corruption",
+		tool: ToolBug, bug: "page-corruption", title: "pagealloc: memory corruption", traits: doubtful, end: endsWithTrace,
+	},
+	{
+		header: "bad: scheduling from the idle thread!", sample: "bad: scheduling from the idle thread!",
+		tool: ToolBug, bug: "schedule-in-atomic", title: "{header}", end: endsWithTrace,
 	},
 }

@@ -66,6 +66,10 @@ var lockdepKinds = [...]kind{
 		tool: ToolLockdep, bug: "bad-contention", title: "WARNING: bad contention detected in {func}", end: endsWithTrace,
 	},
 	{
+		header: "WARNING: chain_key collision", sample: "WARNING: chain_key collision",
+		tool: ToolLockdep, bug: "limit", title: "{header}", end: endsWithTrace,
+	},
+	{
 		header: "BUG: Invalid wait context", sample: "BUG: Invalid wait context ]",
 		tool: ToolLockdep, bug: "invalid-wait-context", title: "WARNING: locking bug in {func}",
 		skip: skipSocketLock, end: endsWithTrace,

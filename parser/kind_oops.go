@@ -82,7 +82,8 @@ var faultKinds = [...]kind{
 	},
 	{
 		header: "Unhandled fault: ", sample: "Unhandled fault: page domain fault (0x01b) at 0x00000e30",
-		tool: ToolOops, bug: "unhandled-fault", title: "Unhandled fault in {func}", is: stepFault, read: readFault, then: stepTrap,
+		tool: ToolOops, bug: "unhandled-fault", title: "Unhandled fault in {func}", alts: altBadAccess,
+		is: stepFault, read: readFault, then: stepTrap,
 	},
 	{
 		header: "Alignment trap: not handling", sample: "Alignment trap: not handling instruction e1913f9f at [<802a4f0c>]",

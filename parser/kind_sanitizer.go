@@ -3,7 +3,7 @@ package parser
 var (
 	altBadAccess   = []string{"bad-access in {func}"}
 	altInvalidFree = []string{"invalid-free in {func}"}
-	altInfoleak    = []string{"KMSAN origin in {origin}", "bad-access in {func}"}
+	altOrigin      = []string{"KMSAN origin in {origin}"}
 )
 
 const (
@@ -64,12 +64,12 @@ var sanitizerKinds = [...]kind{
 
 	{
 		header: "BUG: KMSAN: kernel-usb-infoleak%s in ", sample: "BUG: KMSAN: kernel-usb-infoleak in usb_submit_urb+0x5e/0x90",
-		tool: ToolKMSAN, bug: "kernel-usb-infoleak$1", title: "KMSAN: {bug} in {func}", alts: altInfoleak[:1],
+		tool: ToolKMSAN, bug: "kernel-usb-infoleak$1", title: "KMSAN: {bug} in {func}", alts: altOrigin,
 		skip: skipUSB, end: endsAtRule, traits: traceFollows,
 	},
 	{
 		header: "BUG: KMSAN: kernel-%s in ", sample: "BUG: KMSAN: kernel-infoleak in _copy_to_user+0xbc/0x110",
-		tool: ToolKMSAN, bug: "kernel-$1", title: "KMSAN: {bug} in {func}", alts: altInfoleak,
+		tool: ToolKMSAN, bug: "kernel-$1", title: "KMSAN: {bug} in {func}", alts: altBadAccess,
 		end: endsAtRule, traits: traceFollows,
 	},
 	{

@@ -115,6 +115,9 @@ func (w *wording) placeholder(name, function string) string {
 	r := w.report
 	switch name {
 	case "func":
+		if strings.HasPrefix(function, "bpf_") {
+			return withoutBPFTag(function)
+		}
 		return function
 	case "bug":
 		return r.Bug
@@ -140,6 +143,17 @@ func (w *wording) placeholder(name, function string) string {
 		return trapName(w.fields.String(0))
 	}
 	return ""
+}
+
+// withoutBPFTag replaces the hash or number that names one load of a BPF program.
+func withoutBPFTag(function string) string {
+	for _, start := range [...]string{"bpf_prog_", "bpf_trampoline_"} {
+		rest, ok := strings.CutPrefix(function, start)
+		if _, digits := pattern.Hex([]byte(rest)); ok && digits >= 8 {
+			return start + "ADDR" + rest[digits:]
+		}
+	}
+	return function
 }
 
 // trapName takes the error code and the like off "Oops: int3: 0000 ".

@@ -20,6 +20,8 @@ type tracer struct {
 	task      Task
 	announced bool
 	pc        []Frame
+	// heading is that of the next dump, where a line before its task line gives one.
+	heading string
 	// warned is where a WARNING's header says that it fired.
 	warned []Frame
 
@@ -61,7 +63,8 @@ func (t *tracer) beginTrace() {
 	}
 	pc, task := t.pc, t.task
 	t.pc, t.task, t.announced = nil, Task{}, false
-	t.begin(Stack{Role: RoleCrash, Task: task})
+	t.begin(Stack{Role: RoleCrash, Task: task, Heading: t.heading})
+	t.heading = ""
 	t.frames = append(t.frames, pc...)
 }
 

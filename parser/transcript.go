@@ -112,7 +112,8 @@ func isChatterFrame(text []byte) bool {
 var causes = [...]string{
 	"list_add ", "list_del ", "usercopy: ", "detected buffer overflow", "refcount_t: ", "ODEBUG: ",
 	"skbuff: skb_", "assertion failed", "page dumped because: VM_", "kasan: CONFIG_KASAN_INLINE", "kasan: GPF could",
-	"kernel tried to execute", "Insufficient stack space", "VERIFY",
+	"kernel tried to execute", "Insufficient stack space", "VERIFY", "XFS: Assertion failed", "Kernel attempted to ",
+	"Unhandled prefetch abort", "Missing ENDBR", "traps: Missing ENDBR",
 }
 
 // isPrelude reports whether a line may be the first of a report, before its header.

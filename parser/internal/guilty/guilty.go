@@ -9,8 +9,8 @@ import (
 
 // bystanders are the starts of paths of code that fails on behalf of its callers.
 var bystanders = [...]string{
-	"lib/", "virt/lib/", "rust/", "kernel/kcov.c", "kernel/kcsan/", "kernel/cfi.c",
-	"mm/kasan/", "mm/kmsan/", "mm/kfence/", "mm/kmemleak.c", "mm/page_owner.c", "mm/fail", "mm/usercopy.c", "mm/maccess.c",
+	"lib/", "virt/lib/", "rust/", "kernel/kcov.c", "kernel/kcsan/", "kernel/cfi.c", "kernel/trace/trace_preemptirq.c",
+	"mm/kasan/", "mm/kmsan/", "mm/kfence/", "mm/kmemleak.c", "mm/page_owner.c", "mm/debug.c", "mm/fail", "mm/usercopy.c", "mm/maccess.c",
 	"mm/slab", "mm/slub.c", "mm/slob.c", "mm/percpu", "mm/vmalloc.c", "mm/page_alloc.c", "mm/mempool.c", "mm/mempolicy.c", "mm/util.c",
 	"mm/filemap.c", "mm/folio-compat.c", "mm/truncate.c", "mm/memory.c",
 	"kernel/panic.c", "kernel/printk/", "kernel/stacktrace.c", "kernel/watchdog", "kernel/hung_task.c",
@@ -23,7 +23,8 @@ var bystanders = [...]string{
 // archBystanders are the same under arch/NAME/: traps, entry code and unwinders.
 var archBystanders = [...]string{
 	"lib/", "entry/", "kernel/entry", "kernel/traps", "kernel/unwind", "kernel/stacktrace.c", "kernel/dumpstack",
-	"kernel/process.c", "kernel/apic/apic.c", "kernel/debug-monitors.c", "mm/fault.c", "mm/physaddr.c",
+	"kernel/process.c", "kernel/apic/apic.c", "kernel/apic/hw_nmi.c", "kernel/nmi.c",
+	"kernel/debug-monitors.c", "mm/fault.c", "mm/physaddr.c",
 }
 
 // topFolders are those at the root of the kernel's tree.
@@ -72,6 +73,9 @@ func Relative(file string) string {
 
 func isBystander(file string) bool {
 	if ext := path.Ext(file); ext != ".c" && ext != ".rs" {
+		return true
+	}
+	if strings.Contains(file, "library/core/src/") || strings.Contains(file, "library/alloc/src/") { // Rust's own
 		return true
 	}
 	prefixes := bystanders[:]

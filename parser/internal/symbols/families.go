@@ -16,13 +16,16 @@ var families = [...]family{
 		free_large_kmalloc free_percpu pcpu_alloc alloc_percpu* get_free_pages get_zeroed_page get_page_from_freelist
 		post_alloc_hook prep_new_page set_page_owner reset_page_owner new_slab kfree_sensitive kzfree kfree_const
 		kvfree_sensitive kvfree_call_rcu kfree_call_rcu kfree_rcu* kvfree_rcu* mempool_alloc mempool_free devm_kfree
+		mempool_alloc_* mempool_free_* mempool_kfree remove_element add_element
 		cache_alloc* cache_grow* cache_free fallback_alloc ksize
 		alloc_skb alloc_skb_with_frags netdev_alloc_skb napi_alloc_skb dev_alloc_skb
 		skb_free_head skb_release_data skb_release_all skb_kfree_head consume_skb`},
 	{class: Reporting, titled: true, names: `
 		quarantine_put quarantine_reduce qlist_free_all qlink_free stack_depot_* depot_save_stack lock_is_held*`},
 	{class: Helper, titled: true, names: `
-		call_rcu call_rcu_common call_rcu_sched call_srcu lock_sock_nested release_sock read_cache_folio skb_put skb_push skb_pull`},
+		call_rcu call_rcu_common call_rcu_sched call_srcu lock_sock_nested release_sock read_cache_folio skb_put skb_push skb_pull
+		lockref_* kvm_wait enqueue_timer detach_if_pending add_wait_queue remove_wait_queue prepare_to_wait*
+		cancel_delayed_work* flush_delayed_work kstrto* parse_integer* simple_strto* sscanf vsscanf memparse match_token`},
 
 	// The sanitizers and their hooks.
 	{class: Reporting, names: `
@@ -30,9 +33,9 @@ var families = [...]family{
 		kasan_mempool_* kasan_poison* kasan_unpoison* kasan_quarantine_* kasan_cache_* kasan_print_* kasan_populate_* kasan_tag_mismatch
 		kasan_handler kasan_brk_handler kasan_object_err kasan_end_report kasan_byte_accessible kasan_mem_to_shadow kasan_non_canonical_hook
 		asan_* hwasan_* kmsan_* msan_* kcsan_* tsan_* kfence_* *__sanitizer* *ubsan* handle_overflow
-		kmemleak_* create_object check_memory_region* check_region_inline memory_is_poisoned* check_slab_allocation
+		kmemleak_* create_object check_memory_region* check_region_inline memory_is_poisoned* check_slab_allocation check_page_allocation
 		poison_slab_object poison_kmalloc_* unpoison_slab_object instrument_* write_comp_data check_kcov_mode
-		print_address_description print_report end_report describe_object* report_tag_fault do_tag_recovery
+		print_address_description print_report print_memory_metadata end_report describe_object* report_tag_fault do_tag_recovery
 		save_stack save_stack_info save_stack_trace* set_track set_alloc_info stack_trace_*`},
 	// Printing a stack, a warning or a panic.
 	{class: Reporting, names: `
@@ -47,10 +50,10 @@ var families = [...]family{
 		*invalid_op* do_error* *_trap do_trap* *program_check_exception* *program_check_common*
 		do_kernel_fault do_translation_fault do_tag_check_fault do_bad_area do_mem_abort el1_abort el1_da
 		el1_sync el1_sync_handler el1h_64_sync el1h_64_sync_handler el1_dbg el1_brk64 do_el1_brk64 brk_handler call_break_hook
-		do_debug_exception *bad_stack*`},
+		do_debug_exception *bad_stack* el1_undef do_el1_undef arm64_notify_die arm_notify_die do_bp monitor_event_exception`},
 	// Rust's way from a failed check to BUG().
 	{class: Reporting, names: `
-		rust_helper_BUG *rust_begin_unwind* core::option::unwrap_failed core::option::expect_failed core::result::unwrap_failed
+		rust_helper_* *rust_begin_unwind* core::option::unwrap_failed core::option::expect_failed core::result::unwrap_failed
 		core::slice::index::* core::str::slice_error_fail*`},
 	// Debugging checks of locks, contexts, objects and copies.
 	{class: Reporting, names: `
@@ -78,7 +81,8 @@ var families = [...]family{
 	{class: Helper, names: `
 		*spin_lock* *spin_trylock* *spin_unlock* raw_spin_rq* *read_lock* *read_trylock* *read_unlock*
 		*write_lock* *write_trylock* *write_unlock* mutex_* rt_mutex_* ww_mutex_* owner_on_cpu osq_*
-		down down_common down_interruptible down_killable down_timeout down_trylock *down_read* *down_write* *up_read* *up_write*
+		*mutex_lock* *mutex_trylock* *mutex_unlock* rtlock_* rwbase_* rwsem_* percpu_rwsem_* task_blocks_on_rt_mutex try_to_take_rt_mutex
+		pv_wait* pv_kick* down down_common down_interruptible down_killable down_timeout down_trylock *down_read* *down_write* *up_read* *up_write*
 		downgrade_write *bh_enable* *bh_disable* lock_page* unlock_page* folio_unlock lock_timer_base`},
 	// Atomics, bits and reference counts.
 	{class: Helper, names: `
@@ -95,12 +99,14 @@ var families = [...]family{
 	// Copies to and from user space, and device registers.
 	{class: Helper, names: `
 		*copy_to_user* *copy_from_user* *copy_to_iter* *copy_from_iter* copy_page_to_iter* copy_page_from_iter* copy_folio_to_iter*
-		copyin copyout *put_user* *get_user* copy_user_* rep_movs_alternative rep_stos_alternative extract_iter_to_sg extract_user_to_sg
+		copyin copyout *put_user* *get_user* copy_user_* *clear_user copy_mc_* check_zeroed_user
+		rep_movs_alternative rep_stos_alternative extract_iter_to_sg extract_user_to_sg
 		*readb *readw *readl *readq *writeb *writew *writel *writeq logic_in* logic_out*`},
 	// Formatting and logging.
 	{class: Helper, names: `
 		*printk* *snprintf* *scnprintf* sprintf vsprintf va_format string string_nocheck hex_string widen_string pointer
-		hex_dump_to_buffer print_hex_dump *dev_info* *dev_notice* *dev_warn* *dev_err* *dev_crit* *dev_alert* *dev_emerg*`},
+		hex_dump_to_buffer print_hex_dump *dev_info* *dev_notice* *dev_warn* *dev_err* *dev_crit* *dev_alert* *dev_emerg*
+		dynamic_pr_debug dynamic_dev_dbg dynamic_netdev_dbg`},
 	// Containers.
 	{class: Helper, names: `
 		*list_add* *list_del* *list_move* *list_replace* *list_splice* klist_* rb_* xas_start xas_load xas_find*
@@ -111,7 +117,8 @@ var families = [...]family{
 		find_lock_entries truncate_inode_pages_range`},
 	// Timers, work items, waiting and waking.
 	{class: Helper, names: `
-		*del_timer* timer_delete* timer_shutdown* mod_timer sk_stop_timer* *flush_work* *cancel_work* try_to_grab_pending work_grab_pending touch_work_lockdep_map touch_wq_lockdep_map
+		*del_timer* timer_delete* timer_shutdown* mod_timer mod_timer_pending sk_stop_timer*
+		*flush_work* *cancel_work* disable_work* try_to_grab_pending work_grab_pending touch_work_lockdep_map touch_wq_lockdep_map
 		drain_workqueue destroy_workqueue *queue_work* *queue_delayed_work* insert_work
 		__wake_up* finish_wait complete *wait_for_completion* *kthread_stop* cleanup_srcu_struct`},
 	// The driver model, and the buses' ways to unregister and to send.
@@ -126,6 +133,7 @@ var families = [...]family{
 	{class: Entry, titled: true, names: `
 		entry_SYS* entry_INT80* do_syscall_* do_fast_syscall_* do_SYSENTER_32 do_int80_* x64_sys_call ia32_sys_call system_call*
 		el0_svc* el0t_64_* el0t_32_* el0_sync* do_el0_svc* invoke_syscall ret_fast_syscall ret_from_* handle_exception
+		syscall_common handle_syscall do_syscall handle_sys sys_trace_return asm_exc_page_fault el0_da el0_ia start_kernel
 		kthread worker_thread process_one_work process_scheduled_works smpboot_thread_fn run_ksoftirqd
 		do_softirq* handle_softirqs invoke_softirq irq_exit irq_exit_rcu call_timer_fn expire_timers run_timers run_timer_base run_timer_softirq
 		rcu_do_batch rcu_process_callbacks rcu_core rcu_core_si tasklet_action* hrtimer_run_queues hrtimer_interrupt

@@ -49,7 +49,7 @@ func (g glob) matchAt(name string, at int) bool {
 }
 
 // index finds which of many lists covers a name, in one pass over the name.
-// Literals are filed under their first three bytes.
+// Literals are filed under their first three bytes, and need that many.
 type index [1 << 11][]indexed
 
 type indexed struct {
