@@ -1,8 +1,10 @@
 package explain
 
 import (
+	"encoding/hex"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/ksplat/ksplat/parser"
 	"github.com/ksplat/ksplat/symbolize/explain/internal/disasm"
@@ -12,18 +14,22 @@ import (
 // code lists the instructions around that of an oops. A WARN's or a BUG's is only a trap.
 func (s *subject) code() doc.Section {
 	const before, after = 4, 1
-	if s.Code == nil || s.Tool != parser.ToolOops {
+	code := s.Code
+	if code == nil && s.Arch == parser.ArchS390 {
+		code = listedCode(s.Text)
+	}
+	if code == nil || s.Tool != parser.ToolOops {
 		return doc.Section{}
 	}
 	undecoded := func(reason string) doc.Section {
 		return doc.Section{Lines: []doc.Text{doc.Say("The code is not disassembled: %s.", doc.Quote(reason))}}
 	}
-	if !s.Code.Marked.Known {
+	if !code.Marked.Known {
 		return undecoded("no instruction is marked")
 	} else if s.isThumb() {
 		return undecoded("there is no disassembler for Thumb")
 	}
-	list, err := disasm.Around(s.Arch, s.Code.Bytes, s.Code.Marked.Value, before, after)
+	list, err := disasm.Around(s.Arch, code.Bytes, code.Marked.Value, before, after)
 	if err != nil {
 		return undecoded(err.Error())
 	}
@@ -36,6 +42,33 @@ func (s *subject) code() doc.Section {
 		section.Listing = append(section.Listing, doc.Row{Gutter: gutter, Text: in.Text, Marked: in.Offset == 0})
 	}
 	return section
+}
+
+// listedCode reads the bytes of s390's listing, or returns nil. The PSW's line is marked:
+//
+//	>000000000015f4aa: e31020080004	lg	%r1,8(%r2)
+func listedCode(text string) *parser.Code {
+	_, listing, _ := strings.Cut(text, "Krnl Code:")
+	var code parser.Code
+	for line := range strings.Lines(listing) {
+		fields := strings.Fields(line)
+		at := slices.IndexFunc(fields, func(field string) bool { return strings.HasSuffix(field, ":") })
+		if at < 0 || at+1 == len(fields) {
+			break
+		}
+		instruction, err := hex.DecodeString(fields[at+1])
+		if err != nil {
+			break
+		}
+		if fields[at][0] == '>' {
+			code.Marked = parser.Some(len(code.Bytes))
+		}
+		code.Bytes = append(code.Bytes, instruction...)
+	}
+	if code.Bytes == nil {
+		return nil
+	}
+	return &code
 }
 
 func (s *subject) isThumb() bool {

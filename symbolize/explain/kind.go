@@ -26,7 +26,7 @@ var kinds = [...]kind{
 	{parser.ToolWarning, "refcount", "A reference count was raised from zero, dropped below it, or overflowed: gets and puts are out of balance."},
 	{parser.ToolWarning, "debug-object", "A timer, work item or the like was used in the wrong state, such as freed while it was active."},
 	{parser.ToolWarning, "kmalloc", "An allocation asked for more than the allocator can ever give."},
-	{parser.ToolWarning, "vmalloc", "vmalloc was asked for a size that it cannot give."},
+	{parser.ToolWarning, "vmalloc", "A size was asked of vmalloc that it cannot give."},
 	{parser.ToolWarning, "kobject", "A kobject was registered or released wrongly."},
 	{parser.ToolWarning, "locking", "A lock was used in a way that its own checks forbid, often because it is corrupt or was never initialized."},
 	{parser.ToolWarning, "proc-registration", "An entry of /proc was registered twice, or removed while in use."},

@@ -91,6 +91,8 @@ func (s *subject) overrun(object *parser.Object) doc.Text {
 		return nil
 	case offset >= size:
 		return pastEnd(offset-size, what)
+	case end > size && s.Field != "":
+		return doc.Say(", which runs %s past the end of %s", doc.Bytes(end-size), what)
 	case end > size:
 		return doc.Say(" from offset %s, which runs %s past the end of %s", doc.Number(offset), doc.Bytes(end-size), what)
 	}
@@ -128,10 +130,14 @@ func noun(object *parser.Object) doc.Text {
 
 // describe tells what the object is and where it lives.
 func (s *subject) describe(object *parser.Object) doc.Text {
+	const smallestCache = 16
 	switch {
 	case object.Kind == parser.ObjectSlab && object.Cache != "":
 		var what doc.Text
-		if s.target.Type != "" {
+		if size, _ := s.usableSize(object); s.target.Type != "" && size > max(2*s.target.TypeSize, smallestCache) {
+			return doc.Say("The object is from the cache %s, and starts with a %s (%s).",
+				doc.Code(object.Cache), doc.Code(s.target.Type), doc.Bytes(s.target.TypeSize))
+		} else if s.target.Type != "" {
 			what = doc.Say("a %s (%s) ", doc.Code(s.target.Type), doc.Bytes(s.target.TypeSize))
 		}
 		return doc.Say("The object is %sfrom the cache %s.", what, doc.Code(object.Cache))

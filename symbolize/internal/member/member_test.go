@@ -145,7 +145,10 @@ func FuzzDamagedFile(f *testing.F) {
 		}
 		s := symbolize.New(symbolize.Options{Paths: []string{write(t, spoiled)}, CacheDir: t.TempDir()})
 		defer s.Close()
-		for report := range parser.Reports(bytes.NewReader(log)) {
+		for report, err := range parser.Reports(bytes.NewReader(log)) {
+			if err != nil {
+				t.Fatal(err)
+			}
 			if target := s.NameMember(report); target.Field != "" && !strings.HasPrefix(target.Field, target.Type+".") {
 				t.Errorf("%q is no member of %q", target.Field, target.Type)
 			}

@@ -64,7 +64,7 @@ func machineFor(arch parser.Arch) (machine, bool) {
 	case parser.ArchRISCV:
 		return machine{func(code []byte, _ uint64) (string, int, error) {
 			inst, err := riscv64asm.Decode(code)
-			return riscv64asm.GNUSyntax(inst), inst.Len, err
+			return withABINames(riscv64asm.GNUSyntax(inst)), inst.Len, err
 		}, 2}, true
 	case parser.ArchPowerPC:
 		return machine{func(code []byte, pc uint64) (string, int, error) {
@@ -96,8 +96,14 @@ func decodeX86(mode int) decoder {
 		}
 		// As objdump has it: no register for "no index", and an address as unsigned.
 		text := strings.Replace(x86asm.GNUSyntax(inst, 0, nil), ",%riz)", ")", 1)
-		if value, ok := inst.Args[1].(x86asm.Imm); ok && value < math.MinInt32 {
-			text = strings.Replace(text, fmt.Sprintf("%#x", int64(value)), fmt.Sprintf("%#x", uint64(value)), 1)
+		for _, arg := range inst.Args {
+			value, _ := arg.(x86asm.Imm)
+			if memory, ok := arg.(x86asm.Mem); ok {
+				value = x86asm.Imm(memory.Disp)
+			}
+			if value < math.MinInt32 {
+				text = strings.Replace(text, fmt.Sprintf("%#x", int64(value)), fmt.Sprintf("%#x", uint64(value)), 1)
+			}
 		}
 		return text, inst.Len, nil
 	}

@@ -2,6 +2,7 @@ package disasm
 
 import (
 	"slices"
+	"strconv"
 	"strings"
 	"unicode"
 
@@ -38,6 +39,19 @@ func lookUp(name string, dump []parser.Register) (parser.Address, bool) {
 		}
 	}
 	return 0, false
+}
+
+// withABINames gives RISC-V's registers the names that a register dump has.
+func withABINames(text string) string {
+	names := strings.Fields("zero ra sp gp tp t0 t1 t2 s0 s1 a0 a1 a2 a3 a4 a5 a6 a7 s2 s3 s4 s5 s6 s7 s8 s9 s10 s11 t3 t4 t5 t6")
+	var pairs []string
+	// From the top, so that x10 is not taken for x1.
+	for number, name := range slices.Backward(names) {
+		for _, before := range [...]string{" ", ",", "("} {
+			pairs = append(pairs, before+"x"+strconv.Itoa(number), before+name)
+		}
+	}
+	return strings.NewReplacer(pairs...).Replace(text)
 }
 
 // OperandAddress returns the address that an x86-64 instruction accesses.
