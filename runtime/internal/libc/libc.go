@@ -21,17 +21,53 @@ var linkerScript string
 
 // commonFlags keep to the instructions that the emulator has, and let a program
 // fault on NULL. Clang's own headers, such as stdint.h, stay visible.
-const commonFlags = `-std=gnu17 -nostdlibinc -march=armv8.5-a+memtag -mgeneral-regs-only -mno-outline-atomics -fno-pic
+const commonFlags = `-std=gnu17 -nostdlibinc -march=armv8.5-a+memtag+nopauth -mgeneral-regs-only -mno-outline-atomics -fno-pic
 	-ftls-model=local-exec -fno-builtin -fno-strict-aliasing -fno-delete-null-pointer-checks -fno-stack-protector
 	-fno-asynchronous-unwind-tables -fno-unwind-tables -fno-ident -ffunction-sections -fdata-sections`
+
+// aliases lists the usual headers that are part of another here. Each line
+// gives one of ours and then the names that stand for it.
+const aliases = `
+errno.h        sys/errno.h linux/errno.h asm/errno.h asm-generic/errno.h
+fcntl.h        sys/fcntl.h linux/fcntl.h
+limits.h       linux/limits.h
+signal.h       sys/signal.h ucontext.h sys/ucontext.h linux/signal.h asm/signal.h asm/sigcontext.h
+stdlib.h       alloca.h malloc.h
+string.h       strings.h memory.h
+sys/auxv.h     linux/auxvec.h
+sys/mman.h     linux/mman.h asm/mman.h
+sys/syscall.h  syscall.h linux/unistd.h asm/unistd.h asm-generic/unistd.h
+sys/time.h     linux/time.h
+sys/types.h    sys/stat.h sys/cdefs.h features.h
+sys/uio.h      linux/uio.h
+linux/ioctl.h  asm/ioctl.h
+linux/types.h  asm/types.h
+`
+
+// extract writes the library's headers and sources to dir.
+func extract(dir string) error {
+	if err := os.CopyFS(dir, files); err != nil {
+		return err
+	}
+	for line := range strings.Lines(strings.TrimSpace(aliases)) {
+		names := strings.Fields(line)
+		for _, alias := range names[1:] {
+			path := filepath.Join(dir, "include", filepath.FromSlash(alias))
+			if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
+				return err
+			}
+			if err := os.WriteFile(path, []byte("#include <"+names[0]+">\n"), 0o600); err != nil {
+				return err
+			}
+		}
+	}
+	return headers.ExtractShared(dir)
+}
 
 // Build compiles and links a program, and returns its ELF file.
 func Build(ctx context.Context, tools *clang.Toolchain, sources, flags []string) ([]byte, error) {
 	dir := filepath.Join(tools.Scratch, "libc")
-	if err := os.CopyFS(dir, files); err != nil {
-		return nil, err
-	}
-	if err := headers.ExtractShared(dir); err != nil {
+	if err := extract(dir); err != nil {
 		return nil, err
 	}
 	common := append(strings.Fields(commonFlags), "-isystem", filepath.Join(dir, "include"))

@@ -63,7 +63,10 @@ func (t *thread) clockGettime(a args) result {
 }
 
 func (t *thread) gettimeofday(a args) result {
-	return report(t, a[0], newTimeValue(t.k.Now(), time.Microsecond))
+	if err := report(t, a[0], newTimeValue(t.k.Now(), time.Microsecond)); err != 0 {
+		return err
+	}
+	return report(t, a[1], [2]int32{}) // the zone is UTC
 }
 
 func (t *thread) nanosleep(a args) result { return t.clockNanosleep(args{0, 0, a[0], a[1]}) }

@@ -3,6 +3,7 @@ package process
 import (
 	"slices"
 
+	"github.com/ksplat/ksplat/emulate"
 	"github.com/ksplat/ksplat/runtime/internal/kernel"
 	"github.com/ksplat/ksplat/runtime/internal/uaccess"
 )
@@ -12,7 +13,7 @@ const (
 	futexWait, futexWake              = 0, 1
 	futexRequeue, futexCompareRequeue = 3, 4
 	futexWaitBitset, futexWakeBitset  = 9, 10
-	futexOptions                      = 128 | 256 // FUTEX_PRIVATE_FLAG, FUTEX_CLOCK_REALTIME
+	futexPrivate, futexRealTime       = 128, 256
 
 	anyBit = ^uint32(0)
 )
@@ -27,24 +28,26 @@ type futexWaiter struct {
 // futexKey is what makes two pointers the same futex.
 func (p *process) futexKey(ptr uint64) uint64 { return p.user.Tagging.Untag(ptr) }
 
-func (t *thread) checkFutex(ptr uint64) result {
+// checkFutex wants a shared futex to be mapped, since Linux knows one by its page.
+func (t *thread) checkFutex(ptr, op uint64) result {
+	r, _ := t.memory.find(t.user.Tagging.Untag(ptr))
 	switch {
 	case ptr%4 != 0:
 		return errInvalid
-	case !t.user.AccessOK(ptr, 4):
+	case !t.user.AccessOK(ptr, 4), op&futexPrivate == 0 && r.perm&emulate.PermRead == 0:
 		return errFault
 	}
 	return 0
 }
 
 func (t *thread) futex(a args) result {
-	ptr, op, value, bits := a[0], uint32(a[1])&^futexOptions, uint32(a[2]), anyBit
+	ptr, op, value, bits := a[0], uint32(a[1])&^(futexPrivate|futexRealTime), uint32(a[2]), anyBit
 	if op == futexWaitBitset || op == futexWakeBitset {
 		if bits = uint32(a[5]); bits == 0 {
 			return errInvalid
 		}
 	}
-	if err := t.checkFutex(ptr); err != 0 {
+	if err := t.checkFutex(ptr, a[1]); err != 0 {
 		return err
 	}
 	switch op {
@@ -110,7 +113,7 @@ func (p *process) wakeFutex(ptr uint64, limit int32, bits uint32) result {
 
 func (t *thread) requeueFutex(a args, compare bool) result {
 	from, wake, move, to := a[0], int32(a[2]), int32(a[3]), a[4]
-	err := t.checkFutex(to)
+	err := t.checkFutex(to, a[1])
 	if wake < 0 || move < 0 {
 		err = errInvalid
 	} else if err == 0 && compare {

@@ -83,7 +83,7 @@ func (l logTrial) choose() syscall {
 			x[i] = l.pointer()
 		case 'l':
 			x[i] = l.size()
-		case 'd', 'g':
+		case 'd', 'g', 'h', 'u':
 			x[i] = l.r.Uint64N(7)
 		}
 	}

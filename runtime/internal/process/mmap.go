@@ -125,7 +125,7 @@ func (t *thread) processVM(a args, access emulate.Access) result {
 		return errInvalid
 	}
 	local, err := t.readVectors(a[1], a[2])
-	if err != 0 {
+	if err != 0 || len(local) == 0 {
 		return err
 	}
 	remote, err := t.readVectors(a[3], a[4])

@@ -26,12 +26,12 @@ type syscall struct {
 // syscalls is indexed by Linux's numbers for arm64.
 var syscalls = [...]syscall{
 	23:  {"dup", "d", (*thread).dup},
-	24:  {"dup3", "ddx", (*thread).dup3},
+	24:  {"dup3", "ddf", (*thread).dup3},
 	25:  {"fcntl", "ddx", (*thread).fcntl},
-	29:  {"ioctl", "dxp", (*thread).ioctl},
-	56:  {"openat", "dsx", (*thread).openat},
+	29:  {"ioctl", "dip", (*thread).ioctl},
+	56:  {"openat", "aso", (*thread).openat},
 	57:  {"close", "d", (*thread).close},
-	59:  {"pipe2", "px", (*thread).pipe2},
+	59:  {"pipe2", "pf", (*thread).pipe2},
 	62:  {"lseek", "dld", (*thread).lseek},
 	63:  {"read", "dsl", (*thread).read},
 	64:  {"write", "dsl", (*thread).write},
@@ -40,7 +40,7 @@ var syscalls = [...]syscall{
 	93:  {"exit", "d", (*thread).exit},
 	94:  {"exit_group", "d", (*thread).exitGroup},
 	96:  {"set_tid_address", "p", (*thread).setTIDAddress},
-	98:  {"futex", "pddppx", (*thread).futex},
+	98:  {"futex", "pudppx", (*thread).futex},
 	101: {"nanosleep", "pp", (*thread).nanosleep},
 	102: {"getitimer", "dp", (*thread).getitimer},
 	103: {"setitimer", "dpp", (*thread).setitimer},
@@ -57,12 +57,12 @@ var syscalls = [...]syscall{
 	132: {"sigaltstack", "pp", (*thread).sigaltstack},
 	133: {"rt_sigsuspend", "pl", (*thread).sigsuspend},
 	134: {"rt_sigaction", "gppl", (*thread).sigaction},
-	135: {"rt_sigprocmask", "dppl", (*thread).sigprocmask},
+	135: {"rt_sigprocmask", "hppl", (*thread).sigprocmask},
 	136: {"rt_sigpending", "pl", (*thread).sigpending},
 	137: {"rt_sigtimedwait", "pppl", (*thread).sigtimedwait},
 	139: {"rt_sigreturn", "", (*thread).sigreturn},
 	160: {"uname", "p", (*thread).uname},
-	167: {"prctl", "xpppp", (*thread).prctl},
+	167: {"prctl", "rpppp", (*thread).prctl},
 	169: {"gettimeofday", "pp", (*thread).gettimeofday},
 	172: {"getpid", "", (*thread).getpid},
 	173: {"getppid", "", (*thread).getppid},
@@ -72,9 +72,9 @@ var syscalls = [...]syscall{
 	177: {"getegid", "", (*thread).rootID},
 	178: {"gettid", "", (*thread).gettid},
 	215: {"munmap", "pl", (*thread).munmap},
-	220: {"clone", "xpppp", (*thread).clone},
-	222: {"mmap", "plxxdl=p", (*thread).mmap},
-	226: {"mprotect", "plx", (*thread).mprotect},
+	220: {"clone", "cpppp", (*thread).clone},
+	222: {"mmap", "plPmdl=p", (*thread).mmap},
+	226: {"mprotect", "plP", (*thread).mprotect},
 	233: {"madvise", "pld", (*thread).madvise},
 	270: {"process_vm_readv", "dplplx", (*thread).processVMReadv},
 	271: {"process_vm_writev", "dplplx", (*thread).processVMWritev},
@@ -97,11 +97,13 @@ func (t *thread) syscall() {
 	k.Charge(syscallCost)
 	scope := k.Enter(entryFrames[:]...)
 	t.user.Enter(call)
+	t.unfinished = call
 	r := s.run(t, call.Args)
+	t.unfinished = nil
 	t.user.Leave()
 	scope.Leave()
 	if t.user.Tracing {
-		t.trace(s, call, r)
+		t.trace(call, r)
 	}
 	switch r {
 	case noReturn:

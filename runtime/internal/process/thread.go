@@ -36,7 +36,8 @@ type thread struct {
 	tagControl   uint64 // the MTE bits of PR_SET_TAGGED_ADDR_CTRL
 	faultAddress uint64 // of the last fault
 	clearTID     uint64
-	parked       bool // waits for SIGCONT
+	unfinished   *uaccess.Syscall // the call that it is in
+	parked       bool             // waits for SIGCONT
 	exited       bool
 }
 
@@ -113,6 +114,9 @@ func (t *thread) finish() {
 
 // vanish comes last, also when an oops or a panic ends the task.
 func (t *thread) vanish() {
+	if t.unfinished != nil && t.user.Tracing && t.task.State == kernel.Dead {
+		t.trace(t.unfinished, noReturn)
+	}
 	if !t.exited {
 		t.terminate("killed by SIGSEGV after an oops")
 	}

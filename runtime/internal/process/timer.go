@@ -66,11 +66,14 @@ func (p *process) setting(tm *timer, unit time.Duration) (s timerSetting) {
 	return s
 }
 
-// setTimer reads a new setting at ptr, and reports the old one at oldPtr.
+// setTimer reads a new setting at ptr, and reports the old one at oldPtr. NULL stops the timer.
 func (t *thread) setTimer(tm *timer, ptr, oldPtr uint64, unit time.Duration, absolute bool) result {
-	setting, ok := uaccess.Get[timerSetting](t.user, ptr)
-	if !ok {
-		return errFault
+	var setting timerSetting
+	if ptr != 0 {
+		var ok bool
+		if setting, ok = uaccess.Get[timerSetting](t.user, ptr); !ok {
+			return errFault
+		}
 	}
 	value, valueOK := setting.Value.duration(unit)
 	interval, intervalOK := setting.Interval.duration(unit)
@@ -157,7 +160,7 @@ func (p *process) createdTimer(id uint64) *timer {
 }
 
 func (t *thread) timerSettime(a args) result {
-	if tm := t.createdTimer(a[0]); tm != nil {
+	if tm := t.createdTimer(a[0]); tm != nil && a[2] != 0 {
 		return t.setTimer(tm, a[2], a[3], time.Nanosecond, a[1]&absoluteTime != 0)
 	}
 	return errInvalid

@@ -13,8 +13,8 @@ import (
 //
 //	[pid 2] write(1, "hello\n", 6) = 6
 //	[pid 2]   READ at 0x400a10 size 0x6
-func (t *thread) trace(s syscall, call *uaccess.Syscall, r result) {
-	formats, resultFormat, _ := strings.Cut(s.format, "=")
+func (t *thread) trace(call *uaccess.Syscall, r result) {
+	formats, resultFormat, _ := strings.Cut(t.findSyscall(call.Number).format, "=")
 	values := make([]string, len(formats))
 	for i := range values {
 		values[i] = formatValue(formats[i], call.Args[i], call)
@@ -44,16 +44,15 @@ func (t *thread) tracef(format string, values ...any) {
 	t.k.WriteTerminal(fmt.Sprintf("[pid %d] ", t.task.PID) + fmt.Sprintf(format, values...))
 }
 
-// formatValue shows an int (d), a long (l), flags (x), a signal (g), a pointer
-// (p), or a pointer to bytes (s), which are shown if the call accessed them.
+// formatValue shows an int (d), a long (l), a signal (g), a pointer (p), a
+// pointer to bytes (s), which are shown if the call accessed them, or else a
+// constant: see [formatConstant].
 func formatValue(format byte, value uint64, call *uaccess.Syscall) string {
 	switch format {
 	case 'd':
 		return strconv.Itoa(int(int32(value)))
 	case 'l':
 		return strconv.FormatInt(int64(value), 10)
-	case 'x':
-		return fmt.Sprintf("%#x", uint32(value))
 	case 'g':
 		return signal(value).String()
 	case 's':
@@ -62,6 +61,9 @@ func formatValue(format byte, value uint64, call *uaccess.Syscall) string {
 				return quote(a, call.Name == "openat")
 			}
 		}
+	case 'p':
+	default:
+		return formatConstant(format, uint32(value))
 	}
 	if value == 0 {
 		return "NULL"

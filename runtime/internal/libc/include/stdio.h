@@ -21,6 +21,7 @@ int snprintf(char *buf, size_t size, const char *format, ...) __printf_like(3, 4
 int vprintf(const char *format, va_list args);
 int vfprintf(FILE *stream, const char *format, va_list args);
 int vdprintf(int fd, const char *format, va_list args);
+int vsprintf(char *buf, const char *format, va_list args);
 int vsnprintf(char *buf, size_t size, const char *format, va_list args);
 int puts(const char *s);
 int fputs(const char *s, FILE *stream);

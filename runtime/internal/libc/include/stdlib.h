@@ -16,6 +16,7 @@ void *malloc(size_t size);
 void *calloc(size_t count, size_t size);
 void *realloc(void *ptr, size_t size);
 void *aligned_alloc(size_t alignment, size_t size);
+#define memalign aligned_alloc
 int posix_memalign(void **ptr, size_t alignment, size_t size);
 void free(void *ptr);
 

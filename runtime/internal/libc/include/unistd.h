@@ -23,6 +23,8 @@ pid_t getpid(void);
 pid_t getppid(void);
 pid_t gettid(void);
 uid_t getuid(void);
+uid_t geteuid(void);
+gid_t getgid(void);
 unsigned int alarm(unsigned int seconds);
 useconds_t ualarm(useconds_t first, useconds_t interval);
 unsigned int sleep(unsigned int seconds);

@@ -8,4 +8,5 @@
 #include "time.c"
 #include "signal.c"
 #include "thread.c"
+#include "sync.c"
 #include "malloc.c"

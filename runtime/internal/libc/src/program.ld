@@ -10,6 +10,11 @@ SECTIONS {
 		KEEP(*(SORT_BY_INIT_PRIORITY(.init_array.*) .init_array))
 		__init_array_end = .;
 	}
+	.fini_array : {
+		__fini_array_start = .;
+		KEEP(*(SORT_BY_INIT_PRIORITY(.fini_array.*) .fini_array))
+		__fini_array_end = .;
+	}
 
 	. = ALIGN(4096);
 	.tdata : ALIGN(64) { *(.tdata .tdata.*) }

@@ -10,6 +10,7 @@ int main(int argc, char **argv, char **envp);
 
 /* From the linker script. */
 extern void (*const __init_array_start[])(void), (*const __init_array_end[])(void);
+extern void (*const __fini_array_start[])(void), (*const __fini_array_end[])(void);
 extern const struct {
 	const char *data;
 	size_t data_size, size, alignment;
@@ -42,7 +43,8 @@ __attribute__((used)) static void start(long *stack)
 	char room[tls_room()]; /* a new stack is all zeros */
 
 	__asm__ volatile("msr tpidr_el0, %0" : : "r"(tls_init(room)) : "memory");
-	auxiliary_vector = (unsigned long *)envp + 1;
+	for (auxiliary_vector = (unsigned long *)envp; *auxiliary_vector++;)
+		;
 	for (void (*const *init)(void) = __init_array_start; init != __init_array_end; init++)
 		(*init)();
 	exit(main(argc, argv, envp));
@@ -62,6 +64,8 @@ void exit(int status)
 {
 	while (exit_count > 0)
 		exit_functions[--exit_count]();
+	for (void (*const *fini)(void) = __fini_array_end; fini != __fini_array_start;)
+		(*--fini)();
 	_exit(status);
 }
 
@@ -90,6 +94,8 @@ pid_t getpid(void) { return RAW(getpid); }
 pid_t getppid(void) { return RAW(getppid); }
 pid_t gettid(void) { return RAW(gettid); }
 uid_t getuid(void) { return RAW(getuid); }
+uid_t geteuid(void) { return RAW(geteuid); }
+gid_t getgid(void) { return RAW(getgid); }
 
 int(prctl)(int option, ...)
 {

@@ -199,6 +199,7 @@ int fprintf(FILE *stream, const char *format, ...) { FORWARD(vdprintf(stream->fd
 int dprintf(int fd, const char *format, ...) { FORWARD(vdprintf(fd, format, args)); }
 int sprintf(char *buf, const char *format, ...) { FORWARD(vsnprintf(buf, -1, format, args)); }
 int snprintf(char *buf, size_t size, const char *format, ...) { FORWARD(vsnprintf(buf, size, format, args)); }
+int vsprintf(char *buf, const char *format, va_list args) { return vsnprintf(buf, -1, format, args); }
 int vprintf(const char *format, va_list args) { return vdprintf(1, format, args); }
 int vfprintf(FILE *stream, const char *format, va_list args) { return vdprintf(stream->fd, format, args); }
 int puts(const char *s) { return dprintf(1, "%s\n", s); }

@@ -1,3 +1,4 @@
+#include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -106,11 +107,50 @@ char *strstr(const char *s, const char *part)
 	return (char *)s;
 }
 
-char *strdup(const char *s)
+char *strndup(const char *s, size_t limit)
 {
-	char *copy = malloc(strlen(s) + 1);
+	char *copy = calloc(strnlen(s, limit) + 1, 1);
 
-	return copy ? strcpy(copy, s) : NULL;
+	return copy ? strncat(copy, s, limit) : NULL;
+}
+
+char *strdup(const char *s) { return strndup(s, -1); }
+void bzero(void *to, size_t size) { memset(to, 0, size); }
+
+static size_t span(const char *s, const char *set, int inside)
+{
+	size_t n = 0;
+
+	while (s[n] && !!strchr(set, s[n]) == inside)
+		n++;
+	return n;
+}
+
+size_t strspn(const char *s, const char *accepted) { return span(s, accepted, 1); }
+size_t strcspn(const char *s, const char *rejected) { return span(s, rejected, 0); }
+
+char *strtok_r(char *s, const char *separators, char **rest)
+{
+	s = s ?: *rest;
+	s += strspn(s, separators);
+	*rest = s + strcspn(s, separators);
+	if (**rest)
+		*(*rest)++ = 0;
+	return *s ? s : NULL;
+}
+
+char *strtok(char *s, const char *separators)
+{
+	static char *rest;
+
+	return strtok_r(s, separators, &rest);
+}
+
+int strcasecmp(const char *a, const char *b)
+{
+	while (*a && tolower(*a) == tolower(*b))
+		a++, b++;
+	return tolower(*a) - tolower(*b);
 }
 
 char *strerror(int error)

@@ -1,5 +1,6 @@
 /* Files, as a character device sees them. The kernel's Go code knows these layouts. */
 #pragma once
+#include <linux/device/class.h>
 #include <linux/ioctl.h>
 #include <linux/module.h>
 #include <linux/sched.h>
@@ -87,8 +88,6 @@ static inline ssize_t simple_write_to_buffer(void *to, size_t available, loff_t 
 unsigned int __alloc_major(void);
 int __add_chrdev(dev_t first, unsigned int count, const struct file_operations *operations, struct cdev *cdev);
 void __remove_chrdev(dev_t first);
-int __add_device_node(dev_t number, const char *name);
-void __remove_device_node(dev_t number);
 
 #define register_chrdev_region(first, count, name) __add_device_node(first, name)
 #define unregister_chrdev_region(first, count) __remove_device_node(first)

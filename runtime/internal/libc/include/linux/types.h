@@ -8,4 +8,5 @@ typedef unsigned int __u32;
 typedef signed int __s32;
 typedef unsigned long long __u64;
 typedef signed long long __s64;
+#define __aligned_u64 __u64 __attribute__((aligned(8)))
 #define __user

@@ -10,6 +10,10 @@ struct timeval {
 	suseconds_t tv_usec;
 };
 
+struct timezone {
+	int tz_minuteswest, tz_dsttime;
+};
+
 struct itimerval {
 	struct timeval it_interval, it_value;
 };
