@@ -81,5 +81,5 @@ func Build(ctx context.Context, tools *clang.Toolchain, sources, flags []string)
 		return nil, err
 	}
 	// The library comes last, so a program's own memcpy or malloc takes its place.
-	return tools.Link(ctx, linkerScript, objects, "--allow-multiple-definition", "--build-id=none")
+	return tools.Link(ctx, linkerScript, objects, "--allow-multiple-definition", "--build-id=none", "--no-nmagic", "-zmax-page-size=4096")
 }

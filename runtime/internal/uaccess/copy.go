@@ -16,10 +16,7 @@ func (l *Layer) defineCopies() {
 	k.Define("strncpy_from_user", func(a kernel.Args) uint64 { return l.strncpyFromUser(a[0], a[1], a[2]) })
 	k.Define("__access_ok", func(a kernel.Args) uint64 { return kernel.Bool(l.AccessOK(a[0], a[1])) })
 	k.Define("__untagged_addr", func(a kernel.Args) uint64 { return l.Tagging.Untag(a[0]) })
-	k.Define("clear_user", func(a kernel.Args) uint64 {
-		l.Watcher.Copying(1)
-		return a[1] - l.Clear(a[0], a[1])
-	})
+	k.Define("clear_user", func(a kernel.Args) uint64 { return a[1] - l.Clear(a[0], a[1]) })
 	k.Define("strnlen_user", func(a kernel.Args) uint64 {
 		if int64(a[1]) <= 0 {
 			return 0
@@ -39,7 +36,6 @@ func (l *Layer) Clear(ptr, size uint64) uint64 {
 
 func (l *Layer) copyFromUser(to, from, size uint64) (left uint64) {
 	k := l.k
-	l.Watcher.Copying(2)
 	if !l.plausible(size) {
 		return size
 	}
@@ -55,7 +51,6 @@ func (l *Layer) copyFromUser(to, from, size uint64) (left uint64) {
 
 func (l *Layer) copyToUser(to, from, size uint64) (left uint64) {
 	k := l.k
-	l.Watcher.Copying(2)
 	if !l.plausible(size) || !l.AccessOK(to, size) {
 		return size
 	}
@@ -69,7 +64,6 @@ func (l *Layer) copyToUser(to, from, size uint64) (left uint64) {
 
 func (l *Layer) strncpyFromUser(to, from, limit uint64) uint64 {
 	k := l.k
-	l.Watcher.Copying(2)
 	if int64(limit) <= 0 {
 		return 0
 	}

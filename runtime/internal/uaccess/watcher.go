@@ -3,9 +3,6 @@ package uaccess
 // Watcher follows data across the user boundary, for a sanitizer that tracks
 // values. Embed [NoWatcher] and override what is needed.
 type Watcher interface {
-	// Copying says that a driver has called one of the functions that copy,
-	// whose parameter of this index is the length.
-	Copying(length int)
 	// ToUser says that bytes of kernel memory have been copied out.
 	ToUser(user, kernel, size uint64)
 	// FromUser says that bytes have been copied into kernel memory.
@@ -17,9 +14,6 @@ type Watcher interface {
 
 // NoWatcher follows nothing.
 type NoWatcher struct{}
-
-// Copying implements [Watcher].
-func (NoWatcher) Copying(int) {}
 
 // ToUser implements [Watcher].
 func (NoWatcher) ToUser(_, _, _ uint64) {}

@@ -1,8 +1,8 @@
-/* A user program: code and constants, then variables on pages of their own. */
+/* A user program: code and constants, then variables on pages of their own. Linux can run it too. */
 ENTRY(_start)
 
 SECTIONS {
-	. = 0x400000;
+	. = 0x400000 + SIZEOF_HEADERS;
 	.text : { *(.text .text.*) }
 	.rodata : { *(.rodata .rodata.*) }
 	.init_array : {
