@@ -1,9 +1,15 @@
 /* A user program: code and constants, then variables on pages of their own. Linux can run it too. */
 ENTRY(_start)
 
+PHDRS {
+	text PT_LOAD FILEHDR PHDRS FLAGS(5);
+	data PT_LOAD FLAGS(6);
+	tls PT_TLS;
+}
+
 SECTIONS {
 	. = 0x400000 + SIZEOF_HEADERS;
-	.text : { *(.text .text.*) }
+	.text : { *(.text .text.*) } :text
 	.rodata : { *(.rodata .rodata.*) }
 	.init_array : {
 		__init_array_start = .;
@@ -17,7 +23,7 @@ SECTIONS {
 	}
 
 	. = ALIGN(4096);
-	.tdata : ALIGN(64) { *(.tdata .tdata.*) }
+	.tdata : ALIGN(64) { *(.tdata .tdata.*) } :data :tls
 	.tbss : { *(.tbss .tbss.*) }
 	.data : ALIGN(8) {
 		__tls_template = .;
@@ -26,7 +32,7 @@ SECTIONS {
 		QUAD(SIZEOF(.tdata) + ALIGNOF(.tbss) + SIZEOF(.tbss))
 		QUAD(MAX(MAX(ALIGNOF(.tdata), ALIGNOF(.tbss)), 1))
 		*(.data .data.*)
-	}
+	} :data
 	.bss : { *(.bss .bss.* COMMON) }
 
 	/DISCARD/ : { *(.eh_frame .comment .note.*) }
