@@ -45,9 +45,9 @@ func (k *Kernel) returnAddress() uint64 {
 	return f.addr + returnOffset
 }
 
-// RunUser runs the current task at EL0 until it traps or its time slice ends,
-// and then serves interrupts. The task's kernel registers are kept. It also
-// reports whether the timer ticked while the task ran.
+// RunUser runs the current task at EL0 until it traps or its time slice ends.
+// The task's kernel registers are kept. It also reports whether the timer ticked
+// while the task ran. The caller then serves interrupts, with [Kernel.Poll].
 func (k *Kernel) RunUser(regs *emulate.Registers) (stop emulate.Stop, ticked bool) {
 	saved, jiffies := k.M.Registers, k.Jiffies()
 	k.M.Registers = *regs
@@ -55,6 +55,5 @@ func (k *Kernel) RunUser(regs *emulate.Registers) (stop emulate.Stop, ticked boo
 	stop = k.M.Run(k.sliceLeft())
 	ticked = k.Jiffies() != jiffies
 	*regs, k.M.Registers = k.M.Registers, saved
-	k.Poll()
 	return stop, ticked
 }

@@ -4,8 +4,10 @@ package libc
 import (
 	"context"
 	"embed"
+	"fmt"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -81,5 +83,20 @@ func Build(ctx context.Context, tools *clang.Toolchain, sources, flags []string)
 		return nil, err
 	}
 	// The library comes last, so a program's own memcpy or malloc takes its place.
-	return tools.Link(ctx, linkerScript, objects, "--allow-multiple-definition", "--build-id=none", "--no-nmagic", "-zmax-page-size=4096")
+	elf, err := tools.Link(ctx, linkerScript, objects, "--allow-multiple-definition", "--build-id=none", "--no-nmagic", "-zmax-page-size=4096")
+	if err != nil {
+		return nil, fmt.Errorf("%w%s", err, linkHint(err.Error()))
+	}
+	return elf, nil
+}
+
+// linkHint says what to do about a symbol that the linker could not find.
+func linkHint(message string) string {
+	switch {
+	case regexp.MustCompile(`undefined symbol: __[a-z]+([sdt]f|ti3)`).MatchString(message):
+		return "\nA user program has no floating point, and no division of 128-bit integers."
+	case strings.Contains(message, "undefined symbol: main\n"):
+		return "\nA user program starts at main. A driver is named without --user."
+	}
+	return ""
 }

@@ -73,6 +73,11 @@ func (t *thread) run() {
 	for t.deliverSignals(); !t.exited && !t.exiting; t.deliverSignals() {
 		space.TagCheck, space.ExcludedTags = t.TagCheck, t.excludedTags()
 		stop, ticked := k.RunUser(&t.regs)
+		if k.M.Steps >= k.Config.MaxSteps { // the panic that follows shows only the kernel's side
+			t.console.flush(k)
+			k.Printf("%s[%d]: still running at pc %s", t.name, t.task.PID, t.locate(t.regs.PC))
+		}
+		k.Poll()
 		if t.regs.AsyncTagFault {
 			t.regs.AsyncTagFault = false
 			t.send(t, siginfo{Signal: sigSegv, Code: segvAsyncTag})
