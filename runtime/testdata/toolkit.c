@@ -4,6 +4,7 @@
 #include <linux/circ_buf.h>
 #include <linux/crc32.h>
 #include <linux/gcd.h>
+#include <linux/idr.h>
 #include <linux/io.h>
 #include <linux/jhash.h>
 #include <linux/kref.h>
@@ -195,6 +196,45 @@ static void waits(struct kunit *test)
 	flush_rcu_work(&work);
 }
 
+static int count_until_parked(void *turns)
+{
+	for (; !kthread_should_stop(); msleep(1)) {
+		kthread_parkme();
+		++*(int *)turns;
+	}
+	return 0;
+}
+
+static void parking(struct kunit *test)
+{
+	int turns = 0, parked_at;
+	struct task_struct *task = kthread_run(count_until_parked, &turns, "counter");
+
+	kthread_park(task);
+	parked_at = turns;
+	msleep(50);
+	KUNIT_EXPECT_EQ(test, turns, parked_at);
+	kthread_unpark(task);
+	msleep(50);
+	KUNIT_EXPECT_GT(test, turns, parked_at);
+	kthread_park(task);
+	kthread_stop(task);
+}
+
+static void xarray_under_its_lock(struct kunit *test)
+{
+	DEFINE_XARRAY_ALLOC(xa);
+	u32 id, next = 1;
+
+	KUNIT_EXPECT_EQ(test, xa_alloc_cyclic(&xa, &id, test, XA_LIMIT(0, 1), &next, GFP_KERNEL), 0);
+	KUNIT_EXPECT_EQ(test, xa_alloc_cyclic(&xa, &id, test, XA_LIMIT(0, 1), &next, GFP_KERNEL), 1);
+	xa_lock(&xa);
+	KUNIT_EXPECT_PTR_EQ(test, xa_load(&xa, 0), test);
+	KUNIT_EXPECT_PTR_EQ(test, __xa_erase(&xa, 1), test);
+	xa_unlock(&xa);
+	xa_destroy(&xa);
+}
+
 static void memory(struct kunit *test)
 {
 	struct kmem_cache *cache = kmem_cache_create("aligned", 24, &(struct kmem_cache_args){ .align = 128 }, 0);
@@ -233,7 +273,7 @@ static void console_probe(struct kunit *test)
 static struct kunit_case cases[] = {
 	KUNIT_CASE(pointer_formats), KUNIT_CASE(numbers), KUNIT_CASE(bitmaps), KUNIT_CASE_PARAM(stable_sort, lengths_gen_params),
 	KUNIT_CASE(packets), KUNIT_CASE(notifiers), KUNIT_CASE(locks), KUNIT_CASE(waits), KUNIT_CASE(memory),
-	KUNIT_CASE(console_probe), {}
+	KUNIT_CASE(parking), KUNIT_CASE(xarray_under_its_lock), KUNIT_CASE(console_probe), {}
 };
 static struct kunit_suite suite = { .name = "toolkit", .test_cases = cases };
 kunit_test_suite(suite);

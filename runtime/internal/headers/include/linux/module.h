@@ -1,6 +1,11 @@
 /* Entry points, and what a module says about itself. Guests are built in, so that is dropped. */
 #pragma once
+/* Linux's brings in all of these, and drivers count on that. */
+#include <linux/idr.h>
+#include <linux/llist.h>
+#include <linux/notifier.h>
 #include <linux/slab.h>
+#include <linux/srcu.h>
 
 #define KERNEL_VERSION(major, minor, patch) ((major) << 16 | (minor) << 8 | (patch))
 #define LINUX_VERSION_CODE KERNEL_VERSION(6, 12, 0)

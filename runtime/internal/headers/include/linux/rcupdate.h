@@ -24,6 +24,7 @@ static __always_inline void rcu_read_unlock(void) { __rcu_read_unlock(); }
 #define kfree_rcu(ptr, member) do { __auto_type __object = (ptr); if (__object) kvfree_call_rcu(&__object->member, __object); } while (0)
 #define kvfree_rcu kfree_rcu
 #define kfree_rcu_mightsleep(ptr) kvfree_call_rcu(NULL, ptr)
+#define kvfree_rcu_mightsleep kfree_rcu_mightsleep
 
 #define rcu_dereference(p) ((typeof(*(p)) *)READ_ONCE(p))
 #define rcu_dereference_raw rcu_dereference
