@@ -40,7 +40,7 @@ func (k *Kernel) Lockup(stuck time.Duration, why string) {
 	k.Printf("watchdog: BUG: soft lockup - CPU#0 stuck for %ds! [%s:%d]", max(stuck/time.Second, 1), t.Name, t.PID)
 	k.showRegisters()
 	k.dumped = true
-	k.Panic("softlockup: %s", why)
+	k.Panic("softlockup: hung tasks: %s", why)
 }
 
 // checkHung ends the run if nothing can happen any more, or if only timers have
