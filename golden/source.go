@@ -2,7 +2,6 @@ package golden
 
 import (
 	"bytes"
-	"crypto/sha256"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -36,6 +35,9 @@ func find(root string) ([]source, error) {
 			return nil, fmt.Errorf("%s: name a scenario's .c file, or a folder of them", root)
 		}
 		return []source{readScenario(root)}, nil
+	}
+	if _, err := os.Stat(filepath.Join(root, fingerprintFile)); err == nil {
+		return find(filepath.Clean(root) + ".c") // a scenario's own folder stands for it
 	}
 	var sources []source
 	used := map[string]bool{}
@@ -89,47 +91,4 @@ func readText(path string) ([]byte, error) {
 
 func normalize(text []byte) []byte {
 	return bytes.ReplaceAll(bytes.TrimPrefix(text, []byte("\ufeff")), []byte("\r\n"), []byte("\n"))
-}
-
-type input struct {
-	path string
-	text []byte
-}
-
-// inputs returns the scenario itself, the C files that its options name, and
-// the files beside those that they include in quotes.
-func (s source) inputs() (inputs []input) {
-	queue := []string{s.path}
-	if s.Scenario != nil {
-		for _, v := range s.Variants {
-			for _, arg := range v.Args {
-				if name := arg[strings.IndexByte(arg, '=')+1:]; filepath.Ext(name) == ".c" {
-					queue = append(queue, filepath.Join(filepath.Dir(s.path), name))
-				}
-			}
-		}
-	}
-	for ; len(queue) > 0; queue = queue[1:] {
-		path := queue[0]
-		if slices.ContainsFunc(inputs, func(seen input) bool { return seen.path == path }) {
-			continue
-		}
-		text, _ := readText(path) // the compiler may find it elsewhere, or will say what is wrong
-		inputs = append(inputs, input{path, text})
-		for line := range strings.Lines(string(text)) {
-			if parts := strings.Split(line, `"`); len(parts) > 2 && strings.Join(strings.Fields(parts[0]), "") == "#include" {
-				queue = append(queue, filepath.Join(filepath.Dir(path), parts[1]))
-			}
-		}
-	}
-	return inputs
-}
-
-// fingerprint tells, without a compiler, whether the ELF files are out of date.
-func (s source) fingerprint() []byte {
-	sum := sha256.New()
-	for _, input := range s.inputs() {
-		fmt.Fprintf(sum, "%d\n%s", len(input.text), input.text)
-	}
-	return fmt.Appendf(nil, "%x\n", sum.Sum(nil))
 }
