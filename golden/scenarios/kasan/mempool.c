@@ -52,10 +52,22 @@ static noinline char *returned(void *element)
 //@ case after_return
 void after_return(void)
 {
-	use(READ_ONCE(*returned(from_kmalloc(SMALL)))); //@ report slab-use-after-free in after_return object.cache=kmalloc-96 bucket=returned
-	use(READ_ONCE(*returned(from_cache()))); //@ report slab-use-after-free in after_return object.cache=bio bucket=returned
-	//@ generic: report use-after-free in after_return bucket=returned
-	//@ sw,hw: report invalid-access in after_return bucket=returned
+	//@ report slab-use-after-free in after_return object.cache=kmalloc-96 bucket=small
+	use(READ_ONCE(*returned(from_kmalloc(SMALL))));
+}
+
+//@ generic,sw: case cached_after_return
+void cached_after_return(void)
+{
+	//@ report slab-use-after-free in cached_after_return object.cache=bio bucket=bio
+	use(READ_ONCE(*returned(from_cache())));
+}
+
+//@ generic,sw: case large_after_return
+void large_after_return(void)
+{
+	//@ generic: report use-after-free in large_after_return bucket=large
+	//@ sw: report invalid-access in large_after_return bucket=large
 	use(READ_ONCE(*returned(from_kmalloc(LARGE))));
 }
 
@@ -81,9 +93,9 @@ static noinline void *with_room(void *element)
 //@ generic,sw: case double_return
 void double_return(void)
 {
-	mempool_free(returned(with_room(from_kmalloc(SMALL))), &pool); //@ report double-free in double_return bucket=returned
-	mempool_free(returned(with_room(from_kmalloc(LARGE))), &pool); //@ report double-free in double_return bucket=returned
-	mempool_free(returned(with_room(from_pages())), &pool); //@ report double-free in double_return bucket=returned
+	mempool_free(returned(with_room(from_kmalloc(SMALL))), &pool); //@ report double-free in double_return bucket=twice
+	mempool_free(returned(with_room(from_kmalloc(LARGE))), &pool); //@ report double-free in double_return bucket=twice
+	mempool_free(returned(with_room(from_pages())), &pool); //@ report double-free in double_return bucket=twice
 }
 
 //@ generic,sw: case return_the_middle
