@@ -77,3 +77,13 @@ static inline int copy_struct_from_user(void *to, size_t size, const void __user
 		memset(to + user_size, 0, size - user_size);
 	return copy_from_user(to, from, min(size, user_size)) ? -EFAULT : 0;
 }
+
+#define user_access_begin access_ok
+#define user_read_access_begin access_ok
+#define user_write_access_begin access_ok
+#define user_access_end() ((void)0)
+#define user_read_access_end user_access_end
+#define user_write_access_end user_access_end
+#define unsafe_get_user(x, ptr, label) do { if (get_user(x, ptr)) goto label; } while (0)
+#define unsafe_put_user(x, ptr, label) do { if (put_user(x, ptr)) goto label; } while (0)
+#define unsafe_copy_to_user(to, from, size, label) do { if (copy_to_user(to, from, size)) goto label; } while (0)
