@@ -109,5 +109,5 @@ static void construct(void *object)
 //@ silent
 void callback(void)
 {
-	USE(kmem_cache_alloc(kmem_cache_create("built", 512, 0, 0, construct), GFP_KERNEL));
+	USE((u32)(unsigned long)kmem_cache_alloc(kmem_cache_create("built", 512, 0, 0, construct), GFP_KERNEL));
 }

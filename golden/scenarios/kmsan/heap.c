@@ -124,6 +124,35 @@ void through_vmap(void)
 	kmsan_check_memory(page_address(second), PAGE_SIZE);
 }
 
+/* Maps a page until the addresses have gone round, and returns the first mapping after that. */
+static noinline u8 *map_next_round(struct page *page)
+{
+	static struct page *pages[4096];
+
+	for (int i = 0; i < ARRAY_SIZE(pages); i++)
+		pages[i] = page;
+	for (u8 *last = NULL;; vunmap(last)) {
+		u8 *next = vmap(pages, ARRAY_SIZE(pages), VM_MAP, PAGE_KERNEL);
+
+		if (next < last)
+			return next;
+		last = next;
+	}
+}
+
+/* An address that comes to mean another page has that page's metadata. */
+//@ case address_reused
+void address_reused(void)
+{
+	struct page *fresh = alloc_page(GFP_KERNEL); //@ label fresh
+	u8 *bytes = map_next_round(alloc_page(GFP_KERNEL | __GFP_ZERO));
+
+	USE(READ_ONCE(*bytes));
+	vunmap(bytes);
+	BUG_ON(map_next_round(fresh) != bytes);
+	USE(READ_ONCE(*bytes)); //@ report uninit-value in address_reused origin=fresh
+}
+
 //@ case fills_beside_guard_pages
 //@ silent
 void fills_beside_guard_pages(void)

@@ -48,7 +48,13 @@ static ssize_t ring_write(struct file *file, const char __user *from, size_t cou
 	return count;
 }
 
-static const struct file_operations ring_operations = { .unlocked_ioctl = ring_ioctl, .write = ring_write };
+/* What the kernel passes of its own is trusted, whatever the call before had in that place. */
+static int ring_release(struct inode *inode, struct file *file)
+{
+	return !kmsan_trusted(file);
+}
+
+static const struct file_operations ring_operations = { .unlocked_ioctl = ring_ioctl, .write = ring_write, .release = ring_release };
 static struct miscdevice ring_device = { .minor = MISC_DYNAMIC_MINOR, .name = "ring", .fops = &ring_operations };
 builtin_misc_device(ring_device);
 

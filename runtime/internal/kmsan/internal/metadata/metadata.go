@@ -13,8 +13,9 @@ import (
 )
 
 const (
-	// ShadowOffset and OriginOffset lead from an address to its metadata.
+	// ShadowOffset leads from an address to its shadow.
 	ShadowOffset = 1 << 40
+	// OriginOffset leads from an aligned address to its origin.
 	OriginOffset = 2 << 40
 
 	// OriginSize is the number of bytes that share an origin.
