@@ -45,8 +45,9 @@ func (v verbs) possible(function string) bool {
 //
 // A function such as foo_release may be a wrapper, or the owner. It is a wrapper if
 // a sure one leads to it. It is also one if it calls the allocator itself and its
-// caller is of its own subsystem, unless either shows in another stack too:
+// caller is of its own subsystem, unless the caller shows in another stack too:
 // then that is the path that drove the whole event, which differs between reports.
+// The function itself may show there, as it does in a double free.
 func (v verbs) owner(calls trace, paired bool, others ...trace) int {
 	for i := range len(calls) - 1 {
 		if v.sure(calls[i].name) {
@@ -55,7 +56,7 @@ func (v verbs) owner(calls trace, paired bool, others ...trace) int {
 		possible := v.possible(calls[i].name)
 		behindSure := possible && (v.sure(calls[i+1].name) || v.sure(calls.at(i+2).name))
 		innermost := i == 0 && (possible || paired) && !callsFromOutside(calls, 0)
-		if !behindSure && !innermost || isCommon(calls[i], others) || isCommon(calls[i+1], others) {
+		if !behindSure && !innermost || isCommon(calls[i+1], others) {
 			return i
 		}
 	}
@@ -70,7 +71,7 @@ func callsFromOutside(calls trace, i int) bool {
 // client returns the subsystem that called an owner which may be an interface for
 // many, such as rdma_destroy_id. It keeps the bugs of different clients apart.
 func client(calls trace, owner int, others ...trace) string {
-	if at := calls.at(owner); freeing.possible(at.name) && !isCommon(at, others) && callsFromOutside(calls, owner) {
+	if freeing.possible(calls.at(owner).name) && !isCommon(calls.at(owner+1), others) && callsFromOutside(calls, owner) {
 		return subsystem(calls.at(owner + 1).name)
 	}
 	return ""

@@ -51,6 +51,11 @@ func TestLifetimes(t *testing.T) {
 			uaf("foo_len", "foo_buf_obtain foo_tx", "foo_buf_recycle foo_tx_done"),
 			uaf("foo_len", "foo_buf_obtain foo_rx", "foo_buf_recycle foo_rx_done"),
 		}},
+		{"a wrapper is still one when the crash is in it", "aab", []string{
+			uaf("foo_len", "foo_job_get foo_write", "foo_job_drop foo_finish"),
+			uaf("foo_job_drop foo_abort", "foo_job_get foo_write", "foo_job_drop foo_finish"),
+			uaf("foo_job_drop foo_abort", "foo_job_get foo_read", "foo_job_drop foo_expire"),
+		}},
 		{"a release that the driving path calls is the owner", "aaa", []string{
 			uaf("foo_poll", "foo_open foo_a", "foo_release foo_a"),
 			uaf("foo_read", "foo_open foo_b", "foo_release foo_b"),
