@@ -40,6 +40,12 @@ func (s *Symbolizer) offsetFor(im *image.Image, c *claim) kaslrOffset {
 	if offset, ok := offsetFromFrames(im, c.refs); ok {
 		return kaslrOffset{offset, offsetStated}
 	}
+	if offset, ok := offsetFromFrames(im, c.boot.addressed); ok {
+		return kaslrOffset{offset, offsetEarlier}
+	}
+	if c.boot.offsetLeads {
+		return kaslrOffset{uint64(c.boot.offset.Value), offsetStated}
+	}
 	if c.boot.offset.Known {
 		return kaslrOffset{uint64(c.boot.offset.Value), offsetEarlier}
 	}
@@ -170,6 +176,20 @@ func (s *Symbolizer) locateBare(im *image.Image, r *ref, addr uint64, p *passage
 // rememberOffset keeps what a passage's frames show of the offset, for later passages of the boot.
 func (b *boot) rememberOffset(im *image.Image, refs []*ref) {
 	if offset, ok := offsetFromFrames(im, refs); ok {
-		b.offset = parser.Some(parser.Address(offset))
+		b.offset, b.offsetLeads, b.addressed = parser.Some(parser.Address(offset)), false, nil
+	}
+}
+
+// rememberAddresses does the same for a passage that is already symbolized, without opening a file.
+func (b *boot) rememberAddresses(p *passage) {
+	const enough = 8
+	var addressed []*ref
+	for i := 0; i < len(p.refs) && len(addressed) < enough; i++ {
+		if f := &p.refs[i].frame; f.Addr.Known && f.Module == "" {
+			addressed = append(addressed, &ref{frame: *f})
+		}
+	}
+	if len(addressed) > 0 {
+		b.addressed = addressed
 	}
 }

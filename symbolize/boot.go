@@ -13,6 +13,10 @@ import (
 type boot struct {
 	release, build, buildID string
 	offset                  parser.Optional[parser.Address]
+	// offsetLeads is set if the offset came before any frame, as when it is pasted on top.
+	offsetLeads, hasFrames bool
+	// addressed holds frames, later than offset, that have an address but needed no file.
+	addressed []*ref
 
 	kernel  trail
 	modules map[string]*trail
@@ -35,7 +39,10 @@ func (b *boot) learn(p *passage) {
 		*b = boot{}
 	}
 	if release != "" {
-		b.release, b.build, b.buildID = release, build, buildID
+		b.release, b.build = release, build
+	}
+	if release != "" && p.isReport {
+		b.buildID = buildID
 	}
 }
 
@@ -69,7 +76,10 @@ func (b *boot) module(name string) *trail {
 func (t *trail) doubt(f *fit) {
 	const convincingFrames = 3
 	needed := convincingFrames
-	if f.matched > 0 && f.matched >= convincingFrames*(f.wrongSize+f.missing) {
+	switch failed := f.wrongSize + f.missing; {
+	case f.matched == 0 && failed > 1:
+		needed = 1
+	case f.matched > 0 && f.matched >= convincingFrames*failed:
 		needed = math.MaxInt
 	}
 	if t.doubts == nil {

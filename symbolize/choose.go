@@ -15,6 +15,25 @@ type choice struct {
 	rejected, broken []candidate
 }
 
+// chooseKernel finds the kernel that printed a passage, and starts a new boot if that is another one.
+func (s *Symbolizer) chooseKernel(p *passage, b *boot, refs []*ref) (*claim, choice) {
+	ownRelease, _, ownID := p.identity()
+	c := &claim{release: b.release, build: b.build, buildID: b.buildID, inherited: ownID == "", refs: refs, passage: p, boot: b}
+	hadKernel := len(b.kernel.current) > 0
+	chosen := s.choose(c, &b.kernel)
+	if len(chosen.files) > 0 || !hadKernel || ownRelease != "" || b.release == "" {
+		return c, chosen
+	}
+	// The kernel fitted until now, so the release may be that of an earlier log in the same file.
+	anonymous := &claim{refs: refs, passage: p, boot: &boot{}}
+	other := s.choose(anonymous, &anonymous.boot.kernel)
+	if len(other.files) == 0 {
+		return c, chosen
+	}
+	*b, anonymous.boot = *anonymous.boot, b
+	return anonymous, other
+}
+
 // choose finds the files that fit a claim, and keeps the trail up to date.
 func (s *Symbolizer) choose(c *claim, t *trail) choice {
 	best := s.bestOf(t.current, c, t, nil)

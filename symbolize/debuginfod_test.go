@@ -34,6 +34,16 @@ func TestDebuginfod(t *testing.T) {
 	}
 }
 
+func TestDebuginfodByTheInstalledFile(t *testing.T) {
+	url, _ := startDebuginfod(t, fixture("x86"))
+	stripped := readFile(t, fixture("forms", "stripped"))
+	t.Chdir(t.TempDir())
+	writeFile(t, "vmlinux", stripped)
+	s := openWith(t, symbolize.Options{DebuginfodURLs: []string{url}})
+	checkShape(t, s, toyTask+toyFrame)
+	s.wantNoProblems(t)
+}
+
 // startDebuginfod serves a folder, and returns once both of the toy's files are indexed.
 func startDebuginfod(t *testing.T, dir string) (url string, stop func()) {
 	tool := testenv.Tool(t, "debuginfod")

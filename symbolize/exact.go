@@ -15,23 +15,31 @@ func (p *passage) addressOf(im *image.Image, r *ref, start, offset uint64) uint6
 	return im.InCall(start, offset)
 }
 
-// markLateExact marks the frames that repeat a program counter printed after them,
-// as the header of a WARNING and the top of KFENCE's stack do. The scanner, which
-// sees a line at a time, marks those that come after.
-func (p *passage) markLateExact() {
-	since := 0
+// markExactHeaders lets each header take after the next frame that repeats it: the
+// program counter below a WARNING, or the instruction that a tag check interrupted.
+// The scanner sees a line at a time, and so cannot.
+func (p *passage) markExactHeaders() {
 	for i := range p.refs {
-		pc := &p.refs[i]
-		if pc.site != parser.SitePC {
-			continue
+		if header := &p.refs[i]; header.isHeader && !header.frame.Exact {
+			repeat := p.repeatOf(header, i+1)
+			header.frame.Exact = repeat != nil && repeat.frame.Exact
 		}
-		for j := since; j < i; j++ {
-			if r := &p.refs[j]; r.site != parser.SiteLR && r.stack.caller == pc.stack.caller && r.repeats(pc) {
-				r.frame.Exact = true
-			}
-		}
-		since = i + 1
 	}
+}
+
+// repeatOf returns the first sure frame from an index on that repeats a header, or nil.
+func (p *passage) repeatOf(header *ref, from int) *ref {
+	for i := from; i < len(p.refs); i++ {
+		r := &p.refs[i]
+		switch {
+		case r.stack.caller != header.stack.caller:
+		case r.isHeader && r.line > header.line:
+			return nil
+		case r.isTrusted() && r.repeats(header):
+			return r
+		}
+	}
+	return nil
 }
 
 func (r *ref) repeats(other *ref) bool {
@@ -42,8 +50,10 @@ func (r *ref) repeats(other *ref) bool {
 // warnsByTrap decides for a WARNING whose program counter line is missing. The
 // header then holds either the trap or the return address of warn_slowpath.
 func (p *passage) warnsByTrap(im *image.Image, header *ref, addr uint64) bool {
-	if traps, known := im.TrapsAt(addr); known {
-		return traps
+	if traps, known := im.TrapsAt(addr); traps {
+		return true
+	} else if site := im.CallBefore(addr); known && (site.IsCall || !site.Known) {
+		return false
 	}
 	// Only a return address comes again as a frame of the stack.
 	return !slices.ContainsFunc(p.refs, func(r ref) bool { return r.isTrusted() && r.repeats(header) })

@@ -54,6 +54,25 @@ func TestEveryArchitectureAndPacking(t *testing.T) {
 	}
 }
 
+func TestNestedFunction(t *testing.T) {
+	got := open(t, fixture("x86-nested")).text(t, " inner.0+0x10/0x29\n")
+	if want := inlinedTwice("inner.0+0x10/0x29", "lib/nested.c:8", ""); got != want {
+		t.Errorf("got\n%swant\n%s", got, want)
+	}
+}
+
+func TestVendorModuleServesOtherReleases(t *testing.T) {
+	module := readFile(t, fixture("x86", "toy-widget.ko"))
+	log := "CPU: 0 PID: 1 Comm: a Not tainted 6.13.0 #1\n widget_init+0xf/0x1000 [toy_widget]\n"
+	for magic, want := range map[string]bool{"6.12.0-toy SMP": false, "6 modversions ": true} {
+		path := filepath.Join(t.TempDir(), "toy-widget.ko")
+		writeFile(t, path, bytes.ReplaceAll(module, []byte("6.12.0-toy SMP"), []byte(magic)))
+		if got := open(t, path).text(t, log); strings.Contains(got, "toy-widget.c:15") != want {
+			t.Errorf("with vermagic %q, got\n%s", magic, got)
+		}
+	}
+}
+
 func TestTaggedAddress(t *testing.T) {
 	got := open(t, fixture("arm64-pie-zstd")).text(t, "pc : 0xf3ff800080010000\n")
 	if want := "pc : 0xf3ff800080010000 trace+0x0/"; !strings.HasPrefix(got, want) {

@@ -43,7 +43,7 @@ func (s *Symbolizer) judge(file candidate, c *claim, thorough bool) fit {
 		f.sure = sameBuildID(c.buildID, im.BuildID)
 		f.otherID = !f.sure
 	} else if c.release != "" {
-		release, build := im.Release()
+		release, build := file.release()
 		f.sameRelease, f.sameBuild = release == c.release, build != "" && build == c.build
 		f.otherRelease = release != "" && !f.sameRelease
 	}
@@ -135,7 +135,7 @@ func (f *fit) objection(c *claim) string {
 	case f.otherID:
 		return fmt.Sprintf("its build id is %s, and the log's is %s", f.image.BuildID, c.buildID)
 	case f.otherRelease:
-		release, _ := f.image.Release()
+		release, _ := f.release()
 		return fmt.Sprintf("its release is %s, and the log's is %s", release, c.release)
 	case f.witness != nil:
 		return f.witness.objection(f.image)

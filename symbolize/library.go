@@ -1,10 +1,10 @@
 package symbolize
 
 import (
+	"cmp"
 	"errors"
 	"io/fs"
 	"iter"
-	"slices"
 	"sync"
 
 	"github.com/ksplat/ksplat/symbolize/internal/cache"
@@ -24,9 +24,9 @@ type library struct {
 	// gaveUnreadable is set if a path that the user gave was reported as unreadable.
 	gaveUnreadable bool
 
-	mu      sync.Mutex
-	opened  map[string]func() (*image.Image, error)
-	fetched map[string]string
+	mu        sync.Mutex
+	opened    map[string]func() (*image.Image, error)
+	downloads map[string]string
 }
 
 // candidate is a debug file to check, or the reason why it cannot be.
@@ -36,6 +36,16 @@ type candidate struct {
 	err   error
 	// guessed is set if the file's name did not suggest it.
 	guessed bool
+	// stripped is the file that this one was split from, if that led to it.
+	stripped *image.Image
+}
+
+// release returns the release and build number, which a separate debug file leaves to its other half.
+func (c candidate) release() (release, build string) {
+	if release, build = c.image.Release(); release == "" && c.stripped != nil {
+		return c.stripped.Release()
+	}
+	return release, build
 }
 
 // useGiven opens the given files at once, so that a mistake shows before a log is waited for.
@@ -58,45 +68,107 @@ func (l *library) useGiven(paths []string) {
 // candidates yields the files that may be the claimed one, in batches, cheapest first.
 func (l *library) candidates(c *claim) iter.Seq[[]candidate] {
 	want := search.Want{Module: c.module, Release: c.release, BuildID: c.buildID}
+	if isWholeBuildID(c.buildID) {
+		want.BuildID = unpadded(c.buildID)
+	}
 	batches := l.finder.Kernels(want)
 	if c.module != "" {
 		batches = l.finder.Modules(want, c.kernelPath)
 	}
 	return func(yield func([]candidate) bool) {
+		var stripped []*image.Image
 		for batch := range batches {
-			if len(batch.Paths) > 0 && !yield(l.openBatch(c, batch)) {
+			files := l.openBatch(c, batch)
+			if len(files) > 0 && !yield(files) {
 				return
 			}
+			for _, file := range files {
+				if !file.guessed && file.image != nil && !file.image.HasLines() {
+					stripped = append(stripped, file.image)
+				}
+			}
 		}
-		if path := l.fetch(c.buildID); path != "" {
-			yield(l.openBatch(c, search.Batch{Paths: []string{path}}))
+		if isWholeBuildID(c.buildID) {
+			yield(l.fetched(c, want.BuildID, nil))
+			return
+		}
+		// Most logs have no build id, but the installed file of their release has.
+		for _, im := range stripped {
+			if release, _ := im.Release(); release == c.release && !yield(l.fetched(c, im.BuildID, im)) {
+				return
+			}
 		}
 	}
 }
 
+// openBatch opens the proposed files, and the debug files of those that are stripped.
 func (l *library) openBatch(c *claim, batch search.Batch) []candidate {
 	var found []candidate
-	add := func(path string) *image.Image {
-		im, err := l.open(path)
-		if err == nil && !isOfKind(im, c, batch.Guessed) {
-			return nil
-		}
-		if err == nil && !im.HasSymbols() {
-			err = errStripped
-		}
-		if err != nil || !slices.ContainsFunc(found, func(other candidate) bool { return other.isCopyOf(im) }) {
-			found = append(found, candidate{path, im, err, batch.Guessed})
-		}
-		return im
-	}
 	for _, path := range batch.Paths {
-		if im := add(path); im != nil && im.ELF != nil && !im.HasLines() {
-			for _, debugFile := range l.finder.DebugFiles(path, im.ELF.DebugLink()) {
-				add(debugFile)
-			}
+		file, ok := l.candidateAt(path, c, batch.Guessed)
+		if !ok {
+			continue
+		}
+		debugFiles := l.debugFilesOf(file, c)
+		// To be stripped is no fault in a file whose other half is there.
+		if file.err == nil || len(debugFiles) == 0 {
+			found = appendDistinct(found, file)
+		}
+		for _, debug := range debugFiles {
+			found = appendDistinct(found, debug)
 		}
 	}
 	return found
+}
+
+func (l *library) debugFilesOf(file candidate, c *claim) []candidate {
+	im := file.image
+	if im == nil || im.ELF == nil || im.HasLines() {
+		return nil
+	}
+	var found []candidate
+	for _, path := range l.finder.DebugFiles(file.path, im.ELF.DebugLink(), im.BuildID) {
+		// One with another id is left over from an earlier build.
+		if debug, ok := l.candidateAt(path, c, file.guessed); ok && (debug.image == nil || !differ(debug.image.BuildID, im.BuildID)) {
+			debug.stripped = im
+			found = append(found, debug)
+		}
+	}
+	return found
+}
+
+// candidateAt opens a file. It returns false if that is not the kind of file that the claim is about.
+func (l *library) candidateAt(path string, c *claim, guessed bool) (candidate, bool) {
+	im, err := l.open(path)
+	if err == nil && !isOfKind(im, c, guessed) {
+		return candidate{}, false
+	}
+	if err == nil && !im.HasSymbols() {
+		err = errStripped
+	}
+	return candidate{path: path, image: im, err: err, guessed: guessed}, true
+}
+
+// appendDistinct leaves out a copy of an earlier file, but keeps what the copy tells of it.
+func appendDistinct(files []candidate, file candidate) []candidate {
+	for i := range files {
+		if file.err == nil && files[i].isCopyOf(file.image) {
+			files[i].stripped = cmp.Or(files[i].stripped, file.stripped)
+			return files
+		}
+	}
+	return append(files, file)
+}
+
+// fetched returns the file that a server has for a build id, if any.
+func (l *library) fetched(c *claim, buildID string, stripped *image.Image) []candidate {
+	if path := l.fetch(buildID); path != "" {
+		if file, ok := l.candidateAt(path, c, false); ok {
+			file.stripped = stripped
+			return []candidate{file}
+		}
+	}
+	return nil
 }
 
 // isOfKind reports whether a file is a kernel or the claimed module, of whatever build.
@@ -130,26 +202,26 @@ func (l *library) open(path string) (*image.Image, error) {
 func (l *library) fetch(buildID string) string {
 	// A log names a few builds. One that names more must not keep a server busy.
 	const maxFetches = 4096
-	if l.servers == nil || len(l.servers.URLs) == 0 || !isWholeBuildID(buildID) {
+	if l.servers == nil || len(l.servers.URLs) == 0 || buildID == "" {
 		return ""
 	}
 	l.mu.Lock()
-	path, asked := l.fetched[buildID]
-	tooMany := len(l.fetched) >= maxFetches
+	path, asked := l.downloads[buildID]
+	tooMany := len(l.downloads) >= maxFetches
 	l.mu.Unlock()
 	if asked || tooMany {
 		return path
 	}
-	path, err := l.servers.Fetch(unpadded(buildID))
+	path, err := l.servers.Fetch(buildID)
 	if err != nil {
 		l.problems.note(topic{kind: NotFound, function: err.Error()}, func() error { return err })
 	}
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if l.fetched == nil {
-		l.fetched = make(map[string]string)
+	if l.downloads == nil {
+		l.downloads = make(map[string]string)
 	}
-	l.fetched[buildID] = path
+	l.downloads[buildID] = path
 	return path
 }
 

@@ -2,7 +2,6 @@ package symbolize
 
 import (
 	"bufio"
-	"bytes"
 	"errors"
 	"io"
 
@@ -61,6 +60,8 @@ type stream struct {
 	boot       boot
 
 	current *stretch
+	// justStarted is set if the last line was among the first of a report.
+	justStarted bool
 	// waiting holds the finished stretches from the first one that wants a KASLR offset.
 	waiting     []*stretch
 	waitingSize int
@@ -72,8 +73,11 @@ func (st *stream) take(line *parser.Line) error {
 	if isKernels {
 		if identity, ok := line.Identity(); ok {
 			st.identify(&identity)
-		} else if st.current.isUnderWay() && startsReport(line.Text) {
-			st.finish()
+		} else if startsReport(line.Text) {
+			st.startReport()
+		} else if st.justStarted {
+			st.justStarted = false
+			st.current.readRelease(line.Text)
 		}
 	}
 	if len(mentions) == 0 && st.current.isEmpty() && len(st.waiting) == 0 {
@@ -81,12 +85,19 @@ func (st *stream) take(line *parser.Line) error {
 		return err
 	}
 	st.current.add(line, mentions, st.format.HideUnreliable)
-	if st.current.size() > maxStretchSize || isKernels && endsReport(line.Text) {
+	if ends := isKernels && endsReport(line.Text); ends || st.current.size() > maxStretchSize {
 		st.finish()
+		st.current.isEpilogue = ends
 	}
 	// The writer keeps its first error, and an empty write asks for it.
 	_, err := st.out.Write(nil)
 	return err
+}
+
+func (st *stream) startReport() {
+	if st.justStarted = true; st.current.isUnderWay() {
+		st.finish()
+	}
 }
 
 func (st *stream) identify(identity *parser.Identity) {
@@ -106,7 +117,8 @@ func (st *stream) identify(identity *parser.Identity) {
 		st.release()
 		st.current.kernel, st.current.startsBoot = *kernel, true
 	case parser.IdentityTask:
-		if own := &st.current.kernel; st.current.isReport && (own.Release != kernel.Release || own.BuildID != kernel.BuildID) {
+		// A task line after a whole dump or its epilogue starts another, which need not be from the same kernel.
+		if s := st.current; s.isEpilogue || s.isReport && (s.hasStack || s.kernel.Release != kernel.Release || s.kernel.BuildID != kernel.BuildID) {
 			st.finish()
 		}
 		st.current.kernel, st.current.isReport = *kernel, true
@@ -151,19 +163,3 @@ func (st *stream) flush() error {
 	st.release()
 	return st.out.Flush()
 }
-
-// startsReport needs to know only the common first lines. If it misses one, two
-// reports share a stretch, and the task lines still part those of different kernels.
-func startsReport(text []byte) bool {
-	if len(text) == 0 || text[0] == ' ' {
-		return false
-	}
-	for _, start := range [...]string{"=====", "-----", "BUG: ", "WARNING: ", "INFO: ", "Oops", "Unable to handle ", "UBSAN: ", "8<---"} {
-		if len(text) >= len(start) && string(text[:len(start)]) == start {
-			return true
-		}
-	}
-	return false
-}
-
-func endsReport(text []byte) bool { return bytes.HasPrefix(text, []byte("---[ end trace")) }

@@ -176,6 +176,9 @@ func TestAnyMixOfLinesIsLosslessAndStable(t *testing.T) {
 	}
 	for _, name := range slices.Sorted(maps.Keys(shapes)) {
 		before, _ := splitShape(shapes[name])
+		if strings.Contains(before, " 1.5") {
+			continue // a log has one prefix
+		}
 		lines = append(lines, strings.Split(strings.TrimSpace(strings.TrimPrefix(before, "\ufeff")), "\n")...)
 	}
 	s := open(t, fixture("x86"))

@@ -124,11 +124,19 @@ func (r *ref) callWeight(im *image.Image, start uint64, callees, callers []*ref)
 		}
 	}
 	if len(callers) > 0 && slices.ContainsFunc(callers[0].startsIn(im), func(caller uint64) bool {
-		return im.CallBefore(caller+callers[0].frame.Offset.Value).Target == start
+		return im.CallBefore(caller+callers[0].offset()).Target == start
 	}) {
 		weight += weightCalled
 	}
 	return weight
+}
+
+// offset returns how far the frame is into its function, once that is known.
+func (r *ref) offset() uint64 {
+	if r.isBare() {
+		return r.found.offset
+	}
+	return r.frame.Offset.Value
 }
 
 // startsIn returns the functions of a file that the frame may be in, as far as is known yet.

@@ -22,6 +22,8 @@ type ref struct {
 	site  parser.Site
 	// placed is set for a frame that came with its place. It still counts as evidence.
 	placed bool
+	// isHeader is set for the frame in a "BUG:" or "WARNING:" line.
+	isHeader bool
 	// stack is the same for the frames of one stack.
 	stack stackID
 	// line is the frame's line in the log, or the report's.

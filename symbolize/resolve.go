@@ -14,25 +14,24 @@ import (
 func (s *Symbolizer) resolve(p *passage, b *boot) {
 	b.learn(p)
 	if p.hasWork() {
-		p.markLateExact()
+		p.markExactHeaders()
 		if err := image.Guard(func() { s.resolveFiles(p, b) }); err != nil {
 			s.problems.unreadable("", err)
 		}
+	} else {
+		b.rememberAddresses(p)
 	}
+	b.hasFrames = b.hasFrames || len(p.refs) > 0
 	if p.kernel.Offset.Known {
-		b.offset = p.kernel.Offset
+		b.offset, b.offsetLeads, b.addressed = p.kernel.Offset, !b.hasFrames, nil
 	}
 }
 
 func (s *Symbolizer) resolveFiles(p *passage, b *boot) {
 	kernelRefs, modules := p.byFile()
-	_, _, ownID := p.identity()
-	kernel := claim{
-		release: b.release, build: b.build, buildID: b.buildID, inherited: ownID == "",
-		refs: kernelRefs, passage: p, boot: b,
-	}
 	if len(kernelRefs) > 0 {
-		s.place(s.settle(s.choose(&kernel, &b.kernel), &kernel, &b.kernel), &kernel)
+		kernel, chosen := s.chooseKernel(p, b, kernelRefs)
+		s.place(s.settle(chosen, kernel, &b.kernel), kernel)
 		if len(b.kernel.current) > 0 {
 			b.rememberOffset(b.kernel.current[0].image, kernelRefs)
 		}
@@ -54,7 +53,7 @@ func (s *Symbolizer) resolveModule(c *claim) {
 	if len(kernel.current) > 0 {
 		c.kernelPath = kernel.current[0].path
 		if c.release == "" {
-			c.release, _ = kernel.current[0].image.Release()
+			c.release, _ = kernel.current[0].release()
 		}
 	} else if given := s.library.finder.Files(); len(given) > 0 {
 		c.kernelPath = given[0]
@@ -135,11 +134,11 @@ func (s *Symbolizer) placeIn(im *image.Image, c *claim) {
 			s.locate(im, r, match.Starts[0], c.passage)
 		}
 	}
-	if namesakes {
-		s.placeNamesakes(im, c)
-	}
 	if bare {
 		s.placeBare(im, c)
+	}
+	if namesakes { // last, since every other frame is evidence
+		s.placeNamesakes(im, c)
 	}
 }
 

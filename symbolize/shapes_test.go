@@ -36,6 +36,12 @@ var shapes = map[string]string{
 	"lockdep":           " #0: ffff888001234560 (&lock){+.+.}-{2:2}, at: start_kernel+0xf/0x25« init/main.c:33»\n",
 	"registers come late": "BUG: KFENCE: use-after-free read in line_check+0x9/0x1a« drivers/tty/line.c:37»\n" +
 		" line_check+0x9/0x1a« drivers/tty/line.c:37»\nRIP: 0010:line_check+0x9/0x1a« drivers/tty/line.c:37»\n",
+	"a frame, then the same PC": " line_check+0x9/0x1a« drivers/tty/line.c:36»\nRIP: 0010:line_check+0x9/0x1a« drivers/tty/line.c:37»\n",
+	"header of a tag fault": "BUG: KASAN: invalid-access in line_check+0x9/0x1a« drivers/tty/line.c:37»\nCall trace:\n" +
+		" start_kernel+0xf/0x25« init/main.c:33»\n el1h_64_sync+0x74/0x78\n line_check+0x9/0x1a« drivers/tty/line.c:37»\n",
+	"header, then another CPU's PC": "BUG: KASAN: use-after-free in line_check+0x9/0x1a« drivers/tty/line.c:36»\n" +
+		" line_check+0x9/0x1a« drivers/tty/line.c:36»\nRIP: 0010:line_check+0x9/0x1a« drivers/tty/line.c:37»\n",
+	"WARNING after no call": "WARNING: CPU: 0 PID: 1 at a.c:1 line_check+0xb/0x1a« drivers/tty/line.c:38»\n",
 	"old arm, with inlined calls": "«[<c0000001>] (trace+0x0/0x7) from [<c00000b6>] (ring_note include/linux/ring.h:14 [inline])\n" +
 		"[<c0000001>] (trace+0x0/0x7) from [<c00000b6>] (ring_push include/linux/ring.h:20 [inline])\n»" +
 		"[<c0000001>] (trace+0x0/0x7« init/main.c:11») from [<c00000b6>] (line_write+0xb/0x46« drivers/tty/line.c:21»)\n",
@@ -50,11 +56,13 @@ var shapes = map[string]string{
 	"no last line end": "\ufeff« ring_note include/linux/ring.h:14 [inline]\n ring_push include/linux/ring.h:20 [inline]\n» line_write+0xb/0x46« drivers/tty/line.c:21»",
 	"colour":           "\x1b[32m[    1.500000] \x1b[0m\x1b[1m start_kernel+0xf/0x25« init/main.c:33»\x1b[0m\n",
 
-	"namesakes, by size":      " reset+0x9/0x18« drivers/tty/line.c:15»\n reset+0x9/0x23« drivers/net/link.c:11»\n",
-	"namesakes, by the call":  "BUG: KASAN: x in flush+0x9/0x18« drivers/tty/line.c:9»\nCall Trace:\n flush+0x9/0x18« drivers/tty/line.c:9»\n line_write+0x2a/0x46« drivers/tty/line.c:22»\n",
-	"namesakes, by the file":  " flush+0x9/0x18« drivers/net/link.c:5»\n dispatch+0xf/0x1e« init/main.c:27»\n link_poll+0xf/0x22« drivers/net/link.c:18»\n",
-	"namesakes, by address":   " [<ffffffff83a00114>] flush+0x9/0x18« drivers/net/link.c:5»\n",
-	"namesakes, with no clue": " flush+0x9/0x18\n dispatch+0xf/0x1e« init/main.c:27»\n",
+	"namesakes, by size":          " reset+0x9/0x18« drivers/tty/line.c:15»\n reset+0x9/0x23« drivers/net/link.c:11»\n",
+	"namesakes, by the call":      "BUG: KASAN: x in flush+0x9/0x18« drivers/tty/line.c:9»\nCall Trace:\n flush+0x9/0x18« drivers/tty/line.c:9»\n line_write+0x2a/0x46« drivers/tty/line.c:22»\n",
+	"namesakes, by the file":      " flush+0x9/0x18« drivers/net/link.c:5»\n dispatch+0xf/0x1e« init/main.c:27»\n link_poll+0xf/0x22« drivers/net/link.c:18»\n",
+	"namesakes, in two stacks":    " link_poll+0xf/0x22« drivers/net/link.c:18»\n\n flush+0x9/0x18\n",
+	"namesakes, by a bare caller": " flush+0x9/0x18« drivers/tty/line.c:9»\n [<ffffffff810000d5>]« line_write+0x2a/0x46 drivers/tty/line.c:22»\n",
+	"namesakes, by address":       " [<ffffffff83a00114>] flush+0x9/0x18« drivers/net/link.c:5»\n",
+	"namesakes, with no clue":     " flush+0x9/0x18\n dispatch+0xf/0x1e« init/main.c:27»\n",
 }
 
 // splitShape returns a log before and after symbolizing.

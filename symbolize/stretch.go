@@ -17,9 +17,11 @@ type stretch struct {
 	// parts holds the prefix, message and line end of the lines that have more than those, such as colours.
 	parts []byte
 
-	// stacks counts the headings so far.
+	// stacks counts the ends of stacks so far.
 	stacks   int
 	hasStack bool
+	// isEpilogue is set after a report's end marker, where x86 repeats the program counter.
+	isEpilogue bool
 	// hidLast is set if the last line was left out.
 	hidLast bool
 }
@@ -53,7 +55,7 @@ func (s *stretch) size() int {
 func (s *stretch) isEmpty() bool { return len(s.raw) == 0 && len(s.refs) == 0 }
 
 // isUnderWay reports whether the stretch is past the first lines of a report.
-func (s *stretch) isUnderWay() bool { return s.isReport || s.hasStack }
+func (s *stretch) isUnderWay() bool { return s.isReport || s.hasStack || s.isEpilogue }
 
 func (s *stretch) reset() {
 	*s = stretch{passage: passage{refs: s.refs[:0]}, raw: s.raw[:0], lines: s.lines[:0], marks: s.marks[:0], parts: s.parts[:0]}
@@ -66,7 +68,7 @@ func (s *stretch) add(line *parser.Line, mentions []parser.Mention, hideUnreliab
 	}
 	if s.hidLast = false; len(mentions) == 0 {
 		// A program counter is the top of the stack under the next heading.
-		if bytes.HasSuffix(line.Text, []byte(":")) && len(s.refs) > 0 && s.refs[len(s.refs)-1].site == parser.SiteStack {
+		if len(s.refs) > 0 && endsStack(line) && s.refs[len(s.refs)-1].site == parser.SiteStack {
 			s.stacks++
 		}
 		s.raw = append(s.raw, line.Raw...)
@@ -84,6 +86,12 @@ func (s *stretch) add(line *parser.Line, mentions []parser.Mention, hideUnreliab
 		return
 	}
 	s.hold(line, firstRef, 0)
+}
+
+// endsStack knows a heading, an empty line and x86's last marker.
+func endsStack(line *parser.Line) bool {
+	text := line.Text
+	return !line.Filler && !line.Foreign && (len(text) == 0 || text[len(text)-1] == ':' || bytes.HasSuffix(text, []byte("</TASK>")))
 }
 
 // addRepeat treats the second of a doubled line as the first was treated.
@@ -134,6 +142,7 @@ func (s *stretch) addMention(line *parser.Line, m *parser.Mention) {
 	s.refs = append(s.refs, ref{}) // filled in place, since a ref is large
 	r := &s.refs[len(s.refs)-1]
 	r.frame, r.site, r.placed, r.stack, r.line = m.Frame, m.Site, m.Placed, stackID{line.Caller, s.stacks}, line.Number
+	r.isHeader = m.Site == parser.SiteWarning || m.Site == parser.SiteOther && bytes.HasPrefix(line.Text, []byte("BUG: "))
 	s.marks = append(s.marks, mark{
 		start: m.Start, end: m.End, tail: m.Tail,
 		rawStart: len(s.raw) + line.RawOffset(m.Start), rawEnd: len(s.raw) + line.RawEnd(m.End),

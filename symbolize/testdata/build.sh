@@ -33,6 +33,7 @@ ld="ld --no-warn-rwx-segments -Ttext=0xffffffff81000000"
 build x86 "$gcc -gdwarf-5" "$ld" arch/x86/entry.S
 build x86-sibling "$gcc -gdwarf-5 -DSIBLING" "$ld" arch/x86/entry.S
 build x86-dwarf4-zlib "$gcc -gdwarf-4 -gz=zlib" "$ld --compress-debug-sections=zlib" arch/x86/entry.S
+build x86-nested "$gcc -gdwarf-5" "$ld" lib/nested.c
 build x86-zdebug "$gcc -gdwarf-4" "$ld --compress-debug-sections=zlib-gnu" arch/x86/entry.S
 
 lld="ld.lld-19 -Ttext=0x80001000"

@@ -57,18 +57,15 @@ func (f *File) ModuleInfo(key string) string {
 // kernel its build number, such as "#1". A separate debug file holds neither.
 func (f *File) Release() (release, build string) {
 	if f.IsModule() {
-		release, _, _ = strings.Cut(f.ModuleInfo("vermagic"), " ")
+		magic := f.ModuleInfo("vermagic")
+		// Such a module loads into any release with the same symbol versions, as vendors' drivers do.
+		if strings.Contains(magic, " modversions") && f.ModuleInfo("intree") == "" {
+			return "", ""
+		}
+		release, _, _ = strings.Cut(magic, " ")
 		return release, ""
 	}
-	symbols := f.Symbols()
-	sym, ok := symbols.Object("linux_banner")
-	if !ok {
-		return "", ""
-	}
-	banner, ok := bytes.CutPrefix(CString(f.At(sym.Addr)), []byte("Linux version "))
-	if !ok {
-		return "", ""
-	}
+	banner := f.banner()
 	for i, word := range strings.Fields(string(banner)) {
 		if i == 0 {
 			release = word
@@ -77,4 +74,28 @@ func (f *File) Release() (release, build string) {
 		}
 	}
 	return release, build
+}
+
+// banner returns what follows "Linux version " in a kernel, or nil.
+func (f *File) banner() []byte {
+	start := []byte("Linux version ")
+	symbols := f.Symbols()
+	if sym, ok := symbols.Object("linux_banner"); ok {
+		if banner, ok := bytes.CutPrefix(CString(f.At(sym.Addr)), start); ok {
+			return banner
+		}
+		return nil
+	}
+	// A stripped kernel has the text without its name.
+	for i := range f.Sections {
+		if !strings.HasPrefix(f.Sections[i].Name, ".rodata") {
+			continue
+		}
+		for _, rest, found := bytes.Cut(f.Sections[i].raw, start); found; _, rest, found = bytes.Cut(rest, start) {
+			if len(rest) > 0 && '0' <= rest[0] && rest[0] <= '9' {
+				return CString(rest)
+			}
+		}
+	}
+	return nil
 }

@@ -2,6 +2,7 @@ package elffile
 
 import (
 	"debug/elf"
+	"slices"
 	"strings"
 )
 
@@ -59,6 +60,12 @@ func (f *File) LayoutIsSure(addr uint64) bool {
 		}
 	}
 	return false
+}
+
+// GainsStubs reports whether the loader adds call stubs to the module's code, of a size that the file does not tell.
+func (f *File) GainsStubs() bool {
+	return f.Machine == elf.EM_S390 || f.Machine == elf.EM_PARISC ||
+		slices.ContainsFunc(f.Sections, func(s Section) bool { return isStubSection(s.Name) })
 }
 
 func isStubSection(name string) bool {

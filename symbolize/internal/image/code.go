@@ -95,7 +95,7 @@ func arm64CallBefore(insn uint32, addr uint64) CallSite {
 }
 
 // TrapsAt reports whether the instruction at addr is the one that WARN traps with.
-// known is false if the file lacks the code.
+// known is false if the file lacks the code, or its architecture is not decoded.
 func (im *Image) TrapsAt(addr uint64) (traps, known bool) {
 	if im.ELF == nil {
 		return false, false
@@ -120,8 +120,12 @@ func (im *Image) TrapsAt(addr uint64) (traps, known bool) {
 		return word>>26 == 2 || word>>26 == 3 || word&0xfc0007fe == 0x7c000008, true
 	case elf.EM_LOONGARCH: // break
 		return word&0xffff8000 == 0x002a0000, true
+	case elf.EM_S390: // mc
+		return code[0] == 0xaf, true
+	case elf.EM_ARM, elf.EM_MIPS, elf.EM_SPARCV9: // WARN is always a call
+		return false, true
 	}
-	return false, true
+	return false, false
 }
 
 // Wrap cuts an address to the width of the file's machine.

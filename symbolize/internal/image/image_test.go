@@ -3,6 +3,7 @@ package image
 import (
 	"fmt"
 	"log"
+	"os"
 	"testing"
 
 	"github.com/ksplat/ksplat/symbolize/internal/cache"
@@ -34,9 +35,14 @@ func TestVerdicts(t *testing.T) {
 			{"_etext", 0, 0x1000}:        NotCode,
 			{"line_read", 1, 2}:          Missing,
 		},
+		"../arm64-pie-zstd/toy-widget.ko": {
+			{"widget_init", 4, 0x1000}: Fits,
+			{"widget_init", 4, 0x100}:  WrongSize, // it has no stubs to explain that
+		},
 		"toy-widget.ko": {
 			{"widget_init", 1, 0x1e}:      Fits,
 			{"widget_init", 1, 0x1000}:    Fits, // to the end of the mapping
+			{"widget_init", 1, 0xff0}:     Fits, // with a section before it that the file does not show
 			{"widget_init", 1, 0x30}:      WrongSize,
 			{"widget_init", 1, 0x1000000}: WrongSize,
 		},
@@ -51,5 +57,26 @@ func TestVerdicts(t *testing.T) {
 			}
 		}
 		im.Close()
+	}
+}
+
+func TestTrapsOfOtherMachines(t *testing.T) {
+	const text = 0x80001000
+	for build, code := range map[string]string{"s390": "\xaf\x00\x00\x00", "riscv64": "\x02\x90", "powerpc": "\x0f\xe0\x00\x00"} {
+		data, err := os.ReadFile(toyKernel + "../" + build + "/vmlinux")
+		if err != nil {
+			t.Fatal(err)
+		}
+		im := &Image{}
+		if err := im.parse(data); err != nil {
+			t.Fatal(err)
+		}
+		if traps, known := im.TrapsAt(text); traps || !known {
+			t.Errorf("%s: ordinary code gives %v, %v", build, traps, known)
+		}
+		copy(im.ELF.At(text), code)
+		if traps, _ := im.TrapsAt(text); !traps {
+			t.Errorf("%s: the trap of a WARN is not known", build)
+		}
 	}
 }

@@ -1,7 +1,6 @@
 package image
 
 import (
-	"debug/elf"
 	"strconv"
 	"strings"
 	"sync/atomic"
@@ -195,9 +194,7 @@ func (im *Image) mayPrintSize(sym symtab.Symbol, size uint64) bool {
 	if end > mappingEnd+largestPage {
 		return false
 	}
-	if im.ELF.Machine == elf.EM_X86_64 || im.ELF.Machine == elf.EM_386 {
-		return end == sectionEnd || end%pageSize == 0
-	}
-	// Other loaders add call stubs, of a size that the file does not tell.
-	return true
+	// Which sections a loader keeps depends on the configuration, so the mapping's end may
+	// not be a page's end here. It is still further off than an edit is likely to move it.
+	return end == sectionEnd || end%pageSize == 0 || end-sectionEnd >= pageSize/2 || im.ELF.GainsStubs()
 }

@@ -106,27 +106,34 @@ func (im *Image) findRoot() string {
 	// A kernel links its entry code and init/main.c first, and a module has few units.
 	const mostUnits = 64
 	source, _ := im.source()
-	var files []string
+	var units []unitName
 	for unit := range source.Units() {
-		file := newRoots(unit.Dir(), nil, "").absolute(unit.Name())
+		name := unitName{unit.Dir(), unit.Name()}
+		file := name.absolute()
 		// Kbuild's own additions to a module are not from its source folder.
 		if path.IsAbs(file) && !strings.HasSuffix(file, ".mod.c") && !strings.HasSuffix(file, "module-common.c") {
-			files = append(files, file)
+			units = append(units, name)
 		}
-		if strings.HasSuffix("/"+file, "/init/main.c") || len(files) == mostUnits {
+		if strings.HasSuffix("/"+file, "/init/main.c") || len(units) == mostUnits {
 			break
 		}
 	}
-	return rootOfFiles(files)
+	return rootOfUnits(units)
 }
 
-// rootOfFiles returns the source root of some absolute paths, or "".
-func rootOfFiles(files []string) string {
-	if len(files) == 0 {
+// unitName is where a compiler ran, and the file that it was given.
+type unitName struct{ dir, file string }
+
+func (u unitName) absolute() string { return newRoots(u.dir, nil, "").absolute(u.file) }
+
+// rootOfUnits returns the source root of some units whose paths can be made absolute, or "".
+func rootOfUnits(units []unitName) string {
+	if len(units) == 0 {
 		return ""
 	}
-	common := path.Dir(files[0])
-	for _, file := range files {
+	common := path.Dir(units[0].absolute())
+	for _, unit := range units {
+		file := unit.absolute()
 		if root, ok := strings.CutSuffix(file, "/init/main.c"); ok {
 			return root
 		}
@@ -134,17 +141,38 @@ func rootOfFiles(files []string) string {
 			common = path.Dir(common)
 		}
 	}
-	// Files that all lie in one part of the tree share more than the root. These
-	// folder names are rare in the path to a tree, unlike "kernel" or "lib".
-	for _, part := range [...]string{"/arch/", "/drivers/"} {
-		if i := strings.LastIndex(common+"/", part); i > 0 {
-			return common[:i]
-		}
+	// A build names its files from the root, or from a folder inside it.
+	first := units[0]
+	named := path.Clean(first.file)
+	for strings.HasPrefix(named, "../") {
+		named = named[len("../"):]
 	}
-	if common == "/" {
+	namedFrom := strings.TrimSuffix(first.absolute(), "/"+named)
+	isNamedFromAbove := !path.IsAbs(named) && strings.HasPrefix(common+"/", namedFrom+"/")
+	switch part := treePartIn(common); {
+	case isNamedFromAbove && startsInTree(named):
+		return namedFrom
+	case startsInTree(strings.TrimPrefix(first.absolute(), common+"/")) && part != "/arch/" && part != "/drivers/":
+		return common
+	case part != "":
+		return common[:strings.LastIndex(common+"/", part)]
+	case isNamedFromAbove && named == path.Clean(first.file):
+		return namedFrom
+	case common == "/":
 		return ""
 	}
 	return common
+}
+
+// treePartIn finds a top folder of Linux in the path that some files share, when they all lie in
+// one part of the tree. These names are rare in the path to a tree, unlike "kernel" or "lib".
+func treePartIn(common string) string {
+	for _, part := range [...]string{"/arch/", "/drivers/", "/mm/", "/fs/", "/net/", "/sound/"} {
+		if strings.LastIndex(common+"/", part) > 0 {
+			return part
+		}
+	}
+	return ""
 }
 
 // SourceRoot returns the folder that the file's source was in when it was built, or "".

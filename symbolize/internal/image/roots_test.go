@@ -33,12 +33,32 @@ func TestSourceRoots(t *testing.T) {
 			"/obj", []string{"/linux/include/linux"}, []string{"/linux/fs/xfs/a.c"},
 			map[string]string{"/linux/fs/xfs/a.c": "fs/xfs/a.c"},
 		},
+		"one part of the tree, built inside it": {
+			"/home/kernel/out", nil, []string{"../lib/a.c"},
+			map[string]string{"../lib/a.c": "lib/a.c", "../include/a.h": "include/a.h"},
+		},
+		"one part of the tree, built beside it": {
+			"/obj", nil, []string{"/linux/mm/a.c", "/linux/mm/kasan/b.c"},
+			map[string]string{"/linux/mm/kasan/b.c": "mm/kasan/b.c"},
+		},
+		"a tree below a folder named like its own": {
+			"/obj", nil, []string{"/mnt/fs/linux/mm/a.c", "/mnt/fs/linux/lib/b.c"},
+			map[string]string{"/mnt/fs/linux/mm/a.c": "mm/a.c"},
+		},
+		"folders that Linux lacks": {
+			"/home/me/os", nil, []string{"src/a.c", "src/b.c"},
+			map[string]string{"src/a.c": "src/a.c"},
+		},
 		"external module": {
 			"/usr/src/headers", []string{"/usr/src/common/include/linux"}, []string{"/home/me/foo/main.c", "/home/me/foo/hw/io.c"},
 			map[string]string{"/home/me/foo/hw/io.c": "hw/io.c", "/usr/src/common/include/linux/list.h": "include/linux/list.h", "/rustc/core/fmt.rs": "/rustc/core/fmt.rs"},
 		},
 	} {
-		roots := newRoots(test.dir, test.includes, rootOfFiles(test.units))
+		var units []unitName
+		for _, file := range test.units {
+			units = append(units, unitName{test.dir, file})
+		}
+		roots := newRoots(test.dir, test.includes, rootOfUnits(units))
 		for file, want := range test.paths {
 			if got := roots.relative(file); got != want {
 				t.Errorf("%s: %s became %s, want %s", name, file, got, want)

@@ -39,8 +39,8 @@ type Finder struct {
 }
 
 type listingKey struct {
-	dir  string
-	deep bool
+	dir   string
+	reach reach
 }
 
 // maxRemembered bounds what made-up releases and build ids in a log can make a Finder keep.
@@ -86,15 +86,15 @@ func (f *Finder) Kernels(want Want) iter.Seq[Batch] {
 	maps := func(l *listing) []string { return l.maps }
 	return func(yield func(Batch) bool) {
 		if f.system != "" {
-			_ = yield(Batch{Paths: f.collect([]string{"."}, false, kernels)}) &&
+			_ = yield(Batch{Paths: f.collect([]string{"."}, top, kernels)}) &&
 				yield(Batch{Paths: f.existing(systemKernels(f.system, want))}) &&
-				yield(Batch{Paths: append(f.collect([]string{"."}, false, maps), f.existing(systemMaps(f.system, want.Release))...)})
+				yield(Batch{Paths: append(f.collect([]string{"."}, top, maps), f.existing(systemMaps(f.system, want.Release))...)})
 			return
 		}
-		_ = yield(Batch{Paths: slices.Concat(f.files, f.byBuildID(want), f.collect(f.folders, false, kernels))}) &&
-			yield(Batch{Paths: f.collect(f.folders, true, kernels)}) &&
-			yield(Batch{Paths: f.collect(f.folders, true, maps)}) &&
-			yield(Batch{Paths: f.collect(f.folders, true, func(l *listing) []string { return l.others }), Guessed: true})
+		_ = yield(Batch{Paths: slices.Concat(f.files, f.byBuildID(want), f.collect(f.folders, top, kernels))}) &&
+			yield(Batch{Paths: f.collect(f.folders, whole, kernels)}) &&
+			yield(Batch{Paths: f.collect(f.folders, whole, maps)}) &&
+			yield(Batch{Paths: f.collect(f.folders, whole, func(l *listing) []string { return l.others }), Guessed: true})
 	}
 }
 
@@ -109,11 +109,12 @@ func (f *Finder) Modules(want Want, kernel string) iter.Seq[Batch] {
 		nearby = append(nearby, ".")
 	}
 	return func(yield func(Batch) bool) {
-		_ = yield(Batch{Paths: slices.Concat(f.modules[want.Module], f.byBuildID(want), f.collect(f.folders, false, named))}) &&
-			yield(Batch{Paths: f.collect(f.folders, true, named)}) &&
+		_ = yield(Batch{Paths: slices.Concat(f.modules[want.Module], f.byBuildID(want), f.collect(f.folders, top, named))}) &&
+			yield(Batch{Paths: f.collect(f.folders, whole, named)}) &&
 			yield(Batch{Paths: f.given(), Guessed: true}) &&
-			yield(Batch{Paths: f.collect(nearby, false, named)}) &&
-			yield(Batch{Paths: f.collect(f.moduleTrees(nearby, want.Release), true, named)})
+			yield(Batch{Paths: f.collect(nearby, top, named)}) &&
+			yield(Batch{Paths: f.collect(f.moduleTrees(nearby, want.Release), whole, named)}) &&
+			f.system != "" && kernel != "" && filepath.Dir(kernel) == "." && yield(Batch{Paths: f.collect([]string{"."}, nearest, named)})
 	}
 }
 
@@ -131,11 +132,11 @@ func (f *Finder) given() []string {
 }
 
 // moduleTrees returns the folders worth walking for the modules of a kernel found in nearby.
-// Any other folder may be a home directory, and is not walked unasked.
+// Any other folder may be a home directory, and is not walked whole unasked.
 func (f *Finder) moduleTrees(nearby []string, release string) []string {
 	var trees []string
 	for _, dir := range nearby {
-		if f.listing(dir, false).isBuildTree || release != "" && filepath.Base(dir) == release {
+		if f.listing(dir, top).isBuildTree || release != "" && filepath.Base(dir) == release {
 			trees = append(trees, dir)
 		}
 		if safeInPath(release) {
@@ -148,8 +149,8 @@ func (f *Finder) moduleTrees(nearby []string, release string) []string {
 	return f.existing(trees)
 }
 
-// DebugFiles proposes the separate debug files of a stripped file, by its .gnu_debuglink.
-func (f *Finder) DebugFiles(path, link string) []string {
+// DebugFiles proposes the separate debug files of a stripped file, by its .gnu_debuglink and its build id.
+func (f *Finder) DebugFiles(path, link, buildID string) []string {
 	if !safeInPath(link) {
 		link = filepath.Base(path) + ".debug"
 	}
@@ -158,7 +159,7 @@ func (f *Finder) DebugFiles(path, link string) []string {
 	if absolute, err := filepath.Abs(dir); err == nil && !strings.HasPrefix(absolute, systemDebug) {
 		paths = append(paths, filepath.Join(systemDebug, absolute, link))
 	}
-	return f.existing(paths)
+	return append(f.existing(paths), f.byBuildID(Want{BuildID: buildID})...)
 }
 
 func (f *Finder) byBuildID(want Want) []string {
@@ -172,20 +173,20 @@ func (f *Finder) byBuildID(want Want) []string {
 	return f.existing(paths)
 }
 
-func (f *Finder) collect(dirs []string, deep bool, pick func(*listing) []string) []string {
+func (f *Finder) collect(dirs []string, reach reach, pick func(*listing) []string) []string {
 	var paths []string
 	for _, dir := range dirs {
-		paths = append(paths, pick(f.listing(dir, deep))...)
+		paths = append(paths, pick(f.listing(dir, reach))...)
 	}
 	return paths
 }
 
-func (f *Finder) listing(dir string, deep bool) *listing {
+func (f *Finder) listing(dir string, reach reach) *listing {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	key := listingKey{dir, deep}
+	key := listingKey{dir, reach}
 	if f.listings[key] == nil {
-		f.listings[key] = list(dir, deep)
+		f.listings[key] = list(dir, reach)
 	}
 	return f.listings[key]
 }

@@ -2,6 +2,7 @@ package search
 
 import (
 	"io/fs"
+	"math"
 	"os"
 	"path/filepath"
 	"strings"
@@ -25,14 +26,33 @@ type listing struct {
 	isBuildTree bool
 }
 
-// list reads dir, and the folders below it if deep is set. One that cannot be read is empty.
-func list(dir string, deep bool) *listing {
+// reach is how many folders a listing may read.
+type reach int
+
+const (
+	top reach = 1
+	// nearest is for a folder that nobody named, which may hold anything.
+	nearest reach = 1000
+	whole   reach = math.MaxInt
+)
+
+type folder struct {
+	path  string
+	depth int
+}
+
+// list reads dir and the folders below it, level by level. One that cannot be read is empty.
+func list(dir string, most reach) *listing {
 	l := &listing{modules: make(map[string][]string)}
-	l.add(dir, 0, deep)
+	queue := []folder{{dir, 0}}
+	for i := 0; i < min(len(queue), int(most)); i++ {
+		queue = l.add(queue[i].path, queue[i].depth, queue)
+	}
 	return l
 }
 
-func (l *listing) add(dir string, depth int, deep bool) {
+// add sorts a folder's files, and appends its folders to the queue.
+func (l *listing) add(dir string, depth int, queue []folder) []folder {
 	entries, _ := os.ReadDir(dir)
 	for _, entry := range entries {
 		name := entry.Name()
@@ -46,8 +66,8 @@ func (l *listing) add(dir string, depth int, deep bool) {
 		}
 		switch module, isModule := moduleIn(name); {
 		case kind.IsDir():
-			if deep && depth < maxDepth {
-				l.add(filepath.Join(dir, name), depth+1, deep)
+			if depth < maxDepth {
+				queue = append(queue, folder{filepath.Join(dir, name), depth + 1})
 			}
 		case !kind.IsRegular():
 		case isModule:
@@ -62,6 +82,7 @@ func (l *listing) add(dir string, depth int, deep bool) {
 			l.others = append(l.others, filepath.Join(dir, name))
 		}
 	}
+	return queue
 }
 
 // followLink returns the type to treat a link as. Links to folders count only at

@@ -10,6 +10,8 @@ type functionTable struct {
 	// spans are owned by the offset of a function's entry.
 	spans  spanList
 	bodies map[uint64]*body
+	// hasNested is set once spans holds the functions defined inside others too.
+	hasNested bool
 }
 
 // body lists the inlined calls in one function.
@@ -32,7 +34,7 @@ const noSite = -1
 
 func (u *Unit) functionTable() (*functionTable, error) {
 	if u.functions == nil {
-		spans, err := u.readFunctions()
+		spans, err := u.readFunctions(false)
 		if err != nil {
 			return nil, err
 		}
@@ -43,18 +45,13 @@ func (u *Unit) functionTable() (*functionTable, error) {
 
 // inlinedAt returns the inlined calls that cover addr, innermost first.
 func (u *Unit) inlinedAt(addr, function uint64) ([]inlineSite, error) {
-	functions, err := u.functionTable()
-	if err != nil {
-		return nil, err
-	}
-	covering, found := functions.spans.find(addr)
+	covering, found, err := u.functionAt(addr, function)
 	if !found {
-		if covering, found = functions.spans.find(function); !found {
-			return nil, nil // assembly
-		}
-		// Padding has the line of the instruction before it, so it needs that one's calls too.
-		addr = covering.high - 1
+		return nil, err // without an error, assembly
 	}
+	// Padding has the line of the instruction before it, so it needs that one's calls too.
+	addr = min(addr, covering.high-1)
+	functions := u.functions
 	offset := covering.owner
 	b := functions.bodies[offset]
 	if b == nil {
@@ -75,8 +72,30 @@ func (u *Unit) inlinedAt(addr, function uint64) ([]inlineSite, error) {
 	return nil, nil
 }
 
-// readFunctions passes over the whole unit, which is mostly types, for the functions that have code.
-func (u *Unit) readFunctions() (spanList, error) {
+// functionAt returns the span of the function that covers addr, or else its symbol.
+func (u *Unit) functionAt(addr, function uint64) (span, bool, error) {
+	table, err := u.functionTable()
+	if err != nil {
+		return span{}, false, err
+	}
+	covering, found := table.spans.find(addr)
+	if !found {
+		covering, found = table.spans.find(function)
+	}
+	if found || table.hasNested {
+		return covering, found, nil
+	}
+	spans, err := u.readFunctions(true)
+	if err != nil {
+		return span{}, false, err
+	}
+	table.spans, table.hasNested = spans, true
+	return u.functionAt(addr, function)
+}
+
+// readFunctions passes over the whole unit, which is mostly types, for the functions that have
+// code. It is much quicker without the nested ones: lambdas, local classes and GNU C's.
+func (u *Unit) readFunctions(nested bool) (spanList, error) {
 	abbrevs, err := u.abbrevTable()
 	if err != nil {
 		return nil, err
@@ -105,8 +124,8 @@ func (u *Unit) readFunctions() (spanList, error) {
 		default:
 			u.readEntry(&c, a, &e)
 		}
-		// GCC says where an entry's children end. Outside namespaces it defines no function among them.
-		if a.hasSibling && a.tag != dwarf.TagNamespace {
+		// GCC says where an entry's children end.
+		if a.hasSibling && !nested && a.tag != dwarf.TagNamespace {
 			if next := u.reference(e[fieldSibling]); next > uint64(c.pos) {
 				c.skip(next - uint64(c.pos))
 			}
