@@ -24,6 +24,8 @@ const (
 	offsetAssumed offsetSource = iota
 	// offsetEarlier is from an earlier passage, perhaps of an earlier boot.
 	offsetEarlier
+	// offsetLeading is from a line above the boot's first frame.
+	offsetLeading
 	// offsetStated is from the user or from the passage itself.
 	offsetStated
 )
@@ -44,7 +46,7 @@ func (s *Symbolizer) offsetFor(im *image.Image, c *claim) kaslrOffset {
 		return kaslrOffset{offset, offsetEarlier}
 	}
 	if c.boot.offsetLeads {
-		return kaslrOffset{uint64(c.boot.offset.Value), offsetStated}
+		return kaslrOffset{uint64(c.boot.offset.Value), offsetLeading}
 	}
 	if c.boot.offset.Known {
 		return kaslrOffset{uint64(c.boot.offset.Value), offsetEarlier}
