@@ -9,12 +9,12 @@ import (
 	"github.com/ksplat/ksplat/runtime"
 )
 
-func runProgram(t *testing.T, source, optimize string) (console string) {
+func runProgram(t *testing.T, source, optimize string, drivers ...string) (console string) {
 	t.Helper()
 	testenv.Tool(t, "clang-19", "clang")
 	var out strings.Builder
 	elf, err := runtime.Build(t.Context(), runtime.BuildOptions{
-		User: []string{writeFile(t, "example.c", []byte(source))}, Optimize: optimize, Diagnostics: &out,
+		User: []string{writeFile(t, "example.c", []byte(source))}, Sources: drivers, Optimize: optimize, Diagnostics: &out,
 	})
 	if err != nil {
 		t.Fatal(err)
@@ -48,5 +48,13 @@ func TestManualExample(t *testing.T) {
 	source, want := strings.TrimPrefix(blocks[1], "c\n"), strings.TrimPrefix(blocks[3], "text\n")
 	if got := runProgram(t, source, ""); got != want {
 		t.Errorf("the console is %q, and the manual says %q", got, want)
+	}
+}
+
+func TestManualProgramAndDriver(t *testing.T) {
+	_, text, _ := strings.Cut(readFile(t, root+"/docs/guests.md"), "\n## User programs\n")
+	blocks := strings.Split(strings.ReplaceAll(text, "```c\n", "```"), "```")
+	if got := runProgram(t, blocks[1], "", writeFile(t, "driver.c", []byte(blocks[3]))); got != "42\n" {
+		t.Errorf("the console is %q, want 42", got)
 	}
 }
