@@ -120,14 +120,10 @@ func irqSafeSuspects(r *Report) []string {
 	return append(callers(r.Stack(RoleLock)), lockSuspects(r)...)
 }
 
-// timerEntries are where a timer interrupt enters the kernel.
-const timerEntries symbols.Globs = `*apic_timer_interrupt* irq_svc el1_irq el1h_64_irq decrementer_common* replay_soft_interrupts
-	ext_int_handler handle_riscv_irq do_irq handle_vint handle_int`
-
 // underTimer returns the frames that the first timer interrupt in a stack
 // interrupted, or all of them if there is none.
 func underTimer(frames []Frame) []Frame {
-	isEntry := func(f Frame) bool { return !f.Unreliable && !f.Inline && timerEntries.Match(symbols.Canonical(f.Func)) }
+	isEntry := func(f Frame) bool { return !f.Unreliable && !f.Inline && symbols.IsTimerEntry(f.Func) }
 	last := slices.IndexFunc(frames, isEntry)
 	if last < 0 {
 		return frames

@@ -123,7 +123,8 @@ var commonDetails = [...]detail{
 
 	{pattern: "Preemption disabled at:", sample: "Preemption disabled at:", opens: RoleOther},
 	{pattern: "in_atomic(): ", sample: "in_atomic(): 1, irqs_disabled(): 0, non_block: 0, pid: 42, name: sh"},
-	{pattern: "last function: %w", sample: "last function: hsl_work", read: readWorkFunction},
+	{pattern: "last function: %w", sample: "last function: hsl_work", read: readLastFunction},
+	{pattern: "preempt=%s workfn=%w", sample: "preempt=0x00000000 lock=0->1 RCU=0->0 workfn=hsl_work", read: readWorkFn},
 	{pattern: "task:%s state:%s pid:%d", sample: "task:worker state:D stack:0 pid:54 tgid:54 ppid:2 flags:0x00004000", read: readDumpedTask},
 	{pattern: "INFO: task %s blocked on ", sample: "INFO: task sh:42 is blocked on a mutex likely owned by task worker:54."},
 	{pattern: "NMI backtrace for cpu ", sample: "NMI backtrace for cpu 1", read: func(d *draft, _ *detailLine) { d.tracer.announce(Task{}) }},
@@ -173,8 +174,11 @@ func readHardware(d *draft, l *detailLine) {
 	}
 }
 
-func readWorkFunction(d *draft, l *detailLine) {
-	name, _, _ := strings.Cut(l.String(0), "+")
+func readLastFunction(d *draft, l *detailLine) { d.setWorkFunction(l.String(0)) }
+func readWorkFn(d *draft, l *detailLine)       { d.setWorkFunction(l.String(1)) }
+
+func (d *draft) setWorkFunction(symbol string) {
+	name, _, _ := strings.Cut(symbol, "+")
 	d.report.Site = Frame{Func: name}
 }
 

@@ -84,12 +84,12 @@ var sanitizerKinds = [...]kind{
 	},
 
 	{
-		header: "BUG: KCSAN: %s in %w / %w", sample: "BUG: KCSAN: data-race in pipe_poll / pipe_release",
-		tool: ToolKCSAN, bug: "$1", title: "KCSAN: $1 in $2 / $3", end: endsAtRule, traits: stackless,
+		header: "BUG: KCSAN: %s in %w%s/ %w", sample: "BUG: KCSAN: data-race in hsl_poll [hsl] / pipe_release",
+		tool: ToolKCSAN, bug: "$1", title: "KCSAN: $1 in {racer} / {rival}", end: endsAtRule, traits: stackless,
 	},
 	{
 		header: "BUG: KCSAN: %s in %w", sample: "BUG: KCSAN: assert: race in ring_drain+0x1df/0x260",
-		tool: ToolKCSAN, bug: "$1", title: "KCSAN: $1 in $2", end: endsAtRule, traits: stackless,
+		tool: ToolKCSAN, bug: "$1", title: "KCSAN: $1 in {racer}", end: endsAtRule, traits: stackless,
 	},
 
 	{

@@ -43,6 +43,11 @@ var stallKinds = [...]kind{
 		pick: pickOperation, end: endsWhenIdle,
 	},
 	{
+		header: "CPU %d Hard LOCKUP", sample: "CPU 3 Hard LOCKUP",
+		tool: ToolWatchdog, bug: "hard-lockup", title: "BUG: hard lockup in {func}", alts: altStall,
+		pick: pickOperation, end: endsWhenIdle,
+	},
+	{
 		header: "BUG: workqueue lockup", sample: "BUG: workqueue lockup - pool cpus=0 node=0 flags=0x0 nice=0 stuck for 32s!",
 		tool: ToolWatchdog, bug: "workqueue-lockup", title: "BUG: workqueue lockup", traits: stackless, end: endsWhenIdle,
 	},

@@ -119,6 +119,11 @@ func (w *wording) placeholder(name, function string) string {
 			return withoutBPFTag(function)
 		}
 		return function
+	case "racer":
+		name, _, _ := strings.Cut(w.fields.String(1), "+")
+		return symbols.Readable(name)
+	case "rival":
+		return symbols.Readable(w.fields.String(3))
 	case "bug":
 		return r.Bug
 	case "access":

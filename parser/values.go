@@ -15,7 +15,15 @@ type Address uint64
 func (a Address) String() string { return "0x" + strconv.FormatUint(uint64(a), 16) }
 
 // MarshalText implements [encoding.TextMarshaler].
-func (a Address) MarshalText() ([]byte, error) { return []byte(a.String()), nil }
+func (a Address) MarshalText() ([]byte, error) {
+	return a.appendHex(make([]byte, 0, maxAddressLen)), nil
+}
+
+const maxAddressLen = len("0xffffffffffffffff")
+
+func (a Address) appendHex(to []byte) []byte {
+	return strconv.AppendUint(append(to, "0x"...), uint64(a), 16)
+}
 
 // UnmarshalText implements [encoding.TextUnmarshaler].
 func (a *Address) UnmarshalText(text []byte) error {
@@ -48,7 +56,7 @@ func (o Optional[T]) MarshalJSON() ([]byte, error) {
 	case uint64:
 		return strconv.AppendUint(nil, value, 10), nil
 	case Address:
-		return append(strconv.AppendUint(append(make([]byte, 0, 24), `"0x`...), uint64(value), 16), '"'), nil
+		return append(value.appendHex(append(make([]byte, 0, maxAddressLen+2), '"')), '"'), nil
 	}
 	return json.Marshal(o.Value)
 }

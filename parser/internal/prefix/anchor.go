@@ -14,7 +14,7 @@ import (
 // anchors are those that are plain text. Lines that start alike are kept together.
 var anchors = [...]string{
 	"BUG: K", "BUG: kernel ", "BUG: unable to ", "BUG: sleeping ", "BUG: spinlock ", "BUG: scheduling ",
-	"BUG: memory leak", "BUG: Bad ", "BUG: using ", "BUG: workqueue ", "Backtrace:",
+	"BUG: memory leak", "BUG: Bad ", "BUG: using ", "BUG: workqueue ", "BUG: AddressSanitizer: ", "Backtrace:",
 	"Call Trace:", "Call trace:", "CFI failure at ",
 	"INFO: task ", "INFO: trying to register", "Internal error: ",
 	"Kernel panic - not syncing", "Modules linked in:", "NMI watchdog: ",

@@ -21,10 +21,10 @@ var families = [...]family{
 		alloc_skb alloc_skb_with_frags netdev_alloc_skb napi_alloc_skb dev_alloc_skb
 		skb_free_head skb_release_data skb_release_all skb_kfree_head consume_skb`},
 	{class: Reporting, titled: true, names: `
-		quarantine_put quarantine_reduce qlist_free_all qlink_free stack_depot_* depot_save_stack lock_is_held*`},
+		quarantine_put quarantine_reduce qlist_free_all qlink_free stack_depot_* depot_save_stack lock_is_held* lock_downgrade`},
 	{class: Helper, titled: true, names: `
 		call_rcu call_rcu_common call_rcu_sched call_srcu lock_sock_nested release_sock read_cache_folio skb_put skb_push skb_pull
-		lockref_* kvm_wait enqueue_timer detach_if_pending add_wait_queue remove_wait_queue prepare_to_wait*
+		mutex_destroy lockref_* kvm_wait enqueue_timer detach_if_pending add_wait_queue remove_wait_queue prepare_to_wait*
 		cancel_delayed_work* flush_delayed_work kstrto* parse_integer* simple_strto* sscanf vsscanf memparse match_token`},
 
 	// The sanitizers and their hooks.
@@ -43,21 +43,23 @@ var families = [...]family{
 		dump_trace print_tainted get_taint add_taint *panic* __warn* warn_slowpath* warn_alloc* warn_bogus* report_bug
 		fixup_bug handle_bug bug_handler die die_addr die_body die_kernel_fault oops_end stack_chk_fail
 		fortify_report copy_overflow *assertfail* *assfail* btrfs_assertfail report_cfi_failure handle_cfi_failure cfi_check_fail
-		print_trailer object_err slab_err slab_bug check_bytes_and_report schedule_bug spin_bug spin_dump rwlock_bug
+		print_trailer object_err slab_err slab_bug check_bytes_and_report free_debug_processing alloc_debug_processing
+		schedule_bug spin_bug spin_dump rwlock_bug
 		nmi_cpu_backtrace nmi_trigger_cpumask_backtrace arch_trigger_cpumask_backtrace`},
 	// Taking the trap, on each architecture.
 	{class: Reporting, names: `
 		*invalid_op* do_error* *_trap do_trap* *program_check_exception* *program_check_common*
 		do_kernel_fault do_translation_fault do_tag_check_fault do_bad_area do_mem_abort el1_abort el1_da
 		el1_sync el1_sync_handler el1h_64_sync el1h_64_sync_handler el1_dbg el1_brk64 do_el1_brk64 brk_handler call_break_hook
-		do_debug_exception *bad_stack* el1_undef do_el1_undef arm64_notify_die arm_notify_die do_bp monitor_event_exception`},
+		do_debug_exception *bad_stack* el1_undef do_el1_undef arm64_notify_die arm_notify_die do_bp monitor_event_exception
+		do_serror el1h_64_error*`},
 	// Rust's way from a failed check to BUG().
 	{class: Reporting, names: `
 		rust_helper_* *rust_begin_unwind* core::option::unwrap_failed core::option::expect_failed core::result::unwrap_failed
 		core::slice::index::* core::str::slice_error_fail*`},
 	// Debugging checks of locks, contexts, objects and copies.
 	{class: Reporting, names: `
-		*lockdep* *lock_acquire* *lock_release* *lock_class* lock_contended lock_downgrade lock_sync lock_pin_lock lock_unpin_lock
+		*lockdep* *lock_acquire* *lock_release* *lock_class* lock_contended lock_sync lock_pin_lock lock_unpin_lock
 		mark_lock* mark_usage *_held_locks validate_chain check_prev_add check_prevs_add check_noncircular check_deadlock
 		check_wait_context check_irq_usage valid_state print_usage_bug print_circular_bug* print_deadlock_bug print_unlock* *imbalance_bug*
 		trace_hardirq* trace_softirq* *perf_trace* seqprop_assert*
@@ -73,7 +75,7 @@ var families = [...]family{
 		vmalloc vmalloc_node* vmalloc_area_node vmalloc_user vmalloc_huge* vmalloc_32* vmalloc_array vzalloc vzalloc_node vcalloc vrealloc*
 		kmem_cache_alloc* kmem_cache_zalloc kmem_cache_free* kmem_cache_create* kmem_cache_destroy kmem_cache_shrink
 		slab_alloc* slab_free* slab_pre_alloc_hook slab_post_alloc_hook memcg_slab_* do_slab_free alloc_slab_page
-		allocate_slab
+		allocate_slab free_to_partial_list
 		*alloc_page* *alloc_frozen_pages* *folio_alloc* filemap_alloc_folio
 		*memdup* *strdup* *strndup* *kasprintf* *kvasprintf* *kfree_skb* sk_skb_reason_drop`},
 
@@ -89,7 +91,7 @@ var families = [...]family{
 		*atomic_dec* *atomic_inc* *atomic_read* *atomic_set* *atomic_add* *atomic_sub* *atomic_or* *atomic_and* *atomic_xor*
 		*atomic_fetch* *atomic_xchg* *atomic_cmpxchg* *atomic_try* *atomic64_* *atomic_long_*
 		*set_bit* *clear_bit* *change_bit* *test_bit* read_once_* write_once_* read_word_at_a_time
-		refcount_* kref_* iput iput_final ihold drop_nlink dput fast_dput mark_buffer_dirty`},
+		refcount_* kref_* iput iput_final ihold drop_nlink inc_nlink clear_nlink set_nlink dput fast_dput mark_buffer_dirty`},
 	// Memory, strings and checksums.
 	{class: Helper, names: `
 		memcpy* memmove* memset* memcmp memchr* memscan memzero_explicit bcmp pi_mem* pi_str*
@@ -166,3 +168,7 @@ const dispatchers Globs = `
 	nf_sockopt nf_setsockopt nf_getsockopt *netlink_rcv_msg netlink_dump
 	sys_setsockopt sys_getsockopt SyS_setsockopt SyS_getsockopt SYSC_setsockopt SYSC_getsockopt
 	sys_connect sys_connect_file SyS_connect SYSC_connect sys_bind SyS_bind SYSC_bind sys_listen SyS_listen sys_socketpair SyS_socketpair`
+
+// timerEntries are where a timer interrupt enters the kernel.
+const timerEntries Globs = `*apic_timer_interrupt* irq_svc el1_irq el1h_64_irq decrementer_common* replay_soft_interrupts
+	ext_int_handler handle_riscv_irq do_irq handle_vint handle_int`

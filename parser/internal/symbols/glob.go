@@ -9,10 +9,15 @@ type Globs string
 
 // Match reports whether one of the patterns covers the name.
 func (g Globs) Match(name string) bool {
-	for word := range strings.FieldsSeq(string(g)) {
-		if parseGlob(word).match(name) {
+	for start := 0; start < len(g); start++ {
+		end := start
+		for end < len(g) && g[end] > ' ' {
+			end++
+		}
+		if end > start && parseGlob(string(g[start:end])).match(name) {
 			return true
 		}
+		start = end
 	}
 	return false
 }

@@ -62,11 +62,19 @@ func ClassOf(name string) Class { return familyOf(name).class }
 // Titled reports whether a title may blame a function, given its [Readable] name.
 func Titled(name string) bool { return familyOf(name).titled }
 
-var dispatcherIndex = sync.OnceValue(func() *index {
+func indexOf(globs Globs) *index {
 	x := new(index)
-	x.add(0, dispatchers)
+	x.add(0, globs)
 	return x
-})
+}
+
+var (
+	dispatcherIndex = sync.OnceValue(func() *index { return indexOf(dispatchers) })
+	timerIndex      = sync.OnceValue(func() *index { return indexOf(timerEntries) })
+)
+
+// IsTimerEntry reports whether a symbol is where a timer interrupt enters the kernel.
+func IsTimerEntry(symbol string) bool { return timerIndex().find(Canonical(symbol)) >= 0 }
 
 // Dispatches reports whether a function calls into a subsystem through a pointer,
 // so that its callee names the operation that was under way.
