@@ -9,8 +9,8 @@ import (
 	"github.com/ksplat/ksplat/parser"
 )
 
-// reportEncoder writes a report as a line of JSON. Frames are most of one, and
-// encoding/json spends longer on them than the parser does, so they are written by hand.
+// reportEncoder writes a report as a line of JSON. Frames and registers are most
+// of one, and encoding/json spends longer on them than the parser does, so they are written by hand.
 type reportEncoder struct {
 	out     bytes.Buffer
 	library *json.Encoder
@@ -35,8 +35,9 @@ func jsonFormat() reportFormat {
 func (e *reportEncoder) report(report *parser.Report) {
 	e.out.Reset()
 	rest := *report
-	rest.Stacks, e.err = nil, nil
+	rest.Stacks, rest.Registers, e.err = nil, nil, nil
 	e.value(&rest, "}")
+	e.registers(report.Registers)
 	separator := `,"stacks":[`
 	for _, stack := range report.Stacks {
 		frames := stack.Frames
@@ -60,6 +61,23 @@ func (e *reportEncoder) value(value any, end string) {
 		return
 	}
 	e.out.Truncate(e.out.Len() - len(end) - len("\n"))
+}
+
+func (e *reportEncoder) registers(registers []parser.Register) {
+	separator := `,"registers":[`
+	for i := range registers {
+		e.out.WriteString(separator)
+		if r := &registers[i]; r.Name != "" && needsNoEscape(r.Name) {
+			out := append(appendText(e.out.AvailableBuffer(), `{"name":"`, r.Name), `,"value":"0x`...)
+			e.out.Write(append(strconv.AppendUint(out, uint64(r.Value), 16), `"}`...))
+		} else {
+			e.value(r, "")
+		}
+		separator = ","
+	}
+	if len(registers) > 0 {
+		e.out.WriteByte(']')
+	}
 }
 
 func (e *reportEncoder) frames(frames []parser.Frame) {

@@ -22,6 +22,9 @@ func TestReportJSONIsTheLibrarys(t *testing.T) {
 	render := jsonFormat().render
 	rapid.Check(t, func(t *rapid.T) {
 		report := &parser.Report{Title: text.Draw(t, "title")}
+		for _, name := range rapid.SliceOf(text).Draw(t, "registers") {
+			report.Registers = append(report.Registers, parser.Register{Name: name, Value: rapid.Make[parser.Address]().Draw(t, "value")})
+		}
 		for _, frames := range rapid.SliceOfN(rapid.SliceOf(frame), 0, 3).Draw(t, "stacks") {
 			report.Stacks = append(report.Stacks, parser.Stack{Role: parser.RoleOther, Frames: frames})
 		}
