@@ -28,6 +28,8 @@ type trail struct {
 	buildID string
 	// current holds the files that fitted last: several, if nothing told them apart.
 	current []candidate
+	// absent holds the last search if it turned up no file at all, so that it is not made for every report.
+	absent searchTerms
 	// doubts gives, for a file that once did not fit, the frames that must match before it is trusted again.
 	doubts map[*image.Image]int
 }

@@ -36,16 +36,11 @@ func (s *Symbolizer) chooseKernel(p *passage, b *boot, refs []*ref) (*claim, cho
 
 // choose finds the files that fit a claim, and keeps the trail up to date.
 func (s *Symbolizer) choose(c *claim, t *trail) choice {
-	best := s.bestOf(t.current, c, t, nil)
+	var room [1]fit
+	best := s.bestOf(t.current, c, t, room[:0])
 	var result choice
-	if len(best) == 0 {
-		for batch := range s.library.candidates(c) {
-			best = s.bestOf(batch, c, t, best)
-			if len(best) > 0 && best[0].image.HasLines() {
-				break
-			}
-			result.remember(batch)
-		}
+	if len(best) == 0 && t.absent != c.terms() {
+		best, result = s.search(c, t)
 	}
 	if len(best) == 0 {
 		t.current = nil
@@ -63,6 +58,22 @@ func (s *Symbolizer) choose(c *claim, t *trail) choice {
 		delete(t.doubts, best[i].image)
 	}
 	return choice{files: t.current, broken: result.broken}
+}
+
+// search goes through the library until a file with lines fits. It returns the best fits, and the files that it passed.
+func (s *Symbolizer) search(c *claim, t *trail) (best []fit, passed choice) {
+	t.absent = c.terms()
+	for batch := range s.library.candidates(c) {
+		if len(batch) > 0 {
+			t.absent = searchTerms{}
+		}
+		best = s.bestOf(batch, c, t, best)
+		if len(best) > 0 && best[0].image.HasLines() {
+			break
+		}
+		passed.remember(batch)
+	}
+	return best, passed
 }
 
 // bestOf returns the best of some candidates and of the earlier best, which all fit equally.

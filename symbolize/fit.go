@@ -22,6 +22,14 @@ type claim struct {
 	boot    *boot
 }
 
+// searchTerms is the part of a claim that decides which files are looked at. No claim has the zero value.
+type searchTerms struct {
+	release, buildID, kernelPath string
+	isSet                        bool
+}
+
+func (c *claim) terms() searchTerms { return searchTerms{c.release, c.buildID, c.kernelPath, true} }
+
 // fit is how well a file answers a claim.
 type fit struct {
 	candidate

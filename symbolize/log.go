@@ -70,15 +70,9 @@ type stream struct {
 func (st *stream) take(line *parser.Line) error {
 	mentions := st.scanner.Scan(line)
 	isKernels := !line.Foreign && !line.Filler
-	if isKernels {
-		if identity, ok := line.Identity(); ok {
-			st.identify(&identity)
-		} else if startsReport(line.Text) {
-			st.startReport()
-		} else if st.justStarted {
-			st.justStarted = false
-			st.current.readRelease(line.Text)
-		}
+	// Most lines are frames, which tell nothing else.
+	if isKernels && (len(mentions) == 0 || mentions[0].Site != parser.SiteStack) {
+		st.notice(line)
 	}
 	if len(mentions) == 0 && st.current.isEmpty() && len(st.waiting) == 0 {
 		_, err := st.out.Write(line.Raw)
@@ -92,6 +86,19 @@ func (st *stream) take(line *parser.Line) error {
 	// The writer keeps its first error, and an empty write asks for it.
 	_, err := st.out.Write(nil)
 	return err
+}
+
+// notice acts on a line that starts a report or names the kernel.
+func (st *stream) notice(line *parser.Line) {
+	justStarted := st.justStarted
+	st.justStarted = false
+	if identity, ok := line.Identity(); ok {
+		st.identify(&identity)
+	} else if startsReport(line.Text) {
+		st.startReport()
+	} else if justStarted {
+		st.current.readRelease(line.Text)
+	}
 }
 
 func (st *stream) startReport() {

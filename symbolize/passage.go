@@ -14,6 +14,8 @@ type passage struct {
 	isReport bool
 	// startsBoot is set if the passage follows a "Linux version" banner.
 	startsBoot bool
+	// grouped is the memory that [passage.byFile] reuses.
+	grouped []*ref
 }
 
 // ref is one frame of a passage, and what became of it.

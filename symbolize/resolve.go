@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/ksplat/ksplat/symbolize/internal/image"
 	"github.com/ksplat/ksplat/symbolize/internal/search"
@@ -69,27 +70,31 @@ func (s *Symbolizer) resolveModule(c *claim) {
 	s.place(s.settle(chosen, c, t), c)
 }
 
-// byFile groups a passage's frames: the kernel's, and each module's.
+// byFile groups a passage's frames: the kernel's, and each module's. The groups are valid until the next call.
 func (p *passage) byFile() (kernel []*ref, modules [][]*ref) {
-	kernel = make([]*ref, 0, len(p.refs))
-	var index map[string]int
+	refs := p.grouped[:0]
 	for i := range p.refs {
-		r := &p.refs[i]
-		if r.frame.Module == "" {
-			kernel = append(kernel, r)
-			continue
+		if r := &p.refs[i]; r.frame.Module == "" {
+			refs = append(refs, r)
 		}
-		at, seen := index[r.frame.Module]
-		if !seen {
-			if index == nil {
-				index = make(map[string]int)
-			}
-			at, index[r.frame.Module] = len(modules), len(modules)
-			modules = append(modules, nil)
-		}
-		modules[at] = append(modules[at], r)
 	}
-	return kernel, modules
+	inKernel := len(refs)
+	for i := 0; len(refs) < len(p.refs); i++ {
+		if r := &p.refs[i]; r.frame.Module != "" {
+			refs = append(refs, r)
+		}
+	}
+	p.grouped = refs
+	rest := refs[inKernel:]
+	slices.SortStableFunc(rest, func(a, b *ref) int { return strings.Compare(a.frame.Module, b.frame.Module) })
+	for len(rest) > 0 {
+		n := 1
+		for n < len(rest) && rest[n].frame.Module == rest[0].frame.Module {
+			n++
+		}
+		modules, rest = append(modules, rest[:n]), rest[n:]
+	}
+	return refs[:inKernel], modules
 }
 
 // place locates a claim's frames. Of several files that fit, only what they agree on is kept.

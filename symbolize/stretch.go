@@ -58,7 +58,7 @@ func (s *stretch) isEmpty() bool { return len(s.raw) == 0 && len(s.refs) == 0 }
 func (s *stretch) isUnderWay() bool { return s.isReport || s.hasStack || s.isEpilogue }
 
 func (s *stretch) reset() {
-	*s = stretch{passage: passage{refs: s.refs[:0]}, raw: s.raw[:0], lines: s.lines[:0], marks: s.marks[:0], parts: s.parts[:0]}
+	*s = stretch{passage: passage{refs: s.refs[:0], grouped: s.grouped}, raw: s.raw[:0], lines: s.lines[:0], marks: s.marks[:0], parts: s.parts[:0]}
 }
 
 func (s *stretch) add(line *parser.Line, mentions []parser.Mention, hideUnreliable bool) {
