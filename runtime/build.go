@@ -8,11 +8,13 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/ksplat/ksplat/runtime/internal/clang"
 	"github.com/ksplat/ksplat/runtime/internal/headers"
+	"github.com/ksplat/ksplat/runtime/internal/libc"
 )
 
 // BuildOptions say how to compile a guest.
@@ -96,9 +98,23 @@ func Build(ctx context.Context, options BuildOptions) ([]byte, error) {
 	}
 	elf, err := link(ctx, tools, units)
 	if err != nil {
-		return nil, err
+		return nil, explainBuildError(err)
 	}
 	return options.keepEntries(ctx, tools, units, elf)
+}
+
+// explainBuildError adds what the compiler cannot know about a header that is missing.
+func explainBuildError(err error) error {
+	missing := regexp.MustCompile(`'([^']+)' file not found`).FindStringSubmatch(err.Error())
+	switch {
+	case missing == nil:
+		return err
+	case strings.HasPrefix(missing[1], "linux/") || strings.HasPrefix(missing[1], "asm/"):
+		return fmt.Errorf("%w\nthis kernel has no <%s>: leave it out, or supply one with -I", err, missing[1])
+	case libc.HasHeader(missing[1]):
+		return fmt.Errorf("%w\nkernel code has no <%s>: %s", err, missing[1], programHint)
+	}
+	return err
 }
 
 func (o BuildOptions) validate() error {

@@ -6,3 +6,5 @@
 // emulator. Only Build starts another program or touches a file: a guest can
 // reach nothing of the host but the console that it is given.
 package runtime
+
+//go:generate go run ../cmd/ksplat run --build-only -o testdata/faults.elf testdata/faults.c

@@ -76,10 +76,19 @@ func (g *Guest) Run(options Options) (Result, error) {
 		return Result{}, err
 	}
 	if program == nil && len(entries) == 0 && len(k.Pointers(".initcall")) == 0 {
-		return Result{}, errors.New("the guest has no module_init: add one, or name a function with --entry" + g.suggestEntries())
+		return Result{}, g.nowhereToStart()
 	}
 	err = errors.Join(k.Boot(func() { s.init(entries, program) }), s.comparisons.Err())
 	return Result{Reports: k.Reports, Panicked: k.Panicked(), Steps: k.M.Steps}, err
+}
+
+const programHint = "a user program is named with --user"
+
+func (g *Guest) nowhereToStart() error {
+	if _, ok := g.image.Symbol("main"); ok {
+		return errors.New("the guest has main and no module_init: " + programHint)
+	}
+	return errors.New("the guest has no module_init: add one, or name a function with --entry" + g.suggestEntries())
 }
 
 func (g *Guest) findEntries(names []string) ([]entry, error) {

@@ -78,6 +78,7 @@ void free_armed_timer(void)
 
 static void die_in_work(struct work_struct *work) { BUG(); }
 void oops_in_work(void) { static DECLARE_WORK(work, die_in_work); schedule_work(&work); flush_work(&work); survivor(); }
+void oops_in_every_worker(void) { static DECLARE_WORK(work, die_in_work); for (int i = 0; i < 70; i++) { schedule_work(&work); flush_work(&work); } survivor(); }
 
 static int shared;
 static int add_unlocked(void *unused) { for (int i = 0; i < 20000; i++) WRITE_ONCE(shared, READ_ONCE(shared) + 1); return 0; }

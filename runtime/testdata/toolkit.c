@@ -20,6 +20,11 @@
 #include <trace/events/printk.h>
 #include "check.h"
 
+/* Linux's sizes, so that an object falls into the same cache. */
+static_assert(sizeof(spinlock_t) == 4 && sizeof(rwlock_t) == 8 && sizeof(struct mutex) == 32 && sizeof(struct rw_semaphore) == 40);
+static_assert(sizeof(wait_queue_head_t) == 24 && sizeof(struct completion) == 32 && sizeof(struct rcu_head) == 16);
+static_assert(sizeof(struct work_struct) == 32 && sizeof(struct timer_list) == 40 && sizeof(struct delayed_work) == 88);
+
 static __printf(2, 3) void prefixed(char *buf, const char *format, ...)
 {
 	va_list args;

@@ -13,6 +13,9 @@ import (
 // guest's last entry point has returned.
 const SettleTime = 10 * time.Second
 
+// ErrInternal stands for a Go panic in the kernel, which must not take the host with it.
+var ErrInternal = errors.New("a fault in ksplat's own kernel; please report it, with the guest")
+
 // halt unwinds every Go stack when the machine stops.
 type halt struct{}
 
@@ -49,18 +52,17 @@ func (k *Kernel) Pointers(section string) []uint64 {
 }
 
 // Boot runs init as task 1, and the tasks that it starts, until init returns or
-// the kernel panics. The only error is the console's.
+// the kernel panics. An error is the console's, or [ErrInternal].
 func (k *Kernel) Boot(init func()) (err error) {
 	defer func() {
 		r := recover()
 		for _, t := range k.alive {
 			t.stop()
 		}
-		if r != nil && r != (halt{}) {
-			panic(r)
-		}
 		k.flushLine()
-		err = k.consoleErr
+		if err = k.consoleErr; r != nil && r != (halt{}) {
+			err = fmt.Errorf("%w: %v", ErrInternal, r)
+		}
 	}()
 	k.Enter(idleFrames[:]...)
 	for _, fn := range k.onBoot {

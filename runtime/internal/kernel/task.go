@@ -1,7 +1,9 @@
 package kernel
 
 import (
+	"fmt"
 	"iter"
+	"runtime/debug"
 	"slices"
 	"time"
 
@@ -78,8 +80,12 @@ func (k *Kernel) NewTask(name string, body func()) *Task {
 	t.resume, t.stop = iter.Pull(func(yield func(struct{}) bool) {
 		t.yield = yield
 		defer func() {
-			if r := recover(); r != nil && r != (taskExit{}) {
+			switch r := recover(); r {
+			case nil, taskExit{}:
+			case halt{}:
 				panic(r)
+			default: // its stack would be lost on the way out of the coroutine
+				panic(fmt.Sprintf("%v\n%s", r, debug.Stack()))
 			}
 		}()
 		k.Enter("ret_from_fork")

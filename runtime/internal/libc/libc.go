@@ -5,6 +5,7 @@ import (
 	"context"
 	"embed"
 	"fmt"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -99,4 +100,10 @@ func linkHint(message string) string {
 		return "\nA user program starts at main. A driver is named without --user."
 	}
 	return ""
+}
+
+// HasHeader reports whether a program can include the named file.
+func HasHeader(name string) bool {
+	_, err := fs.Stat(files, "include/"+name)
+	return err == nil
 }
