@@ -118,9 +118,9 @@ func (q *inquiry) lifetimeType() *ctype.Type {
 	return outermost(recordsAtStart(views))
 }
 
-// inScope returns the structs and unions that variables point to in the first of
-// frames that is not a helper. It is all there is to go by where code cannot be followed.
-func (q *inquiry) inScope(frames []frame) []*ctype.Type {
+// inScope returns what the variables point to in the first of frames that is
+// not a helper. It is all there is to go by where code cannot be followed.
+func (q *inquiry) inScope(frames []frame) []view {
 	i := slices.IndexFunc(frames, func(f frame) bool { return parser.ClassOf(f.name) != parser.FuncHelper })
 	if i < 0 {
 		return nil
@@ -135,15 +135,19 @@ func (q *inquiry) inScope(frames []frame) []*ctype.Type {
 			views = append(views, view{Type: t.Pointee()})
 		}
 	}
-	return recordsAtStart(views)
+	return views
 }
 
 // scopeType returns the one type of the object's size that is in scope at the
 // access, and also where the object was allocated or freed.
 func (q *inquiry) scopeType() *ctype.Type {
 	crash, _ := q.stack(parser.RoleCrash)
-	handled := append(q.inScope(q.slabCaller(parser.RoleAlloc)), q.inScope(q.slabCaller(parser.RoleFree))...)
-	types := slices.DeleteFunc(q.inScope(crash), func(t *ctype.Type) bool { return !fills(t, q.report.Object) })
+	views := q.inScope(crash)
+	if slices.ContainsFunc(views, func(v view) bool { return v.Type.Kind == ctype.Scalar }) {
+		return nil // a plain array may have been indexed into a stranger's object
+	}
+	handled := recordsAtStart(append(q.inScope(q.slabCaller(parser.RoleAlloc)), q.inScope(q.slabCaller(parser.RoleFree))...))
+	types := slices.DeleteFunc(recordsAtStart(views), func(t *ctype.Type) bool { return !fills(t, q.report.Object) })
 	if len(types) != 1 || !slices.ContainsFunc(handled, types[0].Same) {
 		return nil
 	}

@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -37,7 +38,7 @@ func write(tb testing.TB, data []byte) string {
 }
 
 // checkCases compares the first report of each case in a log of driver.c with the answer that it printed.
-func checkCases(t *testing.T, debugFile, log string, skips func(name string) bool) {
+func checkCases(t *testing.T, debugFile, log string, leastNamed int, skips func(name string) bool) {
 	s := symbolize.New(symbolize.Options{Paths: []string{debugFile}, OnProblem: func(p *symbolize.Problem) { t.Error(p) }})
 	defer s.Close()
 	heading := regexp.MustCompile(`case (\w+): (\??)(.*)`)
@@ -58,13 +59,13 @@ func checkCases(t *testing.T, debugFile, log string, skips func(name string) boo
 			break
 		}
 	}
-	if named < 50 {
+	if named < leastNamed {
 		t.Errorf("only %d members were named", named)
 	}
 }
 
 func TestGCC(t *testing.T) {
-	checkCases(t, fixtures+"gcc.elf", string(read(t, fixtures+"gcc.log")), func(string) bool { return false })
+	checkCases(t, fixtures+"gcc.elf", string(read(t, fixtures+"gcc.log")), 50, func(string) bool { return false })
 }
 
 func TestClang(t *testing.T) {
@@ -76,12 +77,13 @@ func TestClang(t *testing.T) {
 	for _, build := range []struct {
 		sanitizer runtime.Sanitizer
 		optimize  string
-	}{{"kasan", "0"}, {"kasan", "2"}, {"kasan-sw-tags", "2"}, {"kasan-hw-tags", "2"}} {
-		t.Run(string(build.sanitizer)+"-O"+build.optimize, func(t *testing.T) {
+		checks    runtime.Instrumentation
+	}{{"kasan", "0", ""}, {"kasan", "2", ""}, {"kasan-sw-tags", "2", ""}, {"kasan-sw-tags", "2", "brk"}, {"kasan-hw-tags", "2", ""}} {
+		t.Run(string(build.sanitizer)+"-O"+build.optimize+string(build.checks), func(t *testing.T) {
 			t.Parallel()
 			file, err := runtime.Build(t.Context(), runtime.BuildOptions{
 				Sources: []string{"driver.c"}, Dir: fixtures, Keep: entries,
-				Compiler: clang, Sanitizer: build.sanitizer, Optimize: build.optimize,
+				Compiler: clang, Sanitizer: build.sanitizer, Optimize: build.optimize, Instrumentation: build.checks,
 			})
 			if err != nil {
 				t.Fatal(err)
@@ -95,11 +97,25 @@ func TestClang(t *testing.T) {
 				t.Fatal(err)
 			}
 			// Hardware tags report one instruction: not a copy's range, nor the width that the source gave.
-			checkCases(t, write(t, file), log.String(), func(name string) bool {
+			checkCases(t, write(t, file), log.String(), 50, func(name string) bool {
 				return build.sanitizer == "kasan-hw-tags" && (strings.HasPrefix(name, "copy_") || name == "union_half")
 			})
 		})
 	}
+}
+
+// Without code, only the variables in scope tell. That names fewer members, but no wrong one.
+func TestFileWithoutCode(t *testing.T) {
+	file := read(t, fixtures+"gcc.elf")
+	parsed, err := elf.NewFile(bytes.NewReader(file))
+	if err != nil {
+		t.Fatal(err)
+	}
+	const tableAt, headerSize, typeAt = 0x28, 64, 4
+	text := slices.Index(parsed.Sections, parsed.Section(".text"))
+	file[int(parsed.ByteOrder.Uint64(file[tableAt:]))+text*headerSize+typeAt] = byte(elf.SHT_NOBITS)
+	log := regexp.MustCompile(`(case \w+: )\??`).ReplaceAllString(string(read(t, fixtures+"gcc.log")), "$1?")
+	checkCases(t, write(t, file), log, 10, func(string) bool { return false })
 }
 
 // The kernel's tests access plain bytes but for two. Others have a cast on a branch

@@ -51,7 +51,7 @@ func (q *inquiry) stack(role parser.Role) (frames []frame, above string) {
 		if place := q.places[printed]; place.Image != nil && place.Image.HasLines() {
 			f.program, f.addr = q.finder.program(place.Image), place.Start+printed.Offset.Value
 			// Below arm64's exception entry comes the instruction that trapped.
-			if trapped := printed.Exact || frames == nil && strings.HasSuffix(above, "_sync"); !trapped {
+			if trapped := printed.Exact || frames == nil && (strings.HasSuffix(above, "_sync") || above == "brk_handler"); !trapped {
 				f.addr = place.Image.InCall(place.Start, printed.Offset.Value)
 			}
 		}
