@@ -42,6 +42,8 @@ type draft struct {
 	pastRegion bool
 	// wantCode is set while lines of bare words are machine code.
 	wantCode bool
+	// gprs counts the general registers of s390 that were read, while more are to come.
+	gprs int
 	// wantFrame takes the next frame, where that is no part of a stack.
 	wantFrame func(*draft, Frame)
 

@@ -29,6 +29,7 @@ func (d *draft) takeMentions(mentions []Mention, text []byte) bool {
 			d.noteArch(text)
 			d.tracer.leaveKernel()
 		case SiteLR:
+			d.tracer.addLink(m.Frame)
 		case SiteWarning, SiteOther:
 			continue
 		}

@@ -12,6 +12,9 @@ import (
 // maxRegisters is above what any architecture prints.
 const maxRegisters = 96
 
+// s390 prints this many general registers, so many to a row.
+const s390Registers, s390Row = 16, 4
+
 // archMarks are starts of lines that only one architecture prints.
 var archMarks = [...]struct {
 	prefix string
@@ -118,8 +121,17 @@ func (d *draft) takeRegisters(text []byte) bool {
 		return true
 	}
 	line := registerLine{text: text}
-	if !line.next() {
+	if d.gprs > 0 { // s390 names only the first of four rows
+		line.name, line.index = []byte("GPRS"), d.gprs-1
+	}
+	if d.gprs = 0; !line.next() {
 		return false
+	}
+	if string(line.name) == "Code" {
+		return true
+	}
+	if string(line.name) == "GPRS" && line.index < s390Registers-s390Row {
+		d.gprs = line.index + s390Row
 	}
 	r := &d.report
 	if r.Arch == "" || r.Arch == ArchARM64 {

@@ -20,6 +20,8 @@ type tracer struct {
 	task      Task
 	announced bool
 	pc        []Frame
+	// link is the link register beside that program counter, after the calls inlined at it.
+	link []Frame
 	// heading is that of the next dump, where a line before its task line gives one.
 	heading string
 	// warned is where a WARNING's header says that it fired.
@@ -138,6 +140,30 @@ func (t *tracer) addPC(frame Frame) {
 	t.foreignContext, t.registersDone = !own, !own
 }
 
+// addLink takes the link register, if it is the crash's.
+func (t *tracer) addLink(frame Frame) {
+	if t.crash == 0 && frame.Func != "" {
+		t.link = appendCall(t.link, frame)
+	}
+}
+
+// withNullCaller adds the function that called a null pointer. The callee had no
+// time to save its return address, so only the link register has it.
+func (t *tracer) withNullCaller(frames []Frame) []Frame {
+	if len(t.link) == 0 || len(frames) == 0 {
+		return frames
+	}
+	pc, caller := frames[0], t.link[len(t.link)-1]
+	if !pc.Exact || pc.Func != "" || !pc.Addr.Known || pc.Addr.Value >= pageSize || caller.Inline {
+		return frames
+	}
+	next := slices.IndexFunc(frames, func(f Frame) bool { return f.Func != "" && !f.Inline && !f.Unreliable })
+	if next >= 0 && frames[next].Func == caller.Func {
+		return frames
+	}
+	return slices.Insert(frames, 1, t.link...)
+}
+
 // leaveKernel notes a program counter in user space, which is the end of a stack.
 func (t *tracer) leaveKernel() {
 	if t.open && len(t.frames) > 0 {
@@ -152,7 +178,7 @@ func (t *tracer) close() {
 	}
 	frames := t.frames
 	if t.inCrash() {
-		frames = t.fromTrap(frames)
+		frames = t.withNullCaller(t.fromTrap(frames))
 	} else {
 		frames = withoutRepeatedTop(frames)
 	}

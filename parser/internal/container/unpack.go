@@ -86,6 +86,9 @@ func sniffPacking(head []byte) (packing, bool) {
 // byte at index low. The mark alone is no proof: a serial line makes such noise.
 func isWide(head []byte, bom string, low int) bool {
 	head, marked := bytes.CutPrefix(head, []byte(bom))
+	if !marked && bytes.IndexByte(head, 0) < 0 {
+		return false
+	}
 	units, plain := len(head)/len(bom), 0
 	for i := range units {
 		unit := head[i*len(bom):][:len(bom)]

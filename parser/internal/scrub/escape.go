@@ -123,6 +123,10 @@ func bareColourLen(raw []byte, i int) int {
 
 // octalEscape reads rsyslog's "#012" and its like.
 func octalEscape(raw []byte, i int) escape {
+	// s390 marks a line of code so: "#000000000015f4a6: a7490000".
+	if _, ok := ascii.FixedHex(raw, i+1, 16); ok && ascii.At(raw, i+17) == ':' {
+		return escape{len: 1}
+	}
 	if _, ok := ascii.HasAny(raw, i+1, "000", "011", "012", "015", "033"); ok {
 		return control(raw, i, 4, (raw[i+2]-'0')<<3|(raw[i+3]-'0'))
 	}
