@@ -14,6 +14,8 @@ import (
 type reportFormat struct {
 	// heading goes before the first report, and separator before each later one.
 	heading, separator string
+	// brief formats print little of a report.
+	brief bool
 	// render is called from many goroutines.
 	render func(*parser.Report) ([]byte, error)
 }
@@ -51,6 +53,7 @@ func tableFormat(logs []string) reportFormat {
 	}
 	return reportFormat{
 		heading: row(placeHeading, "TITLE", "TASK", "DAMAGE"),
+		brief:   true,
 		render: func(report *parser.Report) ([]byte, error) {
 			place := strconv.Itoa(report.Line)
 			if several {

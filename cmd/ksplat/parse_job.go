@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"fmt"
 	"io"
+	"os"
 	"regexp"
 	"runtime"
 	"slices"
@@ -38,8 +39,20 @@ type parsed struct {
 	err     error
 }
 
-// parsedBacklog is how many reports of one log may wait for their turn to be printed.
-const parsedBacklog = 64
+// backlog is how many reports of a log may wait for their turn to be printed. A log
+// with more holds up its core. The bounds come to a few megabytes.
+func (j *parseJob) backlog(name string) int {
+	const least, mostRows, mostReports, smallReport = 64, 16 << 10, 512, 512
+	info, err := os.Stat(name)
+	if err != nil {
+		return least
+	}
+	most := mostReports
+	if j.format.brief && j.junit == nil {
+		most = mostRows
+	}
+	return int(min(least+info.Size()/smallReport, int64(most)))
+}
 
 // run reads as many logs at a time as there are cores, and prints them in order.
 func (j *parseJob) run(names []string) error {
@@ -50,7 +63,7 @@ func (j *parseJob) run(names []string) error {
 		defer close(logs)
 		readStdin := false
 		for _, name := range names {
-			results := make(chan parsed, parsedBacklog)
+			results := make(chan parsed, j.backlog(name))
 			select {
 			case logs <- results:
 			case <-stop:
@@ -98,6 +111,9 @@ func (j *parseJob) parse(name string, results chan<- parsed, stop <-chan struct{
 			result, err := j.prepare(report)
 			if err != nil {
 				return err
+			}
+			if j.junit == nil {
+				result.report = nil // Only its output need wait.
 			}
 			if !send(result) {
 				break
