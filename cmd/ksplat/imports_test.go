@@ -18,10 +18,23 @@ var mayImport = map[string][]string{
 	"dedup":     {"parser"},
 	"emulate":   {},
 	"runtime":   {"emulate"},
-	"golden":    {"parser", "symbolize", "dedup", "emulate", "runtime"},
-	"cmd":       {"parser", "symbolize", "dedup", "emulate", "runtime", "golden"},
+	"golden":    {"parser", "symbolize", "dedup", "emulate", "runtime", "runflags"},
+	"cmd":       {"parser", "symbolize", "dedup", "emulate", "runtime", "runflags", "golden"},
+	"runflags":  {"runtime"},
 	// Every part may use the helpers here, so they must not lead to another.
 	"internal": {},
+}
+
+// partOf returns the part that holds a file or package.
+func partOf(path string) string {
+	switch {
+	case strings.HasPrefix(path, "internal/cmd/"):
+		return "cmd" // development commands, which nothing can import
+	case strings.HasPrefix(path, "internal/runflags"):
+		return "runflags"
+	}
+	part, _, _ := strings.Cut(path, "/")
+	return part
 }
 
 func TestImportsRunOneWay(t *testing.T) {
@@ -32,10 +45,7 @@ func TestImportsRunOneWay(t *testing.T) {
 			return err
 		}
 		name := strings.TrimPrefix(filepath.ToSlash(path), root+"/")
-		part, _, _ := strings.Cut(name, "/")
-		if strings.HasPrefix(name, "internal/cmd/") {
-			part = "cmd" // development commands, which nothing can import
-		}
+		part := partOf(name)
 		allowed, known := mayImport[part]
 		if !known {
 			t.Errorf("%s is in no known part of the project", name)
@@ -47,7 +57,7 @@ func TestImportsRunOneWay(t *testing.T) {
 		for _, spec := range file.Imports {
 			if rest, ok := strings.CutPrefix(spec.Path.Value, module); ok {
 				checked++
-				if other, _, _ := strings.Cut(strings.Trim(rest, `"`), "/"); other != part && other != "internal" && !slices.Contains(allowed, other) {
+				if other := partOf(strings.Trim(rest, `"`)); other != part && other != "internal" && !slices.Contains(allowed, other) {
 					t.Errorf("%s imports %s", name, spec.Path.Value)
 				}
 			}
