@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/ksplat/ksplat/parser/internal/ascii"
+	"github.com/ksplat/ksplat/parser/internal/intern"
 	"github.com/ksplat/ksplat/parser/internal/pattern"
 )
 
@@ -94,7 +96,13 @@ func isRegisterName(c byte) bool {
 
 // register returns the name of the register just read, or "" if it has none.
 func (l *registerLine) register() string {
-	name := strings.ToLower(string(l.name))
+	lower := append(make([]byte, 0, len("ORIG_RAX")), l.name...)
+	for i, c := range lower {
+		if ascii.IsUpper(c) {
+			lower[i] += 'a' - 'A'
+		}
+	}
+	name := intern.String(lower)
 	for _, bank := range [...]string{"gprs", "gpr", "$"} {
 		if first, ok := strings.CutPrefix(name, bank); ok {
 			number, _ := strconv.Atoi(strings.TrimSpace(first))

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"runtime"
 	"runtime/debug"
 
 	"github.com/spf13/cobra"
@@ -73,7 +74,9 @@ func (opts *parseOptions) run(cmd *cobra.Command, args []string) error {
 		job.kernels, job.symbolizeText = opts.kernels.open(cmd), opts.raw || job.junit != nil
 	} else {
 		// Little memory is live, so at the default the collector would hardly rest.
+		// The soft limit reins it in while many reports wait to be printed.
 		debug.SetGCPercent(300)
+		defer debug.SetMemoryLimit(debug.SetMemoryLimit(int64(16+12*runtime.GOMAXPROCS(0)) << 20))
 	}
 
 	if err := job.run(names); err != nil {

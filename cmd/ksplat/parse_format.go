@@ -1,9 +1,8 @@
 package main
 
 import (
-	"fmt"
+	"bytes"
 	"strconv"
-	"strings"
 	"unicode/utf8"
 
 	"github.com/ksplat/ksplat/internal/termtext"
@@ -46,22 +45,35 @@ func tableFormat(logs []string) reportFormat {
 			placeColumn = max(placeColumn, utf8.RuneCountInString(termtext.Escape(name))+lineColumn)
 		}
 	}
-	row := func(place, title, task, damage string) string {
-		text := fmt.Sprintf("%-*s %-*s  %-*s  %s", placeColumn, termtext.Escape(place),
-			titleColumn, termtext.Escape(title), taskColumn, termtext.Escape(task), damage)
-		return strings.TrimRight(text, " ") + "\n"
+	row := func(place, title, task, damage string) []byte {
+		out := make([]byte, 0, placeColumn+titleColumn+taskColumn+len(damage)+8)
+		out = append(appendCell(out, place, placeColumn), " "...)
+		out = append(appendCell(out, title, titleColumn), "  "...)
+		out = append(appendCell(out, task, taskColumn), "  "...)
+		return append(bytes.TrimRight(append(out, damage...), " "), '\n')
 	}
 	return reportFormat{
-		heading: row(placeHeading, "TITLE", "TASK", "DAMAGE"),
+		heading: string(row(placeHeading, "TITLE", "TASK", "DAMAGE")),
 		brief:   true,
 		render: func(report *parser.Report) ([]byte, error) {
 			place := strconv.Itoa(report.Line)
 			if several {
 				place = report.File + ":" + place
 			}
-			return []byte(row(place, report.Title, taskCell(report.Task), report.Corrupted)), nil
+			return row(place, report.Title, taskCell(report.Task), report.Corrupted), nil
 		},
 	}
+}
+
+func appendCell(out []byte, text string, width int) []byte {
+	if !needsNoEscape(text) {
+		text = termtext.Escape(text)
+	}
+	out = append(out, text...)
+	for range width - utf8.RuneCountInString(text) {
+		out = append(out, ' ')
+	}
+	return out
 }
 
 func taskCell(task parser.Task) string {
