@@ -11,6 +11,7 @@ import (
 
 	"github.com/ksplat/ksplat/dedup"
 	"github.com/ksplat/ksplat/dedup/internal/splattest"
+	"github.com/ksplat/ksplat/internal/testenv"
 	"github.com/ksplat/ksplat/parser"
 )
 
@@ -158,7 +159,7 @@ func TestOrderAndRepeatsDoNotMatter(t *testing.T) {
 		}
 		return found
 	}
-	rapid.Check(t, func(r *rapid.T) {
+	testenv.Property(t, func(r *rapid.T) {
 		texts := rapid.SliceOfN(rapid.Custom(anyReport), 2, 16).Draw(r, "reports")
 		shuffled := rapid.Permutation(slices.Concat(texts, texts[:2])).Draw(r, "order")
 		if diff := cmp.Diff(describe(texts), describe(shuffled)); diff != "" {

@@ -10,6 +10,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/ksplat/ksplat/internal/testenv"
 	"github.com/ksplat/ksplat/parser"
 )
 
@@ -105,7 +106,7 @@ func singleReports(tb testing.TB) []reportCase {
 
 func TestInterleavedReportsComeApart(t *testing.T) {
 	cases := singleReports(t)
-	rapid.Check(t, func(t *rapid.T) {
+	testenv.Property(t, func(t *rapid.T) {
 		var want []*parser.Report
 		var left [][]string
 		for _, i := range rapid.SliceOfN(rapid.IntRange(0, len(cases)-1), 2, 4).Draw(t, "cases") {

@@ -22,6 +22,7 @@ import (
 	"golang.org/x/text/encoding/unicode/utf32"
 	"pgregory.net/rapid"
 
+	"github.com/ksplat/ksplat/internal/testenv"
 	"github.com/ksplat/ksplat/parser"
 )
 
@@ -163,7 +164,7 @@ func TestShortCutsReadLikeTheLongWay(t *testing.T) {
 		}
 		return all
 	}
-	rapid.Check(t, func(t *rapid.T) {
+	testenv.Property(t, func(t *rapid.T) {
 		log := strings.Repeat("a plain text\n", 10) + drawLog(t)
 		if diff := cmp.Diff(describe(linesOf(t, oneByteReader{strings.NewReader(log)})), describe(linesOf(t, strings.NewReader(log)))); diff != "" {
 			t.Fatalf("(-byte by byte +at once):\n%s", diff)
@@ -279,7 +280,7 @@ func drawLog(t *rapid.T) string {
 }
 
 func TestNoByteOfPlainTextIsLost(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testenv.Property(t, func(t *rapid.T) {
 		log := "a plain text\n" + drawLog(t)
 		if raw := checkLines(log, t.Fatalf); raw != log {
 			t.Fatalf("got %q", raw)

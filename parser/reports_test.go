@@ -18,6 +18,7 @@ import (
 	"github.com/rogpeppe/go-internal/txtar"
 	"pgregory.net/rapid"
 
+	"github.com/ksplat/ksplat/internal/testenv"
 	"github.com/ksplat/ksplat/parser"
 )
 
@@ -229,7 +230,7 @@ func TestSkimmingChangesNothing(t *testing.T) {
 		"eth0: no line end here", "eth0: two messages#012BUG: workqueue lockup\n", "int3 was hit: 0000 [#1]\n", " ring_read+0x10/0x40\n",
 		"guest kernel: BUG: workqueue lockup\n", "kernel BUG at fs/ring.c:9!\n", "Linux version 6.12.0 (a@b) (gcc) #1 SMP\n",
 	}
-	rapid.Check(t, func(t *rapid.T) {
+	testenv.Property(t, func(t *rapid.T) {
 		var log strings.Builder
 		for i, piece := range rapid.SliceOfN(rapid.SampledFrom(pieces), 0, 30).Draw(t, "pieces") {
 			for j := range rapid.IntRange(0, 40).Draw(t, "dull lines") {

@@ -15,6 +15,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/ksplat/ksplat/internal/testenv"
 	"github.com/ksplat/ksplat/symbolize"
 )
 
@@ -182,7 +183,7 @@ func TestAnyMixOfLinesIsLosslessAndStable(t *testing.T) {
 		lines = append(lines, strings.Split(strings.TrimSpace(strings.TrimPrefix(before, "\ufeff")), "\n")...)
 	}
 	s := open(t, fixture("x86"))
-	rapid.Check(t, func(t *rapid.T) {
+	testenv.Property(t, func(t *rapid.T) {
 		prefix := rapid.SampledFrom([]string{"", "[    1.500000] ", "Mar 02 09:14:07 box kernel: "}).Draw(t, "prefix")
 		var log strings.Builder
 		for _, line := range rapid.SliceOf(rapid.SampledFrom(lines)).Draw(t, "lines") {

@@ -7,6 +7,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"pgregory.net/rapid"
 
+	"github.com/ksplat/ksplat/internal/testenv"
 	"github.com/ksplat/ksplat/parser"
 )
 
@@ -20,7 +21,7 @@ func TestReportJSONIsTheLibrarys(t *testing.T) {
 		return f
 	})
 	render := jsonFormat().render
-	rapid.Check(t, func(t *rapid.T) {
+	testenv.Property(t, func(t *rapid.T) {
 		report := &parser.Report{Title: text.Draw(t, "title")}
 		for _, name := range rapid.SliceOf(text).Draw(t, "registers") {
 			report.Registers = append(report.Registers, parser.Register{Name: name, Value: rapid.Make[parser.Address]().Draw(t, "value")})

@@ -1,5 +1,6 @@
 // Package testenv finds what some tests need beyond Go: other programs and
 // real kernels. Where one is missing the test is skipped, or fails if CI is set.
+// It also makes property tests repeatable.
 package testenv
 
 import (

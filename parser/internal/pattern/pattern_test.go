@@ -9,6 +9,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/ksplat/ksplat/internal/testenv"
 	"github.com/ksplat/ksplat/parser/internal/pattern"
 )
 
@@ -51,7 +52,7 @@ func TestMatch(t *testing.T) {
 
 // Not backtracking must not cost a match.
 func TestMatchAgreesWithRegexp(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testenv.Property(t, func(t *rapid.T) {
 		pieces := rapid.SliceOfN(rapid.StringMatching(`[ab:]{1,2}`), 1, 4).Draw(t, "pieces")
 		text := rapid.StringMatching(`[ab:]{0,10}`).Draw(t, "text")
 		want := regexp.MustCompile("^" + strings.Join(pieces, "(.*?)") + "$").FindStringSubmatch(text)

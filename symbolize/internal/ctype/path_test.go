@@ -5,6 +5,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/ksplat/ksplat/internal/testenv"
 )
 
 // drawType makes a type without unions or padding, and lists the path to each of its bytes.
@@ -37,7 +39,7 @@ func drawType(t *rapid.T, depth int) (*Type, []string) {
 }
 
 func TestEachByteHasItsPath(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testenv.Property(t, func(t *rapid.T) {
 		whole, want := drawType(t, 4)
 		for offset := int64(-1); offset <= whole.Size; offset++ {
 			got := whole.Paths(Span{Offset: offset, Size: 1})

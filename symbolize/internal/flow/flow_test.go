@@ -5,6 +5,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/ksplat/ksplat/internal/testenv"
 )
 
 const entry = 0x1000
@@ -57,7 +59,7 @@ func checkFollow(t rapid.TB, machine elf.Machine, code []byte) {
 }
 
 func TestFollowAnyBytes(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testenv.Property(t, func(t *rapid.T) {
 		checkFollow(t, rapid.SampledFrom(machines).Draw(t, "machine"), rapid.SliceOfN(rapid.Byte(), 1, 200).Draw(t, "code"))
 	})
 }

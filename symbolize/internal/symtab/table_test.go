@@ -8,6 +8,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/ksplat/ksplat/internal/testenv"
 	"github.com/ksplat/ksplat/symbolize/internal/symtab"
 )
 
@@ -57,7 +58,7 @@ func TestLinkerStubsMayOrMayNotEndAFunction(t *testing.T) {
 }
 
 func TestAnyMapIsSortedAndIndexed(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testenv.Property(t, func(t *rapid.T) {
 		addrs := rapid.SliceOfN(rapid.Uint64(), 1, 50).Draw(t, "addresses")
 		var text strings.Builder
 		for i, addr := range addrs {

@@ -5,6 +5,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/ksplat/ksplat/internal/testenv"
 	"github.com/ksplat/ksplat/parser"
 )
 
@@ -37,7 +38,7 @@ func checkAround(t rapid.TB, arch parser.Arch, code []byte, marked int) {
 }
 
 func TestAroundAnyBytes(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testenv.Property(t, func(t *rapid.T) {
 		code := rapid.SliceOfN(rapid.Byte(), 0, 80).Draw(t, "code")
 		checkAround(t, rapid.SampledFrom(architectures).Draw(t, "arch"), code, rapid.IntRange(-1, len(code)).Draw(t, "marked"))
 	})

@@ -5,6 +5,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/ksplat/ksplat/internal/testenv"
 )
 
 // outsideCode returns what CommonMark leaves outside code spans and fences: a
@@ -37,7 +39,7 @@ func documentOf(text string) *Document {
 func TestTextStaysText(t *testing.T) {
 	pieces := rapid.SampledFrom([]string{"`", "```", " ", "\n", "\r", "\\", "<b>", "[a](b)", "@name", "#1", "*", "%s", "\x1b[2J", "\x1b]8;;", "\x9b"})
 	harmless := documentOf("x")
-	rapid.Check(t, func(t *rapid.T) {
+	testenv.Property(t, func(t *rapid.T) {
 		d := documentOf(strings.Join(rapid.SliceOfN(pieces, 1, 8).Draw(t, "text"), "") + "x")
 		if got, want := outsideCode(d.Markdown()), outsideCode(harmless.Markdown()); got != want {
 			t.Fatalf("Markdown has %q outside code, want %q", got, want)
