@@ -78,15 +78,19 @@ func (d *draft) offer(line *Line) verdict {
 		d.text.take(line.Text, false)
 		return lineTaken
 	}
+	before := d.scanner.state
 	mentions := d.scan(line)
 	switch {
 	case d.takeMentions(mentions, text) || d.takePlacedName(text):
+		d.gprs, d.wantCode = 0, false
 		d.text.take(line.Text, true)
 	case d.isAnotherDump(text):
 		return lineOfAnother
 	case d.takeIdentity(line) || d.takeDetail(text, mentions) || d.takeRegisters(text) || d.takeIntruder(text):
 		d.text.take(line.Text, false)
 	default:
+		// The line may be another's, and left out of the text.
+		d.scanner.state = before
 		return lineUnknown
 	}
 	d.wantMessage = false
