@@ -5,6 +5,7 @@ import (
 	"io"
 	"os"
 	"regexp"
+	goruntime "runtime"
 	"strings"
 	"testing"
 
@@ -75,6 +76,18 @@ func TestBudgets(t *testing.T) {
 		{entry: "spinlock_twice", reports: 1, halts: true, want: "soft lockup… spinlock_twice+…a spinlock is never released"},
 	} {
 		o.check(t, guest)
+	}
+}
+
+func TestTheBudgetBoundsTheHostsMemory(t *testing.T) {
+	guest := loadFaults(t)
+	for _, entry := range []string{"many_wait_queues", "many_timers"} {
+		var before, after goruntime.MemStats
+		goruntime.ReadMemStats(&before)
+		outcome{entry, runtime.Options{MaxSteps: 50_000_000}, 1, true, "budget of 50000000 instructions"}.check(t, guest)
+		if goruntime.ReadMemStats(&after); after.Mallocs-before.Mallocs > 1_500_000 {
+			t.Errorf("%s made the host allocate %d objects", entry, after.Mallocs-before.Mallocs)
+		}
 	}
 }
 

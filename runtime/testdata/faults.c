@@ -30,6 +30,10 @@ void huge_kmalloc(void) { pr_info("got %px\n", kmalloc(opaque(1UL << 40), GFP_KE
 void huge_memset(void) { memset(opaque(kmalloc(8, GFP_KERNEL)), 0, opaque(1UL << 40)); }
 void flood(void) { for (;;) pr_info("%1000d\n", 1); }
 
+/* These fill tables that the kernel keeps in the host's memory. */
+void many_wait_queues(void) { for (long addr = 0;; addr += 8) waitqueue_active((void *)addr); }
+void many_timers(void) { for (void *timer = vzalloc(SZ_16M);; timer += 8) mod_timer(timer, jiffies + HZ * 1000); }
+
 static int nap(void *unused) { msleep(100000); return 0; }
 void many_threads(void) { while (!IS_ERR(kthread_run(nap, NULL, "nap"))) {} pr_info("refused\n"); }
 

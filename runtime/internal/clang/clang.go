@@ -66,12 +66,13 @@ func Open(compiler, dir string, diagnostics io.Writer) (*Toolchain, error) {
 // Close removes the scratch folder.
 func (t *Toolchain) Close() error { return os.RemoveAll(t.Scratch) }
 
+// versioned lists a tool's names. The bare one is last, since it may be too old.
 func versioned(tool string) []string {
-	names := []string{tool + "-" + strconv.Itoa(preferred), tool}
+	names := []string{tool + "-" + strconv.Itoa(preferred)}
 	for version := newest; version >= oldest; version-- {
 		names = append(names, tool+"-"+strconv.Itoa(version))
 	}
-	return names
+	return append(names, tool)
 }
 
 func findFirst(names ...string) string {
@@ -144,6 +145,10 @@ func (t *Toolchain) run(ctx context.Context, failure, tool string, args []string
 		return ctx.Err()
 	case err != nil && len(output) == 0:
 		return fmt.Errorf("%s: %s: %w", failure, tool, err)
+	case err != nil && bytes.Contains(bytes.ToLower(output), []byte("unknown argument")),
+		err != nil && bytes.Contains(output, []byte("Unknown command line argument")):
+		first, _, _ := bytes.Cut(output, []byte("\n"))
+		return fmt.Errorf("%s\n%s seems too old; %s", first, tool, howToInstall)
 	case err != nil:
 		return fmt.Errorf("%s:\n%s", failure, bytes.TrimSpace(output))
 	case len(output) > 0 && t.diagnostics != nil:

@@ -14,9 +14,7 @@ func (g *generic) investigate(r *report) {
 	r.state = g.peek
 	r.describeFrame = g.describeFrame
 	if r.bug == "" {
-		for g.hasMetadata(r.Ptr) && r.firstBad < r.Ptr+r.Size && g.peek(r.firstBad) == 0 {
-			r.firstBad += genericGranule
-		}
+		r.firstBad = g.firstBad(r.Ptr, r.Size, 0)
 		r.bug = g.classify(r)
 	}
 	if r.cache == nil {

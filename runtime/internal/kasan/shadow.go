@@ -71,6 +71,19 @@ func (sh shadow) firstOther(addr, size uint64, state uint8) (uint64, bool) {
 	return 0, false
 }
 
+// firstBad is firstOther for reports: it stops where the shadow ends, and keeps
+// the address's offset in its granule, as Linux does.
+func (sh shadow) firstBad(addr, size uint64, good uint8) uint64 {
+	k, start := sh.s.k, addr
+	for end := addr + size; addr < end && sh.s.hasMetadata(addr); addr += sh.s.granule {
+		if state, err := k.M.Load(sh.of(addr), 1); err != nil || uint8(state) != good {
+			break
+		}
+	}
+	k.ChargeSearch(int((addr - start) >> sh.shift))
+	return addr
+}
+
 // explainFault says which access an inline check was making when it faulted.
 func (sh shadow) explainFault(addr uint64) {
 	if addr < sh.offset {

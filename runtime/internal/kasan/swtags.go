@@ -104,9 +104,8 @@ func (t *softwareTags) Trap(stop emulate.Stop) bool {
 func (t *softwareTags) investigate(r *report) {
 	r.state = t.peek
 	r.describeFrame = func(uint64) {}
-	end := r.firstBad + r.Size
-	for r.bug == "" && t.hasMetadata(r.Ptr) && r.firstBad < end && t.peek(r.firstBad) == kernel.Tag(r.Ptr) {
-		r.firstBad += tagGranule
+	if r.bug == "" {
+		r.firstBad = t.firstBad(r.firstBad, r.Size, kernel.Tag(r.Ptr))
 	}
 	t.recall(r)
 }

@@ -19,6 +19,14 @@ func (k *Kernel) Charge(steps uint64) {
 	}
 }
 
+// ChargeTable counts an addition to one of the host's tables
+// that a guest can fill. That bounds the host's time and memory by the budget,
+// and costs a guest nothing until the table is large.
+func (k *Kernel) ChargeTable(entries int) { k.Charge(uint64(entries) / 1024) }
+
+// ChargeSearch counts a walk through such a table, or through metadata.
+func (k *Kernel) ChargeSearch(entries int) { k.Charge(uint64(entries) / 256 * 64) }
+
 func (k *Kernel) outOfSteps() {
 	k.panicking = true
 	t := k.Current

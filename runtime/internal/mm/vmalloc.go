@@ -63,11 +63,13 @@ func (m *Manager) place(a *Area) bool {
 				limit = m.areas[i+1].Start
 			}
 			if start+room <= limit {
+				m.k.ChargeSearch(len(m.areas) - i)
 				a.Start, m.next = start, start+room
 				m.areas = slices.Insert(m.areas, i+1, a)
 				return true
 			}
 		}
+		m.k.ChargeSearch(len(m.areas))
 	}
 	return false
 }

@@ -50,6 +50,7 @@ func (s *Services) void(name string, run func(kernel.Args)) {
 func (s *Services) queueAt(addr uint64) *kernel.WaitQueue {
 	q := s.waiters[addr]
 	if q == nil {
+		s.k.ChargeTable(len(s.waiters))
 		q = &kernel.WaitQueue{}
 		s.waiters[addr] = q
 	}

@@ -28,6 +28,7 @@ type timers struct {
 // arm has expire run in an interrupt after a while, in place of what was armed.
 func (s *Services) arm(ptr uint64, after time.Duration, expire func()) (wasArmed bool) {
 	wasArmed = s.disarm(ptr)
+	s.k.ChargeTable(len(s.armed))
 	var event *kernel.Event
 	event = s.k.After(after, func() {
 		s.k.RaiseSoftIRQ(func() {

@@ -67,6 +67,7 @@ func (s *Services) enqueue(queue, work uint64) {
 	defer s.k.Enter("__queue_work").Leave()
 	q := s.workqueueAt(queue)
 	s.mm.Sanitizer.Deferred(work)
+	s.k.ChargeTable(len(s.waiting))
 	s.waiting = append(s.waiting, &job{work: work, queue: q})
 	q.unfinished++
 	if last := len(s.idleWorkers) - 1; last >= 0 {
@@ -150,12 +151,14 @@ func (s *Services) await(j *job) bool {
 }
 
 func (s *Services) flushWork(work uint64) bool {
+	s.k.ChargeSearch(len(s.waiting))
 	s.k.Load(work+workFunction, 8)
 	return s.await(jobOf(s.waiting, work)) || s.await(jobOf(s.running, work))
 }
 
 // cancel takes back a work item that has not started, and reports whether there was one.
 func (s *Services) cancel(work uint64, delayed bool) bool {
+	s.k.ChargeSearch(len(s.waiting))
 	wasPending := !s.claim(work)
 	s.setAtomic(work+workData, 8, 0)
 	if delayed {
@@ -195,6 +198,7 @@ func (s *Services) queueDelayed(queue, work, delay uint64) bool {
 }
 
 func (s *Services) flushQueue(q *workqueue) {
+	s.k.ChargeSearch(len(s.waiting))
 	for _, j := range slices.Concat(s.running, s.waiting) {
 		if j.queue == q {
 			s.await(j)
