@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -32,7 +33,7 @@ type bucketCommand struct {
 func newBucketCommand() *cobra.Command {
 	var b bucketCommand
 	cmd := &cobra.Command{
-		Use:   "bucket [LOG|DIR]...",
+		Use:   "bucket [-k PATH]... [--db DSN] [LOG|DIR]...",
 		Short: "Group crash reports by the bug behind them",
 		Long: `Group the crash reports in logs, or in folders of logs, by the bug behind them.
 
@@ -48,13 +49,7 @@ No LOG means standard input, except with --list, --show, --set or --rebuild on a
   ksplat bucket --db crashes.db --show 3f9c
   ksplat bucket --db crashes.db --set 3f9c=fixed
   dmesg | ksplat bucket --db postgres://ksplat@db.example.org/crashes`,
-		RunE: func(cmd *cobra.Command, args []string) error {
-			if !b.kernels.given() {
-				return b.run(cmd.Context(), args, nil)
-			}
-			kernels := b.kernels.open(cmd)
-			return kernels.finish(b.run(cmd.Context(), args, kernels.Report))
-		},
+		RunE: func(cmd *cobra.Command, args []string) error { return b.run(cmd.Context(), args) },
 	}
 	b.cmd = cmd
 	b.db.register(cmd)
@@ -71,7 +66,11 @@ No LOG means standard input, except with --list, --show, --set or --rebuild on a
 	flags.BoolVar(&b.json, "json", false, "write one JSON object a line for each bucket")
 	flags.StringVar(&b.html, "html", "", "also write a self-contained web page to `FILE`")
 	flags.StringVar(&b.pprof, "pprof", "", "also write the crash stacks as a pprof profile to `FILE`")
-	_ = cmd.RegisterFlagCompletionFunc("by", cobra.FixedCompletions([]string{"bug", "title", "stack"}, cobra.ShellCompDirectiveNoFileComp))
+	completeFlag(cmd, "by", "bug", "title", "stack")
+	completeFlag(cmd, "state", "open", "reopened", "fixed", "ignored")
+	for _, name := range []string{"set", "show", "search"} {
+		completeFlag(cmd, name)
+	}
 	return cmd
 }
 
@@ -108,15 +107,16 @@ func (b *bucketCommand) check(args []string) (query store.Query, changes []state
 			return query, nil, fmt.Errorf("--state %s: use open, reopened, fixed or ignored", b.state)
 		}
 	}
-	return query, changes, b.checkOutputs(args)
+	return query, changes, cmp.Or(b.kernels.checkOptional(), checkOutputs(b.cmd, append([]string{b.db.dsn}, args...), b.outputs()...))
 }
 
-func (b *bucketCommand) run(ctx context.Context, args []string, symbolize func(*parser.Report)) error {
+func (b *bucketCommand) run(ctx context.Context, args []string) (result error) {
 	query, changes, err := b.check(args)
 	if err != nil {
 		return usageError(b.cmd, err)
 	}
-	looking := b.list || b.show != ""
+	// Nobody pastes a log to see some of a store's buckets.
+	looking := b.list || b.show != "" || (b.state != "" || b.search != "") && isTerminal(b.cmd.InOrStdin())
 	editing := b.rebuild || len(changes) > 0
 	feeding := len(args) > 0 || b.db.dsn == "" || !looking && !editing
 	s, err := b.open(ctx, feeding, editing)
@@ -124,6 +124,18 @@ func (b *bucketCommand) run(ctx context.Context, args []string, symbolize func(*
 		return err
 	}
 	defer s.Close()
+
+	var logs []logFile
+	if feeding {
+		logs = findLogs(b.cmd, args, b.db.dsn, b.db.dsn+"-wal", b.db.dsn+"-shm", b.html, b.pprof)
+	}
+	var symbolize func(*parser.Report)
+	if b.kernels.given() {
+		awaitPipe(b.cmd, logs)
+		kernels := b.kernels.open(b.cmd)
+		defer func() { result = kernels.finish(result) }()
+		symbolize = kernels.Report
+	}
 
 	if b.rebuild {
 		if err := s.Rebuild(ctx, symbolize); err != nil {
@@ -137,7 +149,7 @@ func (b *bucketCommand) run(ctx context.Context, args []string, symbolize func(*
 		if err != nil {
 			return err
 		}
-		unread = b.feed(in, args, symbolize)
+		unread = b.feed(in, logs, symbolize)
 		if outcome, err = in.Finish(); err != nil {
 			return err
 		}
@@ -155,6 +167,9 @@ func (b *bucketCommand) run(ctx context.Context, args []string, symbolize func(*
 	if feeding && b.db.dsn != "" {
 		fmt.Fprintf(b.cmd.ErrOrStderr(), "ksplat: reports: %d added, %d already known; buckets: %d new, %d reopened\n",
 			outcome.Added, outcome.Known, len(outcome.New), len(outcome.Reopened))
+		if b.failOnNew {
+			err = cmp.Or(err, b.nameFindings(ctx, s, outcome))
+		}
 	}
 	switch {
 	case err != nil:

@@ -1,12 +1,12 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"io"
-	"os"
-	"path/filepath"
+	"slices"
+
+	"github.com/google/pprof/profile"
 
 	"github.com/ksplat/ksplat/dedup"
 	"github.com/ksplat/ksplat/dedup/store"
@@ -14,27 +14,18 @@ import (
 	"github.com/ksplat/ksplat/dedup/web"
 )
 
-// checkOutputs refuses a file that cannot be written, or that is one of the inputs.
-func (b *bucketCommand) checkOutputs(args []string) error {
-	for _, output := range []string{b.html, b.pprof} {
-		if output == "" {
-			continue
-		}
-		if _, err := os.Stat(filepath.Dir(output)); err != nil {
-			return fmt.Errorf("%s: its folder does not exist", output)
-		}
-		existing, err := os.Stat(output)
-		if output == stdinName || err == nil && existing.IsDir() {
-			return fmt.Errorf("%s is no file: name one to write", output)
-		}
-		for _, input := range append([]string{b.db.dsn}, args...) {
-			info, err := os.Stat(input)
-			if filepath.Clean(input) == filepath.Clean(output) || err == nil && os.SameFile(info, existing) {
-				return fmt.Errorf("%s is an input of this run: name another file to write", output)
-			}
-		}
+// outputs are the files that the call asks for.
+func (b *bucketCommand) outputs() []outputFile {
+	return []outputFile{
+		{flag: "--html", path: b.html, kind: "a web page", endings: []string{".html", ".htm"}, isKind: startsWith("<!doctype html>")},
+		{flag: "--pprof", path: b.pprof, kind: "a profile", endings: []string{".pb.gz", ".pprof", ".prof"}, isKind: isProfile},
 	}
-	return nil
+}
+
+func isProfile(file io.Reader) bool {
+	const largest = 16 << 20
+	_, err := profile.Parse(io.LimitReader(file, largest))
+	return err == nil
 }
 
 // present writes every view that was asked for, all of one state of the store.
@@ -55,22 +46,47 @@ func (b *bucketCommand) present(ctx context.Context, s *store.Store, query store
 			return err
 		}
 		buckets, err := b.selectBuckets(snapshot, query)
-		switch {
-		case err != nil:
-		case b.json:
-			err = view.JSON(out, snapshot, buckets, options)
-		case b.show != "":
-			err = view.Detail(out, snapshot, buckets[0], options)
-		default:
-			err = view.Table(out, snapshot, buckets, options)
-		}
+		// The files come first: a pager or "head" may close the pipe, and end the run.
 		if err == nil && b.html != "" {
 			err = writeFile(b.html, func(w io.Writer) error { return web.WritePage(w, snapshot, buckets) })
 		}
 		if err == nil && b.pprof != "" {
 			err = writeFile(b.pprof, func(w io.Writer) error { return view.Profile(w, snapshot, buckets) })
 		}
-		return err
+		switch {
+		case err != nil:
+			return err
+		case b.json:
+			return view.JSON(out, snapshot, buckets, options)
+		case b.show != "":
+			return view.Detail(out, snapshot, buckets[0], options)
+		}
+		return view.Table(out, snapshot, buckets, options)
+	})
+}
+
+// maxNamedFindings keeps the first run over a large backlog from printing its table twice.
+const maxNamedFindings = 20
+
+// nameFindings says which buckets fail the gate, since a long table hides them.
+func (b *bucketCommand) nameFindings(ctx context.Context, s *store.Store, outcome store.Outcome) error {
+	ids := slices.Concat(outcome.Reopened, outcome.New)
+	return s.View(ctx, func(snapshot *store.Snapshot) error {
+		for i, id := range ids[:min(len(ids), maxNamedFindings)] {
+			bucket, err := snapshot.Find(id)
+			if err != nil {
+				return err
+			}
+			news := "new"
+			if i < len(outcome.Reopened) {
+				news = "reopened"
+			}
+			warn(b.cmd, fmt.Errorf("%s: %s  %s", news, bucket.ID, bucket.Title))
+		}
+		if len(ids) > maxNamedFindings {
+			warn(b.cmd, fmt.Errorf("and %d more", len(ids)-maxNamedFindings))
+		}
+		return nil
 	})
 }
 
@@ -89,12 +105,4 @@ func (b *bucketCommand) selectBuckets(snapshot *store.Snapshot, query store.Quer
 	}
 	bucket, err := snapshot.Find(b.show)
 	return []store.Bucket{bucket}, err
-}
-
-func writeFile(name string, write func(io.Writer) error) error {
-	file, err := os.Create(name)
-	if err != nil {
-		return err
-	}
-	return cmp.Or(write(file), file.Close())
 }

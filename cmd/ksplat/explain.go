@@ -19,7 +19,7 @@ type explainOptions struct {
 func newExplainCommand() *cobra.Command {
 	var opts explainOptions
 	cmd := &cobra.Command{
-		Use:   "explain [-k PATH]... [LOG]...",
+		Use:   "explain [-k PATH]... [LOG|DIR]...",
 		Short: "Tell what each report means, down to the struct member",
 		Long: `Tell what each report means: what happened, to which struct member, at which
 source lines, and what the shadow memory or the faulting instruction shows.
@@ -31,8 +31,10 @@ the kernel was built in. With no LOG, or -, standard input is read.`,
   ksplat explain -k build/ --source ~/linux console.log
   ksplat explain --markdown -k vmlinux crash.log > bug.md`,
 		RunE: func(cmd *cobra.Command, args []string) error {
+			logs := findLogs(cmd, args)
+			awaitPipe(cmd, logs)
 			kernels := opts.kernels.open(cmd)
-			return kernels.finish(opts.run(cmd, args, kernels))
+			return kernels.finish(opts.run(cmd, logs, kernels))
 		},
 	}
 	opts.kernels.register(cmd)
@@ -42,26 +44,26 @@ the kernel was built in. With no LOG, or -, standard input is read.`,
 	return cmd
 }
 
-func (opts *explainOptions) run(cmd *cobra.Command, args []string, kernels *kernels) error {
+func (opts *explainOptions) run(cmd *cobra.Command, logs []logFile, kernels *kernels) error {
 	explainer, err := explain.New(explain.Options{Symbolizer: kernels.Symbolizer, SourceDirs: opts.sources})
 	if err != nil {
 		return usageError(cmd, fmt.Errorf("--source: %w", err))
 	}
-	out, render := cmd.OutOrStdout(), (*explain.Account).String
+	render := (*explain.Account).String
 	if opts.markdown {
 		render = (*explain.Account).Markdown
-	} else if wantsColor(out) {
+	} else if wantsColor(cmd.OutOrStdout()) {
 		render = (*explain.Account).Terminal
 	}
 	separator := ""
-	err = eachLog(cmd, args, func(name string, log io.Reader) error {
+	err = eachLog(cmd, logs, func(name string, log io.Reader, out io.Writer) error {
 		for report, err := range parser.Reports(log) {
 			if err != nil {
 				return err
 			}
 			report.File = name
 			if _, err := io.WriteString(out, separator+render(explainer.Explain(report))); err != nil {
-				return fmt.Errorf("writing the output: %w", err)
+				return err
 			}
 			separator = "\n\n"
 		}

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"strings"
@@ -23,10 +24,19 @@ func (f *kernelFlags) register(cmd *cobra.Command) {
 	flags.StringArrayVarP(&f.paths, "kernel", "k", nil, "vmlinux, module or System.map, or a folder to search for them (`PATH`; repeats)")
 	flags.Var(&f.offset, "kaslr-offset", "how far KASLR moved the kernel, for bare addresses (default: what the log says)")
 	flags.BoolVar(&f.force, "force", false, "symbolize even against a build that does not match")
+	completeFlag(cmd, "kaslr-offset")
 }
 
 // given reports whether -k was used.
 func (f *kernelFlags) given() bool { return len(f.paths) > 0 }
+
+// checkOptional is for the commands that symbolize only with -k.
+func (f *kernelFlags) checkOptional() error {
+	if !f.given() && (f.force || f.offset.Known) {
+		return errors.New("--force and --kaslr-offset need a kernel: name its vmlinux with -k")
+	}
+	return nil
+}
 
 // kernels is a symbolizer that prints its problems as warnings.
 type kernels struct {
@@ -57,6 +67,8 @@ func (f *kernelFlags) advice(problem *symbolize.Problem) string {
 		return "; frames are left as they are (--force overrides)"
 	case problem.Kind == symbolize.NotFound && problem.Module != "":
 		return "; name its .ko file or folder with -k"
+	case problem.Kind == symbolize.NotFound && f.given():
+		return "; it is not among the files and folders of -k"
 	case problem.Kind == symbolize.NotFound:
 		return "; name its vmlinux with -k"
 	case problem.Kind == symbolize.UnknownOffset:

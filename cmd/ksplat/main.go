@@ -25,7 +25,11 @@ var (
 )
 
 func main() {
-	os.Exit(exitStatus(newRootCommand().ExecuteC()))
+	root := newRootCommand()
+	if err := checkDashes(root, os.Args[1:]); err != nil {
+		os.Exit(exitStatus(root, err))
+	}
+	os.Exit(exitStatus(root.ExecuteC()))
 }
 
 func exitStatus(cmd *cobra.Command, err error) int {

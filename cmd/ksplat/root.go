@@ -1,11 +1,6 @@
 package main
 
-import (
-	"fmt"
-	"os"
-
-	"github.com/spf13/cobra"
-)
+import "github.com/spf13/cobra"
 
 func newRootCommand() *cobra.Command {
 	root := &cobra.Command{
@@ -29,7 +24,8 @@ or input that could not be read.`,
 		SilenceErrors:              true,
 		SilenceUsage:               true,
 	}
-	root.SetFlagErrorFunc(usageError)
+	root.SetFlagErrorFunc(flagError)
+	root.SetHelpCommand(newHelpCommand())
 	root.AddCommand(
 		newSymbolizeCommand(),
 		newParseCommand(),
@@ -39,35 +35,34 @@ or input that could not be read.`,
 		newGoldenCommand(),
 		newVersionCommand(),
 		newManCommand(),
+		newCompletionCommand(),
 		newRunCommand(),
 	)
 	return root
 }
 
-func noUnknownCommand(root *cobra.Command, args []string) error {
-	if len(args) == 0 {
-		return nil
+// newHelpCommand replaces cobra's own, which answers a mistyped command with the general help.
+func newHelpCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:     "help [COMMAND]",
+		Short:   "Show a command's help",
+		Example: "  ksplat help bucket",
+		ValidArgsFunction: func(cmd *cobra.Command, _ []string, _ string) (names []string, _ cobra.ShellCompDirective) {
+			for _, command := range cmd.Root().Commands() {
+				if command.IsAvailableCommand() {
+					names = append(names, command.Name())
+				}
+			}
+			return names, cobra.ShellCompDirectiveNoFileComp
+		},
+		RunE: func(cmd *cobra.Command, args []string) error {
+			topic, _, _ := cmd.Root().Find(args) // it is the root if there is no such command
+			if topic == cmd.Root() && len(args) > 0 {
+				return usageError(topic, noUnknownCommand(topic, args))
+			}
+			topic.InitDefaultHelpFlag()
+			topic.InitDefaultVersionFlag()
+			return topic.Help()
+		},
 	}
-	if near := root.SuggestionsFor(args[0]); len(near) > 0 {
-		return fmt.Errorf("unknown command %q; did you mean %q?", args[0], near[0])
-	}
-	if _, err := os.Stat(args[0]); err == nil {
-		return fmt.Errorf("a command must come first, as in: ksplat symbolize %s", args[0])
-	}
-	return fmt.Errorf("unknown command %q", args[0])
-}
-
-// usageArgs makes a check of a command's arguments say where to read about them.
-func usageArgs(check cobra.PositionalArgs) cobra.PositionalArgs {
-	return func(cmd *cobra.Command, args []string) error {
-		if err := check(cmd, args); err != nil {
-			return usageError(cmd, err)
-		}
-		return nil
-	}
-}
-
-// usageError adds the way to the right usage to a complaint about a call.
-func usageError(cmd *cobra.Command, err error) error {
-	return fmt.Errorf("%w\nRun '%s --help' for usage and examples", err, cmd.CommandPath())
 }

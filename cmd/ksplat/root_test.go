@@ -1,14 +1,49 @@
 package main
 
 import (
+	"regexp"
 	"strings"
 	"testing"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 )
 
 func TestEveryCommandHasExamples(t *testing.T) {
-	for _, cmd := range newRootCommand().Commands() {
+	root := newRootCommand()
+	root.InitDefaultHelpCmd()
+	for _, cmd := range root.Commands() {
 		if !strings.Contains(cmd.Example, cmd.CommandPath()) {
 			t.Errorf("the help of %q has no example of it", cmd.CommandPath())
 		}
+	}
+}
+
+// A flag that takes no path must not complete file names, and what it offers must be in its help.
+func TestFlagsCompleteTheirValues(t *testing.T) {
+	takesPath := regexp.MustCompile(`^(PATH|FILE|DIR|DSN|PROGRAM|PROG\.c)$`)
+	for _, cmd := range newRootCommand().Commands() {
+		if cmd.Name() == "run" || cmd.Name() == "parse" {
+			continue
+		}
+		cmd.Flags().VisitAll(func(flag *pflag.Flag) {
+			if name, _ := pflag.UnquoteUsage(flag); flag.NoOptDefVal != "" || takesPath.MatchString(name) {
+				return
+			}
+			complete, ok := cmd.GetFlagCompletionFunc(flag.Name)
+			if !ok {
+				t.Errorf("%s --%s completes file names", cmd.Name(), flag.Name)
+				return
+			}
+			values, directive := complete(cmd, nil, "")
+			if directive != cobra.ShellCompDirectiveNoFileComp {
+				t.Errorf("%s --%s has the directive %d", cmd.Name(), flag.Name, directive)
+			}
+			for _, value := range values {
+				if !strings.Contains(flag.Usage, value) {
+					t.Errorf("%s --%s offers %q, which its help lacks", cmd.Name(), flag.Name, value)
+				}
+			}
+		})
 	}
 }

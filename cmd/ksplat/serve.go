@@ -28,6 +28,7 @@ read-only and always current. There is no login, so by default only this machine
 can reach them.`,
 		Example: `  ksplat serve --db crashes.db
   ksplat serve --db postgres://ksplat@db.example.org/crashes --listen :8080`,
+		ValidArgsFunction: cobra.NoFileCompletions,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if db.dsn == "" || len(args) > 0 {
 				return usageError(cmd, errors.New("serve takes just a store: name it with --db FILE or --db postgres://…"))
@@ -37,6 +38,7 @@ can reach them.`,
 	}
 	db.register(cmd)
 	cmd.Flags().StringVar(&address, "listen", "127.0.0.1:8080", "listen on `HOST:PORT`; port 0 picks a free one")
+	completeFlag(cmd, "listen")
 	return cmd
 }
 

@@ -12,7 +12,7 @@ func newSymbolizeCommand() *cobra.Command {
 	var flags kernelFlags
 	var format symbolize.Format
 	cmd := &cobra.Command{
-		Use:   "symbolize [-k PATH]... [LOG]...",
+		Use:   "symbolize [-k PATH]... [LOG|DIR]...",
 		Short: "Print a log again, with the source line of every frame",
 		Long: `Print a log again, with the file, line and inlined calls of every frame.
 
@@ -25,15 +25,17 @@ servers in DEBUGINFOD_URLS. With no LOG, or -, standard input is read.`,
   ksplat symbolize -k ~/linux --hide-unreliable console.log.xz
   echo 'vfs_write+0xc7/0x3f0' | ksplat symbolize -k vmlinux`,
 		RunE: func(cmd *cobra.Command, args []string) error {
+			logs := findLogs(cmd, args)
+			awaitPipe(cmd, logs)
 			kernels := flags.open(cmd)
-			return kernels.finish(eachLog(cmd, args, func(_ string, log io.Reader) error {
-				return kernels.Log(cmd.OutOrStdout(), log, format)
+			return kernels.finish(eachLog(cmd, logs, func(_ string, log io.Reader, out io.Writer) error {
+				return kernels.Log(out, log, format)
 			}))
 		},
 	}
 	flags.register(cmd)
 	cmd.Flags().TextVar(&format.Style, "style", symbolize.StyleSyzbot, "`LAYOUT` of frames: syzbot, or decode for that of decode_stacktrace.sh")
 	cmd.Flags().BoolVar(&format.HideUnreliable, "hide-unreliable", false, `drop the frames marked "?"`)
-	_ = cmd.RegisterFlagCompletionFunc("style", cobra.FixedCompletions([]string{"syzbot", "decode"}, cobra.ShellCompDirectiveNoFileComp))
+	completeFlag(cmd, "style", "syzbot", "decode")
 	return cmd
 }

@@ -77,7 +77,9 @@ func (e *Explainer) Explain(report *parser.Report) *Account {
 	s.fault = faultOf(report)
 
 	d := doc.Document{Title: report.Title}
-	if report.File != "" {
+	if report.File == "-" {
+		d.Origin = fmt.Sprintf("line %d", report.Line)
+	} else if report.File != "" {
 		d.Origin = fmt.Sprintf("%s:%d", report.File, report.Line)
 	}
 	sections := append([]doc.Section{{Lines: s.summary()}}, s.sites()...)
