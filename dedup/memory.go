@@ -154,6 +154,9 @@ func (e *examiner) origin() identity {
 	stack := e.trace(parser.RoleOrigin)
 	calls := stack.own()
 	id := identity{Kind: kindOrigin}
+	if origin := e.report.Origin; origin != nil && origin.Source != "" {
+		id.Scope = "input" // one function may both take input and leave memory unset
+	}
 	if origin := e.report.Origin; origin != nil && origin.Kind == parser.OriginLocal {
 		id.Name = variableName(origin.Variable)
 		stack = newTrace(e.report.Stack(parser.RoleOrigin), false)

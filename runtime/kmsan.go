@@ -8,13 +8,17 @@ import (
 
 // kmsanMode goes past Clang's driver, which allows KMSAN only where Linux has it.
 func kmsanMode() mode {
-	lazy := []string{"-Xclang", "-fno-sanitize-memory-param-retval"}
+	const eager = "-DCONFIG_KMSAN_CHECK_PARAM_RETVAL"
+	lazy := []string{"-Xclang", "-fsanitize=kernel-memory", "-Xclang", "-fno-sanitize-memory-param-retval"}
 	return mode{
 		sanitizer:  KMSAN,
 		common:     []string{"-DCONFIG_KMSAN"},
-		instrument: []string{"-Xclang", "-fsanitize=kernel-memory", "-Xclang", "-fsanitize-memory-track-origins=2"},
+		instrument: []string{"-Xclang", "-fsanitize-memory-track-origins=2"},
 		forms: []form{
-			{Eager, []string{"-DCONFIG_KMSAN_CHECK_PARAM_RETVAL"}},
+			{Eager, []string{eager, "-Xclang", "-fsanitize=kernel-memory"}},
+			// Clang marks a C function's result for checking only under user space's
+			// sanitizer, so this is that one's front end with the kernel's pass.
+			{Strict, append(llvm("msan-kernel=1"), eager, "-Xclang", "-fsanitize=memory")},
 			{Lazy, lazy},
 			{Track, append(kmsan.TrackingFlags(), lazy...)},
 		},
@@ -28,7 +32,7 @@ func installKMSAN(s *system, o Options) {
 		s.comparisons = &kmsan.Trace{Out: o.Comparisons, CallSite: o.CallSite}
 	}
 	kmsan.Install(s.kernel, s.memory, s.uaccess, kmsan.Config{
-		EagerChecks: s.form == Eager, Tracking: s.form == Track,
+		EagerChecks: s.form == Eager || s.form == Strict, Tracking: s.form == Track,
 		Taint: o.Taint, Trace: s.comparisons, OneShot: o.OneShot, Panic: o.Fault == FaultPanic,
 	})
 }

@@ -30,9 +30,10 @@ const (
 	Inline  Instrumentation = "inline"  // a call for each bad access
 	Break   Instrumentation = "brk"     // a brk instruction for each bad access; software tags only
 
-	Eager Instrumentation = "eager" // KMSAN checks arguments and results as they are passed
-	Lazy  Instrumentation = "lazy"  // KMSAN passes their shadow along, and checks where they are used
-	Track Instrumentation = "track" // as Lazy, and user input can be followed: see [Options.Taint] and [Options.TraceCmp]
+	Eager  Instrumentation = "eager"  // KMSAN checks arguments as they are passed
+	Strict Instrumentation = "strict" // and also results as they are returned, which Linux's does not
+	Lazy   Instrumentation = "lazy"   // KMSAN passes their shadow along, and checks where they are used
+	Track  Instrumentation = "track"  // as Lazy, and user input can be followed: see [Options.Taint] and [Options.TraceCmp]
 )
 
 // mode is everything that depends on the sanitizer.

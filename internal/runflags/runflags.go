@@ -28,7 +28,7 @@ func (f *Flags) RegisterBuild(set *pflag.FlagSet) {
 	b := &f.Build
 	set.StringVarP((*string)(&b.Sanitizer), "sanitizer", "s", string(runtime.KASAN), "`MODE`: kasan, kasan-sw-tags, kasan-hw-tags, kmsan or none")
 	f.sanitizer = set.Lookup("sanitizer")
-	set.StringVar((*string)(&b.Instrumentation), "instrument", "", "`FORM` of the checks: outline (kasan's default), inline (kasan-sw-tags') or brk; for kmsan, eager (default), lazy or track")
+	set.StringVar((*string)(&b.Instrumentation), "instrument", "", "`FORM` of the checks: outline (kasan's default), inline (kasan-sw-tags') or brk; for kmsan, eager (default), strict, lazy or track")
 	set.BoolVar(&b.InitStack, "init-stack", false, "zero local variables under kmsan too, like -ftrivial-auto-var-init=zero")
 	set.StringArrayVarP(&b.User, "user", "u", nil, "compile `PROG.c` as a user program, and run it after module_init; repeats, for more of its files")
 	set.StringArrayVar(&b.NoSanitize, "no-sanitize", nil, "compile `FILE` without instrumentation; repeats")

@@ -1,5 +1,6 @@
 /* An unknown value is caught as it is passed, or else where it is used. */
 //@ variant eager --sanitizer kmsan
+//@ variant strict --sanitizer kmsan --instrument strict
 //@ variant lazy --sanitizer kmsan --instrument lazy
 #include <linux/percpu.h>
 
@@ -33,7 +34,7 @@ void parameter(void)
 	volatile int known = 1, unknown;
 
 	//@ lazy: report uninit-value in pass_on at=other origin.variable=unknown
-	pass_on(known, unknown); //@ eager: report uninit-value in parameter origin.variable=unknown
+	pass_on(known, unknown); //@ eager,strict: report uninit-value in parameter origin.variable=unknown
 }
 
 static noinline int sum(int a, int b, int c)
@@ -51,16 +52,31 @@ void several_parameters(void)
 
 static noinline int fetch(volatile int *from)
 {
-	return *from;
+	return *from; //@ label returned
 }
 
-/* Clang gives a C function's result no eager check, here as in Linux: only its use is undefined. */
+/* In C only the use of a result is undefined, so Linux's eager checks let it be returned. */
 //@ case result
 void result(void)
 {
 	volatile int unknown;
 
-	USE(fetch(&unknown)); //@ report uninit-value in result origin.variable=unknown
+	//@ strict: report uninit-value in fetch at=returned origin.variable=unknown
+	USE(fetch(&unknown)); //@ eager,lazy: report uninit-value in result origin.variable=unknown
+}
+
+static noinline __no_kmsan_checks int fetch_unchecked(volatile int *from)
+{
+	return *from;
+}
+
+//@ case unchecked_result
+//@ silent
+void unchecked_result(void)
+{
+	volatile int unknown;
+
+	USE(fetch_unchecked(&unknown));
 }
 
 struct pair {
@@ -138,4 +154,33 @@ void variadic(void)
 {
 	leave_poison_on_the_stack();
 	pr_info("total %d\n", add_all(11, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11));
+}
+
+/* The origin is the argument's, and not that of what lay on the stack before it. */
+//@ case unknown_variadic
+void unknown_variadic(void)
+{
+	volatile int unknown;
+
+	leave_poison_on_the_stack();
+	USE(add_all(2, 1, unknown)); //@ report uninit-value in unknown_variadic origin.variable=unknown
+}
+
+static noinline void format(const char *text, ...)
+{
+	va_list values;
+	char line[32];
+
+	va_start(values, text);
+	vsnprintf(line, sizeof(line), text, values); //@ label formatted
+	va_end(values);
+}
+
+//@ case formatted_from_a_list
+void formatted_from_a_list(void)
+{
+	volatile int unknown;
+
+	//@ lazy: report uninit-value in format at=formatted origin.variable=unknown
+	format("%d", unknown); //@ eager,strict: report uninit-value in formatted_from_a_list origin.variable=unknown
 }

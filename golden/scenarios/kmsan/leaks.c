@@ -55,11 +55,19 @@ void freed(void)
 	USE(copy_to_user(user_buffer(), status, sizeof(*status)));
 }
 
-//@ case nothing_copied
-//@ silent
-void nothing_copied(void)
+/* The check comes before the copy, so it does not matter whether that faults. */
+//@ case copy_faults
+void copy_faults(void)
 {
+	//@ report kernel-infoleak in copy_faults origin=made uninit.first=1 uninit.last=3
 	USE(copy_to_user(NULL, new_status(), sizeof(struct status)));
+}
+
+//@ case copy_refused
+//@ silent
+void copy_refused(void)
+{
+	USE(copy_to_user((void __user *)-PAGE_SIZE, new_status(), sizeof(struct status)));
 }
 
 //@ case dma_to_device
@@ -100,6 +108,7 @@ void usb_in(void)
 }
 
 //@ case single_value
+//@ output BUG: KMSAN: kernel-infoleak in single_value
 void single_value(void)
 {
 	u32 *word = kmalloc(sizeof(*word), GFP_KERNEL); //@ label word

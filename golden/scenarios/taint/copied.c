@@ -52,6 +52,7 @@ void other_allocators(void)
 
 	USE(kcalloc(length, 8, GFP_KERNEL)); //@ report untrusted-alloc-size in other_allocators bucket=request
 	USE(vmalloc(length)); //@ report untrusted-alloc-size in other_allocators bucket=request
+	USE(kvrealloc(NULL, length, GFP_KERNEL)); //@ report untrusted-alloc-size in other_allocators bucket=request
 	USE(alloc_pages(GFP_KERNEL, length / 16)); //@ report untrusted-alloc-size in other_allocators bucket=request
 }
 
@@ -63,6 +64,7 @@ void lengths_of_copies(void)
 	memcpy(to, from, length); //@ report untrusted-copy-size in lengths_of_copies origin=received bucket=request
 	memmove(to, to + 1, length); //@ report untrusted-copy-size in lengths_of_copies bucket=request
 	memset(to, 0, length); //@ report untrusted-copy-size in lengths_of_copies bucket=request
+	USE(kstrndup(from, length, GFP_KERNEL)); //@ report untrusted-copy-size in lengths_of_copies bucket=request
 	USE(copy_to_user(user_buffer(), to, length)); //@ report untrusted-copy-size in lengths_of_copies bucket=request
 	USE(copy_from_user(to, user_buffer(), length)); //@ report untrusted-copy-size in lengths_of_copies bucket=request
 }
@@ -186,4 +188,57 @@ void still_uninitialized(void)
 void chosen_without_a_branch(void)
 {
 	memset(to, 0, receive()->flags ? 8 : 16); //@ report untrusted-copy-size in chosen_without_a_branch bucket=request
+}
+
+static noinline int last_of(int count, ...)
+{
+	va_list values;
+	int last = 0;
+
+	va_start(values, count);
+	while (count--)
+		last = va_arg(values, int);
+	va_end(values);
+	return last;
+}
+
+static noinline void leave_poison_on_the_stack(void)
+{
+	u8 litter[1024];
+
+	barrier_data(litter);
+}
+
+/* In a register or on the stack, input stays input, and does not pass for the litter that it lands on. */
+//@ case variadic --taint
+void variadic(void)
+{
+	u32 length = receive()->length;
+
+	leave_poison_on_the_stack();
+	USE(last_of(2, 1, length));
+	kmsan_trusted(last_of(2, 1, length)); //@ report untrusted-value in variadic origin=received bucket=request
+	kmsan_trusted(last_of(9, 1, 2, 3, 4, 5, 6, 7, 8, length)); //@ report untrusted-value in variadic origin=received bucket=request
+}
+
+/* The caller of memdup_user is to blame. Its input and its unset memory are two bugs. */
+//@ case duplicated --taint
+void duplicated(void)
+{
+	struct request *request = memdup_user(user_request(), sizeof(*request));
+	u32 *unset = kmalloc(sizeof(*unset), GFP_KERNEL);
+
+	//@ report untrusted-alloc-size in duplicated bucket=duplicate
+	//@ report untrusted-copy-size in duplicated bucket=duplicate
+	USE(memdup_user(user_request(), request->length));
+	USE(READ_ONCE(*unset)); //@ report uninit-value in duplicated bucket=unset
+}
+
+//@ case checking_is_not_free --max-steps 1000000
+//@ output budget of 1000000 instructions used up
+void checking_is_not_free(void)
+{
+	void *area = vzalloc(PAGE_SIZE);
+
+	for (;;) kmsan_mark_checked(area, -1); //@ report watchdog in checking_is_not_free bucket=runaway
 }

@@ -13,10 +13,11 @@ const (
 	areaSize = 800 // of each of its arrays
 	slotSize = 8   // of a parameter that fits in a register
 
-	paramShadow  = 0
-	retvalShadow = areaSize
-	paramOrigins = 4*areaSize + 8
-	retvalOrigin = paramOrigins + areaSize
+	paramShadow   = 0
+	retvalShadow  = areaSize
+	stackArgsSize = 4 * areaSize // of the last variadic call
+	paramOrigins  = stackArgsSize + 8
+	retvalOrigin  = paramOrigins + areaSize
 
 	// registerArgs is how many parameters a call from the kernel can have.
 	registerArgs = 8

@@ -23,6 +23,7 @@ func (r *Runtime) defineInstrumentation() {
 
 	k.Define("__msan_chain_origin", func(a kernel.Args) uint64 { return uint64(r.chain(metadata.Origin(a[0]))) })
 	k.Define("__msan_warning", action(func(a kernel.Args) { r.report(finding{origin: metadata.Origin(a[0])}) }))
+	k.Define("__msan_va_start", action(r.startVariadic))
 	k.Define("__msan_memcpy", r.memmove)
 	k.Define("__msan_memmove", r.memmove)
 	k.Define("__msan_memset", r.memset)

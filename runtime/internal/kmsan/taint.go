@@ -94,6 +94,7 @@ func (r *Runtime) followParsing() {
 // markChecked unpoisons the untrusted bytes of a range. Uninitialized ones stay so.
 func (r *Runtime) markChecked(ptr, size uint64) {
 	addr, size := r.tracked(ptr, size)
+	r.charge(size)
 	for _, run := range slices.Collect(r.store.Runs(addr, size)) {
 		if isUntrusted(run.Origin) {
 			r.fill(addr+run.First, run.Last-run.First+1, 0)

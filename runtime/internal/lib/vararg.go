@@ -23,10 +23,13 @@ func (l *Library) listed(list uint64) varargs {
 	k := l.k
 	stack, saved, offset := k.Peek(list, 8)-8, k.Peek(list+8, 8), int64(int32(k.Peek(list+24, 4)))-8
 	return func() uint64 {
-		if offset += 8; offset < 0 {
-			return k.Peek(saved+uint64(offset), 8)
+		offset += 8
+		slot := saved + uint64(offset)
+		if offset >= 0 {
+			stack += 8
+			slot = stack
 		}
-		stack += 8
-		return k.Peek(stack, 8)
+		k.Sanitizer.Used(slot, 4) // each is at least an int
+		return k.Peek(slot, 8)
 	}
 }

@@ -55,11 +55,8 @@ func (l *Layer) copyToUser(to, from, size uint64) (left uint64) {
 		return size
 	}
 	k.Sanitizer.Check(kernel.Access{Ptr: from, Size: size, Form: kernel.Explicit})
-	done := l.stream(to, size, emulate.Write, func(at uint64, part []byte) { k.PeekBytes(from+at, part) })
-	if done > 0 {
-		l.Watcher.ToUser(to, from, done)
-	}
-	return size - done
+	l.Watcher.ToUser(to, from, size)
+	return size - l.stream(to, size, emulate.Write, func(at uint64, part []byte) { k.PeekBytes(from+at, part) })
 }
 
 func (l *Layer) strncpyFromUser(to, from, limit uint64) uint64 {

@@ -3,7 +3,8 @@ package uaccess
 // Watcher follows data across the user boundary, for a sanitizer that tracks
 // values. Embed [NoWatcher] and override what is needed.
 type Watcher interface {
-	// ToUser says that bytes of kernel memory have been copied out.
+	// ToUser says that bytes of kernel memory are about to be copied out. As in
+	// Linux it is told of them all, even if the copy then faults.
 	ToUser(user, kernel, size uint64)
 	// FromUser says that bytes have been copied into kernel memory.
 	FromUser(kernel, user, size uint64)

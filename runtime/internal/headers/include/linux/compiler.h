@@ -42,7 +42,7 @@
 #define __no_kasan_or_inline __no_sanitize_address __maybe_unused
 #ifdef __SANITIZE_MEMORY__
 #define __no_sanitize_memory __attribute__((__disable_sanitizer_instrumentation__))
-#define __no_kmsan_checks __attribute__((no_sanitize("kernel-memory")))
+#define __no_kmsan_checks __attribute__((no_sanitize("kernel-memory", "memory")))
 #else
 #define __no_sanitize_memory
 #define __no_kmsan_checks

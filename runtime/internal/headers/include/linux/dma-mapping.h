@@ -1,9 +1,8 @@
 /* Handing memory to a device. There is no device, so nothing reads or writes it. */
 #pragma once
+#include <linux/device.h>
 #include <linux/kmsan.h>
 #include <linux/mm.h>
-
-struct device;
 
 #define DMA_BIT_MASK(bits) GENMASK_ULL((bits) - 1, 0)
 #define DMA_MAPPING_ERROR (~(dma_addr_t)0)
@@ -11,7 +10,7 @@ struct device;
 static noinline dma_addr_t dma_map_page_attrs(struct device *dev, struct page *page, size_t offset, size_t size,
 					      enum dma_data_direction direction, unsigned long attrs)
 {
-	kmsan_handle_dma_buffer(page_address(page) + offset, size, direction);
+	kmsan_handle_dma(page, offset, size, direction);
 	return page_to_phys(page) + offset;
 }
 

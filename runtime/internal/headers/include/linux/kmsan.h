@@ -37,3 +37,7 @@ __KMSAN_HOOK(kmsan_enable_current(void))
 /* What a device will read is checked, and what it will write is unpoisoned. */
 __KMSAN_HOOK(kmsan_handle_dma_buffer(const void *addr, size_t size, enum dma_data_direction direction))
 __KMSAN_HOOK(kmsan_handle_usb_buffer(const void *addr, size_t size, enum dma_data_direction direction))
+/* Linux's forms of those, for a file that has linux/mm.h or linux/usb.h. */
+#define kmsan_handle_dma(page, offset, size, direction) kmsan_handle_dma_buffer(page_address(page) + (offset), size, direction)
+#define kmsan_handle_urb(urb, is_out) \
+	kmsan_handle_usb_buffer((urb)->transfer_buffer, (urb)->transfer_buffer_length, (is_out) ? DMA_TO_DEVICE : DMA_FROM_DEVICE)

@@ -26,7 +26,13 @@ enum { false, true };
 #define BITS_PER_LONG_LONG 64
 
 typedef __builtin_va_list va_list;
+#if __has_feature(memory_sanitizer)
+/* Gives the arguments their origins, which Clang leaves out on arm64. */
+void __msan_va_start(va_list *list);
+#define va_start(list, last) (__builtin_va_start(list, last), __msan_va_start(&(list)))
+#else
 #define va_start __builtin_va_start
+#endif
 #define va_arg __builtin_va_arg
 #define va_copy __builtin_va_copy
 #define va_end __builtin_va_end

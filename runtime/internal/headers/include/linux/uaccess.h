@@ -1,6 +1,6 @@
 /* Access to user memory. Each function stops at a bad address, and says so. */
 #pragma once
-#include <linux/kernel.h>
+#include <linux/kmsan.h>
 #include <linux/slab.h>
 
 /* These return the number of bytes left undone. copy_from_user zeroes those. */
@@ -30,14 +30,18 @@ unsigned long __untagged_addr(unsigned long ptr);
 	(x) = __get_error ? 0 : __got; \
 	__get_error; \
 })
+/* As in Linux, KMSAN reports a leak in the function that has the put_user. */
 #define put_user(x, ptr) ({ \
 	typeof(((void)0, *(ptr))) __put = (x); \
-	_copy_to_user((void __user *)(ptr), &__put, sizeof(__put)) ? -EFAULT : 0; \
+	void __user *__put_at = (void __user *)(ptr); \
+	kmsan_copy_to_user(__put_at, &__put, sizeof(__put), 0); \
+	kmsan_unpoison_memory(&__put, sizeof(__put)); \
+	_copy_to_user(__put_at, &__put, sizeof(__put)) ? -EFAULT : 0; \
 })
 #define __get_user get_user
 #define __put_user put_user
 
-static inline void *__dup_user(const void __user *from, size_t size, bool terminate)
+static inline void *__memdup_user(const void __user *from, size_t size, bool terminate)
 {
 	char *copy = kmalloc(size_add(size, terminate), GFP_KERNEL | __GFP_NOWARN);
 
@@ -51,8 +55,8 @@ static inline void *__dup_user(const void __user *from, size_t size, bool termin
 		copy[size] = 0;
 	return copy;
 }
-#define memdup_user(from, size) __dup_user(from, size, false)
-#define memdup_user_nul(from, size) __dup_user(from, size, true)
+#define memdup_user(from, size) __memdup_user(from, size, false)
+#define memdup_user_nul(from, size) __memdup_user(from, size, true)
 #define memdup_array_user(from, count, size) memdup_user(from, size_mul(count, size))
 #define vmemdup_user memdup_user
 
@@ -63,16 +67,26 @@ static inline char *strndup_user(const char __user *s, long limit)
 	return !size ? ERR_PTR(-EFAULT) : size > limit ? ERR_PTR(-EINVAL) : memdup_user_nul(s, size - 1);
 }
 
+/* Returns 1 if all the bytes are zero, 0 if one is not, or -EFAULT. */
+static inline int check_zeroed_user(const void __user *from, size_t size)
+{
+	for (size_t i = 0; i < size; i++) {
+		char byte;
+
+		if (get_user(byte, (const char __user *)from + i))
+			return -EFAULT;
+		if (byte)
+			return 0;
+	}
+	return 1;
+}
+
 static inline int copy_struct_from_user(void *to, size_t size, const void __user *from, size_t user_size)
 {
-	for (size_t i = size; i < user_size; i++) {
-		char extra;
+	int zeroed = user_size > size ? check_zeroed_user(from + size, user_size - size) : 1;
 
-		if (get_user(extra, (const char __user *)from + i))
-			return -EFAULT;
-		if (extra)
-			return -E2BIG;
-	}
+	if (zeroed <= 0)
+		return zeroed ?: -E2BIG;
 	if (user_size < size)
 		memset(to + user_size, 0, size - user_size);
 	return copy_from_user(to, from, min(size, user_size)) ? -EFAULT : 0;

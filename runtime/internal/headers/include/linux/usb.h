@@ -41,8 +41,7 @@ static inline void usb_fill_bulk_urb(struct urb *urb, struct usb_device *dev, un
 
 static noinline int usb_submit_urb(struct urb *urb, gfp_t flags)
 {
-	kmsan_handle_usb_buffer(urb->transfer_buffer, urb->transfer_buffer_length,
-				urb->pipe & USB_DIR_IN ? DMA_FROM_DEVICE : DMA_TO_DEVICE);
+	kmsan_handle_urb(urb, !(urb->pipe & USB_DIR_IN));
 	urb->status = 0;
 	urb->actual_length = urb->transfer_buffer_length;
 	if (urb->complete)
