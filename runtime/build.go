@@ -80,6 +80,9 @@ func Build(ctx context.Context, options BuildOptions) ([]byte, error) {
 		return nil, err
 	}
 	packed, err := options.packProgram(ctx, tools)
+	if err != nil && strings.Contains(err.Error(), "fatal error: 'linux/") {
+		return nil, fmt.Errorf("%w\na user program has only the C library's headers: name a driver without --user", err)
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -51,7 +51,11 @@ Exit status is 1 if anything differs, and 2 if a scenario cannot be read or buil
 			}
 			tally := goldenTally{out: cmd.OutOrStdout(), update: options.Update, verbose: verbose}
 			for _, path := range paths {
-				results, err := golden.Run(cmd.Context(), path, options)
+				var results []golden.Result
+				err := inScratch(func(string) (err error) {
+					results, err = golden.Run(cmd.Context(), path, options)
+					return err
+				})
 				if err != nil {
 					results = []golden.Result{{Path: path, Err: err}}
 				}

@@ -23,7 +23,7 @@ func TestEveryCommandHasExamples(t *testing.T) {
 func TestFlagsCompleteTheirValues(t *testing.T) {
 	takesPath := regexp.MustCompile(`^(PATH|FILE|DIR|DSN|PROGRAM|PROG\.c)$`)
 	for _, cmd := range newRootCommand().Commands() {
-		if cmd.Name() == "run" || cmd.Name() == "parse" {
+		if cmd.Name() == "parse" {
 			continue
 		}
 		cmd.Flags().VisitAll(func(flag *pflag.Flag) {

@@ -22,6 +22,8 @@ import (
 // maxGuestSize is far above the largest image with its DWARF.
 const maxGuestSize = 512 << 20
 
+const elfMagic = "\x7fELF"
+
 type runCommand struct {
 	runflags.Flags
 	buildFlags *pflag.FlagSet
@@ -59,15 +61,29 @@ The exit status is 1 if the kernel printed a report.`,
 	flags.AddFlagSet(r.buildFlags)
 	r.RegisterRun(flags)
 	flags.BoolVar(&r.symbolize, "symbolize", false, "add source lines to the output")
+	completeFlag(cmd, "sanitizer", sanitizerNames()...)
+	completeFlag(cmd, "instrument", "outline", "inline", "brk", "eager", "lazy", "track")
+	completeFlag(cmd, "optimize", "0", "1", "2", "3", "s", "z", "g")
+	completeFlag(cmd, "fault", "report", "panic", "panic_on_write")
+	completeFlag(cmd, "tag-check", "sync", "async", "asymm")
+	completeFlag(cmd, "tagging", "tbi", "mte", "lam57", "lam48", "off")
+	for _, name := range []string{"define", "entry", "max-steps", "memory", "seed", "user-arg"} {
+		completeFlag(cmd, name)
+	}
+	_ = cmd.MarkFlagDirname("include") // it fails only for a flag that is not there
 	return cmd
+}
+
+func sanitizerNames() []string {
+	return []string{"kasan", "kasan-sw-tags", "kasan-hw-tags", "kmsan", "none"}
 }
 
 func (r *runCommand) run(cmd *cobra.Command, args []string) error {
 	if r.buildOnly && r.output == "" {
 		return usageError(cmd, errors.New("--build-only needs -o FILE"))
 	}
-	if ext := filepath.Ext(r.TraceFile); ext == ".c" || ext == ".elf" {
-		return usageError(cmd, fmt.Errorf("--trace-cmp %s would write over a guest: name a file for the trace first", r.TraceFile))
+	if err := checkOutputs(cmd, slices.Concat(args, r.Build.User, r.Build.NoSanitize), r.outputs()...); err != nil {
+		return usageError(cmd, err)
 	}
 	elf, path, err := r.obtain(cmd, args)
 	if err != nil || r.buildOnly {
@@ -84,7 +100,11 @@ func (r *runCommand) run(cmd *cobra.Command, args []string) error {
 	if len(r.Build.User) > 0 && len(args) == 1 && filepath.Ext(args[0]) != ".c" {
 		options := r.BuildOptions()
 		options.Diagnostics = cmd.ErrOrStderr()
-		if guest, err = guest.WithProgram(cmd.Context(), options); err != nil {
+		err := inScratch(func(string) (err error) {
+			guest, err = guest.WithProgram(cmd.Context(), options)
+			return err
+		})
+		if err != nil {
 			return err
 		}
 	}
@@ -96,22 +116,36 @@ func (r *runCommand) run(cmd *cobra.Command, args []string) error {
 	return err
 }
 
+// outputs are the files that the call asks for.
+func (r *runCommand) outputs() []outputFile {
+	files := []outputFile{{flag: "-o", path: r.output, kind: "an ELF file", endings: []string{".elf"}, isKind: startsWith(elfMagic)}}
+	if r.TraceFile != "-" {
+		files = append(files, outputFile{
+			flag: "--trace-cmp", path: r.TraceFile, kind: "a trace", endings: []string{".jsonl", ".json"}, isKind: startsWith(`{"`),
+		})
+	}
+	return files
+}
+
 // boot runs the guest, with source lines for its log and its trace where those are wanted.
 func (r *runCommand) boot(cmd *cobra.Command, guest *runtime.Guest, elf []byte) (result runtime.Result, err error) {
 	if r.Run.Console = cmd.OutOrStdout(); !r.symbolize && !r.Run.TraceCmp {
 		return guest.Run(r.Run)
 	}
+	// The output waits until the temporary files are gone, since a closed pipe ends the process.
+	var symbolized bytes.Buffer
 	err = withSymbolizer(cmd, elf, func(s *symbolize.Symbolizer) (err error) {
 		var log bytes.Buffer
 		if r.Run.CallSite = s.CallSite; r.symbolize {
 			r.Run.Console = &log
 		}
 		if result, err = r.runTraced(guest); r.symbolize {
-			err = cmp.Or(err, s.Log(cmd.OutOrStdout(), &log, symbolize.Format{}))
+			err = cmp.Or(err, s.Log(&symbolized, &log, symbolize.Format{}))
 		}
 		return err
 	})
-	return result, err
+	_, writeErr := symbolized.WriteTo(cmd.OutOrStdout())
+	return result, cmp.Or(err, writeErr)
 }
 
 // runTraced runs the guest, with the file of --trace-cmp open if there is one.
@@ -135,6 +169,9 @@ func (r *runCommand) obtain(cmd *cobra.Command, args []string) (elf []byte, name
 		if filepath.Ext(arg) == ".c" {
 			continue
 		}
+		if slices.Contains(sanitizerNames(), arg) && len(args) > 1 {
+			return nil, "", usageError(cmd, fmt.Errorf("a mode needs its flag: --sanitizer %s", arg))
+		}
 		if len(args) > 1 {
 			return nil, "", usageError(cmd, fmt.Errorf("%s is not a .c file: name C files, or one ELF file alone", arg))
 		}
@@ -144,13 +181,14 @@ func (r *runCommand) obtain(cmd *cobra.Command, args []string) (elf []byte, name
 	if len(args)+len(r.Build.NoSanitize)+len(r.Build.User) == 0 {
 		return nil, "", usageError(cmd, errors.New("name a C file or an ELF file to run"))
 	}
-	if filepath.Ext(r.output) == ".c" {
-		return nil, "", usageError(cmd, fmt.Errorf("-o %s would write an ELF file over C source", r.output))
-	}
 	options := r.BuildOptions(args...)
 	options.Diagnostics = cmd.ErrOrStderr()
-	if elf, err = runtime.Build(cmd.Context(), options); err == nil && r.output != "" {
-		err = os.WriteFile(r.output, elf, 0o644)
+	err = inScratch(func(string) (err error) {
+		elf, err = runtime.Build(cmd.Context(), options)
+		return err
+	})
+	if err == nil && r.output != "" {
+		err = fileError(r.output, os.WriteFile(r.output, elf, 0o644))
 	}
 	return elf, "the guest", err
 }
@@ -170,6 +208,9 @@ func (r *runCommand) read(cmd *cobra.Command, name string) (elf []byte, err erro
 		if len(elf) > maxGuestSize {
 			return fmt.Errorf("a guest can have at most %d MiB", maxGuestSize>>20)
 		}
+		if err == nil && !bytes.HasPrefix(elf, []byte(elfMagic)) {
+			return errors.New("not an ELF file: name C files that end in .c, or a guest that -o has kept")
+		}
 		return err
 	})
 	return elf, err
@@ -178,16 +219,13 @@ func (r *runCommand) read(cmd *cobra.Command, name string) (elf []byte, err erro
 // withSymbolizer calls use with a symbolizer for a guest. The symbolizer maps files,
 // so the guest is given one.
 func withSymbolizer(cmd *cobra.Command, elf []byte, use func(*symbolize.Symbolizer) error) error {
-	dir, err := os.MkdirTemp("", "ksplat-run-")
-	if err != nil {
-		return err
-	}
-	defer os.RemoveAll(dir)
-	path := filepath.Join(dir, "guest.elf")
-	if err := os.WriteFile(path, elf, 0o600); err != nil {
-		return err
-	}
-	s := symbolize.New(symbolize.Options{Paths: []string{path}, OnProblem: func(p *symbolize.Problem) { warn(cmd, p) }})
-	defer s.Close()
-	return use(s)
+	return inScratch(func(dir string) error {
+		path := filepath.Join(dir, "guest.elf")
+		if err := os.WriteFile(path, elf, 0o600); err != nil {
+			return err
+		}
+		s := symbolize.New(symbolize.Options{Paths: []string{path}, OnProblem: func(p *symbolize.Problem) { warn(cmd, p) }})
+		defer s.Close()
+		return use(s)
+	})
 }

@@ -114,3 +114,17 @@ func TestNoErrorShowsAPassword(t *testing.T) {
 		refused(t, strings.Replace(server.newDSN(t), serverPassword, "s3cret", 1), "password authentication failed")
 	})
 }
+
+func TestServerThatIsNotSetUpSaysWhatToDo(t *testing.T) {
+	dsn := server.newDSN(t)
+	_, err := Open(t.Context(), strings.Replace(dsn, "/postgres?", "/crashes?", 1), Options{Access: Create})
+	wantError(t, err, `database "crashes" does not exist: make it first, with createdb`)
+
+	db, err := sql.Open("pgx", dsn)
+	check(t, err)
+	defer db.Close()
+	_, err = db.Exec("DROP USER IF EXISTS visitor; CREATE USER visitor PASSWORD '" + serverPassword + "'")
+	check(t, err)
+	_, err = Open(t.Context(), strings.Replace(server.dsn, "//ksplat:", "//visitor:", 1), Options{Access: Create})
+	wantError(t, err, "connect as the database's owner")
+}

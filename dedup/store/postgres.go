@@ -92,7 +92,7 @@ func (e *postgresEngine) columnTypes() *strings.Replacer {
 }
 
 func (e *postgresEngine) explain(err error) error {
-	const diskFull, lockNotAvailable = "53100", "55P03"
+	const diskFull, lockNotAvailable, noDatabase, noPrivilege = "53100", "55P03", "3D000", "42501"
 	refusal, refused := errors.AsType[*pgconn.PgError](err)
 	_, connecting := errors.AsType[*pgconn.ConnectError](err)
 	switch {
@@ -100,8 +100,12 @@ func (e *postgresEngine) explain(err error) error {
 		return errDiskFull
 	case refused && refusal.Code == lockNotAvailable:
 		return lockedError(e.lockTimeout)
+	case refused && refusal.Code == noDatabase:
+		return fmt.Errorf("%s: make it first, with createdb", refusal.Message)
 	case refused && connecting:
-		return fmt.Errorf("the server refused the connection: %s", refusal.Message)
+		return fmt.Errorf("the server refused the connection: %s: check the address, the user and PGPASSWORD", refusal.Message)
+	case refused && refusal.Code == noPrivilege:
+		return fmt.Errorf("%s: connect as the database's owner, or have this user granted CREATE on the schema and access to its ksplat_ tables", refusal.Message)
 	case connecting:
 		if cause, ok := errors.AsType[*net.OpError](err); ok {
 			err = cause.Err

@@ -35,7 +35,7 @@ func (f *Flags) RegisterBuild(set *pflag.FlagSet) {
 	set.StringArrayVarP(&b.Include, "include", "I", nil, "search `DIR` for headers; repeats")
 	set.StringArrayVarP(&b.Define, "define", "D", nil, "define the macro `NAME[=VALUE]`; repeats")
 	set.StringVarP(&b.Optimize, "optimize", "O", "2", "optimization `LEVEL`: 0, 1, 2, 3, s, z or g")
-	set.StringVar(&b.Compiler, "clang", "", "the compiler `PROGRAM` (default clang or clang-N on PATH)")
+	set.StringVar(&b.Compiler, "clang", "", "the compiler `PROGRAM` (default clang-19, or the newest on PATH)")
 }
 
 // RegisterRun adds the flags that bear on running.
