@@ -17,8 +17,14 @@ func Escape(text string) string { return escape(text, "") }
 func EscapeLines(text string) string { return escape(text, "\t\n") }
 
 func escape(text, keep string) string {
+	plain := plainPrefix(text, keep)
+	if plain == len(text) {
+		return text
+	}
 	var out strings.Builder
-	for len(text) > 0 {
+	out.Grow(len(text))
+	out.WriteString(text[:plain])
+	for text = text[plain:]; len(text) > 0; {
 		r, size := utf8.DecodeRuneInString(text)
 		switch {
 		case r == utf8.RuneError && size == 1:
@@ -31,4 +37,15 @@ func escape(text, keep string) string {
 		text = text[size:]
 	}
 	return out.String()
+}
+
+// plainPrefix returns how many leading bytes are ASCII that needs no escape. For
+// most text that is all of them, and then nothing is decoded or copied.
+func plainPrefix(text, keep string) int {
+	for i := range len(text) {
+		if c := text[i]; (c < ' ' || c > '~') && strings.IndexByte(keep, c) < 0 {
+			return i
+		}
+	}
+	return len(text)
 }

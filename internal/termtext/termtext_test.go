@@ -2,6 +2,8 @@ package termtext_test
 
 import (
 	"fmt"
+	"strings"
+	"testing"
 
 	"github.com/ksplat/ksplat/internal/termtext"
 )
@@ -16,4 +18,34 @@ func ExampleEscapeLines() {
 	// Output:
 	// one\r
 	// two\a
+}
+
+const frameLine = " ring_pop+0x24/0x80 drivers/misc/ring.c:41 [ring]"
+
+// A leading é turns the ASCII path off.
+func TestEachByteIsEscapedAlikeAfterASCII(t *testing.T) {
+	for _, escape := range []func(string) string{termtext.Escape, termtext.EscapeLines} {
+		for c := range 256 {
+			text := "a" + string([]byte{byte(c)}) + "z"
+			if got, want := escape(text), strings.TrimPrefix(escape("é"+text), "é"); got != want {
+				t.Errorf("%q became %q, want %q", text, got, want)
+			}
+		}
+	}
+}
+
+func TestPlainTextIsNotCopied(t *testing.T) {
+	if n := testing.AllocsPerRun(10, func() { termtext.EscapeLines(frameLine + "\t\n") }); n != 0 {
+		t.Errorf("%v allocations, want none", n)
+	}
+}
+
+func BenchmarkEscape(b *testing.B) {
+	for _, input := range []struct{ name, text string }{{"ASCII", frameLine}, {"Unicode", "é" + frameLine}} {
+		b.Run(input.name, func(b *testing.B) {
+			for b.Loop() {
+				termtext.Escape(input.text)
+			}
+		})
+	}
 }
