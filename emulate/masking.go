@@ -28,10 +28,7 @@ func (k Masking) Bits() uint64 {
 	}
 }
 
-// Masking returns what [Space.SetMasking] set, at first [MaskNone].
-func (s *Space) Masking() Masking { return s.masking }
-
-// SetMasking chooses the bits that are ignored in pointers into this half.
+// SetMasking chooses the bits that are ignored in pointers into this half. At first none are.
 func (s *Space) SetMasking(k Masking) {
 	s.masking, s.ignored = k, k.Bits()
 	s.machine.tlb.flush()

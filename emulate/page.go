@@ -67,15 +67,9 @@ func (m *Machine) FreePage(p *Page) {
 	}
 }
 
-// Pages returns the number of pages in use.
-func (m *Machine) Pages() int { return m.usage.pages }
-
 // Bytes returns the page's contents. To change instructions that have already
 // run, use [Machine.Write] instead.
 func (p *Page) Bytes() *[PageSize]byte { return (*[PageSize]byte)(p.data[:]) }
-
-// Tags returns the page's memory tags, each from 0 to 15.
-func (p *Page) Tags() *[PageSize / GranuleSize]uint8 { return &p.tags }
 
 // codeOf returns a page's decoded instructions, making room for them if need be.
 func (m *Machine) codeOf(p *Page) *pageCode {

@@ -83,13 +83,13 @@ func TestOnFaultSharesAZeroPageUntilWritten(t *testing.T) {
 			must(t, m.Kernel().Allocate(addr, 1, PermReadWrite))
 		}
 	}
-	before := m.Pages()
+	before := m.usage.pages
 	must(t, m.Read(shadow, make([]byte, 10*PageSize)))
 	m.X[0] = 7
 	equal(t, "the fault", m.access(shadow+8), Fault{})
 	equal(t, "the byte written", m.View(shadow+8, 1, Read)[0], 7)
 	equal(t, "the zero page", zero.Bytes()[8], 0)
-	equal(t, "new pages", m.Pages()-before, 1)
+	equal(t, "new pages", m.usage.pages-before, 1)
 }
 
 func TestMemoryIsCapped(t *testing.T) {
@@ -106,7 +106,7 @@ func TestMemoryIsCapped(t *testing.T) {
 	}
 	m.FreePage(page)
 	m.FreePage(page)
-	equal(t, "pages in use", m.Pages(), 1)
+	equal(t, "pages in use", m.usage.pages, 1)
 	if m.User().Map(kernelData, page, PermRead) == nil || m.Kernel().Allocate(math.MaxUint64, 2, PermRead) == nil {
 		t.Error("memory was mapped outside its half")
 	}

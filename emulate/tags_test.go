@@ -67,7 +67,7 @@ func TestBlockOperations(t *testing.T) {
 		must(t, m.Fill(kernelData, PageSize, 1))
 		m.access(withTag(kernelData+100, 9))
 		last, _ := m.Tag(kernelData + 127)
-		equal(t, "tags", [3]uint8{page.Tags()[3], last, page.Tags()[8]}, [3]uint8{0, want.tag, 0})
+		equal(t, "tags", [3]uint8{page.tags[3], last, page.tags[8]}, [3]uint8{0, want.tag, 0})
 		equal(t, "data", [4]uint8{page.data[63], page.data[64], page.data[127], page.data[128]}, [4]uint8{1, want.data, want.data, 1})
 	}
 }
