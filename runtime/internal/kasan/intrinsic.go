@@ -36,7 +36,7 @@ func (s *sanitizer) checkForKernel(isBad checker, a kernel.Access) bool {
 }
 
 // accessName fills a pattern with "load" or "store" and a size.
-func accessName(pattern string, write bool, size any) string {
+func accessName[Size uint64 | string](pattern string, write bool, size Size) string {
 	if write {
 		return fmt.Sprintf(pattern, "store", size)
 	}
