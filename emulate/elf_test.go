@@ -7,6 +7,8 @@ import (
 	"os"
 	"strings"
 	"testing"
+
+	"github.com/ksplat/ksplat/internal/must"
 )
 
 func smallELF() []byte {
@@ -15,17 +17,17 @@ func smallELF() []byte {
 
 func TestParseELFAgreesWithTheStandardLibrary(t *testing.T) {
 	data, err := os.ReadFile(compileWorkload(t, "-DROUNDS=1 -g"))
-	must(t, err)
+	must.OK(t, err)
 	img, err := ParseELF(data)
-	must(t, err)
+	must.OK(t, err)
 	file, err := elf.NewFile(bytes.NewReader(data))
-	must(t, err)
+	must.OK(t, err)
 	for _, want := range file.Sections[1:] {
 		got, _ := img.Section(want.Name)
 		equal(t, want.Name, [2]uint64{got.Addr, got.Size}, [2]uint64{want.Addr, want.Size})
 	}
 	symbols, err := file.Symbols()
-	must(t, err)
+	must.OK(t, err)
 	for _, want := range symbols {
 		if want.Size > 0 {
 			got, _ := img.SymbolAt(want.Value + want.Size - 1)
@@ -36,7 +38,7 @@ func TestParseELFAgreesWithTheStandardLibrary(t *testing.T) {
 
 func TestSymbolLookup(t *testing.T) {
 	img, err := ParseELF(smallELF())
-	must(t, err)
+	must.OK(t, err)
 	start, _ := img.Symbol("_start")
 	equal(t, "_start", start, Symbol{"_start", img.Entry, 8, true, true})
 	for offset, want := range map[uint64]bool{3: false, 4: true, 11: true, 12: false} {

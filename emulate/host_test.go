@@ -5,6 +5,8 @@ import (
 	"errors"
 	"slices"
 	"testing"
+
+	"github.com/ksplat/ksplat/internal/must"
 )
 
 func faultOf(err error) Fault {
@@ -17,10 +19,10 @@ func faultOf(err error) Fault {
 func TestHostAccessSpansPages(t *testing.T) {
 	const edge = kernelData + PageSize
 	m := boot(t)
-	must(t, m.Fill(edge-5, 11, 0xaa))
-	must(t, m.Store(edge-2, 4, 0x04030201))
+	must.OK(t, m.Fill(edge-5, 11, 0xaa))
+	must.OK(t, m.Store(edge-2, 4, 0x04030201))
 	got := make([]byte, 13)
-	must(t, m.Read(edge-6, got))
+	must.OK(t, m.Read(edge-6, got))
 	if want := []byte{0, 0xaa, 0xaa, 0xaa, 1, 2, 3, 4, 0xaa, 0xaa, 0xaa, 0xaa, 0}; !bytes.Equal(got, want) {
 		t.Errorf("memory is %x, want %x", got, want)
 	}
@@ -39,7 +41,7 @@ func TestUserAccessStopsAtTheFirstBadByte(t *testing.T) {
 
 	m.User().Protect(userData, PageSize, PermReadWrite|PermTagged)
 	m.User().TagCheck = TagCheckSync
-	must(t, m.SetTags(userData+16, 1, 5))
+	must.OK(t, m.SetTags(userData+16, 1, 5))
 	n, err = m.ReadUser(userData+4, make([]byte, 32))
 	equal(t, "bytes before the other tag", n, 12)
 	equal(t, "the fault", faultOf(err), Fault{FaultTag, Read, userData + 16, 32})

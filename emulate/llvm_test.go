@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/ksplat/ksplat/emulate/internal/a64"
+	"github.com/ksplat/ksplat/internal/must"
 	"github.com/ksplat/ksplat/internal/testenv"
 )
 
@@ -28,7 +29,7 @@ func TestRefusedWordsAreNoInstructionsToLLVM(t *testing.T) {
 	}
 	cmd.Stdin = &input
 	out, err := cmd.Output()
-	must(t, err)
+	must.OK(t, err)
 	if !bytes.Contains(out, []byte("ldgm")) {
 		t.Errorf("LLVM did not find ldgm among the refused words:\n%s", out)
 	}

@@ -3,6 +3,8 @@ package emulate
 import (
 	"math/rand/v2"
 	"testing"
+
+	"github.com/ksplat/ksplat/internal/must"
 )
 
 const (
@@ -25,7 +27,7 @@ func boot(tb testing.TB, code ...uint32) *Machine {
 	tb.Helper()
 	m := New(Config{MaxPages: 64})
 	for s, at := range map[*Space][2]uint64{m.Kernel(): {kernelText, kernelData}, m.User(): {textBase, userData}} {
-		must(tb, s.Load(&Image{Segments: []Segment{
+		must.OK(tb, s.Load(&Image{Segments: []Segment{
 			{at[0], 2 * PageSize, encode(nil, code), PermRead | PermExec},
 			{at[1], 2 * PageSize, nil, PermReadWrite},
 		}}))
@@ -109,7 +111,7 @@ func TestKernelSystemRegisters(t *testing.T) {
 
 func TestHostFunctionCanCallBackAndHalt(t *testing.T) {
 	m := boot(t, 0x94000003 /* bl host */, addX0, svc, 0 /* host */, addX0, svc)
-	must(t, m.Bind(kernelText+12, func(m *Machine) {
+	must.OK(t, m.Bind(kernelText+12, func(m *Machine) {
 		caller := m.Registers
 		m.PC, m.X[0] = kernelText+16, 10
 		equal(t, "the inner reason", m.Run(100).Reason, StopSVC)
@@ -137,7 +139,7 @@ func TestInterruptionFailsAStoreExclusive(t *testing.T) {
 func TestCodeThatChangesIsDecodedAgain(t *testing.T) {
 	m := boot(t, addX0, 0xb9000022 /* str w2, [x1] */, 0x17fffffe /* b .-8 */)
 	page, _ := m.Kernel().Lookup(kernelText)
-	must(t, m.Kernel().Map(kernelData, page, PermReadWrite))
+	must.OK(t, m.Kernel().Map(kernelData, page, PermReadWrite))
 	m.X[1], m.X[2] = kernelData, addX0
 	m.Run(6)
 	m.X[2] = svc
@@ -147,8 +149,8 @@ func TestCodeThatChangesIsDecodedAgain(t *testing.T) {
 
 func TestDecodedCodeIsBoundedAndKeepsBindings(t *testing.T) {
 	m, calls := New(Config{}), 0
-	must(t, m.Kernel().Allocate(kernelText, (maxCodePages+1)*PageSize, PermExec))
-	must(t, m.Bind(kernelText, func(*Machine) { calls++ }))
+	must.OK(t, m.Kernel().Allocate(kernelText, (maxCodePages+1)*PageSize, PermExec))
+	must.OK(t, m.Bind(kernelText, func(*Machine) { calls++ }))
 	for page := range uint64(maxCodePages + 2) {
 		m.PC = kernelText + page%(maxCodePages+1)*PageSize
 		m.Run(1)
@@ -166,7 +168,7 @@ func runAnything(t *testing.T, code []byte) {
 	m.Kernel().SetMasking(MaskTopByte)
 	m.Kernel().TagCheck = TagCheckAsymmetric
 	code = code[:min(len(code), PageSize)]
-	must(t, m.Write(kernelText, code))
+	must.OK(t, m.Write(kernelText, code))
 	for at := 0; at < len(code); at += 4 {
 		for n := range m.X {
 			m.X[n] = []uint64{kernelData + PageSize - uint64(n), kernelText + uint64(4*n), uint64(n), withTag(kernelData, 0)}[n%4]
@@ -198,7 +200,7 @@ func FuzzRun(f *testing.F) {
 // reads a byte, as a sanitizer's callback does.
 func BenchmarkHostCall(b *testing.B) {
 	m := boot(b, 0x94000400 /* bl .+4096 */, 0x17ffffff /* b .-4 */)
-	must(b, m.Bind(kernelText+PageSize, func(m *Machine) { m.X[0] = uint64(m.View(kernelData, 1, Read)[0]) }))
+	must.OK(b, m.Bind(kernelText+PageSize, func(m *Machine) { m.X[0] = uint64(m.View(kernelData, 1, Read)[0]) }))
 	m.Run(3 * uint64(b.N))
 }
 

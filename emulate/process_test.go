@@ -3,6 +3,8 @@ package emulate
 import (
 	"os"
 	"testing"
+
+	"github.com/ksplat/ksplat/internal/must"
 )
 
 // The parts of Linux's arm64 ABI that test programs use.
@@ -29,12 +31,12 @@ func startProcess(tb testing.TB, path string) *process {
 	tb.Helper()
 	const stackTop, stackSize = 0x7fff0000, 64 << 10
 	data, err := os.ReadFile(path)
-	must(tb, err)
+	must.OK(tb, err)
 	img, err := ParseELF(data)
-	must(tb, err)
+	must.OK(tb, err)
 	m := New(Config{})
-	must(tb, m.User().Load(img))
-	must(tb, m.User().Allocate(stackTop-stackSize, stackSize, PermReadWrite))
+	must.OK(tb, m.User().Load(img))
+	must.OK(tb, m.User().Allocate(stackTop-stackSize, stackSize, PermReadWrite))
 	m.User().SetMasking(MaskTopByte)
 	m.Registers = Registers{PC: img.Entry, SP: stackTop, User: true}
 	return &process{Machine: m}
@@ -56,24 +58,17 @@ func (p *process) syscall(tb testing.TB) {
 	switch x := &p.X; x[8] {
 	case sysWrite:
 		data := make([]byte, x[2])
-		must(tb, p.Read(x[1], data))
+		must.OK(tb, p.Read(x[1], data))
 		p.output, x[0] = append(p.output, data...), x[2]
 	case sysExit:
 		p.exited = true
 	case sysMmap:
-		must(tb, p.User().Allocate(x[0], x[1], PermReadWrite|PermTagged*Perm(x[2]/protMTE)))
+		must.OK(tb, p.User().Allocate(x[0], x[1], PermReadWrite|PermTagged*Perm(x[2]/protMTE)))
 	case sysPrctl:
 		p.User().TagCheck, p.User().ExcludedTags, x[0] = TagCheck(x[1]>>1&3), ^uint16(x[1]>>3), 0
 	case sysSigaltstack, sysSigaction:
 		x[0] = 0
 	default:
 		tb.Fatalf("unexpected system call %d", x[8])
-	}
-}
-
-func must(tb testing.TB, err error) {
-	tb.Helper()
-	if err != nil {
-		tb.Fatal(err)
 	}
 }

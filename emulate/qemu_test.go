@@ -14,6 +14,7 @@ import (
 	"testing"
 
 	"github.com/ksplat/ksplat/emulate/internal/a64"
+	"github.com/ksplat/ksplat/internal/must"
 	"github.com/ksplat/ksplat/internal/testenv"
 )
 
@@ -33,10 +34,10 @@ func TestRandomProgramsAgreeWithQEMU(t *testing.T) {
 		t.Run(fmt.Sprint("seed", seed), func(t *testing.T) {
 			dir := t.TempDir()
 			path, logPath := filepath.Join(dir, "program"), filepath.Join(dir, "log")
-			must(t, os.WriteFile(path, randomProgram(seed, 1000), 0o700))
+			must.OK(t, os.WriteFile(path, randomProgram(seed, 1000), 0o700))
 			want, _ := runQEMU(t, singleStep, "-d", "cpu,nochain", "-D", logPath, path)
 			log, err := os.ReadFile(logPath)
-			must(t, err)
+			must.OK(t, err)
 
 			p := startProcess(t, path)
 			if faults := p.follow(t, parseTrace(t, string(log)), compared); faults == 0 {
@@ -134,7 +135,7 @@ func parseTrace(t *testing.T, log string) (trace []cpuState) {
 			}
 		case name[0] == 'X':
 			n, err := strconv.Atoi(name[1:])
-			must(t, err)
+			must.OK(t, err)
 			state.X[n] = value
 		}
 	}

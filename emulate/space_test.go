@@ -4,6 +4,8 @@ import (
 	"errors"
 	"math"
 	"testing"
+
+	"github.com/ksplat/ksplat/internal/must"
 )
 
 func TestPermissions(t *testing.T) {
@@ -66,7 +68,7 @@ func TestChangedMappingsTakeEffectAtOnce(t *testing.T) {
 	equal(t, "in one process", m.access(userData).Kind, 0)
 	text, _ := m.User().Lookup(textBase)
 	m.SetUser(m.NewSpace())
-	must(t, m.User().Map(textBase, text, PermExec))
+	must.OK(t, m.User().Map(textBase, text, PermExec))
 	equal(t, "in another", m.access(userData), Fault{FaultUnmapped, Write, userData, 8})
 }
 
@@ -74,17 +76,17 @@ func TestOnFaultSharesAZeroPageUntilWritten(t *testing.T) {
 	const shadow = 0xfffd800000000000
 	m := boot(t, storeX0)
 	zero, err := m.NewPage()
-	must(t, err)
+	must.OK(t, err)
 	m.Kernel().OnFault = func(addr uint64, access Access) {
 		if addr &^= PageSize - 1; access == Read {
-			must(t, m.Kernel().Map(addr, zero, PermRead))
+			must.OK(t, m.Kernel().Map(addr, zero, PermRead))
 		} else {
 			m.Kernel().Unmap(addr, 1)
-			must(t, m.Kernel().Allocate(addr, 1, PermReadWrite))
+			must.OK(t, m.Kernel().Allocate(addr, 1, PermReadWrite))
 		}
 	}
 	before := m.usage.pages
-	must(t, m.Read(shadow, make([]byte, 10*PageSize)))
+	must.OK(t, m.Read(shadow, make([]byte, 10*PageSize)))
 	m.X[0] = 7
 	equal(t, "the fault", m.access(shadow+8), Fault{})
 	equal(t, "the byte written", m.View(shadow+8, 1, Read)[0], 7)
@@ -94,7 +96,7 @@ func TestOnFaultSharesAZeroPageUntilWritten(t *testing.T) {
 
 func TestMemoryIsCapped(t *testing.T) {
 	m := New(Config{MaxPages: 2})
-	must(t, m.User().Allocate(0, 2*PageSize, PermRead))
+	must.OK(t, m.User().Allocate(0, 2*PageSize, PermRead))
 	equal(t, "a third page", m.User().Allocate(userData, 1, PermRead), ErrOutOfMemory)
 	equal(t, "a huge range", m.User().Allocate(0, 1<<50, PermRead), ErrOutOfMemory)
 

@@ -1,6 +1,10 @@
 package emulate
 
-import "testing"
+import (
+	"testing"
+
+	"github.com/ksplat/ksplat/internal/must"
+)
 
 // bootTagged gives the first granule of kernel data the tag 3.
 func bootTagged(tb testing.TB, check TagCheck, code ...uint32) *Machine {
@@ -9,7 +13,7 @@ func bootTagged(tb testing.TB, check TagCheck, code ...uint32) *Machine {
 	m.Kernel().Protect(kernelData, 2*PageSize, PermReadWrite|PermTagged)
 	m.Kernel().SetMasking(MaskTopByte)
 	m.Kernel().TagCheck = check
-	must(tb, m.SetTags(kernelData, GranuleSize, 3))
+	must.OK(tb, m.SetTags(kernelData, GranuleSize, 3))
 	return m
 }
 
@@ -50,7 +54,7 @@ func TestWaysToEscapeTagChecks(t *testing.T) {
 	equal(t, "the host's check", faultOf(m.CheckTags(wrong, 4, Write)), Fault{FaultTag, Write, wrong, 4})
 	m.TCO = true
 	equal(t, "tag 0 under TCO", m.access(wrong).Kind, 0)
-	must(t, m.CheckTags(wrong, 4, Write))
+	must.OK(t, m.CheckTags(wrong, 4, Write))
 	m.TCO = false
 	equal(t, "tag 0 after TCO", m.access(wrong).Kind, FaultTag)
 	equal(t, "untagged memory", m.access(withTag(kernelText, 7)).Kind, 0)
@@ -64,7 +68,7 @@ func TestBlockOperations(t *testing.T) {
 	} {
 		m := bootTagged(t, TagCheckOff, word)
 		page, _ := m.Kernel().Lookup(kernelData)
-		must(t, m.Fill(kernelData, PageSize, 1))
+		must.OK(t, m.Fill(kernelData, PageSize, 1))
 		m.access(withTag(kernelData+100, 9))
 		last, _ := m.Tag(kernelData + 127)
 		equal(t, "tags", [3]uint8{page.tags[3], last, page.tags[8]}, [3]uint8{0, want.tag, 0})
@@ -75,7 +79,7 @@ func TestBlockOperations(t *testing.T) {
 func TestRandomTagsFollowTheSeed(t *testing.T) {
 	draw := func(seed uint64) (tags [200]uint8, seen uint16) {
 		m := New(Config{Seed: seed})
-		must(t, m.Kernel().Load(&Image{Segments: []Segment{{kernelText, 4, encode(nil, uint32(0x9ac11000 /* irg x0, x0, x1 */)), PermExec}}}))
+		must.OK(t, m.Kernel().Load(&Image{Segments: []Segment{{kernelText, 4, encode(nil, uint32(0x9ac11000 /* irg x0, x0, x1 */)), PermExec}}}))
 		m.Kernel().ExcludedTags = 0xc000
 		for n := range tags {
 			m.access(1)

@@ -1,6 +1,10 @@
 package emulate
 
-import "testing"
+import (
+	"testing"
+
+	"github.com/ksplat/ksplat/internal/must"
+)
 
 // staysInTheLoop reports whether the first instruction needs no more than the TLB.
 func (m *Machine) staysInTheLoop(ptr uint64) bool {
@@ -27,10 +31,10 @@ func TestTwoPagesShareASlot(t *testing.T) {
 	}
 	for _, word := range []uint32{loadX0, storeX0} {
 		m := boot(t, word)
-		must(t, m.Kernel().Allocate(pages[1], PageSize, PermReadWrite))
+		must.OK(t, m.Kernel().Allocate(pages[1], PageSize, PermReadWrite))
 		for _, page := range pages {
 			m.access(page)
-			must(t, m.Write(page, encode(nil, ^page)))
+			must.OK(t, m.Write(page, encode(nil, ^page)))
 		}
 		for _, page := range pages {
 			m.X[0] = page

@@ -13,11 +13,10 @@ import (
 
 func compileWorkload(tb testing.TB, flags string) string {
 	tb.Helper()
-	clang := testenv.Tool(tb, "clang-19", "clang")
-	linker := testenv.Tool(tb, "ld.lld-19", "ld.lld")
+	tools := testenv.Clang(tb)
 	path := filepath.Join(tb.TempDir(), "workload")
 	args := strings.Fields("--target=aarch64-linux-gnu -ffreestanding -nostdlib -static -mgeneral-regs-only -mno-outline-atomics " + flags)
-	if out, err := exec.Command(clang, append(args, "--ld-path="+linker, "-o", path, "testdata/workload.c")...).CombinedOutput(); err != nil {
+	if out, err := exec.Command(tools.Clang, append(args, "--ld-path="+tools.LLD, "-o", path, "testdata/workload.c")...).CombinedOutput(); err != nil {
 		tb.Fatalf("%v\n%s", err, out)
 	}
 	return path

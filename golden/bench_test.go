@@ -8,6 +8,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/ksplat/ksplat/internal/must"
 	"github.com/ksplat/ksplat/internal/testenv"
 	"github.com/ksplat/ksplat/runtime"
 )
@@ -47,9 +48,9 @@ func BenchmarkSanitizers(b *testing.B) {
 	guests, took := make([]*runtime.Guest, len(modes)), make([]time.Duration, len(modes))
 	for i, mode := range modes {
 		elf, err := runtime.Build(b.Context(), runtime.BuildOptions{Sources: []string{workload}, Define: []string{workloadRounds}, Sanitizer: mode})
-		must(b, err)
+		must.OK(b, err)
 		guests[i], err = runtime.Load(elf)
-		must(b, err)
+		must.OK(b, err)
 	}
 	var peer time.Duration
 	var steps uint64
@@ -57,7 +58,7 @@ func BenchmarkSanitizers(b *testing.B) {
 		start := time.Now()
 		checksums, err := exec.Command(qemu, "-cpu", "max", program).Output()
 		peer += time.Since(start)
-		must(b, err)
+		must.OK(b, err)
 		for i, guest := range guests {
 			var console strings.Builder
 			start := time.Now()
@@ -83,8 +84,8 @@ func buildForLinux(b *testing.B) string {
 	path := filepath.Join(b.TempDir(), "workload")
 	flags := strings.Fields(`--target=aarch64-linux-gnu -march=armv8-a+lse -O2 -ffreestanding -nostdlib -static -mgeneral-regs-only
 		-fno-omit-frame-pointer -fno-optimize-sibling-calls -fno-strict-aliasing -fno-strict-overflow`)
-	flags = append(flags, "-D"+workloadRounds, "--ld-path="+testenv.Tool(b, "ld.lld-19", "ld.lld"), "-o", path, workload)
-	if out, err := exec.Command(testenv.Tool(b, "clang-19", "clang"), flags...).CombinedOutput(); err != nil {
+	flags = append(flags, "-D"+workloadRounds, "--ld-path="+testenv.Clang(b).LLD, "-o", path, workload)
+	if out, err := exec.Command(testenv.Clang(b).Clang, flags...).CombinedOutput(); err != nil {
 		b.Fatalf("%v\n%s", err, out)
 	}
 	return path

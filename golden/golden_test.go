@@ -8,21 +8,15 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/ksplat/ksplat/internal/must"
 	"github.com/ksplat/ksplat/internal/testenv"
 )
-
-func must(tb testing.TB, err error) {
-	tb.Helper()
-	if err != nil {
-		tb.Fatal(err)
-	}
-}
 
 // expectClean checks every scenario under a path, and counts the runs.
 func expectClean(tb testing.TB, path string, options Options) (runs int) {
 	tb.Helper()
 	results, err := Run(tb.Context(), path, options)
-	must(tb, err)
+	must.OK(tb, err)
 	for _, r := range results {
 		if runs += r.Runs; r.Err != nil {
 			tb.Error(r.Err)
@@ -43,10 +37,9 @@ func TestScenarios(t *testing.T) {
 
 // The copy shows that the ELF files do not depend on where the checkout is.
 func TestELFFilesMatchTheirSources(t *testing.T) {
-	testenv.Tool(t, "clang-19")
-	testenv.Tool(t, "ld.lld-19")
+	testenv.PinnedClang(t)
 	elsewhere := filepath.Join(t.TempDir(), "another folder")
-	must(t, os.CopyFS(elsewhere, os.DirFS("scenarios")))
+	must.OK(t, os.CopyFS(elsewhere, os.DirFS("scenarios")))
 	expectClean(t, elsewhere, Options{Rebuild: true})
 }
 
@@ -58,32 +51,32 @@ type demoCopy struct {
 
 func copyDemo(t *testing.T) demoCopy {
 	dir := filepath.Join(t.TempDir(), "demo")
-	must(t, os.CopyFS(dir, os.DirFS("scenarios/demo")))
-	must(t, os.WriteFile(dir+".c", []byte(readFile(t, "scenarios/demo.c")), 0o600))
+	must.OK(t, os.CopyFS(dir, os.DirFS("scenarios/demo")))
+	must.OK(t, os.WriteFile(dir+".c", []byte(must.ReadText(t, "scenarios/demo.c")), 0o600))
 	return demoCopy{t, dir + ".c", dir}
 }
 
 func (d demoCopy) edit(path, old, replacement string) {
 	d.Helper()
-	text := readFile(d.T, path)
+	text := must.ReadText(d.T, path)
 	if !strings.Contains(text, old) {
 		d.Fatalf("%s lacks %q", path, old)
 	}
-	must(d, os.WriteFile(path, []byte(strings.Replace(text, old, replacement, 1)), 0o600))
+	must.OK(d, os.WriteFile(path, []byte(strings.Replace(text, old, replacement, 1)), 0o600))
 }
 
 func (d demoCopy) files() files {
 	d.Helper()
 	kept, err := readFiles(d.dir)
-	must(d, err)
+	must.OK(d, err)
 	return kept
 }
 
 func (d demoCopy) run(options Options) Result {
 	d.Helper()
 	results, err := Run(d.Context(), d.path, options)
-	must(d, err)
-	must(d, results[0].Err)
+	must.OK(d, err)
+	must.OK(d, results[0].Err)
 	return results[0]
 }
 
@@ -101,15 +94,15 @@ func TestUpdateCannotBlessAWrongReport(t *testing.T) {
 		d := copyDemo(t)
 		d.edit(d.path, test.old, test.replacement)
 		// Only comments changed, so the ELF file still serves and Clang is not needed.
-		must(t, os.WriteFile(filepath.Join(d.dir, fingerprintFile), readScenario(d.path).fingerprint(), 0o600))
+		must.OK(t, os.WriteFile(filepath.Join(d.dir, fingerprintFile), readScenario(d.path).fingerprint(), 0o600))
 		d.edit(filepath.Join(d.dir, "default.log"), "Read of size 4", "Read of size 2")
-		source, before := readFile(t, d.path), d.files()
+		source, before := must.ReadText(t, d.path), d.files()
 
 		r := d.run(Options{Update: true})
 		if len(r.Failures) == 0 || !strings.Contains(r.Failures[0].Message, test.want) || !strings.Contains(r.Failures[0].Console, "demo.c:21") {
 			t.Errorf("with %q the failures are %.200v, want %q", test.replacement, r.Failures, test.want)
 		}
-		if !maps.EqualFunc(d.files(), before, bytes.Equal) || readFile(t, d.path) != source {
+		if !maps.EqualFunc(d.files(), before, bytes.Equal) || must.ReadText(t, d.path) != source {
 			t.Errorf("with %q a file was rewritten", test.replacement)
 		}
 	}
@@ -119,23 +112,23 @@ func TestUpdateMendsOnlyGoldenFiles(t *testing.T) {
 	d := copyDemo(t)
 	want, notes := d.files(), filepath.Join(d.dir, "notes.log")
 	d.edit(filepath.Join(d.dir, "default.json"), "peer.state", "peer.name")
-	must(t, os.Remove(filepath.Join(d.dir, "default.log")))
-	must(t, os.WriteFile(filepath.Join(d.dir, "dropped.elf"), nil, 0o600))
-	must(t, os.WriteFile(notes, []byte("mine"), 0o600))
+	must.OK(t, os.Remove(filepath.Join(d.dir, "default.log")))
+	must.OK(t, os.WriteFile(filepath.Join(d.dir, "dropped.elf"), nil, 0o600))
+	must.OK(t, os.WriteFile(notes, []byte("mine"), 0o600))
 	for _, options := range []Options{{}, {Update: true}} {
 		if r := d.run(options); len(r.Differences) != 3 {
 			t.Errorf("with %+v the differences are %v, want three", options, r.Differences)
 		}
 	}
-	if !maps.EqualFunc(d.files(), want, bytes.Equal) || readFile(t, notes) != "mine" {
+	if !maps.EqualFunc(d.files(), want, bytes.Equal) || must.ReadText(t, notes) != "mine" {
 		t.Error("the folder is not as it was")
 	}
 }
 
 func TestRebuildNoticesAnotherELFFile(t *testing.T) {
-	testenv.Tool(t, "clang-19")
+	testenv.PinnedClang(t)
 	d := copyDemo(t)
-	must(t, os.WriteFile(filepath.Join(d.dir, "default.elf"), append(d.files()["default.elf"], 0), 0o600))
+	must.OK(t, os.WriteFile(filepath.Join(d.dir, "default.elf"), append(d.files()["default.elf"], 0), 0o600))
 	if r := d.run(Options{Rebuild: true}); len(r.Differences) != 1 || r.Differences[0].Summary != "is not what its sources compile to" {
 		t.Errorf("the differences are %v", r.Differences)
 	}
@@ -144,7 +137,7 @@ func TestRebuildNoticesAnotherELFFile(t *testing.T) {
 func TestCheckoutWithCRLFPasses(t *testing.T) {
 	d := copyDemo(t)
 	for _, path := range []string{d.path, filepath.Join(d.dir, "default.log"), filepath.Join(d.dir, fingerprintFile)} {
-		must(t, os.WriteFile(path, []byte("\ufeff"+strings.ReplaceAll(readFile(t, path), "\n", "\r\n")), 0o600))
+		must.OK(t, os.WriteFile(path, []byte("\ufeff"+strings.ReplaceAll(must.ReadText(t, path), "\n", "\r\n")), 0o600))
 	}
 	expectClean(t, d.path, Options{})
 }

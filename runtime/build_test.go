@@ -17,7 +17,7 @@ import (
 func compile(t *testing.T, source string, options runtime.BuildOptions) []byte {
 	t.Helper()
 	var warnings strings.Builder
-	options.Sources, options.Diagnostics, options.Compiler = []string{source}, &warnings, testenv.Tool(t, "clang-19")
+	options.Sources, options.Diagnostics, options.Compiler = []string{source}, &warnings, testenv.PinnedClang(t).Clang
 	elf, err := runtime.Build(t.Context(), options)
 	if err != nil || warnings.Len() > 0 {
 		t.Fatal(err, warnings.String())

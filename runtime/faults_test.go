@@ -3,22 +3,18 @@ package runtime_test
 import (
 	"errors"
 	"io"
-	"os"
 	"regexp"
 	goruntime "runtime"
 	"strings"
 	"testing"
 
+	"github.com/ksplat/ksplat/internal/must"
 	"github.com/ksplat/ksplat/runtime"
 )
 
 func loadFaults(tb testing.TB) *runtime.Guest {
 	tb.Helper()
-	elf, err := os.ReadFile("testdata/faults.elf")
-	if err != nil {
-		tb.Fatal(err)
-	}
-	return loadGuest(tb, elf)
+	return loadGuest(tb, must.Read(tb, "testdata/faults.elf"))
 }
 
 func loadGuest(tb testing.TB, elf []byte) *runtime.Guest {

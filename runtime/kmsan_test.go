@@ -8,25 +8,17 @@ import (
 	"errors"
 	"io"
 	"math/rand/v2"
-	"os"
 	"strconv"
 	"strings"
 	"testing"
 
+	"github.com/ksplat/ksplat/internal/must"
 	"github.com/ksplat/ksplat/runtime"
 )
 
 func loadScenario(t *testing.T, path string) *runtime.Guest {
 	t.Helper()
-	elf, err := os.ReadFile("../golden/scenarios/" + path + "/default.elf")
-	if err != nil {
-		t.Fatal(err)
-	}
-	guest, err := runtime.Load(elf)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return guest
+	return loadGuest(t, must.Read(t, "../golden/scenarios", path, "default.elf"))
 }
 
 // knock is an input for taint/gates.c: an ioctl's command and argument, and 16 bytes to write.

@@ -6,11 +6,11 @@ import (
 	"fmt"
 	"io"
 	"math/rand/v2"
-	"os"
 	"slices"
 	"testing"
 
 	"github.com/ksplat/ksplat/emulate"
+	"github.com/ksplat/ksplat/internal/must"
 	"github.com/ksplat/ksplat/runtime/internal/kernel"
 	"github.com/ksplat/ksplat/runtime/internal/kernel/kerneltest"
 )
@@ -103,15 +103,6 @@ func FuzzKernelCalls(f *testing.F) {
 	})
 }
 
-func faultsELF(tb testing.TB) []byte {
-	tb.Helper()
-	elf, err := os.ReadFile("testdata/faults.elf")
-	if err != nil {
-		tb.Fatal(err)
-	}
-	return elf
-}
-
 // runDamaged runs what may be a guest, and reports whether it was one.
 func runDamaged(t *testing.T, elf []byte) (booted bool) {
 	guest, err := Load(elf)
@@ -140,7 +131,7 @@ func damage(elf []byte, seed uint64) []byte {
 
 func TestDamagedELFsDoNotCrashTheHost(t *testing.T) {
 	const files = 300
-	elf, booted := faultsELF(t), 0
+	elf, booted := must.Read(t, "testdata/faults.elf"), 0
 	for seed := range uint64(files) {
 		if runDamaged(t, damage(elf, seed)) {
 			booted++
@@ -153,7 +144,7 @@ func TestDamagedELFsDoNotCrashTheHost(t *testing.T) {
 }
 
 func FuzzGuest(f *testing.F) {
-	f.Add(faultsELF(f), uint64(0))
+	f.Add(must.Read(f, "testdata/faults.elf"), uint64(0))
 	f.Fuzz(func(t *testing.T, elf []byte, seed uint64) {
 		if runDamaged(t, elf); len(elf) > 2000 {
 			runDamaged(t, damage(elf, seed))

@@ -5,13 +5,14 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/ksplat/ksplat/internal/must"
 	"github.com/ksplat/ksplat/internal/testenv"
 	"github.com/ksplat/ksplat/runtime"
 )
 
 func runProgram(t *testing.T, source, optimize string, drivers ...string) (console string) {
 	t.Helper()
-	testenv.Tool(t, "clang-19", "clang")
+	testenv.Clang(t)
 	var out strings.Builder
 	elf, err := runtime.Build(t.Context(), runtime.BuildOptions{
 		User: []string{writeFile(t, "example.c", []byte(source))}, Sources: drivers, Optimize: optimize, Diagnostics: &out,
@@ -31,7 +32,7 @@ func runProgram(t *testing.T, source, optimize string, drivers ...string) (conso
 
 // The example is under the GPL, so it is read from the corpus, and not kept here.
 func TestPatchExampleWorksAsWritten(t *testing.T) {
-	_, text, _ := strings.Cut(readFile(t, testenv.Corpus(t, "specs", "uaccess-logging.txt")), "\nExample\n")
+	_, text, _ := strings.Cut(must.ReadText(t, testenv.Corpus(t, "specs", "uaccess-logging.txt")), "\nExample\n")
 	_, text, _ = strings.Cut(text, ".. code-block:: c\n")
 	body, _, _ := strings.Cut(text, "\nLimitations\n")
 	source := "#include <stdint.h>\n#include <stdio.h>\n#include <sys/prctl.h>\n#include <sys/utsname.h>\n" +
@@ -44,7 +45,7 @@ func TestPatchExampleWorksAsWritten(t *testing.T) {
 }
 
 func TestManualExample(t *testing.T) {
-	blocks := strings.Split(readFile(t, root+"/docs/user-boundary.md"), "```")
+	blocks := strings.Split(must.ReadText(t, root+"/docs/user-boundary.md"), "```")
 	source, want := strings.TrimPrefix(blocks[1], "c\n"), strings.TrimPrefix(blocks[3], "text\n")
 	if got := runProgram(t, source, ""); got != want {
 		t.Errorf("the console is %q, and the manual says %q", got, want)
@@ -52,7 +53,7 @@ func TestManualExample(t *testing.T) {
 }
 
 func TestManualProgramAndDriver(t *testing.T) {
-	_, text, _ := strings.Cut(readFile(t, root+"/docs/guests.md"), "\n## User programs\n")
+	_, text, _ := strings.Cut(must.ReadText(t, root+"/docs/guests.md"), "\n## User programs\n")
 	blocks := strings.Split(strings.ReplaceAll(text, "```c\n", "```"), "```")
 	if got := runProgram(t, blocks[1], "", writeFile(t, "driver.c", []byte(blocks[3]))); got != "42\n" {
 		t.Errorf("the console is %q, want 42", got)

@@ -9,6 +9,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/ksplat/ksplat/internal/must"
 	"github.com/ksplat/ksplat/internal/testenv"
 )
 
@@ -22,7 +23,7 @@ func TestLinuxAgrees(t *testing.T) {
 		"library":      {"formats", "strings_and_numbers", "allocation", "threads_meet", "last_words"},
 	} {
 		program := extractProgram(t, scenario)
-		logs := strings.Split("\n"+readFile(t, filepath.Join(scenarios, scenario, "default.log")), "\n# ")
+		logs := strings.Split("\n"+must.ReadText(t, filepath.Join(scenarios, scenario, "default.log")), "\n# ")
 		for _, name := range cases {
 			t.Run(name, func(t *testing.T) {
 				t.Parallel() // some sleep

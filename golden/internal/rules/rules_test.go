@@ -13,6 +13,7 @@ import (
 	"testing"
 
 	"github.com/ksplat/ksplat/golden"
+	"github.com/ksplat/ksplat/internal/must"
 	"github.com/ksplat/ksplat/internal/testenv"
 )
 
@@ -23,15 +24,6 @@ const (
 	// switchName is the variable that turns on one breakage, by its index.
 	switchName = "KSPLAT_TEST_BREAKAGE"
 )
-
-func readFile(t *testing.T, path string) string {
-	t.Helper()
-	data, err := os.ReadFile(path)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return strings.ReplaceAll(string(data), "\r\n", "\n")
-}
 
 func writeFile(t *testing.T, name string, data []byte) string {
 	t.Helper()
@@ -50,7 +42,7 @@ func manualRules(t *testing.T) map[string][]scenarioCase {
 	t.Helper()
 	rules := map[string][]scenarioCase{}
 	row, named := regexp.MustCompile(`(?m)^\| ([A-Z]\d+) \|.*`), regexp.MustCompile("`(\\w+\\.c)?:(\\w+)`")
-	for _, r := range row.FindAllStringSubmatch(readFile(t, root+"/docs/user-boundary.md"), -1) {
+	for _, r := range row.FindAllStringSubmatch(must.ReadText(t, root+"/docs/user-boundary.md"), -1) {
 		var cases []scenarioCase
 		file := ""
 		for _, match := range named.FindAllStringSubmatch(r[0], -1) {
@@ -97,7 +89,7 @@ func overlay(t *testing.T) string {
 	originals, broken := map[string]string{}, map[string]string{}
 	for i, b := range breakages {
 		if _, seen := originals[b.file]; !seen {
-			originals[b.file] = readFile(t, filepath.Join(root, b.file))
+			originals[b.file] = must.ReadText(t, filepath.Join(root, b.file))
 			broken[b.file] = regexp.MustCompile(`(?m)^package \w+`).ReplaceAllString(originals[b.file], `$0; import breakageOS "os"`)
 		}
 		if n := strings.Count(originals[b.file], b.after); n != 1 {

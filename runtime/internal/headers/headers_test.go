@@ -33,7 +33,7 @@ func TestAliasesLeadToHeadersAndHideNone(t *testing.T) {
 
 // The headers include one another in circles, so any may be the one that breaks.
 func TestEachHeaderCanComeFirst(t *testing.T) {
-	clang, dir := testenv.Tool(t, "clang-19"), t.TempDir()
+	clang, dir := testenv.PinnedClang(t).Clang, t.TempDir()
 	if err := Extract(dir); err != nil {
 		t.Fatal(err)
 	}
