@@ -16,6 +16,10 @@ import (
 // the time to flush. Reading goes on after it. Files and readers of memory never cause it.
 var ErrQuiet = container.ErrQuiet
 
+// ErrNotLog is wrapped by the error for an ELF file, a memory dump, a boot or disk
+// image or a database, packed or not. A program that walks a folder can pass over those.
+var ErrNotLog = container.ErrNotLog
+
 // LineReader reads a log line by line, however it was saved or pasted. It looks
 // one line ahead, and its memory does not depend on the log.
 type LineReader struct {

@@ -231,6 +231,33 @@ func TestOverlongLineComesInPieces(t *testing.T) {
 	}
 }
 
+func TestBinaryFilesAreNotLogs(t *testing.T) {
+	const text = "\nBUG: MAX_LOCK_DEPTH too low!\n"
+	zeros := func(n int) string { return strings.Repeat("\x00", n) }
+	for head, want := range map[string]string{
+		"\x7fELF\x02\x01" + zeros(10) + "\x02\x00": "goes after -k",
+		"\x7fELF\x02\x01" + zeros(10) + "\x04\x00": "--dump-dmesg",
+		"KDUMP   \x06":                     "--dump-dmesg",
+		"MZ" + zeros(0x1fc) + "\x55\xaa":   "boot or disk image",
+		zeros(0x38) + "ARM\x64":            "boot or disk image",
+		"SQLite format 3\x00":              "goes after --db",
+		strings.Repeat("x", 0x38) + "ARMd": "",
+		"\x7fELF header is bad":            "",
+	} {
+		var packed bytes.Buffer
+		w, _ := xz.NewWriter(&packed)
+		if _, err := io.WriteString(w, head+text); errors.Join(err, w.Close()) != nil {
+			t.Fatal("cannot pack the file")
+		}
+		for _, file := range []io.Reader{strings.NewReader(head + text), bytes.NewReader(packed.Bytes())} {
+			_, err := parser.NewLineReader(file).Next()
+			if want == "" && err != nil || want != "" && (!errors.Is(err, parser.ErrNotLog) || !strings.Contains(err.Error(), want)) {
+				t.Errorf("%.20q: got %v, want %q", head, err, want)
+			}
+		}
+	}
+}
+
 func TestDamagedContainersAreErrors(t *testing.T) {
 	var packed bytes.Buffer
 	w, _ := xz.NewWriter(&packed)

@@ -75,7 +75,7 @@ func (g *Guest) Run(options Options) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
-	if program == nil && len(entries) == 0 && len(k.Pointers(".initcall")) == 0 {
+	if program == nil && len(entries) == 0 && len(s.moduleCalls(".initcall", "init_module")) == 0 {
 		return Result{}, g.nowhereToStart()
 	}
 	err = errors.Join(k.Boot(func() { s.init(entries, program) }), s.comparisons.Err())

@@ -69,12 +69,22 @@ func (s *system) init(entries []entry, program *process.Program) {
 	k.Settle()
 }
 
+// moduleCalls returns the functions that a section lists. A module may instead
+// define one by the name that Linux's module_init or module_exit would give it.
+func (s *system) moduleCalls(section, name string) []uint64 {
+	calls := s.kernel.Pointers(section)
+	if symbol, ok := s.kernel.Image.Symbol(name); ok && symbol.Func && len(calls) == 0 {
+		return []uint64{symbol.Addr}
+	}
+	return calls
+}
+
 // loadModule runs the initcalls, and reports whether they all succeeded.
 func (s *system) loadModule() (loaded bool) {
 	k := s.kernel
 	s.runTask("insmod", func() {
 		k.Enter("do_one_initcall")
-		for _, initcall := range k.Pointers(".initcall") {
+		for _, initcall := range s.moduleCalls(".initcall", "init_module") {
 			if result := int32(k.Call(initcall)); result < 0 {
 				k.Printf("initcall %s returned %d", k.Symbolize(initcall), result)
 				return
@@ -89,7 +99,7 @@ func (s *system) unloadModule() {
 	k := s.kernel
 	s.runTask("rmmod", func() {
 		k.Enter("delete_module")
-		for _, exitcall := range slices.Backward(k.Pointers(".exitcall")) {
+		for _, exitcall := range slices.Backward(s.moduleCalls(".exitcall", "cleanup_module")) {
 			k.Call(exitcall)
 		}
 	})

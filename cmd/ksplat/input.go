@@ -13,6 +13,8 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
+
+	"github.com/ksplat/ksplat/parser"
 )
 
 // stdinName stands for standard input, in arguments and in results.
@@ -39,8 +41,14 @@ func findLogs(cmd *cobra.Command, args []string, ownFiles ...string) []logFile {
 			own = append(own, info)
 		}
 	}
+	if len(args) == 0 {
+		args = []string{stdinName}
+		if isTerminal(cmd.InOrStdin()) {
+			warn(cmd, errors.New("no log named, so reading the terminal: paste one, then press Ctrl-D"))
+		}
+	}
 	var logs []logFile
-	for _, name := range logNames(cmd, args) {
+	for _, name := range args {
 		info, err := os.Stat(name)
 		switch {
 		case name == stdinName:
@@ -62,17 +70,6 @@ func findLogs(cmd *cobra.Command, args []string, ownFiles ...string) []logFile {
 		}
 	}
 	return logs
-}
-
-// logNames returns a command's arguments, or standard input if there are none.
-func logNames(cmd *cobra.Command, args []string) []string {
-	if len(args) > 0 {
-		return args
-	}
-	if isTerminal(cmd.InOrStdin()) {
-		warn(cmd, errors.New("no log named, so reading the terminal: paste one, then press Ctrl-D"))
-	}
-	return []string{stdinName}
 }
 
 // walkLogs follows links to files, and none to folders, which could form a loop.
@@ -117,7 +114,11 @@ func (l logFile) read(cmd *cobra.Command, use func(io.Reader) error) error {
 	if l.err != nil {
 		return fileError(l.name, l.err)
 	}
-	return readLog(cmd, l.name, use)
+	err := readLog(cmd, l.name, use)
+	if l.inFolder && errors.Is(err, parser.ErrNotLog) {
+		return nil // a kernel or a reproducer, kept beside its logs
+	}
+	return err
 }
 
 // readLog opens a file or standard input, and hands it to use. An error names the file.

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"regexp"
@@ -20,10 +21,11 @@ type parseOptions struct {
 func newParseCommand() *cobra.Command {
 	var opts parseOptions
 	cmd := &cobra.Command{
-		Use:   "parse [flags] [LOG]...",
+		Use:   "parse [-k PATH]... [LOG|DIR]...",
 		Short: "List the reports in kernel logs",
 		Long: `List the reports in kernel logs: KASAN, KMSAN, oopses, WARNINGs, lockdep, stalls
-and the rest. Titles follow syzbot's wording. With no LOG, or -, read standard input.
+and the rest. Titles follow syzbot's wording. With no LOG, or -, standard
+input is read.
 
 The exit status is 1 if --fail-on-report found a report, and 2 if a log could not be read.`,
 		Example: `  ksplat parse console.log
@@ -40,12 +42,17 @@ The exit status is 1 if --fail-on-report found a report, and 2 if a log could no
 	flags.BoolVar(&opts.failOnReport, "fail-on-report", false, "exit with status 1 if there is a report")
 	flags.StringArrayVar(&opts.ignore, "ignore", nil, "drop reports whose title or an alternative title matches `REGEXP`; repeats")
 	flags.StringVar(&opts.junit, "junit", "", "also write the result to `FILE` as JUnit XML")
+	completeFlag(cmd, "ignore")
 	return cmd
 }
 
 func (opts *parseOptions) run(cmd *cobra.Command, args []string) error {
 	if opts.json && opts.raw {
 		return usageError(cmd, errors.New("--json and --raw are two formats: choose one"))
+	}
+	junit := outputFile{flag: "--junit", path: opts.junit, kind: "a JUnit result", endings: []string{".xml"}, isKind: startsWith("<?xml")}
+	if err := cmp.Or(opts.kernels.checkOptional(), checkOutputs(cmd, args, junit)); err != nil {
+		return usageError(cmd, err)
 	}
 	job := parseJob{cmd: cmd}
 	for _, text := range opts.ignore {
@@ -55,22 +62,23 @@ func (opts *parseOptions) run(cmd *cobra.Command, args []string) error {
 		}
 		job.ignore = append(job.ignore, pattern)
 	}
-	names := logNames(cmd, args)
+	logs := findLogs(cmd, args, opts.junit)
 	switch {
 	case opts.json:
 		job.format = jsonFormat()
 	case opts.raw:
 		job.format = rawFormat(isTerminal(cmd.OutOrStdout()))
 	default:
-		job.format = tableFormat(names)
+		job.format = tableFormat(logs)
 	}
 	if opts.junit != "" {
 		var err error
-		if job.junit, err = createJUnit(opts.junit, names); err != nil {
+		if job.junit, err = createJUnit(opts.junit); err != nil {
 			return err
 		}
 	}
 	if opts.kernels.given() {
+		awaitPipe(cmd, logs)
 		job.kernels, job.symbolizeText = opts.kernels.open(cmd), opts.raw || job.junit != nil
 	} else {
 		// Little memory is live, so at the default the collector would hardly rest.
@@ -79,7 +87,7 @@ func (opts *parseOptions) run(cmd *cobra.Command, args []string) error {
 		defer debug.SetMemoryLimit(debug.SetMemoryLimit(int64(16+12*runtime.GOMAXPROCS(0)) << 20))
 	}
 
-	if err := job.run(names); err != nil {
+	if err := job.run(logs); err != nil {
 		// The kernels stay open: a log may still be using them.
 		return fmt.Errorf("writing the output: %w", err)
 	}

@@ -36,13 +36,13 @@ const (
 	taskColumn  = 23
 )
 
-// tableFormat names each report's log if there are several.
-func tableFormat(logs []string) reportFormat {
-	several, placeColumn, placeHeading := len(logs) > 1, lineColumn, "LINE"
+// tableFormat names each report's log if there are several, or if the user named only its folder.
+func tableFormat(logs []logFile) reportFormat {
+	several, placeColumn, placeHeading := len(logs) > 1 || len(logs) == 1 && logs[0].inFolder, lineColumn, "LINE"
 	if several {
 		placeHeading = "LOG:LINE"
-		for _, name := range logs {
-			placeColumn = max(placeColumn, utf8.RuneCountInString(termtext.Escape(name))+lineColumn)
+		for _, log := range logs {
+			placeColumn = max(placeColumn, utf8.RuneCountInString(termtext.Escape(log.name))+lineColumn)
 		}
 	}
 	row := func(place, title, task, damage string) []byte {

@@ -4,7 +4,6 @@ import (
 	"bufio"
 	"fmt"
 	"io"
-	"os"
 	"regexp"
 	"runtime"
 	"slices"
@@ -41,58 +40,57 @@ type parsed struct {
 
 // backlog is how many reports of a log may wait for their turn to be printed. A log
 // with more holds up its core. The bounds come to a few megabytes.
-func (j *parseJob) backlog(name string) int {
+func (j *parseJob) backlog(log logFile) int {
 	const least, mostRows, mostReports, smallReport = 64, 16 << 10, 512, 512
-	info, err := os.Stat(name)
-	if err != nil {
+	if log.info == nil {
 		return least
 	}
 	most := mostReports
 	if j.format.brief && j.junit == nil {
 		most = mostRows
 	}
-	return int(min(least+info.Size()/smallReport, int64(most)))
+	return int(min(least+log.info.Size()/smallReport, int64(most)))
 }
 
 // run reads as many logs at a time as there are cores, and prints them in order.
-func (j *parseJob) run(names []string) error {
+func (j *parseJob) run(files []logFile) error {
 	stop := make(chan struct{})
 	defer close(stop)
 	logs := make(chan chan parsed, runtime.GOMAXPROCS(0))
 	go func() {
 		defer close(logs)
 		readStdin := false
-		for _, name := range names {
-			results := make(chan parsed, j.backlog(name))
+		for _, file := range files {
+			results := make(chan parsed, j.backlog(file))
 			select {
 			case logs <- results:
 			case <-stop:
 				return
 			}
-			if name == stdinName && readStdin {
+			if file.name == stdinName && readStdin {
 				close(results)
 				continue
 			}
-			readStdin = readStdin || name == stdinName
-			go j.parse(name, results, stop)
+			readStdin = readStdin || file.name == stdinName
+			go j.parse(file, results, stop)
 		}
 	}()
 
 	out := bufio.NewWriterSize(j.cmd.OutOrStdout(), 64<<10)
 	flush := time.NewTicker(flushInterval)
 	defer flush.Stop()
-	for _, name := range names {
+	for _, file := range files {
 		if err := j.print(out, <-logs, flush.C); err != nil {
 			return err
 		}
 		if j.junit != nil {
-			j.junit.endLog(name)
+			j.junit.endLog(file.name)
 		}
 	}
 	return out.Flush()
 }
 
-func (j *parseJob) parse(name string, results chan<- parsed, stop <-chan struct{}) {
+func (j *parseJob) parse(file logFile, results chan<- parsed, stop <-chan struct{}) {
 	defer close(results)
 	send := func(result parsed) bool {
 		select {
@@ -102,12 +100,12 @@ func (j *parseJob) parse(name string, results chan<- parsed, stop <-chan struct{
 			return false
 		}
 	}
-	err := readLog(j.cmd, name, func(log io.Reader) error {
+	err := file.read(j.cmd, func(log io.Reader) error {
 		for report, err := range parser.Reports(log) {
 			if err != nil {
 				return err
 			}
-			report.File = name
+			report.File = file.name
 			result, err := j.prepare(report)
 			if err != nil {
 				return err

@@ -52,15 +52,7 @@ type junitOutcome struct {
 
 var junitRoot = xml.Name{Local: "testsuites"}
 
-// createJUnit refuses to write over one of the logs.
-func createJUnit(path string, logs []string) (*junitFile, error) {
-	if target, err := os.Stat(path); err == nil {
-		for _, name := range logs {
-			if log, err := os.Stat(name); err == nil && os.SameFile(log, target) {
-				return nil, fmt.Errorf("--junit %s is also a log to read: name another file for the result", path)
-			}
-		}
-	}
+func createJUnit(path string) (*junitFile, error) {
 	file, err := os.Create(path)
 	if err != nil {
 		return nil, fmt.Errorf("--junit: %w", err)

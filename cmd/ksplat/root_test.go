@@ -23,9 +23,6 @@ func TestEveryCommandHasExamples(t *testing.T) {
 func TestFlagsCompleteTheirValues(t *testing.T) {
 	takesPath := regexp.MustCompile(`^(PATH|FILE|DIR|DSN|PROGRAM|PROG\.c)$`)
 	for _, cmd := range newRootCommand().Commands() {
-		if cmd.Name() == "parse" {
-			continue
-		}
 		cmd.Flags().VisitAll(func(flag *pflag.Flag) {
 			if name, _ := pflag.UnquoteUsage(flag); flag.NoOptDefVal != "" || takesPath.MatchString(name) {
 				return

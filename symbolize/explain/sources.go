@@ -31,6 +31,11 @@ func newSources(given []source.Tree, built []string, release string) *sources {
 	if given != nil {
 		return s
 	}
+	// A guest of the reference kernel has no makefile, and its paths start where it was run.
+	if here, err := filepath.Abs("."); err == nil && built != nil && strings.HasSuffix(release, "-ksplat") {
+		s.trees = []source.Tree{{Dir: here}}
+		return s
+	}
 	// A debug file may name any folder, so only a kernel's source is believed.
 	for _, dir := range append(built, ".") {
 		dir, err := filepath.Abs(dir)

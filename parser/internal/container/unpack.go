@@ -35,9 +35,10 @@ type packing struct {
 func unpack(in io.Reader, done <-chan struct{}) (*source, error) {
 	for range maxDepth + 1 {
 		outer := newSource(in, done)
-		format, packed := sniffPacking(outer.peek(undecided))
+		head := outer.peek(undecided)
+		format, packed := sniffPacking(head)
 		if !packed {
-			return outer, nil
+			return outer, refuseForeign(head)
 		}
 		in = &unpacker{packing: format, outer: outer}
 	}
