@@ -131,6 +131,22 @@ func TestProgramsThatNeverEndAreStopped(t *testing.T) {
 	}
 }
 
+// The budget bounds a run's time only if calls that move nothing pay for the host's work.
+func TestFruitlessCallsCountAgainstTheBudget(t *testing.T) {
+	const calls, least = 50, 4000
+	for name, a := range map[string]args{
+		"write":  {1, kernel.PageSize, maxChunk},
+		"writev": {1, stackTop - stackSize, maxVectors},
+	} {
+		boot(t, uaccess.TBI, io.Discard, func(s *System) {
+			s.Run(tableProgram(slices.Repeat(row(name, a), calls)))
+			if each := s.k.M.Steps / calls; each < least {
+				t.Errorf("a %s counts for %d instructions, want at least %d", name, each, least)
+			}
+		})
+	}
+}
+
 func TestOutputCannotActOnATerminal(t *testing.T) {
 	table := append(row("write", args{1, tableAddress + 64, 5}), "\x1b[2J\n"...)
 	if got := consoleOf(t, uaccess.TBI, table); !strings.HasPrefix(got, `\x1b[2J`+"\n") || strings.Contains(got, "\x1b") {

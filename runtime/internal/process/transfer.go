@@ -8,6 +8,8 @@ import (
 
 const (
 	maxVectors = 1024
+	// vectorCost is what looking at one counts for, in instructions.
+	vectorCost = 8
 	// maxChunk is the most that one access copies through the host's memory.
 	maxChunk = 64 << 10
 	// maxTransfer is Linux's MAX_RW_COUNT.
@@ -26,6 +28,7 @@ func (t *thread) readVectors(ptr, count uint64) ([]vector, result) {
 	if !ok {
 		return nil, errFault
 	}
+	t.k.Charge(count * vectorCost)
 	vectors := all[:0]
 	for _, v := range all {
 		if int64(v.Size) < 0 {

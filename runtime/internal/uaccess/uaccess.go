@@ -133,6 +133,7 @@ func (l *Layer) tagCheck() emulate.TagCheck {
 // move is the only code that touches user memory.
 func (l *Layer) move(ptr uint64, buf []byte, access emulate.Access, check emulate.TagCheck) int {
 	k, space := l.k, l.k.Current.Space
+	k.Charge(2 + uint64(len(buf))/16) // the host has made the buffer, even if the copy faults
 	if space == nil || k.InInterrupt() || !l.AccessOK(ptr, uint64(len(buf))) {
 		return 0
 	}
@@ -144,6 +145,5 @@ func (l *Layer) move(ptr uint64, buf []byte, access emulate.Access, check emulat
 	space.TagCheck, k.M.TCO = check, false
 	n, _ := transfer(ptr, buf) // the count says all that callers need
 	k.M.TCO = override
-	k.Charge(2 + uint64(n)/16)
 	return n
 }
