@@ -10,7 +10,7 @@ import (
 
 var kasanDetails = [...]detail{
 	{pattern: "Read of size %d %s", sample: "Read of size 4 at addr ffff88800177a108 by task worker/54", read: readSizedAccess},
-	{pattern: "Write of size %d %s", sample: "Write of size 1 by task modprobe/1689", read: readSizedAccess},
+	{pattern: "Write of size %d %s", sample: "Write of size 1 by task insmod/188", read: readSizedAccess},
 	{pattern: "Read at addr ", sample: "Read at addr f6ff000003c41a90 by task worker/54", read: readAccess},
 	{pattern: "Write at addr ", sample: "Write at addr f6ff000003c41a90 by task worker/54", read: readAccess},
 	{pattern: "Free of addr ", sample: "Free of addr ffff888001f7c000 by task sh/42", read: readAccess},
@@ -64,14 +64,14 @@ var kasanDetails = [...]detail{
 	{pattern: "PID = %d", sample: "PID = 4655", read: readOldStackTask},
 
 	// SLUB's debugging, which also described the object for the first KASAN.
-	{pattern: "INFO: Allocated in %s cpu=%d pid=%d", sample: "INFO: Allocated in hsl_open+0x3d/0x75 age=0 cpu=0 pid=1689", opens: RoleAlloc, read: readSlabTrack},
+	{pattern: "INFO: Allocated in %s cpu=%d pid=%d", sample: "INFO: Allocated in hsl_open+0x37/0xb0 age=0 cpu=0 pid=188", opens: RoleAlloc, read: readSlabTrack},
 	{pattern: "INFO: Freed in %s cpu=%d pid=%d", sample: "INFO: Freed in hsl_put+0x14/0x20 age=7 cpu=0 pid=3", opens: RoleFree, read: readSlabTrack},
-	{pattern: "Allocated in %s cpu=%d pid=%d", sample: "Allocated in hsl_open+0x3d/0x75 age=0 cpu=0 pid=1689", opens: RoleAlloc, read: readSlabTrack},
+	{pattern: "Allocated in %s cpu=%d pid=%d", sample: "Allocated in hsl_open+0x37/0xb0 age=0 cpu=0 pid=188", opens: RoleAlloc, read: readSlabTrack},
 	{pattern: "Freed in %s cpu=%d pid=%d", sample: "Freed in hsl_put+0x14/0x20 age=7 cpu=0 pid=3", opens: RoleFree, read: readSlabTrack},
-	{pattern: "INFO: Slab ", sample: "INFO: Slab 0xffffea0001a4ef00 objects=17 used=7 fp=0xffff8800693bd728 flags=0x100000000004080"},
-	{pattern: "INFO: Object %x @offset", sample: "INFO: Object 0xffff8800693bc558 @offset=1368 fp=0xffff8800693bc720", read: readObjectAddr},
-	{pattern: "Object %x @offset", sample: "Object 0xffff8800693bc558 @offset=1368 fp=0xffff8800693bc720", read: readObjectAddr},
-	{pattern: "Object %x: ", sample: "Object ffff8800693bc558: 6b 6b 6b 6b 6b 6b 6b 6b  kkkkkkkk"},
+	{pattern: "INFO: Slab ", sample: "INFO: Slab 0xffffea00000ec600 objects=17 used=7 fp=0xffff880003b1b728 flags=0x100000000004080"},
+	{pattern: "INFO: Object %x @offset", sample: "INFO: Object 0xffff880003b1a558 @offset=1368 fp=0xffff880003b1a720", read: readObjectAddr},
+	{pattern: "Object %x @offset", sample: "Object 0xffff880003b1a558 @offset=1368 fp=0xffff880003b1a720", read: readObjectAddr},
+	{pattern: "Object %x: ", sample: "Object ffff880003b1a558: 6b 6b 6b 6b 6b 6b 6b 6b  kkkkkkkk"},
 }
 
 func readFree(d *draft, _ *pattern.Fields) { d.access().Kind = AccessFree }

@@ -8,22 +8,22 @@ import (
 
 // kfenceDetails also has the few lines of KCSAN and kmemleak.
 var kfenceDetails = [...]detail{
-	{pattern: "Out-of-bounds %w at %x", sample: "Out-of-bounds read at 0xffff8c3f2e291fff (1B left of kfence-#72):", opens: RoleCrash, read: readGuardAccess},
-	{pattern: "Use-after-free %w at %x", sample: "Use-after-free read at 0xffff8c3f2e2a0000 (in kfence-#79):", opens: RoleCrash, read: readGuardAccess},
-	{pattern: "Invalid %w at %x", sample: "Invalid read at 0xffffffffb670b00a:", opens: RoleCrash, read: readGuardAccess},
-	{pattern: "Invalid %w of %x", sample: "Invalid free of 0xffff8c3f2e2a4000 (in kfence-#81):", opens: RoleCrash, read: readGuardAccess},
-	{pattern: "Corrupted %w at %x", sample: "Corrupted memory at 0xffff8c3f2e33aff9 [ 0xac . . . . . . ] (in kfence-#156):", opens: RoleCrash, read: readGuardAccess},
+	{pattern: "Out-of-bounds %w at %x", sample: "Out-of-bounds read at 0xffff88803e491fff (1B left of kfence-#7):", opens: RoleCrash, read: readGuardAccess},
+	{pattern: "Use-after-free %w at %x", sample: "Use-after-free read at 0xffff88803e4a0000 (in kfence-#9):", opens: RoleCrash, read: readGuardAccess},
+	{pattern: "Invalid %w at %x", sample: "Invalid read at 0xffffffff8320b00a:", opens: RoleCrash, read: readGuardAccess},
+	{pattern: "Invalid %w of %x", sample: "Invalid free of 0xffff88803e4a4000 (in kfence-#8):", opens: RoleCrash, read: readGuardAccess},
+	{pattern: "Corrupted %w at %x", sample: "Corrupted memory at 0xffff88803e51aff9 [ 0xac . . . . . . ] (in kfence-#15):", opens: RoleCrash, read: readGuardAccess},
 	{
 		pattern: "kfence-#%d: %x-%x, size=%d, cache=%s", read: readGuardedObject,
-		sample: "kfence-#72: 0xffff8c3f2e292000-0xffff8c3f2e29201f, size=32, cache=kmalloc-32",
+		sample: "kfence-#7: 0xffff88803e492000-0xffff88803e49201f, size=32, cache=kmalloc-32",
 	},
 	{
 		pattern: "kfence-#%d [%x-%x, size=%d, cache=%s] allocated by task %d", opens: RoleAlloc, read: readOldGuardedObject,
-		sample: "kfence-#17 [0xffffffffb672f000-0xffffffffb672f01f, size=32, cache=kmalloc-32] allocated by task 507:",
+		sample: "kfence-#17 [0xffffffff8322f000-0xffffffff8322f01f, size=32, cache=kmalloc-32] allocated by task 54:",
 	},
-	{pattern: "allocated by task %d%s", sample: "allocated by task 484 on cpu 0 at 32.919330s (0.1s ago):", opens: RoleAlloc, read: readStackTask},
-	{pattern: "freed by task %d%s", sample: "freed by task 488 on cpu 2 at 33.871358s:", opens: RoleFree, read: readStackTask},
-	{pattern: "rcu freeing by task %d%s", sample: "rcu freeing by task 488 on cpu 2 at 33.871358s:", opens: RoleFree, read: readStackTask},
+	{pattern: "allocated by task %d%s", sample: "allocated by task 54 on cpu 0 at 12.400200s (0.1s ago):", opens: RoleAlloc, read: readStackTask},
+	{pattern: "freed by task %d%s", sample: "freed by task 54 on cpu 2 at 12.500132s:", opens: RoleFree, read: readStackTask},
+	{pattern: "rcu freeing by task %d%s", sample: "rcu freeing by task 54 on cpu 2 at 12.500132s:", opens: RoleFree, read: readStackTask},
 
 	{pattern: "value changed: ", sample: "value changed: 0x00000000 -> 0x00000001", read: func(d *draft, l *detailLine) { d.report.Message = string(l.text) }},
 	{pattern: "Reported by Kernel Concurrency Sanitizer", sample: "Reported by Kernel Concurrency Sanitizer on:"},

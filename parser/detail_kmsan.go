@@ -20,9 +20,9 @@ var kmsanDetails = [...]detail{
 	},
 
 	// From before KMSAN was merged.
-	{pattern: "Local variable description: %s", sample: "Local variable description: ----address@SYSC_bind", read: readLocalOrigin},
+	{pattern: "Local variable description: %s", sample: "Local variable description: ----name@SYSC_bind", read: readLocalOrigin},
 	{pattern: "Variable was created at:", sample: "Variable was created at:", opens: RoleOrigin},
-	{pattern: "origin description: %s", sample: "origin description: ----address@SYSC_bind", read: readLocalOrigin},
+	{pattern: "origin description: %s", sample: "origin description: ----name@SYSC_bind", read: readLocalOrigin},
 	{pattern: "origin:", sample: "origin:", opens: RoleOrigin, read: readHeapOrigin},
 	{pattern: "chained origin:", sample: "chained origin:", opens: RoleStore},
 }

@@ -41,7 +41,7 @@ func (d *draft) takeMentions(mentions []Mention, text []byte) bool {
 	return taken
 }
 
-// takePlacedName takes a frame that is only "strlen lib/string.c:484", as KMSAN's
+// takePlacedName takes a frame that is only "strlen lib/string.c:410", as KMSAN's
 // own symbolizer wrote them. Beside frames with offsets, it is an inlined call.
 func (d *draft) takePlacedName(text []byte) bool {
 	f := &d.fields

@@ -12,11 +12,11 @@ var remnantKinds = [...]kind{
 		tool: ToolBug, bug: "slab-corruption", title: "{header}", damage: damageStart, end: endsWithTrace,
 	},
 	{
-		header: "INFO: Slab 0x%s", sample: "INFO: Slab 0xffffea0001a4ef00 objects=17 used=7",
+		header: "INFO: Slab 0x%s", sample: "INFO: Slab 0xffffea00000ec600 objects=17 used=7",
 		tool: ToolBug, bug: "slab-corruption", title: "{header}", damage: damageStart, end: endsWithTrace,
 	},
 	{
-		header: "INFO: Object 0x%s", sample: "INFO: Object 0xffff8800693bc558 @offset=1368",
+		header: "INFO: Object 0x%s", sample: "INFO: Object 0xffff880003b1a558 @offset=1368",
 		tool: ToolBug, bug: "slab-corruption", title: "{header}", damage: damageStart, end: endsWithTrace,
 	},
 	{

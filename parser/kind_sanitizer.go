@@ -47,13 +47,13 @@ var sanitizerKinds = [...]kind{
 		read: readAddressAtEnd, end: endsAtRule, then: stepSlab,
 	},
 	{
-		header: "BUG: KASan: %s in %s", sample: "BUG: KASan: use after free in kmalloc_uaf+0x5c/0x80 at addr ffff8800693bc5d3",
+		header: "BUG: KASan: %s in %s", sample: "BUG: KASan: use after free in kmalloc_uaf+0x5c/0x80 at addr ffff880003b1a5d3",
 		tool: ToolKASAN, bug: "$1", title: "KASAN: {bug}{access} in {func}", alts: altBadAccess,
 		read: readAddressAtEnd, end: endsAtRule, then: stepSlab,
 	},
 	{
 		header: "BUG: AddressSanitizer: %s in %s",
-		sample: "BUG: AddressSanitizer: out of bounds access in kmalloc_oob_right+0x65/0x75 [test_kasan] at addr ffff8800693bc5d3",
+		sample: "BUG: AddressSanitizer: out of bounds access in ring_push+0x41/0x80 [ring] at addr ffff880003b1a5d3",
 		tool:   ToolKASAN, bug: "$1", title: "KASAN: {bug}{access} in {func}", alts: altBadAccess,
 		read: readAddressAtEnd, end: endsAtRule, then: stepSlab,
 	},
@@ -93,24 +93,24 @@ var sanitizerKinds = [...]kind{
 	},
 
 	{
-		header: "BUG: KFENCE: invalid free in ", sample: "BUG: KFENCE: invalid free in test_double_free+0xdc/0x171",
+		header: "BUG: KFENCE: invalid free in ", sample: "BUG: KFENCE: invalid free in ring_free+0x18/0x40",
 		tool: ToolKFENCE, bug: "invalid-free", title: "KFENCE: invalid free in {func}", alts: altInvalidFree,
 		skip: skipFreeing, end: endsAtRule,
 	},
 	{
-		header: "BUG: KFENCE: memory corruption in ", sample: "BUG: KFENCE: memory corruption in test_corruption+0x9c/0x1cb",
+		header: "BUG: KFENCE: memory corruption in ", sample: "BUG: KFENCE: memory corruption in ring_free+0x18/0x40",
 		tool: ToolKFENCE, bug: "memory-corruption", title: "KFENCE: memory corruption in {func}", skip: skipFreeing, end: endsAtRule,
 	},
 	{
-		header: "BUG: KFENCE: invalid %w in ", sample: "BUG: KFENCE: invalid read in test_invalid_access+0x26/0xe0",
+		header: "BUG: KFENCE: invalid %w in ", sample: "BUG: KFENCE: invalid read in ring_pop+0x24/0x80",
 		tool: ToolKFENCE, bug: "invalid-access", title: "KFENCE: invalid $1 in {func}", alts: altBadAccess, end: endsAtRule,
 	},
 	{
-		header: "BUG: KFENCE: %w %w in ", sample: "BUG: KFENCE: use-after-free read in test_use_after_free_read+0xb3/0x143",
+		header: "BUG: KFENCE: %w %w in ", sample: "BUG: KFENCE: use-after-free read in ring_pop+0x24/0x80",
 		tool: ToolKFENCE, bug: "$1", title: "KFENCE: $1 $2 in {func}", alts: altBadAccess, end: endsAtRule,
 	},
 	{
-		header: "BUG: KFENCE: %w in ", sample: "BUG: KFENCE: out-of-bounds in test_out_of_bounds_read+0xa3/0x22b",
+		header: "BUG: KFENCE: %w in ", sample: "BUG: KFENCE: out-of-bounds in ring_pop+0x24/0x80",
 		tool: ToolKFENCE, bug: "$1", title: "KFENCE: $1 in {func}", alts: altBadAccess, end: endsAtRule,
 	},
 
