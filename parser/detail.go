@@ -38,7 +38,10 @@ func (l *detailLine) frame() (Frame, bool) {
 }
 
 func allDetails() [][]detail {
-	return [][]detail{commonDetails[:], kasanDetails[:], kmsanDetails[:], kfenceDetails[:], oopsDetails[:], lockDetails[:]}
+	return [][]detail{
+		commonDetails[:], kasanDetails[:], kmsanDetails[:], kfenceDetails[:], kcsanDetails[:], kmemleakDetails[:],
+		oopsDetails[:], lockDetails[:],
+	}
 }
 
 var detailIndex = sync.OnceValue(func() *pattern.Index[detail] {

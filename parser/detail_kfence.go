@@ -1,12 +1,5 @@
 package parser
 
-import (
-	"bytes"
-
-	"github.com/ksplat/ksplat/parser/internal/pattern"
-)
-
-// kfenceDetails also has the few lines of KCSAN and kmemleak.
 var kfenceDetails = [...]detail{
 	{pattern: "Out-of-bounds %w at %x", sample: "Out-of-bounds read at 0xffff88803e491fff (1B left of kfence-#7):", opens: RoleCrash, read: readGuardAccess},
 	{pattern: "Use-after-free %w at %x", sample: "Use-after-free read at 0xffff88803e4a0000 (in kfence-#9):", opens: RoleCrash, read: readGuardAccess},
@@ -24,13 +17,6 @@ var kfenceDetails = [...]detail{
 	{pattern: "allocated by task %d%s", sample: "allocated by task 54 on cpu 0 at 12.400200s (0.1s ago):", opens: RoleAlloc, read: readStackTask},
 	{pattern: "freed by task %d%s", sample: "freed by task 54 on cpu 2 at 12.500132s:", opens: RoleFree, read: readStackTask},
 	{pattern: "rcu freeing by task %d%s", sample: "rcu freeing by task 54 on cpu 2 at 12.500132s:", opens: RoleFree, read: readStackTask},
-
-	{pattern: "value changed: ", sample: "value changed: 0x00000000 -> 0x00000001", read: func(d *draft, l *detailLine) { d.report.Message = string(l.text) }},
-	{pattern: "Reported by Kernel Concurrency Sanitizer", sample: "Reported by Kernel Concurrency Sanitizer on:"},
-
-	{pattern: "comm \"%s\", pid %d", sample: `comm "insmod", pid 188, jiffies 4294901234`, read: readLeakTask},
-	{pattern: "backtrace:", sample: "backtrace:", opens: RoleAlloc},
-	{pattern: "backtrace (crc ", sample: "backtrace (crc 5e0a7d42):", opens: RoleAlloc},
 }
 
 func readGuardAccess(d *draft, l *detailLine) {
@@ -51,43 +37,4 @@ func readGuardedObject(d *draft, l *detailLine) {
 func readOldGuardedObject(d *draft, l *detailLine) {
 	readGuardedObject(d, l)
 	d.stack().Task.PID = Some(l.Int(5))
-}
-
-func readLeak(d *draft, f *pattern.Fields) {
-	d.report.Object = &Object{State: ObjectAllocated, Addr: Some(Address(f.Hex(0))), Size: Some(f.Uint(1))}
-}
-
-func readLeakTask(d *draft, l *detailLine) {
-	d.report.Task = Task{Comm: l.String(0), PID: Some(l.Int(1))}
-}
-
-// takeRace reads the heading of one side of a data race, such as
-// "write (marked) to 0xffff8881 of 1 bytes by task 10 on cpu 24:".
-func (d *draft) takeRace(text []byte) bool {
-	f := &d.fields
-	if d.kind.tool != ToolKCSAN || !pattern.Match("%s to %x of %d bytes by %s on cpu %d", text, f) {
-		return false
-	}
-	has := func(word string) bool { return bytes.Contains(f[0], []byte(word)) }
-	access := Access{Kind: AccessRead, Addr: Some(Address(f.Hex(1))), Size: Some(f.Uint(2)), Marked: has("marked")}
-	switch {
-	case has("read-write"):
-		access.Kind = AccessReadWrite
-	case has("assert"):
-		access.Kind = ""
-	case has("write"):
-		access.Kind = AccessWrite
-	}
-	stack := Stack{Role: RoleCrash, Heading: string(bytes.TrimSuffix(text, []byte(":"))), Access: &access}
-	stack.Task.CPU = Some(f.Int(4))
-	if pattern.Match("task %d", f[3], f) {
-		stack.Task.PID = Some(f.Int(0))
-	}
-	if d.report.Access == nil {
-		*d.access() = access
-	} else {
-		stack.Role = RoleRace
-	}
-	d.tracer.begin(stack)
-	return true
 }

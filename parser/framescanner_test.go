@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/ksplat/ksplat/internal/must"
 	"github.com/ksplat/ksplat/internal/testenv"
 	"github.com/ksplat/ksplat/parser"
 )
@@ -109,13 +110,13 @@ func TestExactFramesOfRealKernels(t *testing.T) {
 		logs, _ := filepath.Glob(filepath.Join(filepath.Dir(list), "*.log"))
 		for _, log := range logs {
 			var scanner parser.FrameScanner
-			for _, line := range linesOf(t, bytes.NewReader(readLogFile(t, log))) {
+			for _, line := range linesOf(t, bytes.NewReader(must.Read(t, log))) {
 				for _, m := range scanner.Scan(line) {
 					seen[known{string(line.Text[m.Start:m.End]), m.Frame.Exact}] = true
 				}
 			}
 		}
-		for record := range bytes.Lines(readLogFile(t, list)) {
+		for record := range bytes.Lines(must.Read(t, list)) {
 			var want known
 			if err := json.Unmarshal(record, &want); err != nil {
 				t.Fatal(err)

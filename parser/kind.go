@@ -6,7 +6,7 @@ import (
 )
 
 // kind is one kind of report. In bug, title and alts, $1 to $8 stand for the
-// header's fields; title and alts may also use the placeholders in title.go.
+// header's fields; title and alts may also use the placeholders in wording.go.
 type kind struct {
 	// header is the pattern of the line that starts it, and sample such a line.
 	header, sample string

@@ -3,9 +3,9 @@ package parser
 import (
 	"bytes"
 	"slices"
-	"strconv"
 	"time"
 
+	"github.com/ksplat/ksplat/parser/internal/ascii"
 	"github.com/ksplat/ksplat/parser/internal/prefix"
 	"github.com/ksplat/ksplat/parser/internal/scrub"
 )
@@ -106,11 +106,7 @@ func (l *Line) trim() {
 // publish fills in the exported fields that follow from the body and the prefix.
 func (l *Line) publish() {
 	p := &l.prefix
-	text := l.body.Text[p.End:]
-	for len(text) > 0 && (text[len(text)-1] == ' ' || text[len(text)-1] == '\t') {
-		text = text[:len(text)-1]
-	}
-	l.Text, l.Foreign = text, p.Foreign
+	l.Text, l.Foreign = ascii.TrimRight(l.body.Text[p.End:]), p.Foreign
 	l.Level = Optional[int]{int(p.Level), p.HasLevel}
 	l.Uptime = Optional[time.Duration]{p.Uptime, p.HasUptime}
 	switch p.Caller.Kind {
@@ -125,32 +121,3 @@ func (l *Line) publish() {
 
 // prefixed reports whether the line has more of a prefix than quote marks.
 func (l *Line) prefixed() bool { return l.prefix.End > l.prefix.Margin || l.prefix.Padding.End > 0 }
-
-// CallerKind says what a [Caller] counts.
-type CallerKind uint8
-
-// The kinds of caller.
-const (
-	CallerNone CallerKind = iota
-	CallerTask
-	CallerCPU
-)
-
-// Caller is the context that printed a line: a task, or a CPU in an interrupt.
-// The zero value means unknown.
-type Caller struct {
-	Kind CallerKind
-	ID   uint32
-}
-
-// String returns the caller as the kernel prints it, such as "T54" or "C1".
-func (c Caller) String() string {
-	switch id := strconv.FormatUint(uint64(c.ID), 10); c.Kind {
-	case CallerTask:
-		return "T" + id
-	case CallerCPU:
-		return "C" + id
-	default:
-		return ""
-	}
-}

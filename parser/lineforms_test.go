@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"errors"
 	"io"
-	"os"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -12,6 +11,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"pgregory.net/rapid"
 
+	"github.com/ksplat/ksplat/internal/must"
 	"github.com/ksplat/ksplat/internal/testenv"
 	"github.com/ksplat/ksplat/parser"
 )
@@ -62,22 +62,13 @@ func collapseBlanks(messages []string) []string {
 	return out
 }
 
-func readLogFile(tb testing.TB, path string) []byte {
-	tb.Helper()
-	data, err := os.ReadFile(path)
-	if err != nil {
-		tb.Fatal(err)
-	}
-	return data
-}
-
 func TestCorpusFormsReadLikeTheCleanLog(t *testing.T) {
 	dir := testenv.Corpus(t, "logs", "forms")
-	clean := messagesOf(linesOf(t, bytes.NewReader(readLogFile(t, filepath.Join(dir, "clean.log")))))
+	clean := messagesOf(linesOf(t, bytes.NewReader(must.Read(t, filepath.Join(dir, "clean.log")))))
 	paths, _ := filepath.Glob(filepath.Join(dir, "*"))
 	for _, path := range paths {
 		t.Run(filepath.Base(path), func(t *testing.T) {
-			data := readLogFile(t, path)
+			data := must.Read(t, path)
 			lines := linesOf(t, bytes.NewReader(data))
 			want, got := clean, messagesOf(lines)
 			switch filepath.Base(path) {

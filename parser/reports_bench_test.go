@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/ksplat/ksplat/internal/must"
 	"github.com/ksplat/ksplat/internal/testenv"
 	"github.com/ksplat/ksplat/parser"
 )
@@ -15,7 +16,7 @@ import (
 // messages with a report every megabyte, and its KASAN test suite. The peer is what
 // a script does today: one regular expression that only counts the headers.
 func BenchmarkReports(b *testing.B) {
-	console := readText(b, testenv.Corpus(b, "kernels", "x86-kasan", "console.log"))
+	console := string(must.Read(b, testenv.Corpus(b, "kernels", "x86-kasan", "console.log")))
 	lineStart := func(at int) int { return strings.LastIndexByte(console[:at], '\n') + 1 }
 	first := strings.Index(console, "=====")
 	second := first + strings.Index(console[first:], "Disabling lock debugging")

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/ksplat/ksplat/internal/must"
 	"github.com/ksplat/ksplat/internal/testenv"
 	"github.com/ksplat/ksplat/parser"
 )
@@ -20,7 +21,7 @@ func TestKernelSuites(t *testing.T) {
 	block := regexp.MustCompile(`(?ms)^BUG: K[AM]SAN.*?^=====`)
 	for _, kernel := range []string{"x86-kasan", "x86-kmsan", "arm64-generic", "arm64-swtags"} {
 		t.Run(kernel, func(t *testing.T) {
-			log := readText(t, testenv.Corpus(t, "kernels", kernel, "console.log"))
+			log := string(must.Read(t, testenv.Corpus(t, "kernels", kernel, "console.log")))
 			reports := slices.DeleteFunc(parseText(t, log), func(r *parser.Report) bool { return r.Tool == parser.ToolWarning })
 			blocks := block.FindAllString(prefix.ReplaceAllString(log, ""), -1)
 			if want := strings.Count(log, "BUG: K"); len(reports) != want || len(blocks) != want {
@@ -106,7 +107,7 @@ func TestSyzkallerSuite(t *testing.T) {
 			right[measure]++
 		}
 	}
-	for line := range strings.Lines(readText(t, filepath.Join(dir, "expected.jsonl"))) {
+	for line := range strings.Lines(string(must.Read(t, filepath.Join(dir, "expected.jsonl")))) {
 		var want struct {
 			File, Title string
 			Corrupted   bool
@@ -115,7 +116,7 @@ func TestSyzkallerSuite(t *testing.T) {
 		if err := json.Unmarshal([]byte(line), &want); err != nil {
 			t.Fatal(err)
 		}
-		reports := parseText(t, readText(t, filepath.Join(dir, want.File)))
+		reports := parseText(t, string(must.Read(t, filepath.Join(dir, want.File))))
 		for _, report := range reports {
 			checkStable(t, report)
 		}

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"path/filepath"
 	"reflect"
 	"slices"
@@ -70,15 +69,6 @@ func parseText(t fataler, log string) []*parser.Report {
 	}
 	slices.SortStableFunc(reports, func(a, b *parser.Report) int { return a.Line - b.Line })
 	return reports
-}
-
-func readText(tb testing.TB, path string) string {
-	tb.Helper()
-	data, err := os.ReadFile(path)
-	if err != nil {
-		tb.Fatal(err)
-	}
-	return string(data)
 }
 
 func asJSON(t fataler, report *parser.Report) (tree any) {

@@ -12,6 +12,7 @@ import (
 
 	"github.com/santhosh-tekuri/jsonschema/v6"
 
+	"github.com/ksplat/ksplat/internal/must"
 	"github.com/ksplat/ksplat/parser"
 )
 
@@ -56,7 +57,7 @@ func TestSchemaMatchesTypes(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	page := readText(t, "../docs/report-json.md")
+	page := string(must.Read(t, "../docs/report-json.md"))
 	var walk func(typ reflect.Type, schema *jsonschema.Schema)
 	walk = func(typ reflect.Type, schema *jsonschema.Schema) {
 		switch {

@@ -102,43 +102,6 @@ func (t *transcript) keepPrelude(k *kind) (message string) {
 	return message
 }
 
-// isChatterFrame reports whether a line of a prelude is a frame, and so another task's.
-func isChatterFrame(text []byte) bool {
-	first, _, _ := bytes.Cut(bytes.TrimPrefix(text, []byte("? ")), []byte(" "))
-	return bytes.Contains(first, []byte("+0x"))
-}
-
-// causes start the lines that say why a WARNING or an oops is about to follow.
-var causes = [...]string{
-	"list_add ", "list_del ", "usercopy: ", "detected buffer overflow", "refcount_t: ", "ODEBUG: ",
-	"skbuff: skb_", "assertion failed", "page dumped because: VM_", "kasan: CONFIG_KASAN_INLINE", "kasan: GPF could",
-	"kernel tried to execute", "Insufficient stack space", "VERIFY", "XFS: Assertion failed", "Kernel attempted to ",
-	"Unhandled prefetch abort", "Missing ENDBR", "traps: Missing ENDBR",
-}
-
-// isPrelude reports whether a line may be the first of a report, before its header.
-func isPrelude(text []byte) bool {
-	return isRule(text) || isCutHere(text) || hasAnyPrefix(text, causes[:])
-}
-
-// isRule reports whether a line is all equals signs.
-func isRule(text []byte) bool {
-	return len(text) >= 16 && text[0] == '=' && len(bytes.TrimLeft(text, "=")) == 0
-}
-
-var cutMarks = [...]string{"------------[ cut here", "8<--- cut here"}
-
-func isCutHere(text []byte) bool { return hasAnyPrefix(text, cutMarks[:]) }
-
-func hasAnyPrefix(text []byte, prefixes []string) bool {
-	for _, prefix := range prefixes {
-		if len(text) >= len(prefix) && text[0] == prefix[0] && string(text[:len(prefix)]) == prefix {
-			return true
-		}
-	}
-	return false
-}
-
 // lastLine returns the line that was taken last.
 func (t *transcript) lastLine() []byte {
 	text := t.buf[:t.kept-1]

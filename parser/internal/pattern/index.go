@@ -1,6 +1,10 @@
 package pattern
 
-import "strings"
+import (
+	"strings"
+
+	"github.com/ksplat/ksplat/parser/internal/ascii"
+)
 
 // Index finds the first of many patterns that a line matches, trying only those
 // that start with the line's first two bytes.
@@ -24,7 +28,7 @@ func (e *entry[T]) match(text []byte, fields *Fields) bool {
 		return Match(e.pattern[n:], text[n:], fields)
 	}
 	// Only a run of blanks can match where the bytes differ.
-	return n < len(text) && isBlank(text[n]) && Match(e.pattern, text, fields)
+	return n < len(text) && ascii.IsBlank(text[n]) && Match(e.pattern, text, fields)
 }
 
 func commonLen(fixed string, text []byte) int {

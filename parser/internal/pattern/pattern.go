@@ -159,7 +159,7 @@ func span(verb byte, after string, text []byte) (start, end int) {
 	switch verb {
 	case 'd':
 		sign := len(text) - len(bytes.TrimPrefix(text, []byte("-")))
-		for end = sign; end < len(text) && isDigit(text[end]); end++ {
+		for end = sign; end < len(text) && ascii.IsDigit(text[end]); end++ {
 		}
 		if end == sign {
 			return 0, 0
@@ -173,7 +173,7 @@ func span(verb byte, after string, text []byte) (start, end int) {
 		if after != "" && !strings.HasPrefix(after, "%") {
 			stop = after[0]
 		}
-		for end < len(text) && text[end] != stop && !isBlank(text[end]) {
+		for end < len(text) && text[end] != stop && !ascii.IsBlank(text[end]) {
 			end++
 		}
 	}
@@ -182,11 +182,8 @@ func span(verb byte, after string, text []byte) (start, end int) {
 
 // TrimIndent returns text without its leading blanks.
 func TrimIndent(text []byte) []byte {
-	for len(text) > 0 && isBlank(text[0]) {
+	for len(text) > 0 && ascii.IsBlank(text[0]) {
 		text = text[1:]
 	}
 	return text
 }
-
-func isBlank(c byte) bool { return c == ' ' || c == '\t' }
-func isDigit(c byte) bool { return '0' <= c && c <= '9' }

@@ -21,8 +21,8 @@ const (
 	Entry
 )
 
-// Canonical returns a name without compiler suffixes and "_noprof".
-func Canonical(symbol string) string {
+// canonical returns a name without compiler suffixes and "_noprof".
+func canonical(symbol string) string {
 	if dot := strings.IndexByte(symbol, '.'); dot > 0 {
 		symbol = symbol[:dot]
 	}
@@ -34,7 +34,7 @@ const maxMangled = 512
 
 // Readable returns the canonical name, demangled if it is Rust's or C++'s.
 func Readable(symbol string) string {
-	name := Canonical(symbol)
+	name := canonical(symbol)
 	if len(name) > maxMangled || !strings.HasPrefix(name, "_R") && !strings.HasPrefix(name, "_Z") {
 		return name
 	}
@@ -74,7 +74,7 @@ var (
 )
 
 // IsTimerEntry reports whether a symbol is where a timer interrupt enters the kernel.
-func IsTimerEntry(symbol string) bool { return timerIndex().find(Canonical(symbol)) >= 0 }
+func IsTimerEntry(symbol string) bool { return timerIndex().find(canonical(symbol)) >= 0 }
 
 // Dispatches reports whether a function calls into a subsystem through a pointer,
 // so that its callee names the operation that was under way.

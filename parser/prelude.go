@@ -1,0 +1,39 @@
+package parser
+
+import (
+	"bytes"
+
+	"github.com/ksplat/ksplat/parser/internal/ascii"
+)
+
+// isChatterFrame reports whether a line of a prelude is a frame, and so another task's.
+func isChatterFrame(text []byte) bool {
+	first, _, _ := bytes.Cut(bytes.TrimPrefix(text, []byte("? ")), []byte(" "))
+	return bytes.Contains(first, []byte("+0x"))
+}
+
+// causes start the lines that say why a WARNING or an oops is about to follow.
+var causes = [...]string{
+	"list_add ", "list_del ", "usercopy: ", "detected buffer overflow", "refcount_t: ", "ODEBUG: ",
+	"skbuff: skb_", "assertion failed", "page dumped because: VM_", "kasan: CONFIG_KASAN_INLINE", "kasan: GPF could",
+	"kernel tried to execute", "Insufficient stack space", "VERIFY", "XFS: Assertion failed", "Kernel attempted to ",
+	"Unhandled prefetch abort", "Missing ENDBR", "traps: Missing ENDBR",
+}
+
+// isPrelude reports whether a line may be the first of a report, before its header.
+func isPrelude(text []byte) bool {
+	_, isCause := ascii.HasAny(text, 0, causes[:]...)
+	return isCause || isRule(text) || isCutHere(text)
+}
+
+// isRule reports whether a line is all equals signs.
+func isRule(text []byte) bool {
+	return len(text) >= 16 && text[0] == '=' && len(bytes.TrimLeft(text, "=")) == 0
+}
+
+var cutMarks = [...]string{"------------[ cut here", "8<--- cut here"}
+
+func isCutHere(text []byte) bool {
+	_, ok := ascii.HasAny(text, 0, cutMarks[:]...)
+	return ok
+}
