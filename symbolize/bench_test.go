@@ -5,6 +5,7 @@ import (
 	"io"
 	"testing"
 
+	"github.com/ksplat/ksplat/internal/must"
 	"github.com/ksplat/ksplat/internal/testenv"
 	"github.com/ksplat/ksplat/symbolize"
 )
@@ -19,7 +20,7 @@ func BenchmarkCold(b *testing.B) {
 			} else {
 				kernel = testenv.Kernel(b, name)
 			}
-			log := readFile(b, testenv.Corpus(b, "kernels", name, "console.log"))
+			log := must.Read(b, testenv.Corpus(b, "kernels", name, "console.log"))
 			b.ReportAllocs()
 			for b.Loop() {
 				s := symbolize.New(symbolize.Options{Paths: []string{kernel}})
@@ -36,7 +37,7 @@ func BenchmarkCold(b *testing.B) {
 func BenchmarkRepeating(b *testing.B) {
 	s := symbolize.New(symbolize.Options{Paths: []string{testenv.Kernel(b, "x86-kasan")}})
 	defer s.Close()
-	console := readFile(b, testenv.Corpus(b, "kernels", "x86-kasan", "console.log"))
+	console := must.Read(b, testenv.Corpus(b, "kernels", "x86-kasan", "console.log"))
 	var frames []byte
 	for line := range bytes.Lines(console) {
 		if bytes.Contains(line, []byte("+0x")) {

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/ksplat/ksplat/internal/must"
 	"github.com/ksplat/ksplat/internal/testenv"
 )
 
@@ -24,7 +25,7 @@ func TestRealLogs(t *testing.T) {
 		own, wrong := open(t, all[i]), all[(i+1)%len(all)]
 		logs, _ := filepath.Glob(filepath.Join(testenv.Corpus(t, "kernels", name), "*.log"))
 		for _, path := range logs {
-			log := string(readFile(t, path))
+			log := string(must.Read(t, path))
 			want := own.text(t, log)
 			if !strings.Contains(want, " [inline]") {
 				t.Errorf("%s has no inlined calls", path)

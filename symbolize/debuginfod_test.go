@@ -9,6 +9,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/ksplat/ksplat/internal/must"
 	"github.com/ksplat/ksplat/internal/testenv"
 	"github.com/ksplat/ksplat/symbolize"
 )
@@ -36,9 +37,9 @@ func TestDebuginfod(t *testing.T) {
 
 func TestDebuginfodByTheInstalledFile(t *testing.T) {
 	url, _ := startDebuginfod(t, fixture("x86"))
-	stripped := readFile(t, fixture("forms", "stripped"))
+	stripped := must.Read(t, fixture("forms", "stripped"))
 	t.Chdir(t.TempDir())
-	writeFile(t, "vmlinux", stripped)
+	must.Write(t, "vmlinux", stripped)
 	s := openWith(t, symbolize.Options{DebuginfodURLs: []string{url}})
 	checkShape(t, s, toyTask+toyFrame)
 	s.wantNoProblems(t)

@@ -11,6 +11,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/ksplat/ksplat/internal/must"
 	"github.com/ksplat/ksplat/symbolize"
 )
 
@@ -62,11 +63,11 @@ func TestNestedFunction(t *testing.T) {
 }
 
 func TestVendorModuleServesOtherReleases(t *testing.T) {
-	module := readFile(t, fixture("x86", "toy-widget.ko"))
+	module := must.Read(t, fixture("x86", "toy-widget.ko"))
 	log := "CPU: 0 PID: 1 Comm: a Not tainted 6.13.0 #1\n widget_init+0xf/0x1000 [toy_widget]\n"
 	for magic, want := range map[string]bool{"6.12.0-toy SMP": false, "6 modversions ": true} {
 		path := filepath.Join(t.TempDir(), "toy-widget.ko")
-		writeFile(t, path, bytes.ReplaceAll(module, []byte("6.12.0-toy SMP"), []byte(magic)))
+		must.Write(t, path, bytes.ReplaceAll(module, []byte("6.12.0-toy SMP"), []byte(magic)))
 		if got := open(t, path).text(t, log); strings.Contains(got, "toy-widget.c:15") != want {
 			t.Errorf("with vermagic %q, got\n%s", magic, got)
 		}
@@ -83,7 +84,7 @@ func TestTaggedAddress(t *testing.T) {
 const frameLog = " line_write+0xb/0x46\n start_kernel+0xf/0x25\n"
 
 func TestUnusableFiles(t *testing.T) {
-	kernel, packed := readFile(t, fixture("x86", "vmlinux")), readFile(t, fixture("forms", "vmlinux.xz"))
+	kernel, packed := must.Read(t, fixture("x86", "vmlinux")), must.Read(t, fixture("forms", "vmlinux.xz"))
 	for name, test := range map[string]struct {
 		data    []byte
 		message string
@@ -95,10 +96,10 @@ func TestUnusableFiles(t *testing.T) {
 		"cut map":     {[]byte("ffffffff81000000 T _text\nffffffff8100"), "line 2"},
 		"bad units":   {overwrite(t, kernel, ".debug_info"), "corrupt DWARF"},
 		"bad lines":   {overwrite(t, kernel, ".debug_line"), "line table"},
-		"bad zlib":    {overwrite(t, readFile(t, fixture("x86-zdebug", "vmlinux")), ".zdebug_info"), "cannot unpack section"},
+		"bad zlib":    {overwrite(t, must.Read(t, fixture("x86-zdebug", "vmlinux")), ".zdebug_info"), "cannot unpack section"},
 	} {
 		t.Run(name, func(t *testing.T) {
-			s := open(t, writeFile(t, filepath.Join(t.TempDir(), "vmlinux"), test.data))
+			s := open(t, must.Write(t, filepath.Join(t.TempDir(), "vmlinux"), test.data))
 			if got := s.text(t, frameLog); got != frameLog {
 				t.Errorf("the log changed to %q", got)
 			}
@@ -123,7 +124,7 @@ func TestFileCutWhileInUse(t *testing.T) {
 	if runtime.GOOS != "linux" {
 		t.Skip("other systems refuse to cut a mapped file, or keep its pages")
 	}
-	path := writeFile(t, filepath.Join(t.TempDir(), "vmlinux"), readFile(t, fixture("x86", "vmlinux")))
+	path := must.Write(t, filepath.Join(t.TempDir(), "vmlinux"), must.Read(t, fixture("x86", "vmlinux")))
 	s := open(t, path)
 	if err := os.Truncate(path, 0); err != nil {
 		t.Fatal(err)
@@ -151,14 +152,14 @@ func TestDamagedOrUnusableCache(t *testing.T) {
 	if len(copies) != 1 {
 		t.Fatalf("the cache holds %v, want one file", copies)
 	}
-	writeFile(t, copies[0], []byte(elf.ELFMAG))
+	must.Write(t, copies[0], []byte(elf.ELFMAG))
 	check(cache)
 	check(copies[0]) // a file where a folder should be
 }
 
 // exercise looks up frames in a file of any content.
 func exercise(tb testing.TB, dir string, data []byte) {
-	s := openWith(tb, symbolize.Options{Paths: []string{writeFile(tb, filepath.Join(dir, "file"), data)}, Force: true, CacheDir: dir})
+	s := openWith(tb, symbolize.Options{Paths: []string{must.Write(tb, filepath.Join(dir, "file"), data)}, Force: true, CacheDir: dir})
 	defer s.Close()
 	log := "CPU: 0 PID: 1 Comm: a Not tainted 6.12.0-toy #1\n" + frameLog + " flush+0x9\n line_write+0x18\n [<ffffffff810000b6>]\n widget_poll+0xc [toy_widget]\n"
 	if got := s.text(tb, log); strings.Count(got, "\n")-strings.Count(got, "[inline]") != strings.Count(log, "\n") {
@@ -169,7 +170,7 @@ func exercise(tb testing.TB, dir string, data []byte) {
 func sampleFiles(tb testing.TB) [][]byte {
 	var files [][]byte
 	for _, name := range []string{"x86/vmlinux", "x86/toy-widget.ko", "i386/vmlinux", "riscv64/toy-widget.ko", "arm64-dwarf64/vmlinux", "forms/System.map"} {
-		files = append(files, readFile(tb, fixture(name)))
+		files = append(files, must.Read(tb, fixture(name)))
 	}
 	return files
 }

@@ -1,7 +1,6 @@
 package symbolize_test
 
 import (
-	"os"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -58,21 +57,4 @@ func (r *recorder) wantOneProblem(tb testing.TB, kind symbolize.ProblemKind, tex
 	if len(r.problems) != 1 || r.problems[0].Kind != kind || !strings.Contains(r.problems[0].Error(), text) {
 		tb.Errorf("problems are %v, want one of kind %d that says %q", r.problems, kind, text)
 	}
-}
-
-func readFile(tb testing.TB, elem ...string) []byte {
-	tb.Helper()
-	data, err := os.ReadFile(filepath.Join(elem...))
-	if err != nil {
-		tb.Fatal(err)
-	}
-	return data
-}
-
-func writeFile(tb testing.TB, path string, data []byte) string {
-	tb.Helper()
-	if err := os.WriteFile(path, data, 0o644); err != nil {
-		tb.Fatal(err)
-	}
-	return path
 }

@@ -109,7 +109,7 @@ func binutilsAgrees(t *testing.T, linked string, addr uint64, got []parser.Frame
 // section starts at zero, so llvm-symbolizer could not be told which is meant.
 func link(t *testing.T, module string) string {
 	linked := filepath.Join(t.TempDir(), "linked")
-	cmd := exec.Command(testenv.Tool(t, "ld.lld-19", "ld.lld"), module, "-o", linked,
+	cmd := exec.Command(testenv.Clang(t).LLD, module, "-o", linked,
 		"--unresolved-symbols=ignore-all", "--noinhibit-exec", "--no-relax", "-z", "norelro", "-e", "0")
 	if out, err := cmd.CombinedOutput(); err != nil {
 		t.Fatalf("%v: %v\n%s", cmd, err, out)

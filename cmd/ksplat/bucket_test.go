@@ -17,7 +17,7 @@ import (
 // TestBucketsOfKnownBugs runs each case of the drivers in testdata/drivers under
 // several sanitizers and optimization levels, and groups the reports.
 func TestBucketsOfKnownBugs(t *testing.T) {
-	clang := testenv.Tool(t, "clang", "clang-19")
+	clang := testenv.Clang(t).Clang
 	var bugs []string
 	var plain, symbolized []*parser.Report
 	for _, driver := range []string{"vnet", "acq"} {

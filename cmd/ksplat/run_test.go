@@ -7,6 +7,6 @@ import (
 )
 
 func TestRunCompiles(t *testing.T) {
-	testenv.Tool(t, "clang-19")
+	testenv.PinnedClang(t)
 	runScripts(t, "testdata/run")
 }

@@ -7,6 +7,6 @@ import (
 )
 
 func TestUserPrograms(t *testing.T) {
-	testenv.Tool(t, "clang-19", "clang")
+	testenv.Clang(t)
 	runScripts(t, "testdata/user")
 }

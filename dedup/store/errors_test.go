@@ -10,21 +10,23 @@ import (
 	"time"
 
 	"github.com/google/go-cmp/cmp"
+
+	"github.com/ksplat/ksplat/internal/must"
 )
 
 func TestForeignFilesAreLeftAlone(t *testing.T) {
 	other := sqliteFile(t)
 	db, err := sql.Open("sqlite", other)
-	check(t, err)
+	must.OK(t, err)
 	_, err = db.Exec(`CREATE TABLE bookmarks (url TEXT)`)
-	check(t, err)
-	check(t, db.Close())
+	must.OK(t, err)
+	must.OK(t, db.Close())
 	database, err := os.ReadFile(other)
-	check(t, err)
+	must.OK(t, err)
 
 	for _, content := range [][]byte{database, []byte("\n"), []byte(variedLog(0, 2, 5))} {
 		file := sqliteFile(t)
-		check(t, os.WriteFile(file, content, 0o644))
+		must.OK(t, os.WriteFile(file, content, 0o644))
 		_, err := Open(t.Context(), file, Options{})
 		wantError(t, err, "not a ksplat store")
 		if after, _ := os.ReadFile(file); !bytes.Equal(after, content) {
@@ -39,7 +41,7 @@ func TestFullDisk(t *testing.T) {
 	before := contents(t, s)
 	s.db.SetMaxOpenConns(1)
 	_, err := s.db.Exec(`PRAGMA max_page_count = 1`) // no page more than it has
-	check(t, err)
+	must.OK(t, err)
 
 	_, err = ingest(t.Context(), s, textLog(variedLog(0, 50, 5)))
 	wantError(t, err, "the disk is full")
@@ -61,9 +63,9 @@ func TestLockedStore(t *testing.T) {
 		holder := mustOpen(t, dsn)
 		feed(t, holder, variedLog(0, 1, 5))
 		s, err := Open(t.Context(), dsn, Options{LockTimeout: 50 * time.Millisecond})
-		check(t, err)
+		must.OK(t, err)
 		defer s.Close()
-		check(t, holder.write(t.Context(), func(*tx) error {
+		must.OK(t, holder.write(t.Context(), func(*tx) error {
 			_, err := s.Ingest(t.Context())
 			wantError(t, err, "locked by another program")
 			if len(contents(t, s)) != 1 {
@@ -83,7 +85,7 @@ func TestReadOnly(t *testing.T) {
 
 		id := feed(t, mustOpen(t, dsn), variedLog(0, 1, 5)).New[0]
 		s, err := Open(t.Context(), dsn, Options{Access: ReadOnly})
-		check(t, err)
+		must.OK(t, err)
 		defer s.Close()
 		_, err = s.SetState(t.Context(), find(t, s, id).ID, StateFixed)
 		wantError(t, err, "reading only")
@@ -121,10 +123,10 @@ func TestServerThatIsNotSetUpSaysWhatToDo(t *testing.T) {
 	wantError(t, err, `database "crashes" does not exist: make it first, with createdb`)
 
 	db, err := sql.Open("pgx", dsn)
-	check(t, err)
+	must.OK(t, err)
 	defer db.Close()
 	_, err = db.Exec("DROP USER IF EXISTS visitor; CREATE USER visitor PASSWORD '" + serverPassword + "'")
-	check(t, err)
+	must.OK(t, err)
 	_, err = Open(t.Context(), strings.Replace(server.dsn, "//ksplat:", "//visitor:", 1), Options{Access: Create})
 	wantError(t, err, "connect as the database's owner")
 }

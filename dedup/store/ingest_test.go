@@ -10,6 +10,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/ksplat/ksplat/dedup/internal/splattest"
+	"github.com/ksplat/ksplat/internal/must"
 	"github.com/ksplat/ksplat/parser"
 )
 
@@ -96,15 +97,15 @@ func TestSourceLinesAreKept(t *testing.T) {
 	withStore(t, func(t *testing.T, s *Store) {
 		id := feed(t, s, text).New[0]
 		_, err := s.SetState(t.Context(), id, StateFixed)
-		check(t, err)
+		must.OK(t, err)
 
 		symbolized.Text, symbolized.Symbolize = strings.NewReader(text), inlineInto("foo_xmit", "foo_mtu")
 		outcome, err := ingest(t.Context(), s, symbolized)
-		check(t, err)
+		must.OK(t, err)
 		if diff := cmp.Diff(Outcome{Known: 1}, outcome); diff != "" {
 			t.Error(diff)
 		}
-		check(t, s.Rebuild(t.Context(), nil))
+		must.OK(t, s.Rebuild(t.Context(), nil))
 		if b := find(t, s, id); b.Reason != "same null dereference: in foo_mtu" || b.State != StateFixed || b.Count != 1 {
 			t.Errorf("%+v", b)
 		}
@@ -127,7 +128,7 @@ func TestBytesThatAreNoText(t *testing.T) {
 		log := textLog("Kernel panic - not syncing: it's \xff'); DROP TABLE ksplat_reports; --\n")
 		log.Name = "caf\xe9\x00.log"
 		_, err := ingest(t.Context(), s, log)
-		check(t, err)
+		must.OK(t, err)
 		if got := contents(t, s); len(got) != 1 || !strings.Contains(got[0], `caf\xe9\x00.log`) {
 			t.Errorf("%q", got)
 		}
@@ -153,7 +154,7 @@ func BenchmarkIngest(b *testing.B) {
 			for b.Loop() {
 				for _, log := range logs {
 					for _, err := range parser.Reports(strings.NewReader(log)) {
-						check(b, err)
+						must.OK(b, err)
 					}
 				}
 			}

@@ -10,6 +10,8 @@ import (
 	"time"
 
 	"github.com/google/go-cmp/cmp"
+
+	"github.com/ksplat/ksplat/internal/must"
 )
 
 // childStoreVariable makes the test binary ingest its arguments into that store.
@@ -36,14 +38,14 @@ func startChild(t *testing.T, dsn string, files []string) *exec.Cmd {
 	child := exec.Command(os.Args[0], files...)
 	child.Env = append(os.Environ(), childStoreVariable+"="+dsn)
 	child.Stderr = os.Stderr
-	check(t, child.Start())
+	must.OK(t, child.Start())
 	return child
 }
 
 func writeLogs(t *testing.T) (files []string) {
 	for i := range 8 {
 		files = append(files, filepath.Join(t.TempDir(), "console.log"))
-		check(t, os.WriteFile(files[i], []byte(variedLog(20*i, 20*i+20, 25)), 0o644))
+		must.OK(t, os.WriteFile(files[i], []byte(variedLog(20*i, 20*i+20, 25)), 0o644))
 	}
 	return files
 }
@@ -58,7 +60,7 @@ func TestFourWritersGiveTheSameAsOne(t *testing.T) {
 			children = append(children, startChild(t, together, files[max(2*i-1, 0):2*i+2]))
 		}
 		for _, child := range children {
-			check(t, child.Wait())
+			must.OK(t, child.Wait())
 		}
 		if diff := cmp.Diff(contents(t, mustOpen(t, alone)), contents(t, mustOpen(t, together))); diff != "" {
 			t.Error(diff)
@@ -68,11 +70,11 @@ func TestFourWritersGiveTheSameAsOne(t *testing.T) {
 
 // checkAllAreCounted wants each stored report to be in a bucket, or pending.
 func checkAllAreCounted(t *testing.T, s *Store) {
-	check(t, s.View(t.Context(), func(v *Snapshot) error {
+	must.OK(t, s.View(t.Context(), func(v *Snapshot) error {
 		var stored int
-		check(t, v.tx.one(`SELECT count(*) FROM ksplat_reports`, nil, &stored))
+		must.OK(t, v.tx.one(`SELECT count(*) FROM ksplat_reports`, nil, &stored))
 		_, settled, err := v.Count(Query{})
-		check(t, err)
+		must.OK(t, err)
 		pending, err := v.Pending()
 		if settled+pending != stored {
 			t.Errorf("%d reports are in buckets and %d pending, of %d", settled, pending, stored)
@@ -86,7 +88,7 @@ func TestKilledWriterLosesNothing(t *testing.T) {
 	onBoth(t, func(t *testing.T, newDSN func() string) {
 		undisturbed, disturbed := newDSN(), newDSN()
 		start := time.Now()
-		check(t, startChild(t, undisturbed, files).Wait())
+		must.OK(t, startChild(t, undisturbed, files).Wait())
 		whole := time.Since(start)
 
 		const kills = 8
@@ -99,7 +101,7 @@ func TestKilledWriterLosesNothing(t *testing.T) {
 			contents(t, s)
 			checkAllAreCounted(t, s)
 		}
-		check(t, startChild(t, disturbed, files).Wait())
+		must.OK(t, startChild(t, disturbed, files).Wait())
 		if diff := cmp.Diff(contents(t, mustOpen(t, undisturbed)), contents(t, mustOpen(t, disturbed))); diff != "" {
 			t.Error(diff)
 		}

@@ -7,12 +7,13 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/ksplat/ksplat/dedup"
+	"github.com/ksplat/ksplat/internal/must"
 )
 
 func setState(t *testing.T, s *Store, id string, state State) {
 	t.Helper()
 	_, err := s.SetState(t.Context(), id, state)
-	check(t, err)
+	must.OK(t, err)
 }
 
 // Two bugs, until the third report shows that KMSAN's is the same object.
@@ -32,7 +33,7 @@ func TestMergeKeepsBothIDs(t *testing.T) {
 		if got := feed(t, s, folded.UseAfterFree()); len(got.New)+len(got.Reopened) > 0 {
 			t.Errorf("a merge is no news: %+v", got)
 		}
-		check(t, s.Rebuild(t.Context(), nil))
+		must.OK(t, s.Rebuild(t.Context(), nil))
 		a, b := find(t, s, ids[0]), find(t, s, ids[1][:6])
 		if a.ID != b.ID || a.Count != 3 || a.State != StateOpen {
 			t.Errorf("the old ids lead to %+v and %+v", a, b)
@@ -79,10 +80,10 @@ func TestFixedBucketComesBack(t *testing.T) {
 func TestNewsBelongsToTheRunThatSawIt(t *testing.T) {
 	withStore(t, func(t *testing.T, s *Store) {
 		bystander, err := s.Ingest(t.Context())
-		check(t, err)
+		must.OK(t, err)
 		witness, err := s.Ingest(t.Context())
-		check(t, err)
-		check(t, witness.Add(textLog(byKASAN.UseAfterFree())))
+		must.OK(t, err)
+		must.OK(t, witness.Add(textLog(byKASAN.UseAfterFree())))
 		want := feed(t, s, "another boot\n"+byKASAN.UseAfterFree()).New
 
 		if got, err := witness.Finish(); err != nil || len(want) != 1 || !slices.Equal(got.New, want) {
@@ -105,7 +106,7 @@ func TestOlderRulesAreRebuilt(t *testing.T) {
 		}
 		old.mode = dedup.ByBug
 		_, err := old.db.Exec(`UPDATE ksplat_store SET rules_version = 0`)
-		check(t, err)
+		must.OK(t, err)
 
 		if got := feed(t, old, log); got.Added+len(got.New)+len(got.Reopened) > 0 {
 			t.Errorf("%+v", got)

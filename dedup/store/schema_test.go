@@ -14,6 +14,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/ksplat/ksplat/internal/must"
 	"github.com/ksplat/ksplat/parser"
 )
 
@@ -21,13 +22,13 @@ import (
 // It is a promise to users, and must never be made anew.
 func version1(t *testing.T) string {
 	packed, err := os.ReadFile("testdata/v1/v1.db.gz")
-	check(t, err)
+	must.OK(t, err)
 	reader, err := gzip.NewReader(bytes.NewReader(packed))
-	check(t, err)
+	must.OK(t, err)
 	data, err := io.ReadAll(reader)
-	check(t, err)
+	must.OK(t, err)
 	file := sqliteFile(t)
-	check(t, os.WriteFile(file, data, 0o644))
+	must.OK(t, os.WriteFile(file, data, 0o644))
 	return file
 }
 
@@ -53,24 +54,24 @@ func TestVersion1OpensWhole(t *testing.T) {
 	intact()
 
 	names, err := filepath.Glob("testdata/v1/*.log")
-	check(t, err)
+	must.OK(t, err)
 	var logs []string
 	for _, name := range names {
 		log, err := os.ReadFile(name)
-		check(t, err)
+		must.OK(t, err)
 		logs = append(logs, string(log))
 	}
 	if diff := cmp.Diff(Outcome{Known: 5}, feed(t, s, logs...)); diff != "" {
 		t.Errorf("its own logs are news to it: %s", diff)
 	}
-	check(t, s.Rebuild(t.Context(), nil))
+	must.OK(t, s.Rebuild(t.Context(), nil))
 	intact()
 }
 
 // A PostgreSQL store must get the very tables that the committed SQLite one has.
 func TestReleasedMigrationIsUnchanged(t *testing.T) {
 	db, err := sql.Open("sqlite", version1(t))
-	check(t, err)
+	must.OK(t, err)
 	defer db.Close()
 	for _, statement := range migrations[0] {
 		if !strings.HasPrefix(statement, "CREATE") {
@@ -93,7 +94,7 @@ func TestMigration(t *testing.T) {
 
 		// A step that fails leaves nothing behind, or the column could not be added again.
 		wantError(t, s.migrate(t.Context(), append(slices.Clone(migrations), migration{addColumn, `NONSENSE`})), "syntax error")
-		check(t, s.migrate(t.Context(), append(slices.Clone(migrations), migration{addColumn})))
+		must.OK(t, s.migrate(t.Context(), append(slices.Clone(migrations), migration{addColumn})))
 		if diff := cmp.Diff(before, contents(t, s)); diff != "" {
 			t.Error(diff)
 		}

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/ksplat/ksplat/internal/must"
 	"github.com/ksplat/ksplat/internal/testenv"
 )
 
@@ -29,11 +30,11 @@ func (p *postgresServer) newDSN(t *testing.T) string {
 		p.start(t)
 	}
 	db, err := sql.Open("pgx", p.dsn)
-	check(t, err)
+	must.OK(t, err)
 	defer db.Close()
 	p.schemas++
 	_, err = db.Exec(fmt.Sprintf("CREATE SCHEMA test%d", p.schemas))
-	check(t, err)
+	must.OK(t, err)
 	return fmt.Sprintf("%s&search_path=test%d", p.dsn, p.schemas)
 }
 
@@ -42,14 +43,14 @@ func (p *postgresServer) start(t *testing.T) {
 	p.bin = filepath.Dir(testenv.Tool(t, append(debian, "initdb")...))
 	var err error
 	p.dir, err = os.MkdirTemp("", "ksplat-postgres")
-	check(t, err)
-	check(t, os.WriteFile(filepath.Join(p.dir, "password"), []byte(serverPassword), 0o644))
+	must.OK(t, err)
+	must.OK(t, os.WriteFile(filepath.Join(p.dir, "password"), []byte(serverPassword), 0o644))
 	if os.Geteuid() == 0 {
-		check(t, exec.Command("chown", "-R", "postgres", p.dir).Run())
+		must.OK(t, exec.Command("chown", "-R", "postgres", p.dir).Run())
 	}
 	port := freePort(t)
-	check(t, p.run("initdb", "--username=ksplat", "--pwfile=password", "--auth=password", "--encoding=UTF8", "--no-locale", "--no-sync"))
-	check(t, p.run("pg_ctl", "start", "--wait", "--log=log",
+	must.OK(t, p.run("initdb", "--username=ksplat", "--pwfile=password", "--auth=password", "--encoding=UTF8", "--no-locale", "--no-sync"))
+	must.OK(t, p.run("pg_ctl", "start", "--wait", "--log=log",
 		"-o", fmt.Sprintf("-h 127.0.0.1 -p %d -c unix_socket_directories='' -c fsync=off", port)))
 	p.dsn = fmt.Sprintf("postgres://ksplat:%s@127.0.0.1:%d/postgres?sslmode=disable", serverPassword, port)
 }
@@ -80,7 +81,7 @@ func (p *postgresServer) stop() {
 // freePort returns a port of loopback that this process has just given up.
 func freePort(t *testing.T) int {
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	check(t, err)
+	must.OK(t, err)
 	defer listener.Close()
 	return listener.Addr().(*net.TCPAddr).Port
 }

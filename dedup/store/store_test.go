@@ -11,6 +11,7 @@ import (
 
 	"github.com/ksplat/ksplat/dedup"
 	"github.com/ksplat/ksplat/dedup/internal/splattest"
+	"github.com/ksplat/ksplat/internal/must"
 )
 
 type splat = splattest.Splat
@@ -37,13 +38,6 @@ func withStore(t *testing.T, test func(*testing.T, *Store)) {
 
 func sqliteFile(tb testing.TB) string { return filepath.Join(tb.TempDir(), "crashes #1 100%.db") }
 
-func check(tb testing.TB, err error) {
-	tb.Helper()
-	if err != nil {
-		tb.Fatal(err)
-	}
-}
-
 func wantError(t *testing.T, err error, part string) {
 	t.Helper()
 	if err == nil || !strings.Contains(err.Error(), part) {
@@ -54,7 +48,7 @@ func wantError(t *testing.T, err error, part string) {
 func mustOpen(tb testing.TB, dsn string) *Store {
 	tb.Helper()
 	s, err := Open(tb.Context(), dsn, Options{})
-	check(tb, err)
+	must.OK(tb, err)
 	tb.Cleanup(func() { s.Close() })
 	return s
 }
@@ -84,13 +78,13 @@ func feed(tb testing.TB, s *Store, texts ...string) Outcome {
 		logs = append(logs, textLog(text))
 	}
 	outcome, err := ingest(tb.Context(), s, logs...)
-	check(tb, err)
+	must.OK(tb, err)
 	return outcome
 }
 
 func look[T any](tb testing.TB, s *Store, read func(*Snapshot) (T, error)) (result T) {
 	tb.Helper()
-	check(tb, s.View(tb.Context(), func(v *Snapshot) (err error) {
+	must.OK(tb, s.View(tb.Context(), func(v *Snapshot) (err error) {
 		result, err = read(v)
 		return err
 	}))

@@ -16,6 +16,7 @@ import (
 	"github.com/ksplat/ksplat/dedup/internal/storetest"
 	"github.com/ksplat/ksplat/dedup/store"
 	"github.com/ksplat/ksplat/dedup/view"
+	"github.com/ksplat/ksplat/internal/must"
 )
 
 func ExampleTable() {
@@ -68,7 +69,7 @@ func TestProfile(t *testing.T) {
 		return view.Profile(out, snapshot, buckets[:1])
 	})
 	p, err := profile.ParseData([]byte(data))
-	storetest.Check(t, err)
+	must.OK(t, err)
 	if len(p.Sample) != 1 {
 		t.Fatal(p)
 	}

@@ -16,6 +16,7 @@ import (
 	"github.com/ksplat/ksplat/dedup/internal/storetest"
 	"github.com/ksplat/ksplat/dedup/store"
 	"github.com/ksplat/ksplat/dedup/web"
+	"github.com/ksplat/ksplat/internal/must"
 	"github.com/ksplat/ksplat/internal/testenv"
 )
 
@@ -52,9 +53,9 @@ func (p tab) act(script string) {
 	step := chromedp.Evaluate[chromedp.Void]("{" + script + "}")
 	if p.served {
 		_, err := chromedp.RunResponse(p.ctx, step)
-		storetest.Check(p, err)
+		must.OK(p, err)
 	} else {
-		storetest.Check(p, chromedp.Do(p.ctx, step))
+		must.OK(p, chromedp.Do(p.ctx, step))
 	}
 }
 
@@ -73,7 +74,7 @@ func TestPagesInBrowser(t *testing.T) {
 	logs = append(logs, splattest.Varied(64, 60), splattest.Varied(124, 60))
 	s := storetest.New(t, splattest.HostileName, logs...)
 	file := filepath.Join(t.TempDir(), "page.html")
-	storetest.Check(t, os.WriteFile(file, []byte(storetest.Render(t, s,
+	must.OK(t, os.WriteFile(file, []byte(storetest.Render(t, s,
 		func(out *strings.Builder, snapshot *store.Snapshot, buckets []store.Bucket) error {
 			return web.WritePage(out, snapshot, buckets)
 		})), 0o644))
@@ -84,7 +85,7 @@ func TestPagesInBrowser(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			p := tab{t, browser, name == "served"}
 			visit := func() {
-				storetest.Check(t, chromedp.Do(browser, chromedp.Navigate("about:blank"), chromedp.Navigate(address)))
+				must.OK(t, chromedp.Do(browser, chromedp.Navigate("about:blank"), chromedp.Navigate(address)))
 			}
 			for _, check := range []func(tab){checkList, checkDetail, checkHostileText, checkColorSchemes} {
 				visit()
@@ -138,7 +139,7 @@ func checkColorSchemes(p tab) {
 		_, err := chromedp.Call(p.ctx, emulation.SetEmulatedMedia, emulation.SetEmulatedMediaParams{
 			Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: c[0]}},
 		})
-		storetest.Check(p, err)
+		must.OK(p, err)
 		p.expect(`getComputedStyle(document.body).backgroundColor`, c[1])
 	}
 }

@@ -12,20 +12,12 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/ksplat/ksplat/internal/must"
 	"github.com/ksplat/ksplat/internal/testenv"
 	"github.com/ksplat/ksplat/parser"
 	"github.com/ksplat/ksplat/symbolize"
 	"github.com/ksplat/ksplat/symbolize/explain"
 )
-
-func read(tb testing.TB, path string) []byte {
-	tb.Helper()
-	data, err := os.ReadFile(path)
-	if err != nil {
-		tb.Fatal(err)
-	}
-	return data
-}
 
 func accounts(tb testing.TB, log []byte, options explain.Options) []*explain.Account {
 	tb.Helper()
@@ -54,7 +46,7 @@ func logs(tb testing.TB) []string {
 func TestAccounts(t *testing.T) {
 	for _, path := range logs(t) {
 		var got strings.Builder
-		for _, account := range accounts(t, read(t, path), explain.Options{}) {
+		for _, account := range accounts(t, must.Read(t, path), explain.Options{}) {
 			got.WriteString(account.String() + "----\n")
 		}
 		path = strings.TrimSuffix(path, ".log") + ".txt"
@@ -63,7 +55,7 @@ func TestAccounts(t *testing.T) {
 				t.Fatal(err)
 			}
 		}
-		if diff := cmp.Diff(string(read(t, path)), got.String()); diff != "" {
+		if diff := cmp.Diff(string(must.Read(t, path)), got.String()); diff != "" {
 			t.Errorf("%s (-want +got):\n%s", path, diff)
 		}
 	}
@@ -87,7 +79,7 @@ func TestCorpus(t *testing.T) {
 	const mostLines = 90
 	count := 0
 	check := func(path string, options explain.Options) {
-		for _, account := range accounts(t, read(t, path), options) {
+		for _, account := range accounts(t, must.Read(t, path), options) {
 			count++
 			checkAccount(t, account)
 			text := account.String()
@@ -125,7 +117,7 @@ func TestCorpus(t *testing.T) {
 
 func FuzzExplain(f *testing.F) {
 	for _, path := range logs(f) {
-		for report, err := range parser.Reports(bytes.NewReader(read(f, path))) {
+		for report, err := range parser.Reports(bytes.NewReader(must.Read(f, path))) {
 			if err != nil {
 				f.Fatal(err)
 			}
@@ -152,7 +144,7 @@ Code: 48 89 44 24 60 <8b> 47 44 41 89 c5
 		name, want string
 		log        []byte
 	}{
-		{"panic", "drivers/tty/sysrq.c:155", read(b, testenv.Corpus(b, "kernels", "debian", "panic.log"))},
+		{"panic", "drivers/tty/sysrq.c:155", must.Read(b, testenv.Corpus(b, "kernels", "debian", "panic.log"))},
 		{"member", "struct file.f_mode", []byte(oops)},
 	} {
 		b.Run(input.name, func(b *testing.B) {

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/ksplat/ksplat/dedup/store"
+	"github.com/ksplat/ksplat/internal/must"
 )
 
 // New returns a store in a file, with each text as a log of that name. Each log
@@ -15,15 +16,15 @@ import (
 func New(tb testing.TB, name string, texts ...string) *store.Store {
 	tb.Helper()
 	s, err := store.Open(tb.Context(), filepath.Join(tb.TempDir(), "crashes.db"), store.Options{})
-	Check(tb, err)
+	must.OK(tb, err)
 	tb.Cleanup(func() { s.Close() })
 	in, err := s.Ingest(tb.Context())
-	Check(tb, err)
+	must.OK(tb, err)
 	for i, text := range texts {
-		Check(tb, in.Add(store.Log{Name: name, Text: strings.NewReader(text), Time: time.Date(2025, 1, 1+i, 0, 0, 0, 0, time.UTC)}))
+		must.OK(tb, in.Add(store.Log{Name: name, Text: strings.NewReader(text), Time: time.Date(2025, 1, 1+i, 0, 0, 0, 0, time.UTC)}))
 	}
 	_, err = in.Finish()
-	Check(tb, err)
+	must.OK(tb, err)
 	return s
 }
 
@@ -31,18 +32,10 @@ func New(tb testing.TB, name string, texts ...string) *store.Store {
 func Render(tb testing.TB, s *store.Store, write func(*strings.Builder, *store.Snapshot, []store.Bucket) error) string {
 	tb.Helper()
 	var out strings.Builder
-	Check(tb, s.View(tb.Context(), func(snapshot *store.Snapshot) error {
+	must.OK(tb, s.View(tb.Context(), func(snapshot *store.Snapshot) error {
 		buckets, err := snapshot.Buckets(store.Query{})
-		Check(tb, err)
+		must.OK(tb, err)
 		return write(&out, snapshot, buckets)
 	}))
 	return out.String()
-}
-
-// Check ends the test at an error.
-func Check(tb testing.TB, err error) {
-	tb.Helper()
-	if err != nil {
-		tb.Fatal(err)
-	}
 }

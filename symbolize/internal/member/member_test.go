@@ -4,13 +4,13 @@ import (
 	"bytes"
 	"debug/elf"
 	"math/rand/v2"
-	"os"
 	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/ksplat/ksplat/internal/must"
 	"github.com/ksplat/ksplat/internal/testenv"
 	"github.com/ksplat/ksplat/parser"
 	"github.com/ksplat/ksplat/runtime"
@@ -19,22 +19,9 @@ import (
 
 const fixtures = "../../testdata/members/"
 
-func read(tb testing.TB, path string) []byte {
-	tb.Helper()
-	data, err := os.ReadFile(path)
-	if err != nil {
-		tb.Fatal(err)
-	}
-	return data
-}
-
 func write(tb testing.TB, data []byte) string {
 	tb.Helper()
-	path := filepath.Join(tb.TempDir(), "vmlinux")
-	if err := os.WriteFile(path, data, 0o644); err != nil {
-		tb.Fatal(err)
-	}
-	return path
+	return must.Write(tb, filepath.Join(tb.TempDir(), "vmlinux"), data)
 }
 
 // checkCases compares the first report of each case in a log of driver.c with the answer that it printed.
@@ -65,13 +52,13 @@ func checkCases(t *testing.T, debugFile, log string, leastNamed int, skips func(
 }
 
 func TestGCC(t *testing.T) {
-	checkCases(t, fixtures+"gcc.elf", string(read(t, fixtures+"gcc.log")), 50, func(string) bool { return false })
+	checkCases(t, fixtures+"gcc.elf", string(must.Read(t, fixtures+"gcc.log")), 50, func(string) bool { return false })
 }
 
 func TestClang(t *testing.T) {
-	clang := testenv.Tool(t, "clang-19", "clang")
+	clang := testenv.Clang(t).Clang
 	var entries []string
-	for _, c := range regexp.MustCompile(`(?m)^CASE\((\w+)`).FindAllSubmatch(read(t, fixtures+"driver.c"), -1) {
+	for _, c := range regexp.MustCompile(`(?m)^CASE\((\w+)`).FindAllSubmatch(must.Read(t, fixtures+"driver.c"), -1) {
 		entries = append(entries, "case_"+string(c[1]))
 	}
 	for _, build := range []struct {
@@ -106,7 +93,7 @@ func TestClang(t *testing.T) {
 
 // Without code, only the variables in scope tell. That names fewer members, but no wrong one.
 func TestFileWithoutCode(t *testing.T) {
-	file := read(t, fixtures+"gcc.elf")
+	file := must.Read(t, fixtures+"gcc.elf")
 	parsed, err := elf.NewFile(bytes.NewReader(file))
 	if err != nil {
 		t.Fatal(err)
@@ -114,7 +101,7 @@ func TestFileWithoutCode(t *testing.T) {
 	const tableAt, headerSize, typeAt = 0x28, 64, 4
 	text := slices.Index(parsed.Sections, parsed.Section(".text"))
 	file[int(parsed.ByteOrder.Uint64(file[tableAt:]))+text*headerSize+typeAt] = byte(elf.SHT_NOBITS)
-	log := regexp.MustCompile(`(case \w+: )\??`).ReplaceAllString(string(read(t, fixtures+"gcc.log")), "$1?")
+	log := regexp.MustCompile(`(case \w+: )\??`).ReplaceAllString(string(must.Read(t, fixtures+"gcc.log")), "$1?")
 	checkCases(t, write(t, file), log, 10, func(string) bool { return false })
 }
 
@@ -124,7 +111,7 @@ func TestKernelTestSuites(t *testing.T) {
 	for _, kernel := range []string{"x86-kasan", "arm64-generic", "arm64-swtags"} {
 		s := symbolize.New(symbolize.Options{Paths: []string{testenv.Kernel(t, kernel)}})
 		var got []string
-		for report, err := range parser.Reports(bytes.NewReader(read(t, testenv.Corpus(t, "kernels", kernel, "console.log")))) {
+		for report, err := range parser.Reports(bytes.NewReader(must.Read(t, testenv.Corpus(t, "kernels", kernel, "console.log")))) {
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -141,7 +128,7 @@ func TestKernelTestSuites(t *testing.T) {
 
 // FuzzDamagedFile spoils a few bytes of the code or the DWARF. That may cost a name, but never the process.
 func FuzzDamagedFile(f *testing.F) {
-	file, log := read(f, fixtures+"gcc.elf"), read(f, fixtures+"gcc.log")
+	file, log := must.Read(f, fixtures+"gcc.elf"), must.Read(f, fixtures+"gcc.log")
 	parsed, err := elf.NewFile(bytes.NewReader(file))
 	if err != nil {
 		f.Fatal(err)
