@@ -1,10 +1,8 @@
 package dedup
 
 import (
-	"cmp"
 	"iter"
 	"slices"
-	"strings"
 )
 
 // group is the signatures of one identity. Groups are joined into trees, whose
@@ -86,47 +84,6 @@ func newForest(signatures []*facts) *forest {
 
 func (f *forest) facts(member int) *facts { return f.signatures[member] }
 
-// compare puts first the signature that makes the better example of its group.
-func (s *facts) compare(other *facts) int {
-	if s.Symbolized != other.Symbolized {
-		return compareFlags(s.Symbolized, other.Symbolized)
-	}
-	if *s == *other {
-		return 0
-	}
-	return cmp.Or(
-		cmp.Compare(other.detail(), s.detail()), cmp.Compare(len(s.File), len(other.File)),
-		cmp.Compare(s.Title, other.Title), cmp.Compare(s.File, other.File),
-		s.Crash.compare(other.Crash), s.Alloc.compare(other.Alloc), s.Free.compare(other.Free),
-		cmp.Compare(s.Build, other.Build), cmp.Compare(s.Access, other.Access),
-		cmp.Compare(s.Region, other.Region), cmp.Compare(s.ObjectSize, other.ObjectSize),
-		cmp.Compare(s.Message, other.Message), cmp.Compare(s.Offset, other.Offset),
-		cmp.Compare(s.Queuer, other.Queuer), compareFlags(s.Thin, other.Thin), s.Printed.compare(other.Printed),
-	)
-}
-
-// compareFlags puts true first.
-func compareFlags(a, b bool) int {
-	switch {
-	case a == b:
-		return 0
-	case a:
-		return -1
-	}
-	return 1
-}
-
-// detail counts how much a report tells beyond its crash stack.
-func (s *facts) detail() int {
-	count := 0
-	for _, known := range []bool{s.Access != "", s.Region != "", strings.HasPrefix(s.Title, "KASAN")} {
-		if known {
-			count++
-		}
-	}
-	return count
-}
-
 // sound yields each signature of a report that is not damaged, with its group.
 // Damaged reports are no evidence for any rule, nor against one.
 func (f *forest) sound() iter.Seq2[*group, *facts] {
@@ -140,65 +97,6 @@ func (f *forest) sound() iter.Seq2[*group, *facts] {
 					return
 				}
 			}
-		}
-	}
-}
-
-// choice collects the trees that some evidence points to.
-type choice struct {
-	first   *group
-	several bool
-}
-
-func (c choice) with(g *group) choice {
-	if c.first == nil {
-		c.first = g
-	}
-	c.several = c.several || c.first.root() != g.root()
-	return c
-}
-
-func (c choice) merged(other choice) choice {
-	if other.first != nil {
-		c = c.with(other.first)
-	}
-	c.several = c.several || other.several
-	return c
-}
-
-// narrowed returns the finer choice where this one is ambiguous and that one is not empty.
-func (c choice) narrowed(finer choice) choice {
-	if c.several && finer.first != nil {
-		return finer
-	}
-	return c
-}
-
-// sole returns the one tree, or nil if there is none or the evidence is ambiguous.
-func (c choice) sole() *group {
-	if c.first == nil || c.several {
-		return nil
-	}
-	return c.first.root()
-}
-
-// index maps a piece of evidence to the trees that show it.
-type index[K comparable] map[K]choice
-
-func (x index[K]) add(key K, g *group) { x[key] = x[key].with(g) }
-
-// attach joins each group to the one tree that lookup finds for its signatures.
-// A group can thus lean on a tree, but never tie two trees together.
-func (f *forest) attach(why rule, lookup func(*facts) choice) {
-	found := map[*group]choice{}
-	for g, s := range f.sound() {
-		if c := lookup(s); c.first != nil {
-			found[g.root()] = found[g.root()].merged(c)
-		}
-	}
-	for _, g := range f.groups {
-		if target := found[g].sole(); target != nil {
-			join(g, target, why)
 		}
 	}
 }

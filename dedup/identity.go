@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
-	"fmt"
 	"strconv"
 	"strings"
 )
@@ -103,54 +102,4 @@ func digest(parts ...string) string {
 func (id identity) whole() identity {
 	id.Part = ""
 	return id
-}
-
-// reason says what the reports of a signature's identity have in common.
-func (s *facts) reason() string {
-	if s.Identity.Part != "" {
-		return s.wholeReason() + ", " + s.Identity.Part
-	}
-	return s.wholeReason()
-}
-
-func (s *facts) wholeReason() string {
-	id := s.Identity
-	if id.Damaged != "" {
-		return "damaged reports that agree in all that is left of them"
-	}
-	switch id.Kind {
-	case kindLifetime:
-		return describe("same object", "allocated in ", id.Alloc, "freed in ", id.Free, "used after free in ", id.Site)
-	case kindOverflow:
-		return describe("same overflow", "of an object allocated in ", id.Alloc, "in ", id.Site)
-	case kindLocal:
-		return describe("same stack variable", "", id.Name, "declared in ", id.Alloc, "used in ", id.Site)
-	case kindGlobal:
-		return describe("same global variable", "", id.Name)
-	case kindOrigin:
-		return describe("same origin", "variable ", id.Name, "created in ", id.Alloc, "used in ", id.Site)
-	case kindAssertion:
-		return describe("same assertion", "", fmt.Sprintf("%s:%d", s.File, id.Line), "reached from ", id.Site)
-	case kindNull:
-		return describe("same null dereference", "in ", id.Site)
-	case kindWild:
-		return describe("same bad access", "in ", id.Site)
-	case kindStall:
-		return describe("same stall", "in ", id.Site)
-	case kindStack:
-		return "same title and stacks"
-	}
-	return describe("same title", "with ", id.Scope, "allocated in ", id.Alloc)
-}
-
-// describe follows a lead with pairs of a label and a value, without the empty values.
-func describe(lead string, pairs ...string) string {
-	separator := ": "
-	for i := 0; i < len(pairs); i += 2 {
-		if pairs[i+1] != "" {
-			lead += separator + pairs[i] + pairs[i+1]
-			separator = ", "
-		}
-	}
-	return lead
 }

@@ -1,6 +1,7 @@
 package dedup
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"slices"
@@ -92,4 +93,45 @@ func stackIdentity(report *parser.Report, bug identity) identity {
 		parts = append(parts, fmt.Sprint(role, ":", strings.Join(names, " ")))
 	}
 	return identity{Kind: kindStack, Name: digest(parts...)}
+}
+
+// compare puts first the signature that makes the better example of its group.
+func (s *facts) compare(other *facts) int {
+	if s.Symbolized != other.Symbolized {
+		return compareFlags(s.Symbolized, other.Symbolized)
+	}
+	if *s == *other {
+		return 0
+	}
+	return cmp.Or(
+		cmp.Compare(other.detail(), s.detail()), cmp.Compare(len(s.File), len(other.File)),
+		cmp.Compare(s.Title, other.Title), cmp.Compare(s.File, other.File),
+		s.Crash.compare(other.Crash), s.Alloc.compare(other.Alloc), s.Free.compare(other.Free),
+		cmp.Compare(s.Build, other.Build), cmp.Compare(s.Access, other.Access),
+		cmp.Compare(s.Region, other.Region), cmp.Compare(s.ObjectSize, other.ObjectSize),
+		cmp.Compare(s.Message, other.Message), cmp.Compare(s.Offset, other.Offset),
+		cmp.Compare(s.Queuer, other.Queuer), compareFlags(s.Thin, other.Thin), s.Printed.compare(other.Printed),
+	)
+}
+
+// compareFlags puts true first.
+func compareFlags(a, b bool) int {
+	switch {
+	case a == b:
+		return 0
+	case a:
+		return -1
+	}
+	return 1
+}
+
+// detail counts how much a report tells beyond its crash stack.
+func (s *facts) detail() int {
+	count := 0
+	for _, known := range []bool{s.Access != "", s.Region != "", strings.HasPrefix(s.Title, "KASAN")} {
+		if known {
+			count++
+		}
+	}
+	return count
 }

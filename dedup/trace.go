@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/ksplat/ksplat/dedup/internal/frames"
 	"github.com/ksplat/ksplat/parser"
 )
 
@@ -33,13 +34,7 @@ func newTrace(stack *parser.Stack, inlined bool) trace {
 		return nil
 	}
 	calls := make(trace, 0, len(stack.Frames))
-	first := 0
-	for i, frame := range stack.Frames {
-		if frame.Inline {
-			continue
-		}
-		inner := stack.Frames[first:i]
-		first = i + 1
+	for frame, inner := range frames.Printed(stack.Frames) {
 		if frame.Unreliable || frame.Func == "" {
 			continue
 		}

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/ksplat/ksplat/dedup/internal/frames"
 	"github.com/ksplat/ksplat/parser"
 )
 
@@ -32,22 +33,18 @@ func frameKey(frame parser.Frame) string {
 func sourceOf(report *parser.Report) sourceLines {
 	var lines sourceLines
 	for _, stack := range report.Stacks {
-		first := 0
-		for i, frame := range stack.Frames {
-			if frame.Inline {
+		for frame, inlined := range frames.Printed(stack.Frames) {
+			if frame.File == "" {
 				continue
 			}
-			if frame.File != "" {
-				var calls []sourceCall
-				for _, inlined := range stack.Frames[first:i] {
-					calls = append(calls, sourceCall{inlined.Func, inlined.File, inlined.Line})
-				}
-				if lines == nil {
-					lines = sourceLines{}
-				}
-				lines[frameKey(frame)] = append(calls, sourceCall{File: frame.File, Line: frame.Line})
+			var calls []sourceCall
+			for _, call := range inlined {
+				calls = append(calls, sourceCall{call.Func, call.File, call.Line})
 			}
-			first = i + 1
+			if lines == nil {
+				lines = sourceLines{}
+			}
+			lines[frameKey(*frame)] = append(calls, sourceCall{File: frame.File, Line: frame.Line})
 		}
 	}
 	return lines
@@ -56,21 +53,21 @@ func sourceOf(report *parser.Report) sourceLines {
 // apply places the frames that the report's text does not.
 func (lines sourceLines) apply(report *parser.Report) {
 	for i, stack := range report.Stacks {
-		var frames []parser.Frame
+		var placed []parser.Frame
 		for _, frame := range stack.Frames {
 			if calls := lines[frameKey(frame)]; len(calls) > 0 && frame.File == "" {
 				last := len(calls) - 1
 				for _, call := range calls[:last] {
-					frames = append(frames, parser.Frame{
+					placed = append(placed, parser.Frame{
 						Func: call.Func, File: call.File, Line: call.Line, Inline: true,
 						Module: frame.Module, Unreliable: frame.Unreliable,
 					})
 				}
 				frame.File, frame.Line = calls[last].File, calls[last].Line
 			}
-			frames = append(frames, frame)
+			placed = append(placed, frame)
 		}
-		report.Stacks[i].Frames = frames
+		report.Stacks[i].Frames = placed
 	}
 	report.Retitle()
 }

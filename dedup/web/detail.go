@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 
+	"github.com/ksplat/ksplat/dedup/internal/frames"
 	"github.com/ksplat/ksplat/dedup/internal/summary"
 	"github.com/ksplat/ksplat/dedup/store"
 	"github.com/ksplat/ksplat/parser"
@@ -61,28 +62,26 @@ func first[T any](items []T) []T { return items[:min(len(items), maxListed)] }
 // newStack leaves out the unwinder's guesses, and the code that made the report.
 func newStack(from parser.Stack) stack {
 	shown := stack{Heading: heading(from)}
-	var pending []frame
-	for _, f := range from.Frames {
-		class := parser.ClassOf(f.Func)
-		name := f.Func
-		if name == "" {
-			name = f.Addr.Value.String()
-		}
-		place := summary.Place(f)
-		if place == "" && f.Offset.Known {
-			place = fmt.Sprintf("+%#x", f.Offset.Value)
-		}
-		pending = append(pending, frame{Func: name, Place: place, Inline: f.Inline, Minor: class != parser.FuncOrdinary})
-		if f.Inline {
+	for printed, inlined := range frames.Printed(from.Frames) {
+		class := parser.ClassOf(printed.Func)
+		if printed.Unreliable || class == parser.FuncReporting {
 			continue
 		}
-		if !f.Unreliable && class != parser.FuncReporting {
-			for _, call := range pending {
-				call.Minor = call.Minor || class != parser.FuncOrdinary
-				shown.Frames = append(shown.Frames, call)
-			}
+		for _, call := range append(inlined, *printed) {
+			shown.Frames = append(shown.Frames, newFrame(call, class))
 		}
-		pending = pending[:0]
+	}
+	return shown
+}
+
+// newFrame takes the class of the real call that f is, or was inlined into.
+func newFrame(f parser.Frame, outer parser.FuncClass) frame {
+	shown := frame{
+		Func: cmp.Or(f.Func, f.Addr.Value.String()), Place: summary.Place(f), Inline: f.Inline,
+		Minor: outer != parser.FuncOrdinary || parser.ClassOf(f.Func) != parser.FuncOrdinary,
+	}
+	if shown.Place == "" && f.Offset.Known {
+		shown.Place = fmt.Sprintf("+%#x", f.Offset.Value)
 	}
 	return shown
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/ksplat/ksplat/dedup/internal/frames"
 	"github.com/ksplat/ksplat/parser"
 )
 
@@ -12,15 +13,10 @@ func Text(report *parser.Report) string {
 	// Each entry is a printed frame, after the calls that were inlined into it.
 	placed := map[string][]parser.Frame{}
 	for _, stack := range report.Stacks {
-		first := 0
-		for i, frame := range stack.Frames {
-			if frame.Inline {
-				continue
-			}
+		for frame, inlined := range frames.Printed(stack.Frames) {
 			if frame.File != "" {
-				placed[fmt.Sprintf("%s+%#x/%#x", frame.Func, frame.Offset.Value, frame.Size.Value)] = stack.Frames[first : i+1]
+				placed[fmt.Sprintf("%s+%#x/%#x", frame.Func, frame.Offset.Value, frame.Size.Value)] = append(inlined, *frame)
 			}
-			first = i + 1
 		}
 	}
 	var text strings.Builder
@@ -38,16 +34,16 @@ func placeLine(line string, placed map[string][]parser.Frame) string {
 		end = len(symbol)
 	}
 	symbol, rest := symbol[:end], symbol[end:]
-	frames := placed[symbol]
-	if len(frames) == 0 || strings.Contains(rest, ":") {
+	calls := placed[symbol]
+	if len(calls) == 0 || strings.Contains(rest, ":") {
 		return line
 	}
 	var text strings.Builder
-	last := len(frames) - 1
-	for _, frame := range frames[:last] {
+	last := len(calls) - 1
+	for _, frame := range calls[:last] {
 		fmt.Fprintf(&text, "%s%s %s [inline]\n", indent, frame.Func, Place(frame))
 	}
-	fmt.Fprintf(&text, "%s%s %s%s", indent, symbol, Place(frames[last]), rest)
+	fmt.Fprintf(&text, "%s%s %s%s", indent, symbol, Place(calls[last]), rest)
 	return text.String()
 }
 
