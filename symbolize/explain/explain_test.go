@@ -11,6 +11,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/google/go-cmp/cmp"
+	"pgregory.net/rapid"
 
 	"github.com/ksplat/ksplat/internal/must"
 	"github.com/ksplat/ksplat/internal/testenv"
@@ -62,7 +63,7 @@ func TestAccounts(t *testing.T) {
 }
 
 // checkAccount wants a sentence after the title, and nothing that a terminal would obey.
-func checkAccount(t *testing.T, account *explain.Account) {
+func checkAccount(t rapid.TB, account *explain.Account) {
 	t.Helper()
 	text := account.String()
 	if lines := strings.Split(text, "\n"); len(lines) < 4 || lines[2] == "" || !unicode.IsUpper(rune(lines[2][0])) {
@@ -113,6 +114,25 @@ func TestCorpus(t *testing.T) {
 	if count < 1000 {
 		t.Errorf("only %d reports were explained", count)
 	}
+}
+
+func TestReportsThatLostLinesAreExplained(t *testing.T) {
+	var texts []string
+	for _, path := range logs(t) {
+		for report, err := range parser.Reports(bytes.NewReader(must.Read(t, path))) {
+			must.OK(t, err)
+			texts = append(texts, report.Text)
+		}
+	}
+	testenv.Property(t, func(r *rapid.T) {
+		lines := strings.SplitAfter(rapid.SampledFrom(texts).Draw(r, "report"), "\n")
+		for _, lost := range rapid.SliceOfN(rapid.IntRange(0, len(lines)-1), 1, 6).Draw(r, "lost") {
+			lines[lost] = ""
+		}
+		for _, account := range accounts(t, []byte(strings.Join(lines, "")), explain.Options{}) {
+			checkAccount(r, account)
+		}
+	})
 }
 
 func FuzzExplain(f *testing.F) {

@@ -6,7 +6,9 @@ import (
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
+	"pgregory.net/rapid"
 
+	"github.com/ksplat/ksplat/internal/testenv"
 	"github.com/ksplat/ksplat/parser"
 )
 
@@ -89,21 +91,31 @@ func TestMistakesAreRefused(t *testing.T) {
 	}
 }
 
+func checkAnySource(t rapid.TB, source string) {
+	s, err := Parse(source)
+	if bad, ok := errors.AsType[*LineError](err); ok && (bad.Line < 1 || bad.Line > strings.Count(source, "\n")+1) {
+		t.Fatalf("%v, which the source does not have", err)
+	}
+	if err != nil {
+		return
+	}
+	for _, v := range s.Variants {
+		mismatches := v.Check("a.c", make([]Outcome, len(v.Cases)))
+		if !v.Cases[0].Silent && len(mismatches) == 0 {
+			t.Fatal("silence passed for a report")
+		}
+	}
+}
+
+// However its lines are dropped, repeated or shuffled, a scenario is refused or checks something.
+func TestShuffledDirectives(t *testing.T) {
+	lines := rapid.SampledFrom(strings.SplitAfter(sample, "\n"))
+	testenv.Property(t, func(t *rapid.T) {
+		checkAnySource(t, strings.Join(rapid.SliceOfN(lines, 1, 8).Draw(t, "lines"), ""))
+	})
+}
+
 func FuzzParse(f *testing.F) {
 	f.Add(sample)
-	f.Fuzz(func(t *testing.T, source string) {
-		s, err := Parse(source)
-		if bad, ok := errors.AsType[*LineError](err); ok && (bad.Line < 1 || bad.Line > strings.Count(source, "\n")+1) {
-			t.Fatalf("%v, which the source does not have", err)
-		}
-		if err != nil {
-			return
-		}
-		for _, v := range s.Variants {
-			mismatches := v.Check("a.c", make([]Outcome, len(v.Cases)))
-			if !v.Cases[0].Silent && len(mismatches) == 0 {
-				t.Fatal("silence passed for a report")
-			}
-		}
-	})
+	f.Fuzz(func(t *testing.T, source string) { checkAnySource(t, source) })
 }

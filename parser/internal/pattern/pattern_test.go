@@ -1,6 +1,7 @@
 package pattern_test
 
 import (
+	"bytes"
 	"fmt"
 	"regexp"
 	"slices"
@@ -78,4 +79,19 @@ func TestIndexPrefersEarlierAndLiteralPatterns(t *testing.T) {
 			t.Errorf("%q did not find %q", text, want)
 		}
 	}
+}
+
+// An index takes short cuts, and must find what matching does.
+func FuzzIndex(f *testing.F) {
+	const template = "Read of size %d at addr %x by task %s/%w%$"
+	var index pattern.Index[bool]
+	index.Add(template, new(bool))
+	f.Add([]byte("Read of  size 4 at addr ffff0108 by task kworker/0:1/54"))
+	f.Fuzz(func(t *testing.T, text []byte) {
+		var got, want pattern.Fields
+		found, matches := index.Find(text, &got) != nil, pattern.Match(template, text, &want)
+		if found != matches || found && !slices.EqualFunc(got[:], want[:], bytes.Equal) {
+			t.Fatalf("the index gives %v and %q, and Match %v and %q", found, got, matches, want)
+		}
+	})
 }
