@@ -169,11 +169,23 @@ func (o BuildOptions) allSources() []string {
 	return sources
 }
 
-// flags returns the compiler flags that come from the options. No absolute path
+// commonFlags are for kernel code and user programs alike.
+func (o BuildOptions) commonFlags() []string {
+	flags := []string{"-O" + cmp.Or(o.Optimize, "2")}
+	for _, dir := range o.Include {
+		flags = append(flags, "-I", o.shorten(dir))
+	}
+	for _, macro := range o.Define {
+		flags = append(flags, "-D"+macro)
+	}
+	return flags
+}
+
+// flags returns what the options add for a file of kernel code. No absolute path
 // may reach the result, so each folder outside Dir is mapped to nothing.
 func (o BuildOptions) flags(source, scratch string) []string {
 	name := strings.ReplaceAll(strings.TrimSuffix(filepath.Base(source), filepath.Ext(source)), "-", "_")
-	flags := []string{"-O" + cmp.Or(o.Optimize, "2"), fmt.Sprintf("-DKBUILD_MODNAME=%q", name)}
+	flags := append([]string{fmt.Sprintf("-DKBUILD_MODNAME=%q", name)}, o.commonFlags()...)
 	hide := func(dir string) {
 		if filepath.IsAbs(dir) {
 			flags = append(flags, "-ffile-prefix-map="+dir+string(filepath.Separator)+"=")
@@ -181,15 +193,11 @@ func (o BuildOptions) flags(source, scratch string) []string {
 	}
 	hide(filepath.Dir(source))
 	for _, dir := range o.Include {
-		flags = append(flags, "-I", o.shorten(dir))
 		hide(o.shorten(dir))
 	}
 	hide(scratch)
 	if o.InitStack {
 		flags = append(flags, zeroStack)
-	}
-	for _, macro := range o.Define {
-		flags = append(flags, "-D"+macro)
 	}
 	return append(flags, "-isystem", filepath.Join(scratch, "include"))
 }

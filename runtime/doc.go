@@ -3,7 +3,7 @@
 //
 // [Build] compiles C with Clang against the package's own linux/*.h headers.
 // [Load] reads the ELF file that results, and [Guest.Run] boots it on the
-// emulator. Only Build starts another program or touches a file: a guest can
+// emulator. Only compiling starts another program or touches a file: a guest can
 // reach nothing of the host but the console that it is given.
 package runtime
 

@@ -99,8 +99,8 @@ func llvm(options ...string) []string {
 	return flags
 }
 
-// Sanitizers lists the sanitizers, the default first.
-func Sanitizers() []Sanitizer {
+// sanitizers lists the sanitizers, the default first.
+func sanitizers() []Sanitizer {
 	var all []Sanitizer
 	for _, m := range modes() {
 		all = append(all, m.sanitizer)
@@ -109,10 +109,10 @@ func Sanitizers() []Sanitizer {
 }
 
 func findMode(sanitizer Sanitizer) (mode, error) {
-	if i := slices.Index(Sanitizers(), sanitizer); i >= 0 {
+	if i := slices.Index(sanitizers(), sanitizer); i >= 0 {
 		return modes()[i], nil
 	}
-	return mode{}, fmt.Errorf("there is no sanitizer %q: choose %s", sanitizer, oneOf(Sanitizers()))
+	return mode{}, fmt.Errorf("there is no sanitizer %q: choose %s", sanitizer, oneOf(sanitizers()))
 }
 
 // choose sets the form of instrumentation, and returns the flags for a file that is checked.

@@ -1,7 +1,6 @@
 package runtime
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -87,14 +86,7 @@ func (o BuildOptions) buildProgram(ctx context.Context) (program, error) {
 		return program{}, err
 	}
 	defer tools.Close()
-	flags := []string{"-O" + cmp.Or(o.Optimize, "2")}
-	for _, dir := range o.Include {
-		flags = append(flags, "-I", o.shorten(dir))
-	}
-	for _, macro := range o.Define {
-		flags = append(flags, "-D"+macro)
-	}
-	elf, err := libc.Build(ctx, tools, sources, flags)
+	elf, err := libc.Build(ctx, tools, sources, o.commonFlags())
 	return program{name, elf}, err
 }
 

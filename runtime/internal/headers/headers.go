@@ -66,12 +66,17 @@ func Extract(dir string) error {
 	if err := os.CopyFS(dir, files); err != nil {
 		return err
 	}
-	for line := range strings.Lines(strings.TrimSpace(aliases)) {
+	// Linux's headers bring in much besides their own, and guests count on that.
+	return WriteAliases(dir, aliases, "#include <linux/kernel.h>\n")
+}
+
+// WriteAliases writes to dir/include headers that stand for others. Each line of the
+// table gives a real header and then its aliases, each of which starts with the prelude.
+func WriteAliases(dir, table, prelude string) error {
+	for line := range strings.Lines(strings.TrimSpace(table)) {
 		names := strings.Fields(line)
 		for _, alias := range names[1:] {
-			// Linux's headers bring in much besides their own, and guests count on that.
-			text := "#include <linux/kernel.h>\n#include <" + names[0] + ">\n"
-			if err := writeFile(filepath.Join(dir, "include", filepath.FromSlash(alias)), text); err != nil {
+			if err := writeFile(filepath.Join(dir, "include", filepath.FromSlash(alias)), prelude+"#include <"+names[0]+">\n"); err != nil {
 				return err
 			}
 		}

@@ -52,17 +52,8 @@ func extract(dir string) error {
 	if err := os.CopyFS(dir, files); err != nil {
 		return err
 	}
-	for line := range strings.Lines(strings.TrimSpace(aliases)) {
-		names := strings.Fields(line)
-		for _, alias := range names[1:] {
-			path := filepath.Join(dir, "include", filepath.FromSlash(alias))
-			if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
-				return err
-			}
-			if err := os.WriteFile(path, []byte("#include <"+names[0]+">\n"), 0o600); err != nil {
-				return err
-			}
-		}
+	if err := headers.WriteAliases(dir, aliases, ""); err != nil {
+		return err
 	}
 	return headers.ExtractShared(dir)
 }
