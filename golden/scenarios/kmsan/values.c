@@ -63,16 +63,16 @@ void sum_has_the_origin_of_its_unknown_term(void)
 }
 
 /* The union is volatile so that the halves really meet in memory. */
-static noinline int combine(short a, short b)
+static noinline int combine(short bottom, short top)
 {
 	volatile union {
-		int i;
-		short s[2];
-	} ret;
+		struct { short bottom, top; };
+		int whole;
+	} word;
 
-	ret.s[0] = a;
-	ret.s[1] = b;
-	return ret.i;
+	word.bottom = bottom;
+	word.top = top;
+	return word.whole;
 }
 
 //@ case combine_one_unknown_half
