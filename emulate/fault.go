@@ -12,6 +12,7 @@ const (
 	Execute = Access(PermExec)
 )
 
+// String returns "read", "write" or "fetch".
 func (a Access) String() string {
 	switch a {
 	case Read:
@@ -35,6 +36,7 @@ const (
 	FaultTag                             // the pointer's tag is not the memory's
 )
 
+// String returns the name that Arm gives the fault, such as "translation fault".
 func (k FaultKind) String() string {
 	switch k {
 	case FaultUnmapped:
@@ -57,6 +59,7 @@ type Fault struct {
 	Size   int    // of the whole access
 }
 
+// Error implements the error interface.
 func (f *Fault) Error() string {
 	return fmt.Sprintf("%v on %v of size %d at %#x", f.Kind, f.Access, f.Size, f.Addr)
 }

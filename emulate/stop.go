@@ -26,6 +26,7 @@ type Stop struct {
 	Fault  Fault  // set for StopFault
 }
 
+// String describes the stop and its place, with any undefined instruction disassembled.
 func (s Stop) String() string {
 	var what string
 	switch s.Reason {

@@ -35,9 +35,9 @@ type Options struct {
 	CallerIDs   bool // CONFIG_PRINTK_CALLER
 	InitOnAlloc bool // zero all memory as it is allocated
 	OneShot     bool // report only a sanitizer's first finding
-	PanicOnWarn bool
-	PanicOnOops bool
-	Fault       Fault
+	PanicOnWarn bool // panic at a WARN, and with OneShot at a KASAN report
+	PanicOnOops bool // an oops otherwise ends only its task
+	Fault       FaultAction
 	TagCheck    TagCheck
 
 	// Args are the user program's arguments, after its name.
@@ -59,14 +59,14 @@ type Options struct {
 	CallSite func(function string, offset, size uint64) (file string, line int)
 }
 
-// Fault says what follows a sanitizer's report, like kasan.fault=.
-type Fault string
+// FaultAction says what follows a sanitizer's report, like kasan.fault=.
+type FaultAction string
 
 // What may follow a report. The zero value is FaultReport.
 const (
-	FaultReport       Fault = "report"
-	FaultPanic        Fault = "panic"
-	FaultPanicOnWrite Fault = "panic_on_write"
+	FaultReport       FaultAction = "report"
+	FaultPanic        FaultAction = "panic"
+	FaultPanicOnWrite FaultAction = "panic_on_write"
 )
 
 // TagCheck says when the CPU reports a wrong MTE tag, like kasan.mode=.
