@@ -33,7 +33,7 @@ func IsServer(dsn string) bool {
 
 type postgresEngine struct{ lockTimeout time.Duration }
 
-func openPostgres(_ context.Context, dsn string, options Options) (*Store, error) {
+func openPostgres(dsn string, options Options) (*Store, error) {
 	config, err := parsePostgres(dsn)
 	if err != nil {
 		return nil, err

@@ -28,7 +28,7 @@ type sqliteEngine struct {
 // retry repeats it.
 const sqlitePragmas = "_pragma=busy_timeout(100)&_pragma=cache_size(-32000)&_pragma=wal_autocheckpoint(16000)"
 
-func openSQLite(_ context.Context, file string, options Options) (*Store, error) {
+func openSQLite(file string, options Options) (*Store, error) {
 	if err := checkFile(file, options.Access); err != nil {
 		return nil, fmt.Errorf("%s: %w", file, err)
 	}

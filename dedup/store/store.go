@@ -72,7 +72,7 @@ func Open(ctx context.Context, dsn string, options Options) (*Store, error) {
 	if IsServer(dsn) {
 		open = openPostgres
 	}
-	s, err := open(ctx, dsn, options)
+	s, err := open(dsn, options)
 	if err != nil {
 		return nil, err
 	}

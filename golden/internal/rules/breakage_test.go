@@ -17,7 +17,7 @@ const (
 )
 
 var breakages = []breakage{
-	{"B1", process + "sigaction.go", "if !uaccess.Put(t.user, ptr, value) {", "return 0"},
+	{"B1", process + "put.go", "if !uaccess.Put(t.user, ptr, value) {", "return 0"},
 	{"B2", copyGo, "copyFromUser(to, from, size uint64) (left uint64) {", "return size - l.stream(from, size, emulate.Read, func(uint64, []byte) {})"},
 	{"B2", copyGo, "copyToUser(to, from, size uint64) (left uint64) {", "return size - l.Clear(to, size)"},
 	{"L1", process + "prctl.go", "case option == prSetUaccessDescriptorSlot:", "return 0"},

@@ -63,10 +63,10 @@ func (t *thread) clockGettime(a args) result {
 }
 
 func (t *thread) gettimeofday(a args) result {
-	if err := report(t, a[0], newTimeValue(t.k.Now(), time.Microsecond)); err != 0 {
+	if err := putIfAsked(t, a[0], newTimeValue(t.k.Now(), time.Microsecond)); err != 0 {
 		return err
 	}
-	return report(t, a[1], [2]int32{}) // the zone is UTC
+	return putIfAsked(t, a[1], [2]int32{}) // the zone is UTC
 }
 
 func (t *thread) nanosleep(a args) result { return t.clockNanosleep(args{0, 0, a[0], a[1]}) }
@@ -87,7 +87,7 @@ func (t *thread) clockNanosleep(a args) result {
 	if !t.pause(d) {
 		return 0
 	}
-	if err := report(t, remainder, newTimeValue(t.until(end), time.Nanosecond)); err != 0 {
+	if err := putIfAsked(t, remainder, newTimeValue(t.until(end), time.Nanosecond)); err != 0 {
 		return err
 	}
 	return errInterrupted

@@ -39,21 +39,6 @@ type signalStack struct {
 	Size  uint64
 }
 
-// report writes a value for a caller that has asked for it with a pointer.
-func report[T any](t *thread, ptr uint64, value T) result {
-	if ptr == 0 {
-		return 0
-	}
-	return put(t, ptr, value)
-}
-
-func put[T any](t *thread, ptr uint64, value T) result {
-	if !uaccess.Put(t.user, ptr, value) {
-		return errFault
-	}
-	return 0
-}
-
 func (t *thread) sigaction(a args) result {
 	s := signal(a[0])
 	if a[3] != sigsetSize || !s.valid() || a[1] != 0 && unblockable.has(s) {
@@ -70,7 +55,7 @@ func (t *thread) sigaction(a args) result {
 			t.dropPending(s.set())
 		}
 	}
-	return report(t, a[2], old)
+	return putIfAsked(t, a[2], old)
 }
 
 func (t *thread) sigprocmask(a args) result {
@@ -94,7 +79,7 @@ func (t *thread) sigprocmask(a args) result {
 			return errInvalid
 		}
 	}
-	return report(t, a[2], old)
+	return putIfAsked(t, a[2], old)
 }
 
 func (t *thread) sigpending(a args) result {
@@ -140,7 +125,7 @@ func (t *thread) sigtimedwait(a args) result {
 	s := (t.deliverable() & set).first()
 	t.awaited = 0
 	switch {
-	case s != 0 && report(t, a[1], t.take(s)) != 0:
+	case s != 0 && putIfAsked(t, a[1], t.take(s)) != 0:
 		return errFault
 	case s != 0:
 		return result(s)
@@ -184,7 +169,7 @@ func (t *thread) sigaltstack(a args) result {
 		}
 		t.altStack = signalStack{Base: stack.Base, Size: stack.Size}
 	}
-	return report(t, a[1], old)
+	return putIfAsked(t, a[1], old)
 }
 
 func (t *thread) kill(a args) result {

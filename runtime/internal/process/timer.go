@@ -89,7 +89,7 @@ func (t *thread) setTimer(tm *timer, ptr, oldPtr uint64, unit time.Duration, abs
 		}
 		t.startTimer(tm, value)
 	}
-	return report(t, oldPtr, old)
+	return putIfAsked(t, oldPtr, old)
 }
 
 // intervalTimer returns ITIMER_REAL, ITIMER_VIRTUAL or ITIMER_PROF, or nil.
