@@ -67,7 +67,7 @@ func (o outputFile) check(cmd *cobra.Command, inputs, written []string) error {
 		return nil // a device or a pipe has nothing to lose
 	case slices.ContainsFunc(inputs, isSame) || os.SameFile(info, regularFile(cmd.InOrStdin())):
 		return fmt.Errorf("%s is an input of this run: name another file to write", o.path)
-	case slices.ContainsFunc(written, isSame):
+	case slices.ContainsFunc(written, isSame) || os.SameFile(info, regularFile(cmd.OutOrStdout())):
 		return fmt.Errorf("%s is named for two outputs: give each its own file", o.path)
 	case err != nil:
 		return tryCreating(o.path)

@@ -28,7 +28,7 @@ func inScratch(work func(dir string) error) error {
 	if err := os.Setenv("TMPDIR", dir); err != nil {
 		return err
 	}
-	defer os.Setenv("TMPDIR", parent) //nolint:errcheck // The same call has just worked.
+	defer os.Setenv("TMPDIR", parent)
 
 	done := make(chan error, 1)
 	go func() { done <- work(dir) }()
