@@ -21,12 +21,8 @@ func (s *sanitizer) PagesFreed(addr, size uint64) { s.poison(addr, size, pageFre
 
 func (s *sanitizer) SlabCreated(slab *mm.Slab) { s.poison(slab.Addr, slab.Size, slabRedzone) }
 
-// keepsTag says whether pointers to a cache's objects outlive a free, so that
-// an object must have one tag for good.
-func keepsTag(c *mm.Cache) bool { return c.Constructor != 0 || c.TypeSafe }
-
 func (s *sanitizer) ObjectCreated(c *mm.Cache, addr uint64, construct func(uint64)) uint64 {
-	if !keepsTag(c) {
+	if !c.OutlivesFree() {
 		return addr
 	}
 	ptr := s.tag(addr)
@@ -46,7 +42,7 @@ func (s *sanitizer) fit(ptr, size, slot uint64, redzone uint8) {
 }
 
 func (s *sanitizer) Allocated(c *mm.Cache, ptr, size uint64, _ bool) uint64 {
-	if !keepsTag(c) {
+	if !c.OutlivesFree() {
 		ptr = s.tag(ptr)
 	}
 	frame := "__kasan_slab_alloc"

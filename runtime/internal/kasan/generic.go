@@ -119,34 +119,28 @@ func clean(m *emulate.Machine, addr, size uint64) bool {
 // definePoisoning adds what the compiler calls to lay out globals and stack frames.
 func (g *generic) definePoisoning() {
 	k := g.k
-	k.Define("__asan_register_globals", func(a kernel.Args) uint64 {
+	k.DefineVoid("__asan_register_globals", func(a kernel.Args) {
 		const descriptorSize = 64
 		for i := range a[1] {
 			at := a[0] + i*descriptorSize
 			g.fit(k.Peek(at, 8), k.Peek(at+8, 8), k.Peek(at+16, 8), globalRedzone)
 			k.Charge(10)
 		}
-		return 0
 	})
-	nothing := func(kernel.Args) uint64 { return 0 }
-	k.Define("__asan_unregister_globals", nothing)
-	k.Define("__asan_handle_no_return", nothing)
-	k.Define("__asan_alloca_poison", func(a kernel.Args) uint64 {
+	nothing := func(kernel.Args) {}
+	k.DefineVoid("__asan_unregister_globals", nothing)
+	k.DefineVoid("__asan_handle_no_return", nothing)
+	k.DefineVoid("__asan_alloca_poison", func(a kernel.Args) {
 		addr, size := a[0], a[1]
 		g.poison(addr-allocaRedzone, allocaRedzone, allocaLeft)
 		g.fit(addr, size, kernel.AlignUp(size, allocaRedzone)+allocaRedzone, allocaRight)
-		return 0
 	})
-	k.Define("__asan_allocas_unpoison", func(a kernel.Args) uint64 {
+	k.DefineVoid("__asan_allocas_unpoison", func(a kernel.Args) {
 		if top, bottom := a[0], a[1]; top != 0 && top <= bottom {
 			g.unpoison(top, bottom-top)
 		}
-		return 0
 	})
 	for _, state := range [...]uint8{0, stackLeft, stackMid, stackRight, 0xf5, 0xf8} {
-		k.Define(fmt.Sprintf("__asan_set_shadow_%02x", state), func(a kernel.Args) uint64 {
-			k.Set(a[0], a[1], state)
-			return 0
-		})
+		k.DefineVoid(fmt.Sprintf("__asan_set_shadow_%02x", state), func(a kernel.Args) { k.Set(a[0], a[1], state) })
 	}
 }

@@ -26,10 +26,7 @@ func InstallHardwareTags(k *kernel.Kernel, memory *mm.Manager, options Options) 
 	k.M.Kernel().TagCheck, k.M.Kernel().MatchAll = options.TagCheck, true
 	k.DeclareFrames(tagFaultFrames[:]...)
 	k.DeclareFrames("mte_check_tfsr_el1", "kasan_report_async")
-	k.Define("kasan_force_async_fault", func(kernel.Args) uint64 {
-		t.Tick()
-		return 0
-	})
+	k.DefineVoid("kasan_force_async_fault", func(kernel.Args) { t.Tick() })
 }
 
 func (t *hardwareTags) state(addr uint64) uint8 {

@@ -73,22 +73,10 @@ func newSanitizer(k *kernel.Kernel, memory *mm.Manager, options Options, granule
 		"kasan_save_free_info", "__kasan_kmalloc", "__kasan_slab_alloc", "__kasan_krealloc", "__kasan_slab_free",
 		"__kasan_slab_pre_free", "check_slab_allocation", "__kasan_kfree_large", "__kasan_check_byte",
 		"__kasan_mempool_poison_object", "__kasan_mempool_unpoison_object")
-	k.Define("kasan_disable_current", func(kernel.Args) uint64 {
-		s.disabled[k.Current]++
-		return 0
-	})
-	k.Define("kasan_enable_current", func(kernel.Args) uint64 {
-		s.disabled[k.Current]--
-		return 0
-	})
-	k.Define("kasan_poison", func(a kernel.Args) uint64 {
-		s.setState(s.untag(a[0]), a[1], uint8(a[2]))
-		return 0
-	})
-	k.Define("kasan_unpoison_range", func(a kernel.Args) uint64 {
-		s.unpoison(a[0], a[1])
-		return 0
-	})
+	k.DefineVoid("kasan_disable_current", func(kernel.Args) { s.disabled[k.Current]++ })
+	k.DefineVoid("kasan_enable_current", func(kernel.Args) { s.disabled[k.Current]-- })
+	k.DefineVoid("kasan_poison", func(a kernel.Args) { s.setState(s.untag(a[0]), a[1], uint8(a[2])) })
+	k.DefineVoid("kasan_unpoison_range", func(a kernel.Args) { s.unpoison(a[0], a[1]) })
 	return s
 }
 

@@ -26,7 +26,7 @@ type heldObject struct {
 func (g *generic) Footprint(c *mm.Cache, size uint64) uint64 {
 	const metadata = 16
 	size += metadata
-	if keepsTag(c) {
+	if c.OutlivesFree() {
 		size += metadata
 	} else if c.ObjectSize < metadata {
 		size += metadata - c.ObjectSize

@@ -38,10 +38,7 @@ func InstallSoftwareTags(k *kernel.Kernel, memory *mm.Manager, options Options) 
 			})
 		}
 	}
-	k.Define("__hwasan_tag_memory", func(a kernel.Args) uint64 {
-		t.setState(t.untag(a[0]), a[2], uint8(a[1]))
-		return 0
-	})
+	k.DefineVoid("__hwasan_tag_memory", func(a kernel.Args) { t.setState(t.untag(a[0]), a[2], uint8(a[1])) })
 	k.Define("__hwasan_generate_tag", func(kernel.Args) uint64 { return uint64(kernel.Tag(t.tag(0))) })
 	k.Define("__hwasan_tag_mismatch", t.mismatch)
 }

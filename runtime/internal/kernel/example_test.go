@@ -10,14 +10,11 @@ import (
 	"github.com/ksplat/ksplat/runtime/internal/mm"
 )
 
-func ExampleKernel_Define() {
+func ExampleKernel_DefineVoid() {
 	var console strings.Builder
 	k := kernel.New(kernel.Config{Console: &console, MaxSteps: 1 << 20, Memory: 8 << 20})
 	mm.Install(k)
-	k.Define("greet", func(a kernel.Args) uint64 {
-		k.Printf("hello %d from %s", a[0], k.Current.Name)
-		return 0
-	})
+	k.DefineVoid("greet", func(a kernel.Args) { k.Printf("hello %d from %s", a[0], k.Current.Name) })
 	err := kerneltest.Run(k, func(call kerneltest.Caller) error {
 		call("greet", 7)
 		return nil

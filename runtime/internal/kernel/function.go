@@ -25,7 +25,7 @@ const (
 // of one that carries a 32-bit value is junk.
 type Args [8]uint64
 
-// Func is one of the kernel's functions. A void one returns 0.
+// Func is one of the kernel's functions.
 type Func func(Args) uint64
 
 type function struct {
@@ -61,6 +61,14 @@ func (k *Kernel) function(name string) *function {
 
 // Define adds a function that guests can call, or replaces one.
 func (k *Kernel) Define(name string, run Func) { k.function(name).run = run }
+
+// DefineVoid is [Kernel.Define] for a function that returns nothing.
+func (k *Kernel) DefineVoid(name string, run func(Args)) {
+	k.Define(name, func(a Args) uint64 {
+		run(a)
+		return 0
+	})
+}
 
 // Wrap replaces a function that has been defined by one that is built on it.
 func (k *Kernel) Wrap(name string, wrap func(Func) Func) {

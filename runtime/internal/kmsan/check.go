@@ -8,12 +8,12 @@ import (
 // defineChecks adds the functions of linux/kmsan.h.
 func (r *Runtime) defineChecks() {
 	k := r.k
-	k.Define("kmsan_poison_memory", action(func(a kernel.Args) { r.fill(a[0], a[1], r.here()) }))
-	k.Define("kmsan_unpoison_memory", action(func(a kernel.Args) { r.fill(a[0], a[1], 0) }))
-	k.Define("kmsan_check_memory", action(func(a kernel.Args) { r.checkMemory(finding{use: asTrusted, ptr: a[0], size: a[1]}) }))
-	k.Define("kmsan_mark_checked", action(func(a kernel.Args) { r.markChecked(a[0], a[1]) }))
-	k.Define("kmsan_memmove", action(func(a kernel.Args) { r.Copied(a[0], a[1], a[2]) }))
-	k.Define("kmsan_copy_to_user", action(func(a kernel.Args) { r.ToUser(a[0], a[1], a[2]-min(a[2], a[3])) }))
+	k.DefineVoid("kmsan_poison_memory", func(a kernel.Args) { r.fill(a[0], a[1], r.here()) })
+	k.DefineVoid("kmsan_unpoison_memory", func(a kernel.Args) { r.fill(a[0], a[1], 0) })
+	k.DefineVoid("kmsan_check_memory", func(a kernel.Args) { r.checkMemory(finding{use: asTrusted, ptr: a[0], size: a[1]}) })
+	k.DefineVoid("kmsan_mark_checked", func(a kernel.Args) { r.markChecked(a[0], a[1]) })
+	k.DefineVoid("kmsan_memmove", func(a kernel.Args) { r.Copied(a[0], a[1], a[2]) })
+	k.DefineVoid("kmsan_copy_to_user", func(a kernel.Args) { r.ToUser(a[0], a[1], a[2]-min(a[2], a[3])) })
 	k.Define("kmsan_get_metadata", func(a kernel.Args) uint64 {
 		shadow, origin := r.metadataOf(a[0], 0)
 		if uint8(a[1]) != 0 {
@@ -21,14 +21,14 @@ func (r *Runtime) defineChecks() {
 		}
 		return shadow
 	})
-	k.Define("kmsan_disable_current", action(func(kernel.Args) { r.stateOf(k.Current).muted++ }))
-	k.Define("kmsan_enable_current", action(func(kernel.Args) {
+	k.DefineVoid("kmsan_disable_current", func(kernel.Args) { r.stateOf(k.Current).muted++ })
+	k.DefineVoid("kmsan_enable_current", func(kernel.Args) {
 		if state := r.stateOf(k.Current); state.muted > 0 {
 			state.muted--
 		} else {
 			k.Warn("mm/kmsan/hooks.c", 439, "kmsan_enable_current without kmsan_disable_current")
 		}
-	}))
+	})
 }
 
 // checkMemory makes a report for each stretch of poisoned bytes with one origin.

@@ -12,8 +12,8 @@ const (
 // defineDevices adds the hooks that linux/dma-mapping.h and linux/usb.h call.
 // What a device will read is checked, and what it will write is unpoisoned.
 func (r *Runtime) defineDevices() {
-	r.k.Define("kmsan_handle_dma_buffer", action(func(a kernel.Args) { r.handOver(a[0], a[1], uint32(a[2]), anyUse) }))
-	r.k.Define("kmsan_handle_usb_buffer", action(func(a kernel.Args) { r.handOver(a[0], a[1], uint32(a[2]), leakToUSB) }))
+	r.k.DefineVoid("kmsan_handle_dma_buffer", func(a kernel.Args) { r.handOver(a[0], a[1], uint32(a[2]), anyUse) })
+	r.k.DefineVoid("kmsan_handle_usb_buffer", func(a kernel.Args) { r.handOver(a[0], a[1], uint32(a[2]), leakToUSB) })
 }
 
 func (r *Runtime) handOver(ptr, size uint64, direction uint32, as use) {

@@ -19,9 +19,6 @@ func (h heap) allocated(ptr, size uint64, zeroed bool) {
 
 func (h heap) freed(ptr, size uint64) { h.r.fill(ptr, size, h.r.here()|freedBit) }
 
-// keepsState reports whether a cache's objects are meant to be read across a free.
-func keepsState(c *mm.Cache) bool { return c.Constructor != 0 || c.TypeSafe }
-
 func (h heap) PagesAllocated(addr, size uint64, zeroed bool) uint64 {
 	h.allocated(addr, size, zeroed)
 	return addr
@@ -30,14 +27,14 @@ func (h heap) PagesAllocated(addr, size uint64, zeroed bool) uint64 {
 func (h heap) PagesFreed(addr, size uint64) { h.freed(addr, size) }
 
 func (h heap) Allocated(c *mm.Cache, object, _ uint64, zeroed bool) uint64 {
-	if zeroed || !keepsState(c) {
+	if zeroed || !c.OutlivesFree() {
 		h.allocated(object, c.ObjectSize, zeroed)
 	}
 	return object
 }
 
 func (h heap) Freed(c *mm.Cache, ptr uint64) (kept bool) {
-	if !keepsState(c) {
+	if !c.OutlivesFree() {
 		h.freed(ptr, c.ObjectSize)
 	}
 	return false

@@ -22,8 +22,8 @@ func (r *Runtime) defineInstrumentation() {
 	r.defineLeaf("__msan_instrument_asm_store", r.unpoisonArgs)
 
 	k.Define("__msan_chain_origin", func(a kernel.Args) uint64 { return uint64(r.chain(metadata.Origin(a[0]))) })
-	k.Define("__msan_warning", action(func(a kernel.Args) { r.report(finding{origin: metadata.Origin(a[0])}) }))
-	k.Define("__msan_va_start", action(r.startVariadic))
+	k.DefineVoid("__msan_warning", func(a kernel.Args) { r.report(finding{origin: metadata.Origin(a[0])}) })
+	k.DefineVoid("__msan_va_start", r.startVariadic)
 	k.Define("__msan_memcpy", r.memmove)
 	k.Define("__msan_memmove", r.memmove)
 	k.Define("__msan_memset", r.memset)
@@ -31,7 +31,7 @@ func (r *Runtime) defineInstrumentation() {
 
 // defineLeaf adds a function that is too hot to have a frame.
 func (r *Runtime) defineLeaf(name string, run func(*emulate.Machine) bool) {
-	r.k.Define(name, action(func(kernel.Args) {}))
+	r.k.DefineVoid(name, func(kernel.Args) {})
 	r.k.Shortcut(name, run)
 }
 

@@ -70,11 +70,3 @@ func Install(k *kernel.Kernel, memory *mm.Manager, user *uaccess.Layer, config C
 		r.watchArguments()
 	}
 }
-
-// action makes a kernel function of one that returns nothing.
-func action(do func(kernel.Args)) kernel.Func {
-	return func(a kernel.Args) uint64 {
-		do(a)
-		return 0
-	}
-}

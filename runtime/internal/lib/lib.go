@@ -37,11 +37,10 @@ func Install(k *kernel.Kernel, memory *mm.Manager) *Library {
 	l.defineStacks()
 	l.defineRefcounts()
 	k.Define("get_random_u64", func(kernel.Args) uint64 { return l.random.Uint64() })
-	k.Define("get_random_bytes", func(a kernel.Args) uint64 {
+	k.DefineVoid("get_random_bytes", func(a kernel.Args) {
 		for i := range a[1] {
 			l.put(a[0]+i, byte(l.random.Uint32()))
 		}
-		return 0
 	})
 	return l
 }

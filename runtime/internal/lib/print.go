@@ -19,14 +19,8 @@ func (l *Library) definePrinting() {
 		k.Printf(kernel.CutHere)
 		return l.printk(l.Format(a, 0))
 	})
-	k.Define("panic", func(a kernel.Args) uint64 {
-		k.Panic("%s", l.Format(a, 0))
-		return 0
-	})
-	k.Define("dump_stack", func(kernel.Args) uint64 {
-		k.DumpStack()
-		return 0
-	})
+	k.DefineVoid("panic", func(a kernel.Args) { k.Panic("%s", l.Format(a, 0)) })
+	k.DefineVoid("dump_stack", func(kernel.Args) { k.DumpStack() })
 	k.Define("print_hex_dump", l.hexDump)
 
 	k.Define("sprintf", func(a kernel.Args) uint64 { return l.emit(a[0], unlimited, l.Format(a, 1)) })

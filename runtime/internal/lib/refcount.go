@@ -15,12 +15,11 @@ func (l *Library) defineRefcounts() {
 		{line: 28, text: "underflow; use-after-free"},
 		{line: 31, text: "decrement hit 0; leaking memory"},
 	}
-	l.k.Define("refcount_warn_saturate", func(a kernel.Args) uint64 {
+	l.k.DefineVoid("refcount_warn_saturate", func(a kernel.Args) {
 		l.k.Store(a[0], 4, saturated)
 		if misuse := &misuses[a[1]%uint64(len(misuses))]; !misuse.warned {
 			misuse.warned = true
 			l.k.Warn("lib/refcount.c", misuse.line, "refcount_t: "+misuse.text+".")
 		}
-		return 0
 	})
 }

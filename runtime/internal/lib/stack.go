@@ -19,15 +19,9 @@ func (l *Library) defineStacks() {
 		pcs = pcs[min(uint64(uint32(a[2])), uint64(len(pcs))):]
 		return l.storeStack(a[0], pcs[:min(uint64(uint32(a[1])), uint64(len(pcs)))])
 	})
-	k.Define("stack_trace_print", func(a kernel.Args) uint64 {
-		k.PrintStack(l.loadStack(a[0], a[1]))
-		return 0
-	})
+	k.DefineVoid("stack_trace_print", func(a kernel.Args) { k.PrintStack(l.loadStack(a[0], a[1])) })
 	k.Define("stack_depot_save", func(a kernel.Args) uint64 { return uint64(stacks.Save(l.loadStack(a[0], a[1]))) })
-	k.Define("stack_depot_print", func(a kernel.Args) uint64 {
-		k.PrintStack(stacks.Fetch(depot.Handle(a[0])))
-		return 0
-	})
+	k.DefineVoid("stack_depot_print", func(a kernel.Args) { k.PrintStack(stacks.Fetch(depot.Handle(a[0]))) })
 	k.Define("stack_depot_fetch", func(a kernel.Args) uint64 {
 		handle := depot.Handle(a[0])
 		pcs := stacks.Fetch(handle)

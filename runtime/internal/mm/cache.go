@@ -30,6 +30,10 @@ type Cache struct {
 	objects int     // in use, or kept by the sanitizer
 }
 
+// OutlivesFree reports whether the cache's objects are meant to be used across a
+// free, so that a sanitizer must keep each one's tag and contents.
+func (c *Cache) OutlivesFree() bool { return c.Constructor != 0 || c.TypeSafe }
+
 type caches struct {
 	byPointer    map[uint64]*Cache
 	kmallocSizes []*Cache
@@ -144,14 +148,8 @@ func (m *Manager) defineCaches() {
 	k.Define("kmem_cache_destroy", m.destroyCache)
 	k.Define("kmem_cache_alloc_noprof", func(a kernel.Args) uint64 { return m.cacheAlloc(a[0], GFP(a[1])) })
 	k.Define("kmem_cache_alloc_bulk_noprof", m.allocBulk)
-	k.Define("kmem_cache_free", func(a kernel.Args) uint64 {
-		m.free(a[1])
-		return 0
-	})
-	k.Define("kmem_cache_free_bulk", func(a kernel.Args) uint64 {
-		m.freeBulk(a[1], a[2])
-		return 0
-	})
+	k.DefineVoid("kmem_cache_free", func(a kernel.Args) { m.free(a[1]) })
+	k.DefineVoid("kmem_cache_free_bulk", func(a kernel.Args) { m.freeBulk(a[1], a[2]) })
 	k.Define("kmem_cache_shrink", func(a kernel.Args) uint64 {
 		m.shrink(m.cacheAt(a[0]))
 		return 0

@@ -174,18 +174,11 @@ func (m *Manager) defineKmalloc() {
 		}
 		return pageSize << orderOf(a[0])
 	})
-	k.Define("kfree", func(a kernel.Args) uint64 {
-		m.free(a[0])
-		return 0
-	})
-	k.Define("kvfree", func(a kernel.Args) uint64 {
-		m.Kvfree(a[0])
-		return 0
-	})
-	k.Define("kfree_sensitive", func(a kernel.Args) uint64 {
+	k.DefineVoid("kfree", func(a kernel.Args) { m.free(a[0]) })
+	k.DefineVoid("kvfree", func(a kernel.Args) { m.Kvfree(a[0]) })
+	k.DefineVoid("kfree_sensitive", func(a kernel.Args) {
 		size := m.ksize(a[0])
 		k.Set(a[0], size, 0)
 		m.Kfree(a[0])
-		return 0
 	})
 }

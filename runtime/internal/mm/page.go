@@ -204,28 +204,18 @@ func (m *Manager) definePages() {
 		return 0
 	})
 	k.Define("get_free_pages_noprof", func(a kernel.Args) uint64 { return m.AllocPages(order(a[1]), GFP(a[0])) })
-	k.Define("__free_pages", func(a kernel.Args) uint64 {
-		m.putPage(m.fromStruct(a[0]), order(a[1]))
-		return 0
-	})
-	k.Define("free_pages", func(a kernel.Args) uint64 {
+	k.DefineVoid("__free_pages", func(a kernel.Args) { m.putPage(m.fromStruct(a[0]), order(a[1])) })
+	k.DefineVoid("free_pages", func(a kernel.Args) {
 		if a[0] != 0 {
 			m.putPage(m.pageOf(a[0]), order(a[1]))
 		}
-		return 0
 	})
 	head := func(ptr uint64) *Page {
 		p, _ := m.Block(m.fromStruct(ptr))
 		return p
 	}
-	k.Define("get_page", func(a kernel.Args) uint64 {
-		head(a[0]).refs++
-		return 0
-	})
-	k.Define("put_page", func(a kernel.Args) uint64 {
-		m.putPage(head(a[0]), 0)
-		return 0
-	})
+	k.DefineVoid("get_page", func(a kernel.Args) { head(a[0]).refs++ })
+	k.DefineVoid("put_page", func(a kernel.Args) { m.putPage(head(a[0]), 0) })
 	k.Define("page_count", func(a kernel.Args) uint64 { return uint64(head(a[0]).refs) })
 	k.Define("compound_head", func(a kernel.Args) uint64 { return head(a[0]).structPage() })
 	k.Define("page_address", func(a kernel.Args) uint64 { return m.fromStruct(a[0]).Pointer() })

@@ -202,10 +202,7 @@ func (m *Manager) defineVmalloc() {
 	k.Define("vmap", m.vmap)
 	k.Define("vm_map_ram", m.vmap)
 	for _, name := range [...]string{"vfree", "vunmap", "vm_unmap_ram"} {
-		k.Define(name, func(a kernel.Args) uint64 {
-			m.unmap(a[0], name)
-			return 0
-		})
+		k.DefineVoid(name, func(a kernel.Args) { m.unmap(a[0], name) })
 	}
 	k.Define("is_vmalloc_addr", func(a kernel.Args) uint64 { return kernel.Bool(IsVmalloc(a[0])) })
 	k.Define("vmalloc_to_page", func(a kernel.Args) uint64 {

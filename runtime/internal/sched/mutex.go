@@ -27,13 +27,13 @@ func (s *Services) defineSleepingLocks() {
 		}
 		k.Define(lock.take, func(a kernel.Args) uint64 { return acquire(a[0], kernel.Forever) })
 		k.Define(lock.try, func(a kernel.Args) uint64 { return acquire(a[0], 0) })
-		s.void(lock.release, func(a kernel.Args) {
+		k.DefineVoid(lock.release, func(a kernel.Args) {
 			s.checkAtomic(a[0], 8)
 			s.unlock(a[0], 8, lock.unit)
 			s.wakeAt(a[0])
 		})
 	}
-	s.void("downgrade_write", func(a kernel.Args) {
+	k.DefineVoid("downgrade_write", func(a kernel.Args) {
 		s.checkAtomic(a[0], 8)
 		s.setAtomic(a[0], 8, readerUnit)
 		s.wakeAt(a[0])
@@ -47,9 +47,9 @@ func (s *Services) defineSleepingLocks() {
 			return count > 0
 		})
 	}
-	s.void("down", func(a kernel.Args) { down(a[0], kernel.Forever) })
+	k.DefineVoid("down", func(a kernel.Args) { down(a[0], kernel.Forever) })
 	k.Define("down_trylock", func(a kernel.Args) uint64 { return kernel.Bool(!down(a[0], 0)) })
-	s.void("up", func(a kernel.Args) {
+	k.DefineVoid("up", func(a kernel.Args) {
 		s.touchLock(a[0])
 		s.setAtomic(a[0]+semaphoreCount, 4, k.Peek(a[0]+semaphoreCount, 4)+1)
 		s.wakeAt(a[0])

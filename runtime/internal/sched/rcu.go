@@ -73,7 +73,7 @@ func (s *Services) defineRCU() {
 	s.readers = map[*kernel.Task]reader{}
 	s.mm.AfterGracePeriod, s.mm.Barrier = s.afterGracePeriod, s.synchronize
 	k.DeclareFrames("rcu_core_si", "rcu_core")
-	s.void("__rcu_read_lock", func(kernel.Args) {
+	k.DefineVoid("__rcu_read_lock", func(kernel.Args) {
 		r := s.readers[k.Current]
 		if r.depth++; r.depth == 1 {
 			s.sections++
@@ -81,22 +81,22 @@ func (s *Services) defineRCU() {
 		}
 		s.readers[k.Current] = r
 	})
-	s.void("__rcu_read_unlock", func(kernel.Args) {
+	k.DefineVoid("__rcu_read_unlock", func(kernel.Args) {
 		if r := s.readers[k.Current]; r.depth > 1 {
 			s.readers[k.Current] = reader{r.section, r.depth - 1}
 		} else {
 			delete(s.readers, k.Current)
 		}
 	})
-	s.void("synchronize_rcu", func(kernel.Args) { s.synchronize() })
-	s.void("rcu_barrier", func(kernel.Args) { s.synchronize() })
-	s.void("call_rcu", func(a kernel.Args) {
+	k.DefineVoid("synchronize_rcu", func(kernel.Args) { s.synchronize() })
+	k.DefineVoid("rcu_barrier", func(kernel.Args) { s.synchronize() })
+	k.DefineVoid("call_rcu", func(a kernel.Args) {
 		head := a[0]
 		k.Store(head+rcuFunction, 8, a[1])
 		s.mm.Sanitizer.Deferred(head)
 		s.afterGracePeriod(func() { k.Call(k.Load(head+rcuFunction, 8), head) })
 	})
-	s.void("kvfree_call_rcu", func(a kernel.Args) {
+	k.DefineVoid("kvfree_call_rcu", func(a kernel.Args) {
 		s.mm.Sanitizer.Deferred(a[1])
 		s.afterGracePeriod(func() { s.mm.Kvfree(a[1]) })
 	})

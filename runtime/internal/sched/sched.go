@@ -39,14 +39,6 @@ func Install(k *kernel.Kernel, memory *mm.Manager, library *lib.Library) *Servic
 	return s
 }
 
-// void adds a function that returns nothing.
-func (s *Services) void(name string, run func(kernel.Args)) {
-	s.k.Define(name, func(a kernel.Args) uint64 {
-		run(a)
-		return 0
-	})
-}
-
 func (s *Services) queueAt(addr uint64) *kernel.WaitQueue {
 	q := s.waiters[addr]
 	if q == nil {

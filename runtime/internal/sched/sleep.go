@@ -32,11 +32,11 @@ func taskState(state uint64) kernel.State {
 func (s *Services) defineSleeps() {
 	k := s.k
 	k.Define("ktime_get", func(kernel.Args) uint64 { return uint64(k.Now()) })
-	s.void("__ndelay", func(a kernel.Args) { k.Delay(kernel.Duration(a[0], time.Nanosecond)) })
-	s.void("msleep", func(a kernel.Args) { k.Sleep(time.Duration(uint32(a[0]))*time.Millisecond + kernel.Jiffy) })
-	s.void("usleep_range", func(a kernel.Args) { k.Sleep(kernel.Duration(a[0], time.Microsecond)) })
-	s.void("set_current_state", func(a kernel.Args) { k.Current.State = taskState(a[0]) })
-	s.void("schedule", func(kernel.Args) {
+	k.DefineVoid("__ndelay", func(a kernel.Args) { k.Delay(kernel.Duration(a[0], time.Nanosecond)) })
+	k.DefineVoid("msleep", func(a kernel.Args) { k.Sleep(time.Duration(uint32(a[0]))*time.Millisecond + kernel.Jiffy) })
+	k.DefineVoid("usleep_range", func(a kernel.Args) { k.Sleep(kernel.Duration(a[0], time.Microsecond)) })
+	k.DefineVoid("set_current_state", func(a kernel.Args) { k.Current.State = taskState(a[0]) })
+	k.DefineVoid("schedule", func(kernel.Args) {
 		if k.Current.State == kernel.Running {
 			k.Delay(yieldTime)
 		}
@@ -48,39 +48,39 @@ func (s *Services) defineSleeps() {
 		k.Schedule(ticks(a[0]))
 		return s.ticksLeft(a[0], start)
 	})
-	s.void("cond_resched", func(kernel.Args) {
+	k.DefineVoid("cond_resched", func(kernel.Args) {
 		if k.Delay(yieldTime); !k.Atomic() {
 			k.Preempt()
 		}
 	})
 
-	s.void("prepare_to_wait", func(a kernel.Args) {
+	k.DefineVoid("prepare_to_wait", func(a kernel.Args) {
 		s.touchLock(a[0])
 		s.queueAt(a[0]).Add(k.Current)
 		k.Current.State = taskState(a[2])
 	})
-	s.void("finish_wait", func(a kernel.Args) {
+	k.DefineVoid("finish_wait", func(a kernel.Args) {
 		s.queueAt(a[0]).Remove(k.Current)
 		k.Current.State = kernel.Running
 	})
-	s.void("add_wait_queue", func(a kernel.Args) {
+	k.DefineVoid("add_wait_queue", func(a kernel.Args) {
 		s.touchLock(a[0])
 		s.queueAt(a[0]).Add(k.Current)
 	})
-	s.void("remove_wait_queue", func(a kernel.Args) {
+	k.DefineVoid("remove_wait_queue", func(a kernel.Args) {
 		s.touchLock(a[0])
 		s.queueAt(a[0]).Remove(k.Current)
 	})
 	k.DeclareVariable("bit_wait_table", waitQueueSize)
-	s.void("__wake_up", func(a kernel.Args) {
+	k.DefineVoid("__wake_up", func(a kernel.Args) {
 		s.touchLock(a[0])
 		s.wakeAt(a[0])
 	})
 	k.Define("waitqueue_active", func(a kernel.Args) uint64 { return kernel.Bool(s.queueAt(a[0]).Len() > 0) })
 
-	s.void("complete", func(a kernel.Args) { s.complete(a[0], 1) })
-	s.void("complete_all", func(a kernel.Args) { s.complete(a[0], completedAll) })
-	s.void("wait_for_completion", func(a kernel.Args) { s.awaitCompletion(a[0], kernel.Forever) })
+	k.DefineVoid("complete", func(a kernel.Args) { s.complete(a[0], 1) })
+	k.DefineVoid("complete_all", func(a kernel.Args) { s.complete(a[0], completedAll) })
+	k.DefineVoid("wait_for_completion", func(a kernel.Args) { s.awaitCompletion(a[0], kernel.Forever) })
 	k.Define("try_wait_for_completion", func(a kernel.Args) uint64 { return kernel.Bool(s.awaitCompletion(a[0], 0)) })
 	k.Define("wait_for_completion_timeout", func(a kernel.Args) uint64 {
 		start := k.Now()

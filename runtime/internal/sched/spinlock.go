@@ -33,7 +33,7 @@ func (s *Services) defineSpinlocks() {
 	} {
 		for kind, unit := range map[string]uint64{"spin": writerBit, "write": writerBit, "read": readerUnit} {
 			k.Define("_raw_"+kind+"_lock"+e.suffix, func(a kernel.Args) uint64 { return s.spinLock(a[0], unit, e) })
-			s.void("_raw_"+kind+"_unlock"+e.unlockSuffix, func(a kernel.Args) { s.spinUnlock(a, unit, e) })
+			k.DefineVoid("_raw_"+kind+"_unlock"+e.unlockSuffix, func(a kernel.Args) { s.spinUnlock(a, unit, e) })
 		}
 	}
 	k.Define("_raw_spin_trylock", func(a kernel.Args) uint64 {
@@ -42,10 +42,10 @@ func (s *Services) defineSpinlocks() {
 		k.Current.PreemptOff += int(kernel.Bool(locked))
 		return kernel.Bool(locked)
 	})
-	s.void("preempt_disable", func(kernel.Args) { k.Current.PreemptOff++ })
-	s.void("preempt_enable", func(kernel.Args) { decrement(&k.Current.PreemptOff) })
-	s.void("local_bh_disable", func(kernel.Args) { k.Current.SoftIRQOff++ })
-	s.void("local_bh_enable", func(kernel.Args) { decrement(&k.Current.SoftIRQOff) })
+	k.DefineVoid("preempt_disable", func(kernel.Args) { k.Current.PreemptOff++ })
+	k.DefineVoid("preempt_enable", func(kernel.Args) { decrement(&k.Current.PreemptOff) })
+	k.DefineVoid("local_bh_disable", func(kernel.Args) { k.Current.SoftIRQOff++ })
+	k.DefineVoid("local_bh_enable", func(kernel.Args) { decrement(&k.Current.SoftIRQOff) })
 	k.Define("preempt_count", func(kernel.Args) uint64 { return uint64(k.PreemptCount()) })
 }
 

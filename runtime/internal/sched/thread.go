@@ -67,7 +67,7 @@ func (s *Services) defineThreads() {
 		state := s.threads[k.Current]
 		return kernel.Bool(state != nil && state.stopping)
 	})
-	s.void("kthread_exit", func(a kernel.Args) {
+	k.DefineVoid("kthread_exit", func(a kernel.Args) {
 		if state := s.threads[k.Current]; state != nil {
 			state.result = a[0]
 		}
@@ -83,7 +83,7 @@ func (s *Services) defineThreads() {
 		}
 		return a[0]
 	})
-	s.void("put_task_struct", func(a kernel.Args) {
+	k.DefineVoid("put_task_struct", func(a kernel.Args) {
 		if t := s.taskAt(a[0]); t != nil {
 			k.Unpin(t)
 		}

@@ -104,14 +104,14 @@ func (s *Services) defineTimers() {
 	for _, name := range [...]string{"timer_delete", "timer_delete_sync"} {
 		k.Define(name, func(a kernel.Args) uint64 { return kernel.Bool(s.deleteTimer(a[0])) })
 	}
-	s.void("hrtimer_start_expires", func(a kernel.Args) { s.startHRTimer(a[0]) })
+	k.DefineVoid("hrtimer_start_expires", func(a kernel.Args) { s.startHRTimer(a[0]) })
 	k.Define("hrtimer_cancel", func(a kernel.Args) uint64 {
 		k.Load(a[0]+hrtimerFunction, 8)
 		return kernel.Bool(s.disarm(a[0]))
 	})
 	k.Define("hrtimer_active", func(a kernel.Args) uint64 { return kernel.Bool(s.armed[a[0]] != nil) })
-	s.void("tasklet_schedule", s.scheduleTasklet)
-	s.void("tasklet_kill", func(a kernel.Args) {
+	k.DefineVoid("tasklet_schedule", s.scheduleTasklet)
+	k.DefineVoid("tasklet_kill", func(a kernel.Args) {
 		for s.checkAtomic(a[0]+taskletState, 8); s.armed[a[0]] != nil; {
 			k.Sleep(time.Millisecond)
 		}

@@ -226,7 +226,7 @@ func (s *Services) defineWorkqueues() {
 		s.queueDelayed(a[1], a[2], a[3])
 		return wasPending
 	})
-	s.void("delayed_work_timer_fn", func(a kernel.Args) { s.enqueue(k.Peek(a[0]-workTimer+workQueue, 8), a[0]-workTimer) })
+	k.DefineVoid("delayed_work_timer_fn", func(a kernel.Args) { s.enqueue(k.Peek(a[0]-workTimer+workQueue, 8), a[0]-workTimer) })
 	test("flush_work", func(a kernel.Args) bool { return s.flushWork(a[0]) })
 	test("flush_delayed_work", func(a kernel.Args) bool {
 		if s.deleteTimer(a[0] + workTimer) {
@@ -248,9 +248,9 @@ func (s *Services) defineWorkqueues() {
 		s.queues[ptr] = q
 		return ptr
 	})
-	s.void("__flush_workqueue", func(a kernel.Args) { s.flushQueue(s.workqueueAt(a[0])) })
-	s.void("drain_workqueue", func(a kernel.Args) { s.drain(a[0]) })
-	s.void("destroy_workqueue", func(a kernel.Args) {
+	k.DefineVoid("__flush_workqueue", func(a kernel.Args) { s.flushQueue(s.workqueueAt(a[0])) })
+	k.DefineVoid("drain_workqueue", func(a kernel.Args) { s.drain(a[0]) })
+	k.DefineVoid("destroy_workqueue", func(a kernel.Args) {
 		if s.drain(a[0]); a[0] != systemQueue && s.queues[a[0]] != nil {
 			delete(s.queues, a[0])
 			s.mm.Kfree(a[0])
