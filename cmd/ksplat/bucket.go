@@ -154,6 +154,22 @@ func (b *bucketCommand) run(ctx context.Context, args []string) (result error) {
 			return err
 		}
 	}
+	if err := b.setStates(ctx, s, changes); err != nil {
+		return err
+	}
+	if feeding || looking || b.rebuild || b.json || b.html != "" || b.pprof != "" {
+		err = b.present(ctx, s, query, outcome)
+	}
+	if feeding && b.db.dsn != "" {
+		err = cmp.Or(err, b.sumUp(ctx, s, outcome))
+	}
+	if err == nil && unread == nil && b.failOnNew && len(outcome.New)+len(outcome.Reopened) > 0 {
+		return errFinding
+	}
+	return cmp.Or(err, unread)
+}
+
+func (b *bucketCommand) setStates(ctx context.Context, s *store.Store, changes []stateChange) error {
 	for _, change := range changes {
 		id, err := s.SetState(ctx, change.id, change.state)
 		if err != nil {
@@ -161,23 +177,17 @@ func (b *bucketCommand) run(ctx context.Context, args []string) (result error) {
 		}
 		fmt.Fprintf(b.cmd.ErrOrStderr(), "ksplat: %s is now %s\n", id, change.state)
 	}
-	if feeding || looking || b.rebuild || b.json || b.html != "" || b.pprof != "" {
-		err = b.present(ctx, s, query, outcome)
+	return nil
+}
+
+// sumUp says on standard error what the logs did to the store.
+func (b *bucketCommand) sumUp(ctx context.Context, s *store.Store, outcome store.Outcome) error {
+	fmt.Fprintf(b.cmd.ErrOrStderr(), "ksplat: reports: %d added, %d already known; buckets: %d new, %d reopened\n",
+		outcome.Added, outcome.Known, len(outcome.New), len(outcome.Reopened))
+	if !b.failOnNew {
+		return nil
 	}
-	if feeding && b.db.dsn != "" {
-		fmt.Fprintf(b.cmd.ErrOrStderr(), "ksplat: reports: %d added, %d already known; buckets: %d new, %d reopened\n",
-			outcome.Added, outcome.Known, len(outcome.New), len(outcome.Reopened))
-		if b.failOnNew {
-			err = cmp.Or(err, b.nameFindings(ctx, s, outcome))
-		}
-	}
-	switch {
-	case err != nil:
-		return err
-	case unread == nil && b.failOnNew && len(outcome.New)+len(outcome.Reopened) > 0:
-		return errFinding
-	}
-	return unread
+	return b.nameFindings(ctx, s, outcome)
 }
 
 // open asks for no more than the call needs, so that a mistyped name makes no new store.
