@@ -59,7 +59,7 @@ func (m *Manager) initCaches() {
 
 func (m *Manager) addCache(c *Cache, align uint64) *Cache {
 	size := kernel.AlignUp(c.ObjectSize, 8)
-	if c.Constructor != 0 || c.TypeSafe {
+	if c.OutlivesFree() {
 		size += 8 // Linux cannot keep the free list inside such objects
 	}
 	c.stride = kernel.AlignUp(m.Sanitizer.Footprint(c, size), max(align, m.Sanitizer.MinAlign()))
