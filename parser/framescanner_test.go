@@ -45,6 +45,11 @@ var frameShapes = [][2]string{
 	{"pc : f+0x1/0x2\nCall trace:\n f+0x1/0x2\n f+0x1/0x2", "pc f exact; stack f exact; stack f"},
 	{"[ T1]  el1h_64_irq+0x1/0x2\n[ T2]  g+0x1/0x2\n[ T1]  f+0x1/0x2", "stack el1h_64_irq; stack g; stack f exact"},
 	{" handle_exception+0x1/0x2\n vmx_handle_exit+0x1/0x2", "stack handle_exception; stack vmx_handle_exit"},
+	{" ret_from_intr+0x0/0x2\n f+0x1/0x2\n g+0x1/0x2", "stack ret_from_intr exact; stack f exact; stack g"},
+	{" invalid_op+0x1/0x2\n f+0x1/0x2", "stack invalid_op; stack f exact"},
+	{" page_fault+0x1/0x2\nRIP: 0010:f+0x1/0x2\n g+0x1/0x2", "stack page_fault; pc f exact; stack g"},
+	{" apic_timer_interrupt+0x1/0x2\n <EOI>\n f+0x1/0x2", "stack apic_timer_interrupt; stack f"},
+	{" page_fault+0x1/0x2\n ? f+0x1/0x2\n g+0x1/0x2", "stack page_fault; stack f ?; stack g"},
 	{" handle_exception+0x1/0x2\n f+0x1/0x2", "stack handle_exception; stack f exact"},
 	{" asm_sysvec_x+0x1/0x2\n\nFreed by task 1:\n f+0x1/0x2", "stack asm_sysvec_x; stack f"},
 }

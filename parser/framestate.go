@@ -15,6 +15,8 @@ type frameState struct {
 	hasPC bool
 	// interrupted says that the last frame was the entry of an exception.
 	interrupted bool
+	// oldEntry says that this was x86's before 5.8, which counts for the very next line only.
+	oldEntry bool
 	// afterRegisters says that the last line named the PC or the link register.
 	afterRegisters bool
 	// afterBreakingEvent says that s390's last branch comes next, and is no stack.
@@ -60,12 +62,16 @@ func (s *frameState) followStack(m *Mention) {
 		m.Site, f.Exact, s.afterBreakingEvent = SiteOther, true, f.Inline
 		return
 	}
+	if s.oldEntry && f.Unreliable {
+		s.interrupted = false
+	}
 	// Older kernels have an ordinary handle_exception in KVM.
 	if s.hasPC && f.position() == s.pc || s.interrupted && !f.Unreliable && f.Func != "vmx_handle_exit" {
 		f.Exact = true
 	}
 	if !f.Inline && !f.Unreliable {
-		s.pc, s.hasPC, s.interrupted = framePosition{}, false, f.Module == "" && isExceptionEntry(f.Func)
+		s.oldEntry = f.Module == "" && !f.Addr.Known && isOldX86Entry(f.Func)
+		s.pc, s.hasPC, s.interrupted = framePosition{}, false, s.oldEntry || f.Module == "" && isExceptionEntry(f.Func)
 	}
 }
 
@@ -75,7 +81,7 @@ func (s *frameState) pass(text []byte) {
 	s.afterBreakingEvent = string(text) == "Last Breaking-Event-Address:"
 	if s.interrupted {
 		// A mark such as <TASK> does not end the stack.
-		s.interrupted = ascii.At(text, ascii.SkipBlanks(text, 0)) == '<'
+		s.interrupted = !s.oldEntry && ascii.At(text, ascii.SkipBlanks(text, 0)) == '<'
 	}
 	if s.hasPC {
 		if _, ends := ascii.HasAny(text, 0, "---[ end ", "------------[ cut here", "========", "BUG: "); ends {
@@ -105,4 +111,17 @@ func isExceptionEntry(name string) bool {
 		return true
 	}
 	return strings.HasPrefix(name, "asm_") && (strings.HasPrefix(name, "asm_sysvec_") || strings.HasPrefix(name, "asm_exc_"))
+}
+
+// isOldX86Entry is isExceptionEntry for x86 before 5.8. Only the saved stacks of
+// 4.10 and later, whose frames have no address, go on with the interrupted
+// instruction. Printed ones give it as "RIP:", and older ones as a guess.
+func isOldX86Entry(name string) bool {
+	switch name {
+	case "apic_timer_interrupt", "ret_from_intr", "retint_kernel", "reschedule_interrupt", "call_function_interrupt",
+		"call_function_single_interrupt", "irq_work_interrupt", "page_fault", "async_page_fault", "general_protection",
+		"invalid_op", "divide_error":
+		return true
+	}
+	return false
 }
