@@ -82,7 +82,7 @@ func (opts *parseOptions) run(cmd *cobra.Command, args []string) error {
 		job.kernels, job.symbolizeText = opts.kernels.open(cmd), opts.raw || job.junit != nil
 	} else {
 		// Little memory is live, so at the default the collector would hardly rest.
-		// The soft limit reins it in while many reports wait to be printed.
+		// The soft limit reins it in while many reports are open.
 		debug.SetGCPercent(300)
 		defer debug.SetMemoryLimit(debug.SetMemoryLimit(int64(16+12*runtime.GOMAXPROCS(0)) << 20))
 	}

@@ -13,18 +13,16 @@ import (
 type reportFormat struct {
 	// heading goes before the first report, and separator before each later one.
 	heading, separator string
-	// brief formats print little of a report.
-	brief bool
-	// render is called from many goroutines.
-	render func(*parser.Report) ([]byte, error)
+	// render appends a report to out. It is called from many goroutines.
+	render func(out []byte, report *parser.Report) []byte
 }
 
 func rawFormat(terminal bool) reportFormat {
-	return reportFormat{separator: "\n", render: func(report *parser.Report) ([]byte, error) {
+	return reportFormat{separator: "\n", render: func(out []byte, report *parser.Report) []byte {
 		if terminal {
-			return []byte(termtext.EscapeLines(report.Text)), nil
+			return append(out, termtext.EscapeLines(report.Text)...)
 		}
-		return []byte(report.Text), nil
+		return append(out, report.Text...)
 	}}
 }
 
@@ -45,22 +43,20 @@ func tableFormat(logs []logFile) reportFormat {
 			placeColumn = max(placeColumn, utf8.RuneCountInString(termtext.Escape(log.name))+lineColumn)
 		}
 	}
-	row := func(place, title, task, damage string) []byte {
-		out := make([]byte, 0, placeColumn+titleColumn+taskColumn+len(damage)+8)
+	row := func(out []byte, place, title, task, damage string) []byte {
 		out = append(appendCell(out, place, placeColumn), " "...)
 		out = append(appendCell(out, title, titleColumn), "  "...)
 		out = append(appendCell(out, task, taskColumn), "  "...)
 		return append(bytes.TrimRight(append(out, damage...), " "), '\n')
 	}
 	return reportFormat{
-		heading: string(row(placeHeading, "TITLE", "TASK", "DAMAGE")),
-		brief:   true,
-		render: func(report *parser.Report) ([]byte, error) {
+		heading: string(row(nil, placeHeading, "TITLE", "TASK", "DAMAGE")),
+		render: func(out []byte, report *parser.Report) []byte {
 			place := strconv.Itoa(report.Line)
 			if several {
 				place = report.File + ":" + place
 			}
-			return row(place, report.Title, taskCell(report.Task), report.Corrupted), nil
+			return row(out, place, report.Title, taskCell(report.Task), report.Corrupted)
 		},
 	}
 }

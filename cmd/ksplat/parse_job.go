@@ -1,7 +1,6 @@
 package main
 
 import (
-	"bufio"
 	"fmt"
 	"io"
 	"regexp"
@@ -30,118 +29,107 @@ type parseJob struct {
 	unreadable       bool
 }
 
-// parsed is a report with its output, or the error that ended a log.
-type parsed struct {
-	report  *parser.Report
-	output  []byte
-	ignored bool
-	err     error
-}
-
-// backlog is how many reports of a log may wait for their turn to be printed. A log
-// with more holds up its core. The bounds come to a few megabytes.
-func (j *parseJob) backlog(log logFile) int {
-	const least, mostRows, mostReports, smallReport = 64, 16 << 10, 512, 512
-	if log.info == nil {
-		return least
-	}
-	most := mostReports
-	if j.format.brief && j.junit == nil {
-		most = mostRows
-	}
-	return int(min(least+log.info.Size()/smallReport, int64(most)))
+// parsedLog is what comes of one log. But for output, it is complete once done is closed.
+type parsedLog struct {
+	output           spool
+	done             chan struct{}
+	reports, ignored int
+	cases            junitCases
+	err              error
 }
 
 // run reads as many logs at a time as there are cores, and prints them in order.
 func (j *parseJob) run(files []logFile) error {
 	stop := make(chan struct{})
 	defer close(stop)
-	logs := make(chan chan parsed, runtime.GOMAXPROCS(0))
-	go func() {
-		defer close(logs)
-		readStdin := false
-		for _, file := range files {
-			results := make(chan parsed, j.backlog(file))
-			select {
-			case logs <- results:
-			case <-stop:
-				return
-			}
-			if file.name == stdinName && readStdin {
-				close(results)
-				continue
-			}
-			readStdin = readStdin || file.name == stdinName
-			go j.parse(file, results, stop)
-		}
-	}()
+	logs := make(chan *parsedLog, runtime.GOMAXPROCS(0))
+	go j.startAll(files, logs, stop)
 
-	out := bufio.NewWriterSize(j.cmd.OutOrStdout(), 64<<10)
+	out := newPrinter(j.cmd.OutOrStdout(), j.format)
 	flush := time.NewTicker(flushInterval)
 	defer flush.Stop()
 	for _, file := range files {
-		if err := j.print(out, <-logs, flush.C); err != nil {
+		log := <-logs
+		if err := log.print(out, flush.C); err != nil {
+			return err
+		}
+		j.reports, j.ignored = j.reports+log.reports, j.ignored+log.ignored
+		if j.junit != nil {
+			j.junit.addLog(file.name, log.cases.list, log.err)
+		}
+		if log.err != nil {
+			if err := out.flush(); err != nil {
+				return err
+			}
+			j.unreadable = true
+			warn(j.cmd, log.err)
+		}
+	}
+	return out.flush()
+}
+
+// startAll starts on each file once there is room for it in logs.
+func (j *parseJob) startAll(files []logFile, logs chan<- *parsedLog, stop <-chan struct{}) {
+	readStdin := false
+	for _, file := range files {
+		log := &parsedLog{output: spool{turn: make(chan struct{}), stop: stop}, done: make(chan struct{})}
+		select {
+		case logs <- log:
+		case <-stop:
+			return
+		}
+		if file.name == stdinName && readStdin {
+			close(log.done)
+			continue
+		}
+		readStdin = readStdin || file.name == stdinName
+		go func() {
+			defer close(log.done)
+			log.err = file.read(j.cmd, func(in io.Reader) error { return j.parse(file.name, in, log) })
+		}()
+	}
+}
+
+func (j *parseJob) parse(name string, in io.Reader, log *parsedLog) error {
+	var output []byte
+	for report, err := range parser.Reports(in) {
+		if err != nil {
+			return err
+		}
+		report.File = name
+		ignored, err := j.prepare(report)
+		if err != nil {
 			return err
 		}
 		if j.junit != nil {
-			j.junit.endLog(file.name)
+			log.cases.add(report, ignored)
+		}
+		if ignored {
+			log.ignored++
+			continue
+		}
+		log.reports++
+		output = j.format.render(append(output[:0], j.format.separator...), report)
+		if !log.output.add(output) {
+			break
 		}
 	}
-	return out.Flush()
+	return nil
 }
 
-func (j *parseJob) parse(file logFile, results chan<- parsed, stop <-chan struct{}) {
-	defer close(results)
-	send := func(result parsed) bool {
-		select {
-		case results <- result:
-			return true
-		case <-stop:
-			return false
-		}
-	}
-	err := file.read(j.cmd, func(log io.Reader) error {
-		for report, err := range parser.Reports(log) {
-			if err != nil {
-				return err
-			}
-			report.File = file.name
-			result, err := j.prepare(report)
-			if err != nil {
-				return err
-			}
-			if j.junit == nil {
-				result.report = nil // Only its output need wait.
-			}
-			if !send(result) {
-				break
-			}
-		}
-		return nil
-	})
-	if err != nil {
-		send(parsed{err: err})
-	}
-}
-
-// prepare does the work on a report that need not wait for its turn.
-func (j *parseJob) prepare(report *parser.Report) (parsed, error) {
+// prepare symbolizes a report, as far as it is shown.
+func (j *parseJob) prepare(report *parser.Report) (ignored bool, err error) {
 	if j.kernels != nil {
 		j.kernels.Report(report)
 		j.kernels.NameMember(report)
 	}
-	if j.isIgnored(report) {
-		return parsed{report: report, ignored: true}, nil
+	if ignored = j.isIgnored(report); ignored || !j.symbolizeText {
+		return ignored, nil
 	}
-	if j.symbolizeText {
-		var text strings.Builder
-		if err := j.kernels.Log(&text, strings.NewReader(report.Text), symbolize.Format{}); err != nil {
-			return parsed{}, err
-		}
-		report.Text = text.String()
-	}
-	output, err := j.format.render(report)
-	return parsed{report: report, output: output}, err
+	var text strings.Builder
+	err = j.kernels.Log(&text, strings.NewReader(report.Text), symbolize.Format{})
+	report.Text = text.String()
+	return false, err
 }
 
 func (j *parseJob) isIgnored(report *parser.Report) bool {
@@ -153,45 +141,21 @@ func (j *parseJob) isIgnored(report *parser.Report) bool {
 // flushInterval is the longest that output sits in the buffer.
 const flushInterval = 50 * time.Millisecond
 
-// print writes one log's results as they come.
-func (j *parseJob) print(out *bufio.Writer, results <-chan parsed, flush <-chan time.Time) error {
+// print writes what the log has put out so far, and the rest as it comes.
+func (l *parsedLog) print(out *printer, flush <-chan time.Time) error {
+	if err := l.output.release(out); err != nil {
+		return err
+	}
 	for {
 		select {
 		case <-flush:
-			if err := out.Flush(); err != nil {
+			if err := out.flush(); err != nil {
 				return err
 			}
-		case result, more := <-results:
-			if !more {
-				return nil
-			}
-			if err := j.take(out, result); err != nil {
-				return err
-			}
+		case <-l.done:
+			return nil
 		}
 	}
-}
-
-func (j *parseJob) take(out *bufio.Writer, result parsed) error {
-	if j.junit != nil {
-		j.junit.add(result)
-	}
-	switch {
-	case result.err != nil:
-		j.unreadable = true
-		defer warn(j.cmd, result.err)
-		return out.Flush()
-	case result.ignored:
-		j.ignored++
-		return nil
-	}
-	lead := j.format.separator
-	if j.reports++; j.reports == 1 {
-		lead = j.format.heading
-	}
-	_, _ = out.WriteString(lead) // The writer keeps its error for the next call.
-	_, err := out.Write(result.output)
-	return err
 }
 
 func (j *parseJob) ignoredNote() string {

@@ -1,148 +1,155 @@
 package main
 
-import (
-	"bytes"
-	"encoding/json"
-	"strconv"
-	"sync"
-
-	"github.com/ksplat/ksplat/parser"
-)
-
-// reportEncoder writes a report as a line of JSON. Frames and registers are most
-// of one, and encoding/json spends longer on them than the parser does, so they are written by hand.
-type reportEncoder struct {
-	out     bytes.Buffer
-	library *json.Encoder
-	err     error
-}
+import "github.com/ksplat/ksplat/parser"
 
 func jsonFormat() reportFormat {
-	encoders := sync.Pool{New: func() any {
-		e := new(reportEncoder)
-		e.library = json.NewEncoder(&e.out)
-		e.library.SetEscapeHTML(false)
-		return e
-	}}
-	return reportFormat{render: func(report *parser.Report) ([]byte, error) {
-		e, _ := encoders.Get().(*reportEncoder)
-		defer encoders.Put(e)
-		e.report(report)
-		return bytes.Clone(e.out.Bytes()), e.err
+	return reportFormat{render: func(out []byte, report *parser.Report) []byte {
+		w := jsonWriter{append(out, '{')}
+		w.report(report)
+		w.end('}')
+		w.out[len(w.out)-1] = '\n'
+		return w.out
 	}}
 }
 
-func (e *reportEncoder) report(report *parser.Report) {
-	e.out.Reset()
-	rest := *report
-	rest.Stacks, rest.Registers, e.err = nil, nil, nil
-	e.value(&rest, "}")
-	e.registers(report.Registers)
-	separator := `,"stacks":[`
-	for _, stack := range report.Stacks {
-		frames := stack.Frames
-		stack.Frames = nil
-		e.out.WriteString(separator)
-		e.value(&stack, "}")
-		e.frames(frames)
-		e.out.WriteByte('}')
-		separator = ","
-	}
-	if len(report.Stacks) > 0 {
-		e.out.WriteByte(']')
-	}
-	e.out.WriteString("}\n")
+func (w *jsonWriter) report(r *parser.Report) {
+	w.text(`"file":`, r.File)
+	w.signed(`"line":`, int64(r.Line))
+	w.seconds(`"uptime":`, r.Uptime)
+	w.quote(`"title":`, r.Title)
+	w.texts(`"alt_titles":`, r.AltTitles)
+	w.quote(`"tool":`, string(r.Tool))
+	w.text(`"bug":`, r.Bug)
+	w.text(`"func":`, r.Func)
+	w.text(`"guilty_file":`, r.GuiltyFile)
+	w.text(`"corrupted":`, r.Corrupted)
+	w.text(`"header":`, r.Header)
+	writeUnlessZero(w, `"site":`, &r.Site, (*jsonWriter).frame)
+	w.text(`"message":`, r.Message)
+	writeObject(w, `"assertion":`, r.Assertion, (*jsonWriter).place)
+	w.text(`"panic":`, r.Panic)
+	writeUnlessZero(w, `"task":`, &r.Task, (*jsonWriter).task)
+	writeUnlessZero(w, `"kernel":`, &r.Kernel, (*jsonWriter).kernel)
+	w.text(`"arch":`, string(r.Arch))
+	w.text(`"hardware":`, r.Hardware)
+	writeObject(w, `"access":`, r.Access, (*jsonWriter).access)
+	writeObject(w, `"object":`, r.Object, (*jsonWriter).object)
+	w.text(`"field":`, r.Field)
+	writeObject(w, `"page":`, r.Page, (*jsonWriter).page)
+	writeObject(w, `"shadow":`, r.Shadow, (*jsonWriter).shadow)
+	writeRare(w, `"origin":`, r.Origin)
+	writeRare(w, `"uninit":`, r.Uninit)
+	writeArray(w, `"locks":`, r.Locks, (*jsonWriter).lock)
+	writeObject(w, `"code":`, r.Code, (*jsonWriter).code)
+	writeArray(w, `"registers":`, r.Registers, (*jsonWriter).register)
+	writeArray(w, `"stacks":`, r.Stacks, (*jsonWriter).stack)
 }
 
-// value writes what the library makes of a value, less the given end of it.
-func (e *reportEncoder) value(value any, end string) {
-	if err := e.library.Encode(value); err != nil {
-		e.err = err
-		return
-	}
-	e.out.Truncate(e.out.Len() - len(end) - len("\n"))
+func (w *jsonWriter) stack(s *parser.Stack) {
+	w.quote(`"role":`, string(s.Role))
+	w.text(`"heading":`, s.Heading)
+	writeUnlessZero(w, `"task":`, &s.Task, (*jsonWriter).task)
+	w.seconds(`"uptime":`, s.Uptime)
+	writeObject(w, `"access":`, s.Access, (*jsonWriter).access)
+	writeArray(w, `"frames":`, s.Frames, (*jsonWriter).frame)
 }
 
-func (e *reportEncoder) registers(registers []parser.Register) {
-	separator := `,"registers":[`
-	for i := range registers {
-		e.out.WriteString(separator)
-		if r := &registers[i]; r.Name != "" && needsNoEscape(r.Name) {
-			out := append(appendText(e.out.AvailableBuffer(), `{"name":"`, r.Name), `,"value":"0x`...)
-			e.out.Write(append(strconv.AppendUint(out, uint64(r.Value), 16), `"}`...))
-		} else {
-			e.value(r, "")
-		}
-		separator = ","
-	}
-	if len(registers) > 0 {
-		e.out.WriteByte(']')
-	}
+func (w *jsonWriter) frame(f *parser.Frame) {
+	w.text(`"func":`, f.Func)
+	writeUnsigned(w, `"offset":`, f.Offset)
+	writeUnsigned(w, `"size":`, f.Size)
+	w.address(`"addr":`, f.Addr)
+	w.text(`"module":`, f.Module)
+	w.text(`"module_build_id":`, f.ModuleBuildID)
+	w.address(`"module_base":`, f.ModuleBase)
+	w.text(`"file":`, f.File)
+	w.count(`"line":`, f.Line)
+	w.flag(`"inline":`, f.Inline)
+	w.flag(`"unreliable":`, f.Unreliable)
+	w.flag(`"exact":`, f.Exact)
 }
 
-func (e *reportEncoder) frames(frames []parser.Frame) {
-	separator := `,"frames":[`
-	for i := range frames {
-		e.out.WriteString(separator)
-		if f := &frames[i]; isPlainFrame(f) {
-			e.out.Write(appendFrame(e.out.AvailableBuffer(), f))
-		} else {
-			e.value(f, "")
-		}
-		separator = ","
-	}
-	if len(frames) > 0 {
-		e.out.WriteByte(']')
-	}
+func (w *jsonWriter) place(p *parser.Place) {
+	w.quote(`"file":`, p.File)
+	w.count(`"line":`, p.Line)
+	w.count(`"column":`, p.Column)
 }
 
-// isPlainFrame reports whether appendFrame can write a frame.
-func isPlainFrame(f *parser.Frame) bool {
-	return f.Func != "" && !f.ModuleBase.Known &&
-		needsNoEscape(f.Func) && needsNoEscape(f.Module) && needsNoEscape(f.ModuleBuildID) && needsNoEscape(f.File)
+func (w *jsonWriter) task(t *parser.Task) {
+	w.text(`"comm":`, t.Comm)
+	writeSigned(w, `"pid":`, t.PID)
+	writeSigned(w, `"uid":`, t.UID)
+	writeSigned(w, `"cpu":`, t.CPU)
 }
 
-func needsNoEscape(text string) bool {
-	for i := range len(text) {
-		if c := text[i]; c-' ' > '~'-' ' || c == '"' || c == '\\' {
-			return false
-		}
-	}
-	return true
+func (w *jsonWriter) kernel(k *parser.Kernel) {
+	w.text(`"release":`, k.Release)
+	w.text(`"version":`, k.Version)
+	w.text(`"build_id":`, k.BuildID)
+	w.text(`"taint":`, k.Taint)
+	w.address(`"offset":`, k.Offset)
 }
 
-func appendFrame(out []byte, f *parser.Frame) []byte {
-	out = appendText(out, `{"func":"`, f.Func)
-	if f.Offset.Known {
-		out = strconv.AppendUint(append(out, `,"offset":`...), f.Offset.Value, 10)
-	}
-	if f.Size.Known {
-		out = strconv.AppendUint(append(out, `,"size":`...), f.Size.Value, 10)
-	}
-	if f.Addr.Known {
-		out = append(strconv.AppendUint(append(out, `,"addr":"0x`...), uint64(f.Addr.Value), 16), '"')
-	}
-	out = appendText(out, `,"module":"`, f.Module)
-	out = appendText(out, `,"module_build_id":"`, f.ModuleBuildID)
-	out = appendText(out, `,"file":"`, f.File)
-	if f.Line != 0 {
-		out = strconv.AppendInt(append(out, `,"line":`...), int64(f.Line), 10)
-	}
-	if f.Inline {
-		out = append(out, `,"inline":true`...)
-	}
-	if f.Unreliable {
-		out = append(out, `,"unreliable":true`...)
-	}
-	if f.Exact {
-		out = append(out, `,"exact":true`...)
-	}
-	return append(out, '}')
+func (w *jsonWriter) access(a *parser.Access) {
+	w.text(`"kind":`, string(a.Kind))
+	writeUnsigned(w, `"size":`, a.Size)
+	w.address(`"addr":`, a.Addr)
+	writeUnsigned(w, `"pointer_tag":`, a.PointerTag)
+	writeUnsigned(w, `"memory_tag":`, a.MemoryTag)
+	w.address(`"meant":`, a.Meant)
+	w.flag(`"marked":`, a.Marked)
 }
 
-func appendText(out []byte, key, text string) []byte {
-	if text == "" {
-		return out
+func (w *jsonWriter) object(o *parser.Object) {
+	w.text(`"kind":`, string(o.Kind))
+	w.text(`"state":`, string(o.State))
+	w.address(`"addr":`, o.Addr)
+	w.text(`"cache":`, o.Cache)
+	writeUnsigned(w, `"size":`, o.Size)
+	writeUnsigned(w, `"requested":`, o.Requested)
+	writeSigned(w, `"offset":`, o.Offset)
+	w.text(`"name":`, o.Name)
+	w.text(`"module":`, o.Module)
+	writeRare(w, `"frame":`, o.Frame)
+	writeUnlessZero(w, `"creator":`, &o.Creator, (*jsonWriter).frame)
+}
+
+func (w *jsonWriter) page(p *parser.Page) {
+	w.address(`"pfn":`, p.PFN)
+	writeSigned(w, `"refcount":`, p.Refcount)
+	writeSigned(w, `"mapcount":`, p.Mapcount)
+	writeSigned(w, `"order":`, p.Order)
+	w.texts(`"flags":`, p.Flags)
+	w.text(`"type":`, p.Type)
+}
+
+func (w *jsonWriter) shadow(s *parser.Shadow) {
+	w.signed(`"granule":`, int64(s.Granule))
+	if len(s.Rows) == 0 {
+		writeRare(w, `"rows":`, &s.Rows)
 	}
-	return append(append(append(out, key...), text...), '"')
+	writeArray(w, `"rows":`, s.Rows, func(w *jsonWriter, row *parser.ShadowRow) {
+		w.address(`"addr":`, parser.Some(row.Addr))
+		w.hex(`"bytes":`, row.Bytes)
+		writeSigned(w, `"marked":`, row.Marked)
+	})
+}
+
+func (w *jsonWriter) lock(l *parser.Lock) {
+	w.quote(`"name":`, l.Name)
+	w.quote(`"state":`, string(l.State))
+	w.address(`"addr":`, l.Addr)
+	w.text(`"usage":`, l.Usage)
+	writeUnlessZero(w, `"task":`, &l.Task, (*jsonWriter).task)
+	writeUnlessZero(w, `"at":`, &l.At, (*jsonWriter).frame)
+}
+
+func (w *jsonWriter) code(c *parser.Code) {
+	w.hex(`"bytes":`, c.Bytes)
+	writeSigned(w, `"marked":`, c.Marked)
+}
+
+func (w *jsonWriter) register(r *parser.Register) {
+	w.quote(`"name":`, r.Name)
+	w.address(`"value":`, parser.Some(r.Value))
 }

@@ -2,6 +2,8 @@ package main
 
 import (
 	"encoding/json"
+	"errors"
+	"reflect"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
@@ -11,23 +13,18 @@ import (
 	"github.com/ksplat/ksplat/parser"
 )
 
-// Frames are drawn by reflection, so a field that appendFrame lacks fails this.
+// Reports are drawn by reflection, so a field that jsonWriter lacks fails this.
 func TestReportJSONIsTheLibrarys(t *testing.T) {
-	text := rapid.OneOf(rapid.StringMatching(`[a-z_<>/.]{0,6}`), rapid.StringMatching(`[a-z]{1,6}`), rapid.String())
-	frame := rapid.Custom(func(t *rapid.T) parser.Frame {
-		f := rapid.Make[parser.Frame]().Draw(t, "frame")
-		f.Func, f.Module, f.ModuleBuildID, f.File = text.Draw(t, "func"), text.Draw(t, "module"), text.Draw(t, "id"), text.Draw(t, "file")
-		f.Offset, f.Size, f.Addr, f.ModuleBase = orZero(f.Offset), orZero(f.Size), orZero(f.Addr), orZero(f.ModuleBase)
-		return f
-	})
 	render := jsonFormat().render
+	reports := rapid.MakeCustom[parser.Report](rapid.MakeConfig{Kinds: map[reflect.Kind]*rapid.Generator[any]{
+		reflect.String: rapid.OneOf(rapid.StringMatching(`[a-z_<>/."\\]{0,6}`), rapid.String()).AsAny(),
+	}})
 	testenv.Property(t, func(t *rapid.T) {
-		report := &parser.Report{Title: text.Draw(t, "title")}
-		for _, name := range rapid.SliceOf(text).Draw(t, "registers") {
-			report.Registers = append(report.Registers, parser.Register{Name: name, Value: rapid.Make[parser.Address]().Draw(t, "value")})
-		}
-		for _, frames := range rapid.SliceOfN(rapid.SliceOf(frame), 0, 3).Draw(t, "stacks") {
-			report.Stacks = append(report.Stacks, parser.Stack{Role: parser.RoleOther, Frames: frames})
+		// The way through JSON drops the values of what is not known.
+		report := new(parser.Report)
+		data, err := json.Marshal(reports.Draw(t, "report"))
+		if err := errors.Join(err, json.Unmarshal(data, report)); err != nil {
+			t.Fatal(err)
 		}
 		decode := func(data []byte, err error) (tree any) {
 			if err == nil {
@@ -38,15 +35,8 @@ func TestReportJSONIsTheLibrarys(t *testing.T) {
 			}
 			return tree
 		}
-		if diff := cmp.Diff(decode(json.Marshal(report)), decode(render(report))); diff != "" {
+		if diff := cmp.Diff(decode(json.Marshal(report)), decode(render(nil, report), nil)); diff != "" {
 			t.Fatal(diff)
 		}
 	})
-}
-
-func orZero[T comparable](o parser.Optional[T]) parser.Optional[T] {
-	if !o.Known {
-		return parser.Optional[T]{}
-	}
-	return o
 }

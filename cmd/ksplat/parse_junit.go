@@ -8,6 +8,7 @@ import (
 	"os"
 
 	"github.com/ksplat/ksplat/internal/termtext"
+	"github.com/ksplat/ksplat/parser"
 )
 
 // maxJUnitTitles bounds the test cases of one log, and so the memory that they take.
@@ -18,9 +19,12 @@ type junitFile struct {
 	file    *os.File
 	encoder *xml.Encoder
 	err     error
+}
 
-	// cases are those of the current log, and byTitle their indexes.
-	cases   []junitCase
+// junitCases collects the test cases of one log.
+type junitCases struct {
+	list []junitCase
+	// byTitle holds indexes into list.
 	byTitle map[string]int
 }
 
@@ -57,44 +61,47 @@ func createJUnit(path string) (*junitFile, error) {
 	if err != nil {
 		return nil, fmt.Errorf("--junit: %w", err)
 	}
-	j := &junitFile{file: file, encoder: xml.NewEncoder(file), byTitle: map[string]int{}}
+	j := &junitFile{file: file, encoder: xml.NewEncoder(file)}
 	j.encoder.Indent("", "  ")
 	_, err = io.WriteString(file, xml.Header)
 	j.err = errors.Join(err, j.encoder.EncodeToken(xml.StartElement{Name: junitRoot}))
 	return j, nil
 }
 
-func (j *junitFile) add(result parsed) {
-	if result.err != nil {
-		j.cases = append(j.cases, junitCase{Name: "read the log", Error: &junitOutcome{Message: result.err.Error()}})
-		return
+func (c *junitCases) add(report *parser.Report, ignored bool) {
+	if c.byTitle == nil {
+		c.byTitle = map[string]int{}
 	}
-	report, title := result.report, result.report.Title
-	if _, known := j.byTitle[title]; !known && len(j.cases) >= maxJUnitTitles {
-		if result.ignored {
+	title := report.Title
+	if _, known := c.byTitle[title]; !known && len(c.list) >= maxJUnitTitles {
+		if ignored {
 			return
 		}
 		title = "reports with further titles"
 	}
-	i, known := j.byTitle[title]
+	i, known := c.byTitle[title]
 	if !known {
-		i, j.byTitle[title] = len(j.cases), len(j.cases)
+		i, c.byTitle[title] = len(c.list), len(c.list)
 		test := junitCase{Name: title, line: report.Line}
-		if result.ignored {
+		if ignored {
 			test.Skipped = &junitOutcome{Message: "matches --ignore"}
 		} else {
 			test.Failure = &junitOutcome{Type: string(report.Tool), Text: termtext.EscapeLines(report.Text)}
 		}
-		j.cases = append(j.cases, test)
+		c.list = append(c.list, test)
 	}
-	j.cases[i].count++
+	c.list[i].count++
 }
 
-func (j *junitFile) endLog(name string) {
-	if len(j.cases) == 0 {
-		j.cases = []junitCase{{Name: "no kernel reports"}}
+// addLog writes the suite of a log, which err may have cut short.
+func (j *junitFile) addLog(name string, cases []junitCase, err error) {
+	if err != nil {
+		cases = append(cases, junitCase{Name: "read the log", Error: &junitOutcome{Message: err.Error()}})
 	}
-	suite := junitSuite{Name: name, Tests: len(j.cases), Cases: j.cases}
+	if len(cases) == 0 {
+		cases = []junitCase{{Name: "no kernel reports"}}
+	}
+	suite := junitSuite{Name: name, Tests: len(cases), Cases: cases}
 	for i := range suite.Cases {
 		test := &suite.Cases[i]
 		test.Class = name
@@ -114,8 +121,6 @@ func (j *junitFile) endLog(name string) {
 	if j.err == nil {
 		j.err = j.encoder.Encode(suite)
 	}
-	j.cases = nil
-	clear(j.byTitle)
 }
 
 func (j *junitFile) close() error {
