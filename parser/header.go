@@ -23,7 +23,7 @@ var kindIndex = sync.OnceValue(func() *pattern.Index[kind] {
 			k := &table[i]
 			index.Add(k.header, k)
 			if k.formerly != "" {
-				index.Add(strings.Replace(k.header, "WARNING", k.formerly, 1), k)
+				index.Add(k.formerHeader(), k)
 			}
 		}
 	}
@@ -79,12 +79,23 @@ func findHeader(line []byte, fields *pattern.Fields) (header, bool) {
 // bootBanner starts the first line of a boot.
 const bootBanner = "Linux version "
 
+// openingPatterns returns how the lines start that mean something outside a report.
+func openingPatterns() []string {
+	starts := slices.Concat(causes[:], cutMarks[:], []string{bootBanner, strings.Repeat("=", minRule)})
+	for _, k := range slices.Concat(allKinds()...) {
+		starts = append(starts, k.header)
+		if k.formerly != "" {
+			starts = append(starts, k.formerHeader())
+		}
+	}
+	return starts
+}
+
+func (k *kind) formerHeader() string { return strings.Replace(k.header, "WARNING", k.formerly, 1) }
+
 var openings = sync.OnceValue(func() *pattern.Filter {
 	filter := new(pattern.Filter)
-	for _, k := range slices.Concat(allKinds()...) {
-		filter.Add(k.header)
-	}
-	for _, start := range slices.Concat(headerLeads[:], causes[:], cutMarks[:], []string{bootBanner, "===="}) {
+	for _, start := range slices.Concat(openingPatterns(), headerLeads[:]) {
 		filter.Add(start)
 	}
 	return filter

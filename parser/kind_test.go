@@ -69,3 +69,14 @@ func TestGeneralize(t *testing.T) {
 		}
 	}
 }
+
+// A header that the sieve lacked would be lost after a long dull stretch.
+func TestSieveKnowsEveryHeader(t *testing.T) {
+	for _, k := range slices.Concat(allKinds()...) {
+		for _, prefix := range []string{"[ 1.5] ", "[  1.5] "} {
+			if line := []byte(prefix + k.sample + "\n"); openingIndex(line) == len(line) {
+				t.Errorf("%q is skimmed over", line)
+			}
+		}
+	}
+}

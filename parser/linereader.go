@@ -33,6 +33,7 @@ type LineReader struct {
 	wrapping layout.Wrapping
 	padding  layout.Padding
 	doubling layout.Doubling
+	skimmer  skimmer
 
 	// lines[turn] is given out, and the other is the one ahead, unless err stands in its way.
 	lines  [2]Line

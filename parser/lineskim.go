@@ -2,77 +2,102 @@ package parser
 
 import (
 	"bytes"
+	"fmt"
+	"slices"
+	"strings"
+	"sync"
 
 	"github.com/ksplat/ksplat/parser/internal/pattern"
-	"github.com/ksplat/ksplat/parser/internal/prefix"
 	"github.com/ksplat/ksplat/parser/internal/scrub"
 )
 
-// skim passes over buffered lines that are plainly the kernel's and fail the
-// filter, without making a Line of each. Most of a log is such lines.
-func (r *LineReader) skim(filter *pattern.Filter) {
-	if !r.ahead || len(r.record.Bytes) > 0 {
-		return
-	}
-	var p prefix.Prefix
-	if ahead := &r.lines[r.turn^1]; ahead.Filler || ahead.Resumed || r.dullMessage(ahead.Raw, &p, filter) == nil ||
-		nextMark(ahead.Raw) < len(ahead.Raw) {
-		return
-	}
-	buffered := r.records.Buffered()
-	// The line that ends at start is skipped once the one there is known not to go on from it.
-	var last []byte
-	skipped, count, unmarked := 0, 0, 0
-	for start := 0; ; {
-		raw := buffered[start : start+bytes.IndexByte(buffered[start:], '\n')+1]
-		message := r.dullMessage(raw, &p, filter)
-		if end := start + len(raw); end > unmarked {
-			// Marks are rare, so one search covers many lines.
-			const stride = 1 << 10
-			if unmarked += nextMark(buffered[unmarked:min(end+stride, len(buffered))]); end > unmarked {
-				message = nil
-			}
+// Most of a log is far from any report. That part is not cut into lines, but
+// searched for the words that open a report, which works under any prefix.
+
+// runUp is how much is read line by line before such words, to learn the log's
+// prefix, width and padding.
+const runUp = 4 << 10
+
+const maxSkimStep = 16 << 10
+
+var openingSieve = sync.OnceValue(func() *pattern.Sieve {
+	// A ruler of "=3D" is how a quoted-printable mail is known. The headings of
+	// stacks give away a report whose header is broken in its first bytes.
+	starts := slices.Concat(openingPatterns(), []string{"=3D=3D=3D", "Call Trace:", "Call trace:"})
+	for _, start := range starts {
+		// logcat makes a tag of a message's first word.
+		if tag, _, ok := strings.Cut(start, ": "); ok && !strings.Contains(tag, "%") {
+			starts = append(starts, fmt.Sprintf("%-8s: ", tag)+start[len(tag)+len(": "):], fmt.Sprintf("%-8s(", tag))
 		}
-		if last != nil {
-			if p.End == 0 || r.prefixes.MayLearn(&p, last, raw[p.End:]) {
-				break
-			}
-			skipped = start
-			count++
-		}
-		if message == nil {
-			break
-		}
-		last, start = message, start+len(raw)
 	}
-	r.records.Skip(skipped, count)
+	slices.Sort(starts)
+	sieve := new(pattern.Sieve)
+	for _, start := range slices.Compact(starts) {
+		sieve.Add(start)
+	}
+	return sieve
+})
+
+// skimmer is what a [LineReader] keeps between calls of skim.
+type skimmer struct {
+	// resume is the last line that is known to be worth reading.
+	resume   int
+	scrubbed scrub.Line
 }
 
-// dullMessage returns the message of a raw line, or nil unless it is sure that
-// the line is one message under the usual prefix, and fails the filter.
-func (r *LineReader) dullMessage(raw []byte, p *prefix.Prefix, filter *pattern.Filter) []byte {
-	for len(raw) > 0 && raw[len(raw)-1] <= '\r' {
-		raw = raw[:len(raw)-1]
+// skim passes over input in which no report starts.
+func (r *LineReader) skim() {
+	ahead := &r.lines[r.turn^1]
+	if !r.ahead || ahead.Number <= r.skimmer.resume || len(r.record.Bytes) > 0 || ahead.Resumed ||
+		len(r.records.Buffered()) <= runUp || r.dullLen(ahead.Raw) < len(ahead.Raw) {
+		return
 	}
-	if !r.prefixes.ReadPlain(raw, p) {
-		return nil
+	// The steps start short, since the next report may be near.
+	for dull, step := 0, 256; ; step = min(2*step, maxSkimStep) {
+		text := r.records.Buffered()
+		from := min(dull+step, len(text))
+		end := from + bytes.IndexByte(text[from:], '\n') + 1
+		if end == from && r.records.BufferMore() {
+			continue
+		}
+		whole := end > from
+		dull += r.dullLen(text[dull:end])
+		skipped := bytes.LastIndexByte(text[:max(dull-runUp, 0)], '\n') + 1
+		r.records.Skip(skipped)
+		if dull < end || !whole {
+			r.skimmer.resume = r.records.Lines() + bytes.Count(text[skipped:dull], []byte("\n")) + 1
+			return
+		}
+		dull -= skipped
 	}
-	message := raw[p.End:]
-	text := pattern.TrimIndent(message)
-	// A ruler of "=3D" is how a quoted-printable mail is known.
-	if !scrub.StartsPlain(text) || text[0] == '=' || filter.Passes(text) {
-		return nil
-	}
-	return message
 }
 
-// nextMark returns where the first "#" or backslash stands, or len(text). Another
-// message may start after "#012" or "\n", and "[#1]" marks an oops.
-func nextMark(text []byte) int {
-	for _, mark := range [...]byte{'#', '\\'} {
-		if i := bytes.IndexByte(text, mark); i >= 0 {
-			text = text[:i]
+// dullLen returns how far some whole lines are free of anything worth reading.
+func (r *LineReader) dullLen(text []byte) int {
+	text = text[:openingIndex(text)]
+	text = text[:r.prefixes.DullLen(text)]
+	dull, line := len(text), &r.skimmer.scrubbed
+	for start, end := range scrub.EscapedLines(text) {
+		// An escape may stand in the middle of the words, or for a line end.
+		for rest := text[start:end]; start < dull && len(rest) > 0; rest = rest[line.Len:] {
+			if line.Read(rest, maxPiece); line.Cut || openingIndex(line.Text) < len(line.Text) {
+				dull = start
+			}
 		}
 	}
-	return len(text)
+	return dull
+}
+
+// openingIndex returns a place in the first words that may open a report, or len(text).
+func openingIndex(text []byte) int {
+	text = text[:openingSieve().Index(text)]
+	for at := 0; ; at++ {
+		n := bytes.IndexByte(text[at:], '#')
+		if n < 0 {
+			return len(text)
+		}
+		if at += n; at > 0 && text[at-1] == '[' { // an oops's "[#1]"
+			return at
+		}
+	}
 }

@@ -26,9 +26,11 @@ func isPrelude(text []byte) bool {
 	return isCause || isRule(text) || isCutHere(text)
 }
 
+const minRule = 16
+
 // isRule reports whether a line is all equals signs.
 func isRule(text []byte) bool {
-	return len(text) >= 16 && text[0] == '=' && len(bytes.TrimLeft(text, "=")) == 0
+	return len(text) >= minRule && text[0] == '=' && len(bytes.TrimLeft(text, "=")) == 0
 }
 
 var cutMarks = [...]string{"------------[ cut here", "8<--- cut here"}

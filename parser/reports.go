@@ -34,7 +34,7 @@ func ReportsFrom(lines LineSource) iter.Seq2[*Report, error] {
 		pauses := 0
 		for {
 			if canSkim && len(a.open) == 0 {
-				reader.skim(a.openings)
+				reader.skim()
 			}
 			line, err := lines.Next()
 			switch {

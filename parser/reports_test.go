@@ -3,7 +3,6 @@ package parser_test
 import (
 	"encoding/json"
 	"errors"
-	"fmt"
 	"io"
 	"path/filepath"
 	"reflect"
@@ -17,6 +16,7 @@ import (
 	"github.com/rogpeppe/go-internal/txtar"
 	"pgregory.net/rapid"
 
+	"github.com/ksplat/ksplat/internal/must"
 	"github.com/ksplat/ksplat/internal/testenv"
 	"github.com/ksplat/ksplat/parser"
 )
@@ -219,14 +219,21 @@ func TestSkimmingChangesNothing(t *testing.T) {
 		"BUG: Bad rss-counter state mm:0000000000000001\n", "\x1b[31mBUG: workqueue lockup - pool\n", "\xff\xfeBUG: workqueue lockup - pool\n",
 		"eth0: no line end here", "eth0: two messages#012BUG: workqueue lockup\n", "int3 was hit: 0000 [#1]\n", " ring_read+0x10/0x40\n",
 		"guest kernel: BUG: workqueue lockup\n", "kernel BUG at fs/ring.c:9!\n", "Linux version 6.12.0 (a@b) (gcc) #1 SMP\n",
+		"\x1b[33mBUG\x1b[0m: workqueue lockup\n", "BUG:&nbsp;workqueue\u00a0lockup\n", "BUG: workqueue   lockup\n", "B\x00UG: workqueue lockup\n",
+		"CPU 1 Unable to handle kernel paging request at virtual address 00000000\n", "eth0: progress\rBUG: workqueue lockup\n",
+	}
+	prefixes := []string{
+		"[   NN.000001][   T54] ", "<4>[   NN.000001] ", "", "[Mon Mar  2 09:14:NN 2026] ", "Mar  2 09:14:NN box kernel: ", "4,1,NN000000,-;",
 	}
 	testenv.Property(t, func(t *rapid.T) {
+		prefix := rapid.SampledFrom(prefixes).Draw(t, "prefix")
 		var log strings.Builder
-		for i, piece := range rapid.SliceOfN(rapid.SampledFrom(pieces), 0, 30).Draw(t, "pieces") {
-			for j := range rapid.IntRange(0, 40).Draw(t, "dull lines") {
-				fmt.Fprintf(&log, "[%5d.%06d][   T54] %s", i, j, pieces[j%4])
+		for i, piece := range rapid.SliceOfN(rapid.SampledFrom(pieces), 0, 8).Draw(t, "pieces") {
+			stamp := strings.ReplaceAll(prefix, "NN", strconv.Itoa(10+i))
+			for j := range rapid.SampledFrom([]int{0, 1, 30, 301, 702, 3003}).Draw(t, "dull lines") {
+				log.WriteString(stamp + pieces[j%4])
 			}
-			fmt.Fprintf(&log, "[%5d.900000][   T54] %s", i, piece)
+			log.WriteString(stamp + piece)
 		}
 		var want, got []*parser.Report
 		reader := parser.NewLineReader(strings.NewReader(log.String()))
@@ -242,6 +249,30 @@ func TestSkimmingChangesNothing(t *testing.T) {
 			t.Fatalf("-line by line +skimmed:\n%s", cmp.Diff(want, got))
 		}
 	})
+}
+
+// Every form of a log gives its reports after a long stretch that is skimmed.
+func TestSkimmingFindsEveryForm(t *testing.T) {
+	paths, err := filepath.Glob(filepath.Join(testenv.Corpus(t, "logs", "forms"), "*.log"))
+	if err != nil || len(paths) == 0 {
+		t.Fatalf("no logs: %v", err)
+	}
+	titles := func(log string) (all []string) {
+		for _, report := range parseText(t, log) {
+			all = append(all, report.Title)
+		}
+		return all
+	}
+	for _, path := range paths {
+		log := must.ReadText(t, path)
+		if strings.HasPrefix(filepath.Base(path), "utf16") {
+			continue
+		}
+		got := titles(strings.Repeat("eth0: the link is up\n", 5000) + log)
+		if want := titles(log); len(want) == 0 || !slices.Equal(got, want) {
+			t.Errorf("%s: got %q, want %q", filepath.Base(path), got, want)
+		}
+	}
 }
 
 func TestReadErrorComesAfterTheReports(t *testing.T) {

@@ -112,11 +112,26 @@ func (r *Reader) Buffered() []byte {
 	return s.buf[s.pos:]
 }
 
-// Skip passes over the first bytes of [Reader.Buffered], which are so many whole lines.
-func (r *Reader) Skip(length, lines int) {
-	r.lines.pos += length
-	r.lines.lines += lines
+// BufferMore adds to [Reader.Buffered]. It reports false, and leaves that as it
+// is, once the input has ended or paused, or if much is buffered already.
+func (r *Reader) BufferMore() bool {
+	s := &r.lines
+	if s.err != nil || s.pauses > 0 || len(s.buf)-s.pos >= chunkSize {
+		return false
+	}
+	s.fill()
+	return true
 }
+
+// Skip passes over the first bytes of [Reader.Buffered], which must be whole lines.
+func (r *Reader) Skip(length int) {
+	s := &r.lines
+	s.lines += bytes.Count(s.buf[s.pos:s.pos+length], []byte("\n"))
+	s.pos += length
+}
+
+// Lines returns how many lines stand before [Reader.Buffered].
+func (r *Reader) Lines() int { return r.lines.lines }
 
 func (r *Reader) open() {
 	if isLive(r.in) {

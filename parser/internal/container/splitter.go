@@ -9,6 +9,7 @@ import (
 const (
 	// MaxRecord is the longest line that is kept in one piece.
 	MaxRecord = 1 << 20
+	firstRoom = 4 << 10
 
 	// quietAfter is the pause that makes an input quiet. In mid-line the rest is
 	// likely on its way, so the splitter waits for longer.
@@ -25,6 +26,7 @@ type splitter struct {
 	buf, spare []byte
 	pos        int  // where in buf the next line starts
 	lent       bool // a line in buf has been given out
+	room       int  // the least that makeRoom frees, which grows so that a short log costs little
 	err        error
 
 	// No LF stands in buf[pos:lf] and no CR in buf[pos:cr], which saves searching twice.
@@ -130,7 +132,7 @@ func (s *splitter) take(rec *Record, end int, ended bool) {
 
 // fill reads once more, or notes a pause or the end.
 func (s *splitter) fill() {
-	if cap(s.buf)-len(s.buf) < chunkSize/4 {
+	if cap(s.buf)-len(s.buf) <= s.room/2 {
 		s.makeRoom()
 	}
 	patience := forever
@@ -157,7 +159,8 @@ func (s *splitter) makeRoom() {
 	if s.lent {
 		s.buf, s.spare, s.lent = s.spare, s.buf, false
 	}
-	if need := len(pending) + chunkSize/2; cap(s.buf) < need {
+	s.room = min(max(4*s.room, firstRoom), chunkSize/2)
+	if need := len(pending) + s.room; cap(s.buf) < need {
 		s.buf = make([]byte, 0, 2*need)
 	}
 	s.buf = append(s.buf[:0], pending...)

@@ -108,7 +108,7 @@ func (r *Reader) readLogcat(line []byte, i int, p *Prefix) int {
 		}
 		pid, _ = ascii.Decimal(line, ascii.SkipBlanks(line, tagEnd+1))
 	}
-	r.logcatZero = r.logcatZero || pid == 0
+	r.sawLogcat, r.logcatZero = true, r.logcatZero || pid == 0
 	p.Level, p.HasLevel, p.tagged, p.Foreign = uint8(min(level, 7)), true, true, pid != 0 && r.logcatZero
 	name := ascii.TrimRight(line[tag:tagEnd])
 	if len(name) == 0 || bytes.EqualFold(name, []byte("kernel")) || string(name) == "klogd" {

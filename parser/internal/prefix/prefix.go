@@ -63,6 +63,8 @@ type Reader struct {
 	doubt        int // for how many more lines a prefix after the kernel's own is unlikely
 	afterKmsg    bool
 	sawKernelTag bool
+	sawOtherTag  bool
+	sawLogcat    bool
 	logcatZero   bool // logcat has shown a line of process 0
 }
 
@@ -90,17 +92,18 @@ func (r *Reader) Read(line []byte, p *Prefix) {
 	}
 }
 
-// ReadPlain is a quick Read for a line whose prefix is like the last one. It
-// reports false for any other line, and for one that may hold a second message.
-func (r *Reader) ReadPlain(line []byte, p *Prefix) bool {
-	if *p = (Prefix{}); r.shape.active() {
-		return false
+// DullLen returns how much of some lines may go unread. The first line that is
+// marked as the kernel's changes how all other programs' are read.
+func (r *Reader) DullLen(text []byte) int {
+	if r.sawLogcat && !r.logcatZero {
+		return 0
 	}
-	if r.readUsual(line, p, true); !p.sealed && ascii.At(line, p.End) == '[' { // a new second
-		r.uptime.remember(line[p.End:])
-		r.uptime.read(line, p)
+	if r.sawOtherTag && !r.sawKernelTag {
+		if at := bytes.Index(text, []byte("kernel: ")); at >= 0 {
+			return at
+		}
 	}
-	return p.End > 0 && !r.mayBeForm(line, p) && findUptime(line, p.End) < 0
+	return len(text)
 }
 
 // readUsual reads as much of a prefix as is like the last one.

@@ -32,7 +32,7 @@ func (r *Reader) readTag(line []byte, i int, p *Prefix) int {
 			if !onHost && (p.sealed || p.Stamp.End == 0 || !hasFacility && !hasProcessID(word)) {
 				return i
 			}
-			p.Fields, p.tagged = fields, true
+			p.Fields, p.tagged, r.sawOtherTag = fields, true, true
 			end = separator(line, end)
 			p.Foreign = !r.relay.carries(word, line[end:], r.sawKernelTag)
 			return end

@@ -60,11 +60,6 @@ func skipOrdinary(raw []byte, i int) int {
 	return i
 }
 
-// StartsPlain reports whether raw starts with eight bytes that stand for themselves.
-func StartsPlain(raw []byte) bool {
-	return len(raw) >= 8 && suspectBytes(binary.LittleEndian.Uint64(raw)) == 0
-}
-
 func isSpecial(c byte) bool { return special[c]|c&utf8.RuneSelf != 0 }
 
 // suspectBytes sets the top bit of each byte of word that is special, and of a
