@@ -178,16 +178,17 @@ func TestAnyMixOfLinesIsLosslessAndStable(t *testing.T) {
 	for _, name := range slices.Sorted(maps.Keys(shapes)) {
 		before, _ := splitShape(shapes[name])
 		if strings.Contains(before, " 1.5") {
-			continue // a log has one prefix
+			continue // it has a prefix already
 		}
 		lines = append(lines, strings.Split(strings.TrimSpace(strings.TrimPrefix(before, "\ufeff")), "\n")...)
 	}
 	s := open(t, fixture("x86"))
 	testenv.Property(t, func(t *rapid.T) {
-		prefix := rapid.SampledFrom([]string{"", "[    1.500000] ", "Mar 02 09:14:07 box kernel: "}).Draw(t, "prefix")
+		all := []string{"", "[    1.500000] ", "Mar 02 09:14:07 box kernel: "}
+		prefix := rapid.SampledFrom(rapid.SliceOfN(rapid.SampledFrom(all), 1, 3).Draw(t, "prefixes"))
 		var log strings.Builder
 		for _, line := range rapid.SliceOf(rapid.SampledFrom(lines)).Draw(t, "lines") {
-			log.WriteString(prefix + line + "\n")
+			log.WriteString(prefix.Draw(t, "prefix") + line + "\n")
 		}
 		checkLossless(t, s, log.String())
 	})

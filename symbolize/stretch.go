@@ -76,7 +76,7 @@ func (s *stretch) add(line *parser.Line, mentions []parser.Mention, hideUnreliab
 	}
 	firstRef := len(s.refs)
 	// Any other frame on a line of inlined calls is a copy from the line below.
-	if !hasInlined(mentions) {
+	if !hasInlined(line.Text, mentions) {
 		for i := range mentions {
 			s.addMention(line, &mentions[i])
 		}
@@ -115,7 +115,8 @@ func (s *stretch) hold(line *parser.Line, firstRef, shift int) {
 	}
 	prefix, end := line.Prefix(), line.End()
 	held.prefix = held.rawStart
-	if held.inParts = len(prefix)+len(line.Text)+len(end) != len(line.Raw); held.inParts {
+	isVerbatim := len(prefix)+len(line.Text)+len(end) == len(line.Raw) && bytes.HasPrefix(line.Raw[len(prefix):], line.Text)
+	if held.inParts = !isVerbatim; held.inParts {
 		held.prefix = len(s.parts)
 		s.parts = append(append(append(s.parts, prefix...), line.Text...), end...)
 	}
@@ -125,13 +126,11 @@ func (s *stretch) hold(line *parser.Line, firstRef, shift int) {
 	s.lines = append(s.lines, held)
 }
 
-func hasInlined(mentions []parser.Mention) bool {
-	for i := range mentions {
-		if mentions[i].Frame.Inline {
-			return true
-		}
-	}
-	return false
+// hasInlined goes by the text too, where a later frame hides an inlined call from the scanner.
+func hasInlined(text []byte, mentions []parser.Mention) bool {
+	first := &mentions[0]
+	isAlone := len(mentions) == 1 && first.Start <= len(" ? ")
+	return first.Frame.Inline || !isAlone && bytes.Contains(text, []byte("[inline]"))
 }
 
 func (s *stretch) addMention(line *parser.Line, m *parser.Mention) {

@@ -4,7 +4,6 @@ package layout
 
 import (
 	"bytes"
-	"slices"
 	"unicode/utf8"
 
 	"github.com/ksplat/ksplat/parser/internal/ascii"
@@ -59,17 +58,32 @@ func (w *Wrapping) widen(line []byte, message int) {
 		return
 	}
 	// One long word cannot be wrapped, and source places are added after wrapping.
-	if words := bytes.TrimSpace(line[message:]); bytes.IndexByte(words, ' ') >= 0 && !hasFramePlace(words) {
-		w.widest = max(w.widest, utf8.RuneCount(line))
+	if words := bytes.TrimSpace(line[message:]); bytes.IndexByte(words, ' ') >= 0 {
+		if added, isInline := placesIn(words); !isInline {
+			w.widest = max(w.widest, utf8.RuneCount(line)-added)
+		}
 	}
 }
 
-func hasFramePlace(text []byte) bool {
-	if bytes.IndexByte(text, '/') < 0 {
-		return false
+// placesIn returns how many bytes of text are the source places of frames, and
+// whether it is a line for an inlined call. A symbolizer adds both, which must
+// not change how the lines around them are read.
+func placesIn(text []byte) (added int, isInline bool) {
+	if bytes.IndexByte(text, '.') < 0 {
+		return 0, false
 	}
 	var room [4]framesyntax.Match
-	return slices.ContainsFunc(framesyntax.Find(room[:0], text), func(m framesyntax.Match) bool { return m.Placed })
+	for _, m := range framesyntax.Find(room[:0], text) {
+		if m.Placed {
+			added += ascii.SkipWord(text, max(m.File.End, m.End+1)) - m.End
+		}
+	}
+	return added, bytes.Contains(text, []byte("[inline]"))
+}
+
+func hasFramePlace(text []byte) bool {
+	added, _ := placesIn(text)
+	return added > 0 && bytes.IndexByte(text, '/') >= 0
 }
 
 // Joint says whether next, a physical line without a prefix, goes on from
@@ -112,6 +126,10 @@ func (w *Wrapping) Joint(message, last, next []byte, prefixed bool) Joint {
 	if atEdge && (w.full > 0 || isScreenWidth(width)) {
 		w.full++
 		return Glued
+	}
+	added, _ := placesIn(message)
+	if len(last) >= len(message) { // the places are in this physical line
+		length -= added
 	}
 	word := utf8.RuneCount(next[:ascii.SkipWord(next, 0)])
 	wouldFit := length+1+word <= minWidth || length+1+word <= width && !flowed
@@ -193,14 +211,26 @@ func standsAlone(message, next []byte) bool {
 		return false
 	}
 	// Only a place, a module or a remark follows a frame.
-	last := message[bytes.LastIndexByte(message, ' ')+1:]
-	if bytes.Contains(last, []byte("/0x")) && ascii.IsHex(last[len(last)-1]) {
+	if endsInFrame(message) {
 		_, ok := ascii.HasAny(next, 0, "[", "(", "at ", "RSP: ", "/ ")
 		return !ok
 	}
 	// A ruler is whole, and so is a header that has got to its address.
+	last := message[bytes.LastIndexByte(message, ' ')+1:]
 	_, digits := ascii.Hex(last, 0)
 	whole := message[0] == '=' || message[0] == '-' || digits == len(last) && digits >= 8 && message[0] != 'C'
 	_, intrudes := ascii.HasAny(next, 0, "** ", "[pid ", "...")
 	return intrudes || prefix.Opens(next) || whole && prefix.Opens(message)
+}
+
+// endsInFrame reports whether a message ends in a frame, with or without its place and module.
+func endsInFrame(message []byte) bool {
+	var room [4]framesyntax.Match
+	found := framesyntax.Find(room[:0], message)
+	if len(found) == 0 {
+		return false
+	}
+	last := &found[len(found)-1]
+	rest := string(message[last.Tail:])
+	return rest == "" || rest == ")" || rest == " (P)"
 }
