@@ -211,12 +211,12 @@ func standsAlone(message, next []byte) bool {
 		return false
 	}
 	// Only a place, a module or a remark follows a frame.
-	if endsInFrame(message) {
+	last := message[bytes.LastIndexByte(message, ' ')+1:]
+	if bytes.Contains(last, []byte("/0x")) && ascii.IsHex(last[len(last)-1]) || endsInFrame(message) {
 		_, ok := ascii.HasAny(next, 0, "[", "(", "at ", "RSP: ", "/ ")
 		return !ok
 	}
 	// A ruler is whole, and so is a header that has got to its address.
-	last := message[bytes.LastIndexByte(message, ' ')+1:]
 	_, digits := ascii.Hex(last, 0)
 	whole := message[0] == '=' || message[0] == '-' || digits == len(last) && digits >= 8 && message[0] != 'C'
 	_, intrudes := ascii.HasAny(next, 0, "** ", "[pid ", "...")
@@ -232,5 +232,5 @@ func endsInFrame(message []byte) bool {
 	}
 	last := &found[len(found)-1]
 	rest := string(message[last.Tail:])
-	return rest == "" || rest == ")" || rest == " (P)"
+	return (last.HasSize || last.Inline) && (rest == "" || rest == ")" || rest == " (P)")
 }
