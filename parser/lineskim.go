@@ -55,21 +55,26 @@ func (r *LineReader) skim() {
 	// The steps start short, since the next report may be near.
 	for dull, step := 0, 256; ; step = min(2*step, maxSkimStep) {
 		text := r.records.Buffered()
-		from := min(dull+step, len(text))
-		end := from + bytes.IndexByte(text[from:], '\n') + 1
-		if end == from && r.records.BufferMore() {
-			continue
-		}
-		whole := end > from
+		end := wholeLines(text, dull+step)
 		dull += r.dullLen(text[dull:end])
 		skipped := bytes.LastIndexByte(text[:max(dull-runUp, 0)], '\n') + 1
 		r.records.Skip(skipped)
-		if dull < end || !whole {
-			r.skimmer.resume = r.records.Lines() + bytes.Count(text[skipped:dull], []byte("\n")) + 1
+		// Live input is waited for only when all of it has been searched.
+		if dull < end || bytes.IndexByte(text[end:], '\n') < 0 && !r.records.BufferMore() {
+			text = r.records.Buffered()
+			r.skimmer.resume = r.records.Lines() + bytes.Count(text[:dull-skipped], []byte("\n")) + 1
 			return
 		}
 		dull -= skipped
 	}
+}
+
+// wholeLines returns the end of the line that stands at i, or else of the last whole one.
+func wholeLines(text []byte, i int) int {
+	if n := bytes.IndexByte(text[min(i, len(text)):], '\n'); n >= 0 {
+		return i + n + 1
+	}
+	return bytes.LastIndexByte(text, '\n') + 1
 }
 
 // dullLen returns how far some whole lines are free of anything worth reading.

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"testing/iotest"
 
@@ -273,6 +274,28 @@ func TestSkimmingFindsEveryForm(t *testing.T) {
 			t.Errorf("%s: got %q, want %q", filepath.Base(path), got, want)
 		}
 	}
+}
+
+// A report after skimmed text must not wait for more input, which may trickle without a pause.
+func TestSkimmingDoesNotWaitWithAReportAtHand(t *testing.T) {
+	in, feed := io.Pipe()
+	defer in.Close()
+	const dull, most = "eth0: the link is up\n", 100
+	var trickled atomic.Int32
+	go func() {
+		_, err := io.WriteString(feed, strings.Repeat(dull, 2000)+shortWarning+shortWarning)
+		for err == nil && trickled.Add(1) < most {
+			_, err = io.WriteString(feed, "eth0: up\n")
+		}
+		feed.Close()
+	}()
+	for _, err := range parser.Reports(in) {
+		if lines := trickled.Load(); err != nil || lines >= most {
+			t.Errorf("the report came %d lines late, with error %v", lines, err)
+		}
+		return
+	}
+	t.Error("no report")
 }
 
 func TestReadErrorComesAfterTheReports(t *testing.T) {

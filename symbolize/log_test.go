@@ -8,6 +8,7 @@ import (
 	"maps"
 	"runtime"
 	"slices"
+	"strconv"
 	"strings"
 	"sync"
 	"testing"
@@ -205,4 +206,36 @@ func FuzzLog(f *testing.F) {
 		_ = s.Log(io.Discard, strings.NewReader(log), symbolize.Format{})
 		_ = s.Log(io.Discard, strings.NewReader(log), symbolize.Format{Style: symbolize.StyleDecode, HideUnreliable: true})
 	})
+}
+
+func TestLongLogComesOutInOrder(t *testing.T) {
+	s := open(t, fixture("x86"))
+	var log, want strings.Builder
+	for i := range 10_000 {
+		const frame, end = "Call Trace:\n line_check+0x9/0x1a", "\n---[ end trace 0 ]---\n"
+		chatter := "eth0: packet " + strconv.Itoa(i) + "\n"
+		log.WriteString(chatter + frame + end)
+		want.WriteString(chatter + frame + " drivers/tty/line.c:36" + end)
+	}
+	var got strings.Builder
+	if err := s.Log(&got, strings.NewReader(log.String()), symbolize.Format{}); err != nil || got.String() != want.String() {
+		t.Errorf("got %d bytes that differ from the %d wanted, and error %v", got.Len(), want.Len(), err)
+	}
+
+	closed, out := io.Pipe()
+	closed.Close()
+	if err := s.Log(out, strings.NewReader(log.String()), symbolize.Format{}); !errors.Is(err, io.ErrClosedPipe) {
+		t.Errorf("writing to a closed pipe gave %v", err)
+	}
+}
+
+// A line without a prefix may be read as the rest of the one above, which the places make longer.
+func TestMixedPrefixesAreStable(t *testing.T) {
+	s := open(t, fixture("x86"))
+	for _, log := range []string{
+		"[    1.500000] [<c0000001>] (trace+0x0/0x7) from [<c00000b6>] (line_write+0xb/0x46)\nline_check+0x9/0x1a\n",
+		"[    1.500000]  line_check+0x9/0x1a\n==========\n[    1.500000]  flush+0x9/0x18\n",
+	} {
+		checkLossless(t, s, strings.Repeat("[    1.500000] \n", 9)+log)
+	}
 }

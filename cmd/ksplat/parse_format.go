@@ -62,7 +62,7 @@ func tableFormat(logs []logFile) reportFormat {
 }
 
 func appendCell(out []byte, text string, width int) []byte {
-	if !needsNoEscape(text) {
+	if !needsNoEscape([]byte(text)) {
 		text = termtext.Escape(text)
 	}
 	out = append(out, text...)

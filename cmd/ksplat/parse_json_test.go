@@ -17,7 +17,7 @@ import (
 func TestReportJSONIsTheLibrarys(t *testing.T) {
 	render := jsonFormat().render
 	reports := rapid.MakeCustom[parser.Report](rapid.MakeConfig{Kinds: map[reflect.Kind]*rapid.Generator[any]{
-		reflect.String: rapid.OneOf(rapid.StringMatching(`[a-z_<>/."\\]{0,6}`), rapid.String()).AsAny(),
+		reflect.String: rapid.OneOf(rapid.StringMatching(`[a-z_<>/."\\]{0,6}`), rapid.StringMatching(`[a-z]{0,9}["\\\n\x7fé]?[a-z]{0,9}`), rapid.String()).AsAny(),
 	}})
 	testenv.Property(t, func(t *rapid.T) {
 		// The way through JSON drops the values of what is not known.

@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"encoding/binary"
 	"encoding/hex"
 	"encoding/json"
 	"strconv"
@@ -129,16 +130,26 @@ func (w *jsonWriter) texts(key string, texts []string) {
 }
 
 func (w *jsonWriter) quote(key, text string) {
-	if !needsNoEscape(text) {
+	out := append(append(append(w.out, key...), '"'), text...)
+	if !needsNoEscape(out[len(out)-len(text):]) {
 		writeRare(w, key, new(text))
 		return
 	}
-	w.out = append(append(append(append(w.out, key...), '"'), text...), '"', ',')
+	w.out = append(out, '"', ',')
 }
 
-func needsNoEscape(text string) bool {
-	for i := range len(text) {
-		if c := text[i]; c-' ' > '~'-' ' || c == '"' || c == '\\' {
+// needsNoEscape reports whether text is printable ASCII with no quote or backslash.
+func needsNoEscape(text []byte) bool {
+	const ones, tops = 0x0101010101010101, 0x8080808080808080
+	for ; len(text) >= 8; text = text[8:] {
+		// A byte's top bit gets set where it is out of range, or equal to one of the two.
+		word := binary.LittleEndian.Uint64(text)
+		if ((word-ones*' ')|(word+ones)|word|(word^ones*'"'-ones)|(word^ones*'\\'-ones))&tops != 0 {
+			return false
+		}
+	}
+	for _, c := range text {
+		if c-' ' > '~'-' ' || c == '"' || c == '\\' {
 			return false
 		}
 	}
