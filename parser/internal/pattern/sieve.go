@@ -29,6 +29,8 @@ type shortGroup struct {
 type needle struct {
 	literal string
 	offset  int
+	// pattern is set if the literal alone is too common, as "WARNING: " is.
+	pattern string
 }
 
 const (
@@ -60,6 +62,9 @@ func (s *Sieve) Add(pattern string) {
 		s.addShort(literal)
 		return
 	}
+	if literal != pieces[0] || len(literal) > minLiteral {
+		pattern = ""
+	}
 	for offset := range stride {
 		var gram [8]byte
 		copy(gram[:], literal[offset:])
@@ -68,7 +73,7 @@ func (s *Sieve) Add(pattern string) {
 			s.buckets = append(s.buckets, nil)
 			*slot = uint16(len(s.buckets))
 		}
-		s.buckets[*slot-1] = append(s.buckets[*slot-1], needle{literal, offset})
+		s.buckets[*slot-1] = append(s.buckets[*slot-1], needle{literal, offset, pattern})
 	}
 }
 
@@ -85,7 +90,7 @@ func (s *Sieve) addShort(literal string) {
 	if i < 0 {
 		i, s.short = len(s.short), append(s.short, shortGroup{rare: literal[offset]})
 	}
-	if group, n := &s.short[i], (needle{literal, offset}); !slices.Contains(group.needles, n) {
+	if group, n := &s.short[i], (needle{literal: literal, offset: offset}); !slices.Contains(group.needles, n) {
 		group.needles = append(group.needles, n)
 	}
 }
@@ -139,11 +144,21 @@ func (s *Sieve) skip(text []byte, at int) int {
 func anyStands(needles []needle, text []byte, at int) bool {
 	for _, n := range needles {
 		start := at - n.offset
-		if start >= 0 && text[start] == n.literal[0] && ascii.At(text, start-1) != '_' && mayStart(n.literal, text[start:]) {
+		if start >= 0 && text[start] == n.literal[0] && ascii.At(text, start-1) != '_' && n.starts(text[start:]) {
 			return true
 		}
 	}
 	return false
+}
+
+func (n *needle) starts(text []byte) bool {
+	if found := mayStart(n.literal, text); !found || n.pattern == "" {
+		return found
+	}
+	const maxLine = 2 << 10
+	line, _, _ := bytes.Cut(text[:min(len(text), maxLine)], []byte("\n"))
+	var fields Fields
+	return Match(n.pattern, bytes.TrimRight(line, " \r"), &fields)
 }
 
 // mayStart reports whether text starts with a literal, or with as much of it as

@@ -98,12 +98,18 @@ func (r *Reader) DullLen(text []byte) int {
 	if r.sawLogcat && !r.logcatZero {
 		return 0
 	}
-	if r.sawOtherTag && !r.sawKernelTag {
-		if at := bytes.Index(text, []byte("kernel: ")); at >= 0 {
+	if !r.sawOtherTag || r.sawKernelTag {
+		return len(text)
+	}
+	for at := 0; ; at++ {
+		n := bytes.Index(text[at:], []byte("kernel: "))
+		if n < 0 {
+			return len(text)
+		}
+		if at += n; !ascii.IsLetter(ascii.At(text, at-1)) { // not "crashkernel: "
 			return at
 		}
 	}
-	return len(text)
 }
 
 // readUsual reads as much of a prefix as is like the last one.
