@@ -27,8 +27,8 @@ func blame(k *kind, r *Report, skip symbols.Globs) choice {
 		if !symbols.Titled(name) || k.skip.Match(name) || skip.Match(name) {
 			continue
 		}
-		if runners.Match(name) {
-			// What it runs is at fault, even if its name is like a helper's.
+		if threadStarts.Match(name) {
+			// What a thread runs is at fault, even if its name is like a helper's.
 			if own := slices.IndexFunc(names[:i], isOrdinary); own >= 0 {
 				name = names[own]
 			}
@@ -38,9 +38,7 @@ func blame(k *kind, r *Report, skip symbols.Globs) choice {
 	return choice{}
 }
 
-// runners call whatever function they are given, so a title that names one says nothing.
-const runners symbols.Globs = `kthread kunit_try_run_case do_one_initcall init_module process_one_work process_scheduled_works
-	kthread_worker_fn smpboot_thread_fn call_timer_fn task_work_run`
+const threadStarts symbols.Globs = "kthread kunit_try_run_case"
 
 func isOrdinary(name string) bool { return symbols.ClassOf(name) == symbols.Ordinary }
 
