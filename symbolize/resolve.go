@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sync"
 	"strings"
 
 	"github.com/ksplat/ksplat/symbolize/internal/image"
@@ -30,6 +31,13 @@ func (s *Symbolizer) resolve(p *passage, b *boot) {
 
 func (s *Symbolizer) resolveFiles(p *passage, b *boot) {
 	kernelRefs, modules := p.byFile()
+	if len(kernelRefs) > 0 && len(modules) > 0 && b.modules == nil {
+		// Walking a tree of modules takes as long as reading a kernel's symbols, so the two share the time.
+		var walking sync.WaitGroup
+		defer walking.Wait()
+		want, kernel := search.Want{Module: search.ModuleName(modules[0][0].frame.Module), Release: b.release}, s.kernelPath(b)
+		walking.Go(func() { s.library.finder.Anticipate(want, kernel) })
+	}
 	if len(kernelRefs) > 0 {
 		kernel, chosen := s.chooseKernel(p, b, kernelRefs)
 		s.place(s.settle(chosen, kernel, &b.kernel), kernel)
@@ -42,6 +50,17 @@ func (s *Symbolizer) resolveFiles(p *passage, b *boot) {
 	}
 }
 
+// kernelPath returns the file that modules are sought beside, or "".
+func (s *Symbolizer) kernelPath(b *boot) string {
+	if len(b.kernel.current) > 0 {
+		return b.kernel.current[0].path
+	}
+	if given := s.library.finder.Files(); len(given) > 0 {
+		return given[0]
+	}
+	return ""
+}
+
 func (s *Symbolizer) resolveModule(c *claim) {
 	kernel, t := &c.boot.kernel, c.boot.module(c.module)
 	c.inherited = true
@@ -50,14 +69,9 @@ func (s *Symbolizer) resolveModule(c *claim) {
 			t.buildID, c.inherited = id, false
 		}
 	}
-	c.buildID = t.buildID
-	if len(kernel.current) > 0 {
-		c.kernelPath = kernel.current[0].path
-		if c.release == "" {
-			c.release, _ = kernel.current[0].release()
-		}
-	} else if given := s.library.finder.Files(); len(given) > 0 {
-		c.kernelPath = given[0]
+	c.buildID, c.kernelPath = t.buildID, s.kernelPath(c.boot)
+	if len(kernel.current) > 0 && c.release == "" {
+		c.release, _ = kernel.current[0].release()
 	}
 	chosen := s.choose(c, t)
 	if kernelIsWrong := len(kernel.current) == 0 && len(kernel.doubts) > 0; kernelIsWrong && !s.force {

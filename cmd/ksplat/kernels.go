@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"runtime/debug"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -45,6 +46,8 @@ type kernels struct {
 }
 
 func (f *kernelFlags) open(cmd *cobra.Command) *kernels {
+	// What is decoded stays live, so the first collections would take time and free nothing.
+	debug.SetGCPercent(400)
 	k := &kernels{}
 	k.Symbolizer = symbolize.New(symbolize.Options{
 		Paths:          f.paths,

@@ -25,13 +25,15 @@ type Symbols struct {
 	// extended holds section numbers that do not fit an entry.
 	extended  []byte
 	entrySize int
+	// isUsual is set for a 64-bit, little-endian file.
+	isUsual bool
 }
 
 // Symbols returns the symbol table, which is empty in a stripped file.
 func (f *File) Symbols() Symbols {
 	table := Symbols{file: f, entrySize: elf.Sym32Size}
 	if f.Wide {
-		table.entrySize = elf.Sym64Size
+		table.entrySize, table.isUsual = elf.Sym64Size, f.Order == binary.ByteOrder(binary.LittleEndian)
 	}
 	for i := range f.Sections {
 		switch s := &f.Sections[i]; {
@@ -53,7 +55,7 @@ func (t *Symbols) At(i int) Symbol {
 	var section uint32
 	f, entry := t.file, t.entries[i*t.entrySize:][:t.entrySize]
 	switch order := f.Order; {
-	case f.Wide && order == binary.ByteOrder(binary.LittleEndian):
+	case t.isUsual:
 		// The common case is spelled out so that the compiler inlines the loads.
 		le := binary.LittleEndian
 		sym = Symbol{Name: le.Uint32(entry), Info: entry[4], Addr: le.Uint64(entry[8:]), Size: le.Uint64(entry[16:])}

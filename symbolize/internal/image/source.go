@@ -3,7 +3,6 @@ package image
 import (
 	"errors"
 	"runtime"
-	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -109,16 +108,20 @@ func (im *Image) Prepare() {
 		return // lookups report it
 	}
 	var units []*srcmap.Unit
+	wanted := make(map[*srcmap.Unit][]uint64)
 	for _, function := range functions {
-		if unit := source.Undecoded(function); unit != nil && !slices.Contains(units, unit) {
-			units = append(units, unit)
+		if unit := source.Undecoded(function); unit != nil {
+			if wanted[unit] == nil {
+				units = append(units, unit)
+			}
+			wanted[unit] = append(wanted[unit], function)
 		}
 	}
 	var next atomic.Int64
 	work := func() {
 		_ = Guard(func() { // lookups meet the same fault
 			for i := next.Add(1); i <= int64(len(units)); i = next.Add(1) {
-				units[i-1].Decode()
+				units[i-1].Decode(wanted[units[i-1]])
 			}
 		})
 	}

@@ -34,7 +34,7 @@ type Finder struct {
 	system string
 
 	mu       sync.Mutex
-	listings map[listingKey]*listing
+	listings map[listingKey]func() *listing
 	exists   map[string]bool
 }
 
@@ -74,7 +74,7 @@ func Usual(root string) *Finder {
 }
 
 func newFinder() *Finder {
-	return &Finder{modules: make(map[string][]string), listings: make(map[listingKey]*listing), exists: make(map[string]bool)}
+	return &Finder{modules: make(map[string][]string), listings: make(map[listingKey]func() *listing), exists: make(map[string]bool)}
 }
 
 // Files returns the files that were given, other than those named like modules.
@@ -115,6 +115,15 @@ func (f *Finder) Modules(want Want, kernel string) iter.Seq[Batch] {
 			yield(Batch{Paths: f.collect(nearby, top, named)}) &&
 			yield(Batch{Paths: f.collect(f.moduleTrees(nearby, want.Release), whole, named)}) &&
 			f.system != "" && kernel != "" && filepath.Dir(kernel) == "." && yield(Batch{Paths: f.collect([]string{"."}, nearest, named)})
+	}
+}
+
+// Anticipate reads the folders that [Finder.Modules] will need to find a module by its name.
+func (f *Finder) Anticipate(want Want, kernel string) {
+	for batch := range f.Modules(want, kernel) {
+		if len(batch.Paths) > 0 && !batch.Guessed {
+			return
+		}
 	}
 }
 
@@ -182,13 +191,15 @@ func (f *Finder) collect(dirs []string, reach reach, pick func(*listing) []strin
 }
 
 func (f *Finder) listing(dir string, reach reach) *listing {
-	f.mu.Lock()
-	defer f.mu.Unlock()
 	key := listingKey{dir, reach}
-	if f.listings[key] == nil {
-		f.listings[key] = list(dir, reach)
+	f.mu.Lock()
+	read := f.listings[key]
+	if read == nil {
+		read = sync.OnceValue(func() *listing { return list(dir, reach) })
+		f.listings[key] = read
 	}
-	return f.listings[key]
+	f.mu.Unlock()
+	return read()
 }
 
 func (f *Finder) existing(paths []string) []string {

@@ -87,11 +87,16 @@ func (m *Map) Undecoded(function uint64) *Unit {
 	return nil
 }
 
-// Decode does ahead of time what the first lookup in the unit would do, which
-// also reports any error. Different units may be decoded at the same time.
-func (u *Unit) Decode() {
-	if _, err := u.lineTable(); err == nil {
-		_, _ = u.functionTable()
+// Decode does ahead of time what the first lookups in some of the unit's functions would do,
+// which also report any error. Different units may be decoded at the same time.
+func (u *Unit) Decode(functions []uint64) {
+	if _, err := u.lineTable(); err != nil {
+		return
+	}
+	for _, function := range functions {
+		if _, err := u.inlinedAt(function, function); err != nil {
+			return
+		}
 	}
 }
 
