@@ -3,7 +3,6 @@ package srcmap
 import (
 	"errors"
 	"fmt"
-	"sort"
 	"strings"
 )
 
@@ -13,34 +12,17 @@ type lineTable struct {
 	// Names are resolved when asked for: most of a unit's files hold no code.
 	dirs  []value
 	files []fileEntry
-	// sequences are owned by an index into starts, which says where their rows begin.
-	sequences spanList
-	starts    []int
-	rows      []row
+
+	program lineProgram
+	// spans are owned by an index into sequences.
+	spans       spanList
+	sequences   []sequence
+	checkpoints []checkpoint
 }
 
 type fileEntry struct {
 	name value
 	dir  uint64
-}
-
-// row gives the place of the code from its address up to the next row's.
-type row struct {
-	addr       uint64
-	file, line uint32
-}
-
-func (t *lineTable) find(addr uint64) (row, bool) {
-	sequence, found := t.sequences.find(addr)
-	if !found {
-		return row{}, false
-	}
-	rows := t.rows[t.starts[sequence.owner]:t.starts[sequence.owner+1]]
-	after := sort.Search(len(rows), func(i int) bool { return rows[i].addr > addr })
-	if after == 0 {
-		return row{}, false
-	}
-	return rows[after-1], true
 }
 
 // dir returns a folder by number. Number zero is the unit's own, given as "".
@@ -75,9 +57,9 @@ func (u *Unit) lineTable() (*lineTable, error) {
 	t := &lineTable{unit: u}
 	if u.stmtList.present() {
 		c := u.m.cursor(u.m.sections.Line, u.stmtList.number)
-		program, err := t.readHeader(&c)
+		err := t.readHeader(&c)
 		if err == nil {
-			err = t.run(program, c)
+			err = t.readSequences()
 		}
 		if err != nil {
 			return nil, fmt.Errorf("line table: %w", err)
@@ -87,12 +69,11 @@ func (u *Unit) lineTable() (*lineTable, error) {
 	return t, nil
 }
 
-// readHeader reads the table's header, and leaves the cursor at its program.
-func (t *lineTable) readHeader(c *cursor) (*lineProgram, error) {
+func (t *lineTable) readHeader(c *cursor) error {
 	e := encoding{offsetSize: c.enter(), addrSize: t.unit.addrSize}
 	e.version = uint16(c.uint(2))
 	if !c.failed && (e.version < 2 || e.version > 5) {
-		return nil, fmt.Errorf("unknown version %d", e.version)
+		return fmt.Errorf("unknown version %d", e.version)
 	}
 	if e.version >= 5 {
 		c.skip(2) // the sizes of an address and a segment
@@ -102,12 +83,15 @@ func (t *lineTable) readHeader(c *cursor) (*lineProgram, error) {
 	c.skip(headerLength)
 	header.data = header.data[:c.pos]
 
-	p := &lineProgram{instructionSize: uint64(header.byte())}
+	p := &t.program
+	p.code, p.instructionSize = *c, uint64(header.byte())
 	if e.version >= 4 {
 		header.skip(1) // operations per instruction, for VLIW machines
 	}
 	header.skip(1) // whether rows are statements, which lookups ignore
-	p.lineBase, p.lineRange, p.opcodeBase = int8(header.byte()), header.byte(), header.byte()
+	lineBase, lineRange := int8(header.byte()), header.byte()
+	p.opcodeBase = header.byte()
+	p.operands = make([]byte, p.opcodeBase)
 	for opcode := byte(1); opcode < p.opcodeBase; opcode++ {
 		p.operands[opcode] = header.byte()
 	}
@@ -120,12 +104,13 @@ func (t *lineTable) readHeader(c *cursor) (*lineProgram, error) {
 		t.readOldFileEntries(&header, e)
 	}
 	if c.failed || header.failed {
-		return nil, errTruncated
+		return errTruncated
 	}
-	if p.lineRange == 0 || p.opcodeBase == 0 {
-		return nil, errors.New("impossible opcode settings")
+	if lineRange == 0 || p.opcodeBase == 0 {
+		return errors.New("impossible opcode settings")
 	}
-	return p, nil
+	p.setSteps(lineBase, lineRange)
+	return nil
 }
 
 // readFileEntries reads DWARF 5's self-describing list of folders or files.
