@@ -1,7 +1,6 @@
 package symbolize
 
 import (
-	"bufio"
 	"errors"
 	"io"
 
@@ -18,20 +17,19 @@ type Format struct {
 // Log copies a log to out, and gives each frame its place.
 //
 // Plain text passes through byte for byte; a compressed or encoded log comes out
-// as plain UTF-8. Up to about a report is held back, and on live input all of it
+// as plain UTF-8. A bounded stretch is held back, and on live input all of it
 // is written once the input pauses. The error is that of reading or writing:
 // trouble with debug files goes to [Options.OnProblem].
 func (s *Symbolizer) Log(out io.Writer, log io.Reader, format Format) error {
 	lines := parser.NewLineReader(log)
 	defer lines.Close()
-	st := &stream{symbolizer: s, format: format, out: bufio.NewWriterSize(out, 64<<10), current: &stretch{}}
+	st := &stream{symbolizer: s, format: format, printer: newPrinter(s, out, format.Style), current: &stretch{}}
 	for {
 		line, err := lines.Next()
 		if err == nil {
-			if err := st.take(line); err != nil {
-				return err
+			if st.take(line); st.printer.err == nil {
+				continue
 			}
-			continue
 		}
 		if err := st.flush(); err != nil {
 			return err
@@ -55,9 +53,8 @@ const (
 type stream struct {
 	symbolizer *Symbolizer
 	format     Format
-	out        *bufio.Writer
+	printer    *printer
 	scanner    parser.FrameScanner
-	boot       boot
 
 	current *stretch
 	// justStarted is set if the last line was among the first of a report.
@@ -67,7 +64,7 @@ type stream struct {
 	waitingSize int
 }
 
-func (st *stream) take(line *parser.Line) error {
+func (st *stream) take(line *parser.Line) {
 	mentions := st.scanner.Scan(line)
 	isKernels := !line.Foreign && !line.Filler
 	// Most lines are frames, which tell nothing else.
@@ -75,17 +72,24 @@ func (st *stream) take(line *parser.Line) error {
 		st.notice(line)
 	}
 	if len(mentions) == 0 && st.current.isEmpty() && len(st.waiting) == 0 {
-		_, err := st.out.Write(line.Raw)
-		return err
+		st.pass(line)
+		return
 	}
 	st.current.add(line, mentions, st.format.HideUnreliable)
-	if ends := isKernels && endsReport(line.Text); ends || st.current.size() > maxStretchSize {
+	if ends := isKernels && endsReport(line.Text); ends || st.current.size()-len(st.current.lead) > maxStretchSize {
 		st.finish()
 		st.current.isEpilogue = ends
 	}
-	// The writer keeps its first error, and an empty write asks for it.
-	_, err := st.out.Write(nil)
-	return err
+}
+
+// pass takes a line that has nothing to wait for.
+func (st *stream) pass(line *parser.Line) {
+	s := st.current
+	if s.lead = append(s.lead, line.Raw...); len(s.lead) > batchSize {
+		plain := st.printer.blank()
+		plain.lead, s.lead = s.lead, plain.lead
+		st.printer.print(plain)
+	}
 }
 
 // notice acts on a line that starts a report or names the kernel.
@@ -136,11 +140,11 @@ func (st *stream) identify(identity *parser.Identity) {
 func (st *stream) finish() {
 	s := st.current
 	if len(st.waiting) == 0 && (st.symbolizer.kaslrOffset.Known || !s.wantsOffset()) {
-		st.write(s)
-		s.reset()
+		st.printer.print(s)
+		st.current = st.printer.blank()
 		return
 	}
-	st.waiting, st.current = append(st.waiting, s), &stretch{}
+	st.waiting, st.current = append(st.waiting, s), st.printer.blank()
 	st.waitingSize += s.size()
 	for len(st.waiting) > 0 && (st.waitingSize > maxWaitingSize || !st.waiting[0].wantsOffset()) {
 		st.writeFirst()
@@ -157,16 +161,11 @@ func (st *stream) writeFirst() {
 	s := st.waiting[0]
 	st.waiting[0], st.waiting = nil, st.waiting[1:]
 	st.waitingSize -= s.size()
-	st.write(s)
-}
-
-func (st *stream) write(s *stretch) {
-	st.symbolizer.resolve(&s.passage, &st.boot)
-	s.writeTo(st.out, st.format.Style)
+	st.printer.print(s)
 }
 
 func (st *stream) flush() error {
 	st.finish()
 	st.release()
-	return st.out.Flush()
+	return st.printer.flush()
 }

@@ -4,8 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"sync"
 	"strings"
+	"sync"
 
 	"github.com/ksplat/ksplat/symbolize/internal/image"
 	"github.com/ksplat/ksplat/symbolize/internal/search"

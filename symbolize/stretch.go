@@ -9,7 +9,8 @@ import (
 // stretch is a passage of a log, with the text that is held back for it.
 type stretch struct {
 	passage
-	// raw holds the lines as they will be written if nothing is added.
+	// lead holds the lines before the first frame, and raw the others, as they will be written if nothing is added.
+	lead  []byte
 	raw   []byte
 	lines []frameLine
 	// marks says where each of the passage's refs stands in its line.
@@ -46,19 +47,28 @@ type mark struct {
 	rawStart, rawEnd int
 }
 
+// refSize is what a frame counts for, even if its line is hidden.
+const refSize = 32
+
 func (s *stretch) size() int {
 	const overhead = 512 // so that many empty stretches add up too
-	const refSize = 32   // counts for a frame whose line is hidden
-	return overhead + len(s.raw) + len(s.parts) + refSize*len(s.refs)
+	return overhead + len(s.lead) + len(s.raw) + len(s.parts) + refSize*len(s.refs)
 }
 
+// isOversized reports whether most of the stretch's room is left over from a larger text.
+func (s *stretch) isOversized() bool {
+	const usualRoom = 32 << 10
+	return cap(s.lead)+cap(s.raw)+cap(s.parts)+refSize*cap(s.refs) > usualRoom+4*s.size()
+}
+
+// isEmpty passes over the lead, which waits for nothing.
 func (s *stretch) isEmpty() bool { return len(s.raw) == 0 && len(s.refs) == 0 }
 
 // isUnderWay reports whether the stretch is past the first lines of a report.
 func (s *stretch) isUnderWay() bool { return s.isReport || s.hasStack || s.isEpilogue }
 
 func (s *stretch) reset() {
-	*s = stretch{passage: passage{refs: s.refs[:0], grouped: s.grouped}, raw: s.raw[:0], lines: s.lines[:0], marks: s.marks[:0], parts: s.parts[:0]}
+	*s = stretch{passage: passage{refs: s.refs[:0], grouped: s.grouped}, lead: s.lead[:0], raw: s.raw[:0], lines: s.lines[:0], marks: s.marks[:0], parts: s.parts[:0]}
 }
 
 func (s *stretch) add(line *parser.Line, mentions []parser.Mention, hideUnreliable bool) {

@@ -43,6 +43,7 @@ func (s *Style) UnmarshalText(name []byte) error {
 
 // writeTo writes a resolved stretch. An error stays in out.
 func (s *stretch) writeTo(out *bufio.Writer, style Style) {
+	_, _ = out.Write(s.lead)
 	written := 0
 	for i := range s.lines {
 		line := &s.lines[i]
