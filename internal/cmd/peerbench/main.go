@@ -11,6 +11,7 @@ package main
 
 import (
 	"bytes"
+	"errors"
 	"flag"
 	"fmt"
 	"log"
@@ -29,6 +30,7 @@ type contender struct {
 
 	best, spent time.Duration
 	peakBytes   int64
+	failed      bool
 }
 
 // patience is the time after which a slow tool is not run again.
@@ -48,16 +50,23 @@ func main() {
 	}
 	for range *runs {
 		for _, c := range contenders {
-			if c.spent > patience {
+			if c.spent > patience || c.failed {
 				continue
 			}
-			if err := c.run(); err != nil {
+			if err := c.run(); err != nil && c == contenders[0] {
 				log.Fatalf("%s: %v", c.name, err)
+			} else if err != nil {
+				log.Printf("%s: %v", c.name, err)
+				c.failed = true
 			}
 		}
 	}
 	fmt.Println("| Tool | Time | Against ksplat | Peak memory |\n|---|--:|--:|--:|")
 	for _, c := range contenders {
+		if c.failed {
+			fmt.Printf("| %s | no result | | |\n", c.name)
+			continue
+		}
 		fmt.Printf("| %s | %.3f s | %.1f× | %d MB |\n", c.name, c.best.Seconds(), c.best.Seconds()/contenders[0].best.Seconds(), c.peakBytes>>20)
 	}
 }
@@ -72,9 +81,12 @@ func lineUp(ksplat, vmlinux, logPath, script string) ([]*contender, error) {
 		return nil, err
 	}
 	contenders := []*contender{{name: "ksplat", argv: []string{ksplat, "symbolize", "-k", vmlinux}, input: text}}
+	llvm := "llvm-symbolizer-19"
+	if _, err := exec.LookPath(llvm); err != nil {
+		llvm = "llvm-symbolizer"
+	}
 	for _, peer := range [][]string{
-		{"llvm-symbolizer", "--obj=" + vmlinux},
-		{"llvm-symbolizer-19", "--obj=" + vmlinux},
+		{llvm, "--obj=" + vmlinux},
 		{"addr2line", "-fi", "-e", vmlinux},
 		{"eu-addr2line", "-f", "-i", "-e", vmlinux},
 	} {
@@ -102,7 +114,7 @@ func (c *contender) run() error {
 	out, err := cmd.Output()
 	took := time.Since(start)
 	if !bytes.Contains(out, []byte(".c:")) { // elfutils fails if any one address has no line
-		return fmt.Errorf("printed no source line (%w)", err)
+		return errors.Join(errors.New("printed no source line"), err)
 	}
 	if c.spent += took; c.best == 0 || took < c.best {
 		c.best = took
