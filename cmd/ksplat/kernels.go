@@ -6,6 +6,7 @@ import (
 	"os"
 	"runtime/debug"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -46,8 +47,9 @@ type kernels struct {
 }
 
 func (f *kernelFlags) open(cmd *cobra.Command) *kernels {
-	// What is decoded stays live, so the first collections would take time and free nothing.
-	debug.SetGCPercent(400)
+	// What is decoded at the start stays live, so the first collections would take time and free nothing.
+	usual := debug.SetGCPercent(400)
+	time.AfterFunc(200*time.Millisecond, func() { debug.SetGCPercent(usual) })
 	k := &kernels{}
 	k.Symbolizer = symbolize.New(symbolize.Options{
 		Paths:          f.paths,
