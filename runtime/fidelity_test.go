@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"os"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -31,6 +32,11 @@ func comparableLines(log string) []string {
 }
 
 func TestReportsAreThoseOfRealKernels(t *testing.T) {
+	compareWithZoo(t, comparableLines, runtime.KASAN, runtime.KASANSWTags)
+}
+
+// compareWithZoo runs the cases that real kernels ran in some modes, and compares the essence of the consoles.
+func compareWithZoo(t *testing.T, essence func(log string) []string, modes ...runtime.Sanitizer) {
 	cases, err := os.ReadFile(testenv.Corpus(t, "zoo", "cases.jsonl"))
 	if err != nil {
 		t.Fatal(err)
@@ -44,7 +50,7 @@ func TestReportsAreThoseOfRealKernels(t *testing.T) {
 		if err := json.Unmarshal([]byte(line), &c); err != nil {
 			t.Fatal(err)
 		}
-		if c.Sanitizer != runtime.KASAN && c.Sanitizer != runtime.KASANSWTags {
+		if !slices.Contains(modes, c.Sanitizer) {
 			continue
 		}
 		driver, _, _ := strings.Cut(c.Bug, "-")
@@ -57,7 +63,7 @@ func TestReportsAreThoseOfRealKernels(t *testing.T) {
 			t.Fatal(err)
 		}
 		got, _ := boot(t, guests[key], runtime.Options{Entries: []string{c.Entry}})
-		if diff := cmp.Diff(comparableLines(string(want)), comparableLines(got)); diff != "" {
+		if diff := cmp.Diff(essence(string(want)), essence(got)); diff != "" {
 			t.Errorf("%s, %s (-real +ours):\n%s", c.File, c.Entry, diff)
 		}
 		compared++
@@ -65,4 +71,15 @@ func TestReportsAreThoseOfRealKernels(t *testing.T) {
 	if compared == 0 {
 		t.Error("no case was compared")
 	}
+}
+
+// The real KMSAN kernel is x86's, so its stacks differ. What it found, and where, must not.
+func TestKMSANFindsWhatARealKernelDoes(t *testing.T) {
+	finding := regexp.MustCompile(`BUG: KMSAN: \S+ in \w+|Local variable \w+ created at|Uninit was created at|Bytes? [\d-]+ of \d+`)
+	firstReport := func(log string) []string {
+		_, log, _ = strings.Cut(strings.ReplaceAll(log, "\r", ""), "=====\n")
+		log, _, _ = strings.Cut(log, "=====\n")
+		return finding.FindAllString(log, -1)
+	}
+	compareWithZoo(t, firstReport, runtime.KMSAN)
 }

@@ -1,6 +1,7 @@
 package symbolize_test
 
 import (
+	"encoding/json"
 	"path/filepath"
 	"regexp"
 	"strings"
@@ -8,6 +9,7 @@ import (
 
 	"github.com/ksplat/ksplat/internal/must"
 	"github.com/ksplat/ksplat/internal/testenv"
+	"github.com/ksplat/ksplat/parser"
 )
 
 var realKernels = []string{"x86-kasan", "x86-kmsan", "arm64-generic", "arm64-swtags"}
@@ -54,4 +56,32 @@ func TestPaddingAfterInlinedCode(t *testing.T) {
 	if !strings.Contains(got, "percpu-rwsem.h:118 [inline]\n") || !strings.Contains(got, "kernel_write+0x6f0/0x6f0 fs/read_write.c:") {
 		t.Errorf("got\n%s", got)
 	}
+}
+
+func TestMembersOfKnownBugs(t *testing.T) {
+	index := regexp.MustCompile(`\[\d+\]`) // the answers name an array, not its element
+	kernels, named := map[string]*recorder{}, 0
+	for line := range strings.Lines(must.ReadText(t, testenv.Corpus(t, "zoo", "cases.jsonl"))) {
+		var c struct{ File, Kernel, Field string }
+		must.OK(t, json.Unmarshal([]byte(line), &c))
+		if c.Field == "" {
+			continue
+		}
+		if kernels[c.Kernel] == nil {
+			kernels[c.Kernel] = open(t, testenv.Kernel(t, c.Kernel))
+		}
+		for report, err := range parser.Reports(strings.NewReader(must.ReadText(t, testenv.Corpus(t, "zoo", c.File)))) {
+			must.OK(t, err)
+			kernels[c.Kernel].Report(report)
+			if kernels[c.Kernel].NameMember(report); index.ReplaceAllString(report.Field, "") != c.Field {
+				t.Errorf("%s: the member is %q, want %q", c.File, report.Field, c.Field)
+			}
+			named++
+			break // later reports follow from the first
+		}
+	}
+	if named == 0 {
+		t.Error("no case has a member")
+	}
+	t.Log(named, "members")
 }
