@@ -121,6 +121,11 @@ func explainBuildError(err error) error {
 }
 
 func (o BuildOptions) validate() error {
+	for _, source := range o.User {
+		if filepath.Ext(source) != ".c" {
+			return fmt.Errorf("%s is not a .c file: a user program is built from its source", source)
+		}
+	}
 	if !slices.Contains([]string{"", "0", "1", "2", "3", "s", "z", "g"}, o.Optimize) {
 		return fmt.Errorf("there is no optimization level %q: choose 0, 1, 2, 3, s, z or g", o.Optimize)
 	}

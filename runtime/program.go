@@ -76,9 +76,6 @@ func (o BuildOptions) buildProgram(ctx context.Context) (program, error) {
 	name := strings.TrimSuffix(filepath.Base(o.User[0]), filepath.Ext(o.User[0]))
 	var sources []string
 	for _, source := range o.User {
-		if filepath.Ext(source) != ".c" {
-			return program{}, fmt.Errorf("%s is not a .c file: a user program is built from its source", source)
-		}
 		sources = append(sources, o.shorten(source))
 	}
 	tools, err := clang.Open(o.Compiler, o.Dir, o.Diagnostics)
