@@ -20,6 +20,8 @@ const serverPassword = "test-only"
 type postgresServer struct {
 	dir, bin, dsn string
 	schemas       int
+	// asUser is the command that drops root's rights, or nil.
+	asUser []string
 }
 
 var server postgresServer
@@ -47,6 +49,7 @@ func (p *postgresServer) start(t *testing.T) {
 	must.OK(t, os.WriteFile(filepath.Join(p.dir, "password"), []byte(serverPassword), 0o644))
 	if os.Geteuid() == 0 {
 		must.OK(t, exec.Command("chown", "-R", "postgres", p.dir).Run())
+		p.asUser = []string{testenv.Tool(t, "runuser", "/usr/sbin/runuser"), "-u", "postgres", "--"}
 	}
 	port := freePort(t)
 	must.OK(t, p.run("initdb", "--username=ksplat", "--pwfile=password", "--auth=password", "--encoding=UTF8", "--no-locale", "--no-sync"))
@@ -57,10 +60,7 @@ func (p *postgresServer) start(t *testing.T) {
 
 // run runs one of PostgreSQL's programs, which refuse to be root.
 func (p *postgresServer) run(program string, args ...string) error {
-	args = slices.Concat([]string{filepath.Join(p.bin, program), "-D", "data"}, args)
-	if os.Geteuid() == 0 {
-		args = slices.Concat([]string{"runuser", "-u", "postgres", "--"}, args)
-	}
+	args = slices.Concat(p.asUser, []string{filepath.Join(p.bin, program), "-D", "data"}, args)
 	cmd := exec.Command(args[0], args[1:]...)
 	cmd.Dir = p.dir
 	if output, err := cmd.CombinedOutput(); err != nil {
