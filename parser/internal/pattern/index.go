@@ -10,33 +10,31 @@ import (
 // that start with the line's first two bytes.
 type Index[T any] struct {
 	byLead [1 << leadBits][]entry[T]
-	// open holds the patterns that start with a verb. They are tried last.
-	open []entry[T]
+	// open holds the patterns with a verb that early, under each first byte that they allow. They are tried last.
+	open [256][]entry[T]
 }
 
 type entry[T any] struct {
 	pattern string
 	// fixed is the pattern up to its first verb, less a blank at its end.
 	fixed string
-	value *T
+	// shared is how much of that the entry before it has too, and need not be compared again.
+	shared int
+	value  *T
 }
 
-// match compares the fixed part by words, which turns most lines down at once.
-func (e *entry[T]) match(text []byte, fields *Fields) bool {
-	n := commonLen(e.fixed, text)
+// match is for a text that starts with n bytes of the fixed part: all of it, or up to a blank.
+func (e *entry[T]) match(text []byte, n int, fields *Fields) bool {
 	if n == len(e.fixed) {
 		return Match(e.pattern[n:], text[n:], fields)
 	}
 	// Only a run of blanks can match where the bytes differ.
-	return n < len(text) && ascii.IsBlank(text[n]) && Match(e.pattern, text, fields)
+	return n > 0 && (e.fixed[n] == ' ' || e.fixed[n-1] == ' ') && Match(e.pattern, text, fields)
 }
 
-func commonLen(fixed string, text []byte) int {
-	n, limit := 0, min(len(fixed), len(text))
-	for n+8 <= limit && fixed[n:n+8] == string(text[n:n+8]) {
-		n += 8
-	}
-	for n < limit && fixed[n] == text[n] {
+// commonLen returns how far two texts are the same, given that they are up to n.
+func commonLen(fixed string, text []byte, n int) int {
+	for limit := min(len(fixed), len(text)); n < limit && fixed[n] == text[n]; {
 		n++
 	}
 	return n
@@ -49,27 +47,50 @@ func lead(first, second byte) int { return (int(first)*37 + int(second)) & (1<<l
 // Add registers a pattern. Earlier ones win.
 func (x *Index[T]) Add(pattern string, value *T) {
 	fixed, _, _ := strings.Cut(pattern, "%")
-	e := entry[T]{pattern, strings.TrimRight(fixed, " "), value}
+	e := entry[T]{pattern: pattern, fixed: strings.TrimRight(fixed, " "), value: value}
 	if pattern[0] == '%' || pattern[1] == '%' {
-		x.open = append(x.open, e)
+		for first := range x.open {
+			if mayStartWith(pattern, byte(first)) {
+				x.open[first] = append(x.open[first], e)
+			}
+		}
 		return
 	}
 	key := lead(pattern[0], pattern[1])
+	if earlier := x.byLead[key]; len(earlier) > 0 {
+		e.shared = commonLen(earlier[len(earlier)-1].fixed, []byte(e.fixed), 0)
+	}
 	x.byLead[key] = append(x.byLead[key], e)
 }
 
-// Find returns the value of the first pattern that text matches, or nil.
+func mayStartWith(pattern string, first byte) bool {
+	switch {
+	case pattern[0] == ' ':
+		return ascii.IsBlank(first)
+	case pattern[0] != '%':
+		return pattern[0] == first
+	case pattern[1] == 'd':
+		return ascii.IsDigit(first) || first == '-'
+	}
+	return pattern[1] != 'x' || ascii.IsHex(first)
+}
+
+// Find returns the value of the first pattern that text matches, or nil. One byte matches none.
 func (x *Index[T]) Find(text []byte, fields *Fields) *T {
 	if len(text) < 2 {
 		return nil
 	}
-	entries := x.byLead[lead(text[0], text[1])]
+	entries, same := x.byLead[lead(text[0], text[1])], 0
 	for i := range entries {
-		if e := &entries[i]; e.match(text, fields) {
+		e := &entries[i]
+		if e.shared <= same {
+			same = commonLen(e.fixed, text, e.shared)
+		}
+		if (same == len(e.fixed) || ascii.IsBlank(ascii.At(text, same))) && e.match(text, same, fields) {
 			return e.value
 		}
 	}
-	for _, e := range x.open {
+	for _, e := range x.open[text[0]] {
 		if Match(e.pattern, text, fields) {
 			return e.value
 		}

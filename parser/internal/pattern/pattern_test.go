@@ -81,6 +81,27 @@ func TestIndexPrefersEarlierAndLiteralPatterns(t *testing.T) {
 	}
 }
 
+// Patterns that share their starts are compared once, which must not change which one wins.
+func TestIndexFindsTheFirstMatch(t *testing.T) {
+	testenv.Property(t, func(t *rapid.T) {
+		start := rapid.SampledFrom([]string{"ab", "%d", "%x", "a%w", "%s:"}).Draw(t, "start")
+		patterns := rapid.SliceOfN(rapid.StringMatching(`( ?[ab]){0,3} ?(%d|%\$)?`), 1, 12).Draw(t, "patterns")
+		text := []byte(rapid.StringMatching(`(ab|-?11|a:)([ \t]{0,2}[ab1]){0,4}`).Draw(t, "text"))
+		var index pattern.Index[string]
+		var want *string
+		for i := range patterns {
+			patterns[i] = start + patterns[i]
+			index.Add(patterns[i], &patterns[i])
+			if want == nil && pattern.Match(patterns[i], text, new(pattern.Fields)) {
+				want = &patterns[i]
+			}
+		}
+		if got := index.Find(text, new(pattern.Fields)); got != want {
+			t.Fatalf("got pattern %v, want %v", got, want)
+		}
+	})
+}
+
 // An index takes short cuts, and must find what matching does.
 func FuzzIndex(f *testing.F) {
 	const template = "Read of size %d at addr %x by task %s/%w%$"
