@@ -50,40 +50,7 @@ func (g glob) match(name string) bool {
 
 // matchAt reports whether the literal stands at that place, and may end there.
 func (g glob) matchAt(name string, at int) bool {
-	return strings.HasPrefix(name[at:], g.literal) && (g.openEnd || at+len(g.literal) == len(name))
-}
-
-// index finds which of many lists covers a name, in one pass over the name.
-// Literals are filed under their first three bytes, and need that many.
-type index [1 << 11][]indexed
-
-type indexed struct {
-	glob
-	list int
-}
-
-func indexKey(text string) int {
-	return (int(text[0])*961 + int(text[1])*31 + int(text[2])) & (len(index{}) - 1)
-}
-
-func (x *index) add(list int, globs Globs) {
-	for word := range strings.FieldsSeq(string(globs)) {
-		g := parseGlob(word)
-		key := indexKey(g.literal)
-		x[key] = append(x[key], indexed{g, list})
-	}
-}
-
-// find returns the lowest list that covers the name, or -1.
-func (x *index) find(name string) int {
-	best := -1
-	underscores := len(name) - len(strings.TrimLeft(name, "_"))
-	for at := 0; at+3 <= len(name); at++ {
-		for _, e := range x[indexKey(name[at:])] {
-			if (best < 0 || e.list < best) && (e.openStart || at <= underscores) && e.matchAt(name, at) {
-				best = e.list
-			}
-		}
-	}
-	return best
+	end := at + len(g.literal)
+	// The last byte turns most names down without a call.
+	return (end == len(name) || g.openEnd && end < len(name)) && name[end-1] == g.literal[len(g.literal)-1] && name[at:end] == g.literal
 }
