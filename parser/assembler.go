@@ -17,7 +17,8 @@ type assembler struct {
 	// done holds the reports that have ended and are yet to be yielded.
 	done []*Report
 	// spare holds drafts whose buffers can be used again.
-	spare []*draft
+	spare      []*draft
+	spareBytes int
 
 	// count is how many lines were fed, and uptime the time stamp of the last, or 0.
 	count     int

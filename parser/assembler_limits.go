@@ -15,6 +15,8 @@ const (
 	// Past one of these, the idlest or the longest open reports are ended.
 	maxOpenReports = 256
 	maxOpenLines   = 40_000
+	// maxSpareBytes is when drafts that have ended stop being kept for their buffers.
+	maxSpareBytes = 1 << 20
 
 	// A report is ended after this many lines, or this long, without one of its
 	// own. One that has ended waits a little, for the panic that it may cause.
@@ -30,6 +32,7 @@ func (a *assembler) blankDraft(caller Caller) *draft {
 	var d *draft
 	if last := len(a.spare) - 1; last >= 0 {
 		d, a.spare = a.spare[last], a.spare[:last]
+		a.spareBytes -= d.capacity()
 	} else {
 		d = new(draft)
 	}
@@ -115,9 +118,7 @@ func (a *assembler) emit(d *draft) {
 	if report := d.finish(); report != nil {
 		a.done, a.reported = append(a.done, report), true
 	}
-	// A few spare drafts may keep large buffers.
-	const largeSpares = 4
-	if len(a.spare) < maxOpenReports && (len(a.spare) < largeSpares || cap(d.text.buf) <= maxLineBytes) {
-		a.spare = append(a.spare, d)
+	if len(a.spare) < maxOpenReports && a.spareBytes < maxSpareBytes {
+		a.spare, a.spareBytes = append(a.spare, d), a.spareBytes+d.capacity()
 	}
 }

@@ -3,6 +3,7 @@ package parser
 import (
 	"bytes"
 	"time"
+	"unsafe"
 
 	"github.com/ksplat/ksplat/parser/internal/pattern"
 )
@@ -194,6 +195,11 @@ func (d *draft) isFull() bool {
 
 // weight is the memory that the draft holds, in lines of a usual length.
 func (d *draft) weight() int { return max(d.text.lines, len(d.text.buf)/128) }
+
+// capacity is roughly the size of the buffers that outlast a report.
+func (d *draft) capacity() int {
+	return cap(d.text.buf) + cap(d.tracer.frames)*int(unsafe.Sizeof(Frame{}))
+}
 
 // finish returns the report, or nil if the draft turned out not to be one.
 func (d *draft) finish() *Report {
