@@ -87,6 +87,7 @@ func (r *Reader) Read(line []byte, p *Prefix) {
 	if p.known = p.End; r.shape.active() && len(line) > 0 && p.Padding.End == 0 {
 		r.Apply(line, p)
 	}
+	p.End += leakTagLen(line[p.End:])
 	if p.End == p.Margin && isLogMarker(line[p.End:]) {
 		p.Foreign = true
 	}
@@ -303,6 +304,16 @@ func readQuote(line []byte, i int, p *Prefix) int {
 		return i
 	}
 	return separator(line, i+1)
+}
+
+// leakTagLen returns the length of the tag that every line of a kmemleak report
+// has on the console, or 0. kmemleak's other messages keep it.
+func leakTagLen(text []byte) int {
+	const tag = "kmemleak: "
+	if ascii.Has(text, 0, tag) && (ascii.Has(text, len(tag), "  ") || ascii.Has(text, len(tag), "unreferenced object")) {
+		return len(tag)
+	}
+	return 0
 }
 
 // isDictionary matches " SUBSYSTEM=usb", which follows a record of /dev/kmsg.
