@@ -153,7 +153,7 @@ func (a *assembler) header(own *draft, line *Line, h header) {
 	if h.kind.is == stepPanic && a.aftermath(own, line, h) {
 		return
 	}
-	if own != nil && own.continuesWith(h.kind) {
+	if own != nil && own.continuesWith(h.kind, line.Text) {
 		own.takeSequel(line, h, &a.fields)
 		a.touch(own)
 		return

@@ -93,6 +93,22 @@ func smashedSuspects(r *Report) []string {
 	return append(appendCallers(nil, r.Site), titled(callers(r.Stack(RoleCrash)), "")...)
 }
 
+// overflowSuspects passes over the calls of panic's own that never return: their
+// return addresses are the first bytes of whatever function comes next.
+func overflowSuspects(r *Report) []string {
+	stack := r.Stack(RoleCrash)
+	if stack == nil {
+		return nil
+	}
+	var names []string
+	for i, frame := range stack.Frames {
+		if i <= outermost(stack.Frames, 0) || frame.Offset != Some[uint64](0) {
+			names = appendCallers(names, frame)
+		}
+	}
+	return names
+}
+
 // pageSuspects prefers whoever allocated a bad page to whoever came across it.
 func pageSuspects(r *Report) []string {
 	return append(callers(r.Stack(RolePageAlloc)), callers(r.Stack(RoleCrash))...)

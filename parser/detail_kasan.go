@@ -72,6 +72,9 @@ var kasanDetails = [...]detail{
 	{pattern: "INFO: Object %x @offset", sample: "INFO: Object 0xffff880003b1a558 @offset=1368 fp=0xffff880003b1a720", read: readObjectAddr},
 	{pattern: "Object %x @offset", sample: "Object 0xffff880003b1a558 @offset=1368 fp=0xffff880003b1a720", read: readObjectAddr},
 	{pattern: "Object %x: ", sample: "Object ffff880003b1a558: 6b 6b 6b 6b 6b 6b 6b 6b  kkkkkkkk"},
+	{pattern: "Redzone %x: ", sample: "Redzone  ffff880003b1a560: 01 cc cc cc cc cc cc cc  ........"},
+	{pattern: "Padding %x: ", sample: "Padding  ffff880003b1a5b8: 5a 5a 5a 5a 5a 5a 5a 5a  ZZZZZZZZ"},
+	{pattern: "FIX %w: ", sample: "FIX kmalloc-8: Object at 0xffff880003b1a558 not freed"},
 }
 
 func readFree(d *draft, _ *pattern.Fields) { d.access().Kind = AccessFree }

@@ -109,8 +109,12 @@ func (d *draft) scan(line *Line) []Mention {
 }
 
 // offerEpilogue takes what an oops prints after its end marker: a summary that
-// repeats its registers.
+// repeats its registers. SLUB says there what it has repaired.
 func (d *draft) offerEpilogue(line *Line, text []byte) verdict {
+	if d.kind.is == stepSlab && bytes.HasPrefix(text, []byte("FIX ")) {
+		d.text.take(line.Text, false)
+		return lineTaken
+	}
 	if !d.mayKill() {
 		return lineUnknown
 	}

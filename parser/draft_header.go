@@ -18,9 +18,6 @@ func (d *draft) start(line *Line, h header, fields *pattern.Fields) {
 	}
 	r.Message = d.text.keepPrelude(h.kind)
 	d.wantMessage = h.kind.has(messageFollows) || h.kind.is == stepWarning && r.Message == ""
-	if h.kind.is == stepPanic {
-		r.Panic = panicReason(line.Text[h.start:])
-	}
 	d.readHeader(line, h, fields, true)
 	if h.kind.has(traceFollows) {
 		d.tracer.begin(Stack{Role: RoleCrash})
@@ -29,11 +26,15 @@ func (d *draft) start(line *Line, h header, fields *pattern.Fields) {
 
 // continuesWith reports whether a header is a later step of this report, or the
 // same header again, as a symbolizer repeats it for each inlined call.
-func (d *draft) continuesWith(k *kind) bool {
-	if d.kind == nil || d.ended || d.tracer.hasFrames() {
+func (d *draft) continuesWith(k *kind, header []byte) bool {
+	if d.kind == nil || d.ended {
 		return false
 	}
-	return d.then&k.is != 0 || d.repeatsHeader(k)
+	if d.kind.is == stepSlab && k.is == stepWarning {
+		// Newer SLUB ends in a WARN of its own, after the object's stacks.
+		return !d.tracer.hasTrace() && bytes.Contains(header, []byte("mm/slub.c:"))
+	}
+	return !d.tracer.hasFrames() && (d.then&k.is != 0 || d.repeatsHeader(k))
 }
 
 func (d *draft) repeatsHeader(k *kind) bool {
@@ -41,13 +42,14 @@ func (d *draft) repeatsHeader(k *kind) bool {
 }
 
 func (d *draft) takeSequel(line *Line, h header, fields *pattern.Fields) {
-	repeat := d.repeatsHeader(h.kind)
-	if repeat {
-		d.kind = h.kind
-	} else {
+	main := d.repeatsHeader(h.kind)
+	if !main {
 		d.then, d.wantMessage, d.wantStack = h.kind.then, false, true
 	}
-	d.readHeader(line, h, fields, repeat)
+	if main = main || d.kind.has(provisional); main {
+		d.kind, d.report.Tool = h.kind, h.kind.tool
+	}
+	d.readHeader(line, h, fields, main)
 }
 
 // readHeader takes a header's line and its data. Only the main one names the report.
@@ -55,6 +57,9 @@ func (d *draft) readHeader(line *Line, h header, fields *pattern.Fields, main bo
 	d.takeHeaderLine(line, h)
 	if main {
 		d.report.Header = string(line.Text[h.start:])
+	}
+	if h.kind.is == stepPanic {
+		d.report.Panic = panicReason(line.Text[h.start:])
 	}
 	if h.kind.arch != "" {
 		d.report.Arch = h.kind.arch

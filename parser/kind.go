@@ -82,6 +82,8 @@ const (
 	interrupted
 	// blamesFirst: the first suspect is at fault even if it is a helper.
 	blamesFirst
+	// provisional headers give way to the one that continues them.
+	provisional
 )
 
 // step is a set of headers that can continue a report that another began, as the

@@ -19,9 +19,20 @@ var panicKinds = [...]kind{
 		pick: pickOperation, skip: "*schedule* retint_kernel", is: stepPanic,
 	},
 	{
+		// Arm and RISC-V print the registers under this line, and only then panic or oops.
+		header: "Insufficient stack space to handle exception!", sample: "Insufficient stack space to handle exception!",
+		tool: ToolPanic, bug: "stack-overflow", title: "kernel stack overflow in {func}", alts: altOverflow,
+		traits: provisional, then: stepPanic | stepTrap,
+	},
+	{
 		header: panicPrefix + "kernel stack overflow", sample: panicPrefix + "kernel stack overflow",
 		tool: ToolPanic, bug: "stack-overflow", title: "kernel stack overflow in {func}", alts: altOverflow,
-		pick: pickOperation, is: stepPanic,
+		suspects: overflowSuspects, pick: pickOperation, is: stepPanic,
+	},
+	{
+		header: panicPrefix + "Kernel stack overflow", sample: panicPrefix + "Kernel stack overflow",
+		tool: ToolPanic, bug: "stack-overflow", title: "kernel panic: Kernel stack overflow", alts: altOverflow,
+		suspects: overflowSuspects, pick: pickOperation, is: stepPanic,
 	},
 	{
 		header: panicPrefix + "Attempted to kill init!", sample: panicPrefix + "Attempted to kill init! exitcode=0x0000000b",

@@ -10,6 +10,9 @@ func untagged(addr Address) Address { return Address(int64(addr<<8) >> 8) }
 
 // finishMemory works out what follows from the report's addresses.
 func finishMemory(r *Report) {
+	if r.Arch == ArchRISCV {
+		readRISCVFault(r)
+	}
 	if r.Access != nil && *r.Access == (Access{}) {
 		r.Access = nil
 	}

@@ -16,8 +16,10 @@ func isChatterFrame(text []byte) bool {
 var causes = [...]string{
 	"list_add ", "list_del ", "usercopy: ", "detected buffer overflow", "refcount_t: ", "ODEBUG: ",
 	"skbuff: skb_", "assertion failed", "page dumped because: VM_", "kasan: CONFIG_KASAN_INLINE", "kasan: GPF could",
-	"kernel tried to execute", "Insufficient stack space", "VERIFY", "XFS: Assertion failed", "Kernel attempted to ",
+	"kernel tried to execute", "VERIFY", "XFS: Assertion failed", "Kernel attempted to ",
 	"Unhandled prefetch abort", "Missing ENDBR", "traps: Missing ENDBR",
+	"[Left Redzone over", "[Right Redzone over", "[kmalloc Redzone over", "[Poison overwritten", "[End Poison over",
+	"[Object padding over", "[Alignment padding over",
 }
 
 // isPrelude reports whether a line may be the first of a report, before its header.

@@ -162,3 +162,24 @@ func (d *draft) takeRegisters(text []byte) bool {
 
 // hasRegisters reports whether a trap or an interrupt can have started this kind of report.
 func (k *kind) hasRegisters() bool { return k.end == endsAtMarker || k.tool == ToolWatchdog }
+
+// riscvFaults are the causes of a trap that are access faults and page faults.
+var riscvFaults = map[Address]AccessKind{
+	1: AccessExecute, 5: AccessRead, 7: AccessWrite, 12: AccessExecute, 13: AccessRead, 15: AccessWrite,
+}
+
+// readRISCVFault takes the access from the registers, since no words describe it.
+func readRISCVFault(r *Report) {
+	var fault Access
+	for _, register := range r.Registers {
+		switch register.Name {
+		case "cause", "scause":
+			fault.Kind = riscvFaults[register.Value]
+		case "badaddr", "sbadaddr":
+			fault.Addr = Some(register.Value)
+		}
+	}
+	if fault.Kind != "" && fault.Addr.Known {
+		r.Access = &fault
+	}
+}

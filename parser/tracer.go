@@ -250,7 +250,8 @@ func withoutRepeatedTop(frames []Frame) []Frame {
 		if sameCode(frame, frames[top]) {
 			return slices.Delete(frames, top+1, i+1)
 		}
-		if ClassOf(frame.Func) != FuncReporting {
+		// A handler that never returns may show as the start of the next function.
+		if ClassOf(frame.Func) != FuncReporting && frame.Offset != Some[uint64](0) {
 			break
 		}
 	}

@@ -87,7 +87,7 @@ func (t *transcript) keepPrelude(k *kind) (message string) {
 		if isRule(text) {
 			return left == 0
 		}
-		if k.end != endsAtMarker || left >= maxPreludeLines {
+		if k.end != endsAtMarker && k.is != stepSlab || left >= maxPreludeLines {
 			return false
 		}
 		started = started || isPrelude(text)

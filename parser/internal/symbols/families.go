@@ -43,7 +43,8 @@ var families = [...]family{
 		dump_trace print_tainted get_taint add_taint *panic* __warn* warn_slowpath* warn_alloc* warn_bogus* report_bug
 		fixup_bug handle_bug bug_handler die die_addr die_body die_kernel_fault oops_end stack_chk_fail
 		fortify_report copy_overflow *assertfail* *assfail* btrfs_assertfail report_cfi_failure handle_cfi_failure cfi_check_fail
-		print_trailer object_err slab_err slab_bug check_bytes_and_report free_debug_processing alloc_debug_processing
+		print_trailer object_err slab_err slab_bug check_bytes_and_report check_object check_slab check_pad_bytes slab_pad_check on_freelist
+		list_slab_objects free_consistency_checks alloc_consistency_checks free_debug_processing alloc_debug_processing
 		schedule_bug spin_bug spin_dump rwlock_bug
 		nmi_cpu_backtrace nmi_trigger_cpumask_backtrace arch_trigger_cpumask_backtrace`},
 	// Taking the trap, on each architecture.
