@@ -59,6 +59,9 @@ func (a *assembler) feed(line *Line) {
 		a.reported = false
 		return
 	}
+	if line.Caller.Kind == CallerNone && isDropNotice(text) && a.shareLoss(line) {
+		return
+	}
 
 	d := a.owner(line.Caller, text)
 	if d != nil && (a.isStale(d) || d.lastUptime > 0 && a.uptime-d.lastUptime > maxIdleTime) {
@@ -90,6 +93,18 @@ func (a *assembler) feed(line *Line) {
 	if d != nil && !d.hold(line) {
 		a.close(d)
 	}
+}
+
+// shareLoss gives a notice of dropped lines, which names no caller, to every
+// report that is under way. It says whether there was one.
+func (a *assembler) shareLoss(line *Line) (taken bool) {
+	for _, d := range slices.Clone(a.open) {
+		if d.kind != nil && !d.isSettled() && d.offer(line) == lineTaken {
+			a.touch(d)
+			taken = true
+		}
+	}
+	return taken
 }
 
 // owner returns the draft that a line would belong to, or nil.

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/ksplat/ksplat/parser/internal/ascii"
 	"github.com/ksplat/ksplat/parser/internal/symbols"
 )
 
@@ -51,6 +52,11 @@ func (d *draft) damage(r *Report) string {
 		return damageCut
 	}
 	return ""
+}
+
+// isDropNotice matches "** 12 printk messages dropped **" on a line of its own.
+func isDropNotice(text []byte) bool {
+	return ascii.Has(text, 0, "** ") && ascii.HasSuffix(text, " printk messages dropped **")
 }
 
 // dumpNotices are parts of the messages that a stack dump follows, and that are no reports.

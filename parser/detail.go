@@ -107,7 +107,7 @@ var commonDetails = [...]detail{
 	{pattern: "Call trace:", sample: "Call trace:", read: readARMCallTrace},
 	{pattern: "Backtrace:", sample: "Backtrace:", read: readCallTrace},
 	{pattern: "</TASK>", sample: "</TASK>", read: func(d *draft, _ *detailLine) { d.tracer.close() }},
-	{pattern: "<TASK>", sample: "<TASK>"},
+	{pattern: "<TASK>", sample: "<TASK>", read: readTaskMark},
 	{pattern: "<IRQ>", sample: "<IRQ>"},
 	{pattern: "</%w>", sample: "</IRQ>"},
 	{pattern: "<EOI>", sample: "<EOI>"},
@@ -146,6 +146,16 @@ func readCallTrace(d *draft, l *detailLine) {
 	for _, m := range l.mentions {
 		d.tracer.add(&m.Frame)
 	}
+}
+
+// readTaskMark looks out for two dumps that were printed at once. x86 has one such
+// mark in each, under its heading.
+func readTaskMark(d *draft, _ *detailLine) {
+	t := &d.tracer
+	if d.kind.end == endsAtMarker && (t.inCrash() && d.sawTaskMark || t.crash == 0 && len(t.pc) > 0) {
+		d.mixed = true
+	}
+	d.sawTaskMark = d.sawTaskMark || t.inCrash()
 }
 
 // readARMCallTrace reads a heading that only the two Arm architectures spell so.

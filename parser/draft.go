@@ -35,6 +35,8 @@ type draft struct {
 	// lost is set if the log says that lines were dropped, and mixed if it says
 	// that another task broke in.
 	lost, mixed bool
+	// sawTaskMark is set once the crash stack has had its "<TASK>".
+	sawTaskMark bool
 	// wantStack is set if the report is not whole without a stack.
 	wantStack bool
 	// wantMessage is set while the next unknown line is the message.

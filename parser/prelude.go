@@ -4,12 +4,20 @@ import (
 	"bytes"
 
 	"github.com/ksplat/ksplat/parser/internal/ascii"
+	"github.com/ksplat/ksplat/parser/internal/pattern"
 )
 
 // isChatterFrame reports whether a line of a prelude is a frame, and so another task's.
 func isChatterFrame(text []byte) bool {
 	first, _, _ := bytes.Cut(bytes.TrimPrefix(text, []byte("? ")), []byte(" "))
 	return bytes.Contains(first, []byte("+0x"))
+}
+
+// isDumpLine reports whether a line of a prelude is from the body of another report.
+func isDumpLine(text []byte) bool {
+	var id Identity
+	return detailIndex().Find(text, new(pattern.Fields)) != nil || isRegisterLine(text) || id.readTask(text) ||
+		ascii.Has(text, 0, "RIP: ")
 }
 
 // causes start the lines that say why a WARNING or an oops is about to follow.

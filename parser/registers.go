@@ -153,8 +153,12 @@ func (d *draft) takeRegisters(text []byte) bool {
 	}
 	for more := true; more && len(r.Registers) < maxRegisters; more = line.next() {
 		name := line.register()
-		if name != "" && !slices.ContainsFunc(r.Registers, func(known Register) bool { return known.Name == name }) {
+		switch known := slices.IndexFunc(r.Registers, func(known Register) bool { return known.Name == name }); {
+		case name != "" && known < 0:
 			r.Registers = append(r.Registers, Register{Name: name, Value: Address(line.value)})
+		case known >= 0 && d.kind.tool == ToolWarning && !d.tracer.hasFrames() && (r.Arch == ArchAMD64 || r.Arch == ArchARM64):
+			// Two dumps are under way, and the next stack may be either's.
+			d.mixed = true
 		}
 	}
 	return true

@@ -94,7 +94,7 @@ func (t *transcript) keepPrelude(k *kind) (message string) {
 		if !started || isChatterFrame(text) {
 			return false
 		}
-		if message == "" && len(text) > 0 && !isCutHere(text) {
+		if message == "" && len(text) > 0 && !isCutHere(text) && !isDumpLine(text) {
 			message = string(text)
 		}
 		return true
