@@ -191,6 +191,9 @@ func chooseInterrupted(r *Report) {
 	}
 	if best >= 0 {
 		r.Stacks[best].Role = RoleCrash
+		if r.Task == (Task{}) {
+			r.Task = r.Stacks[best].Task
+		}
 	}
 }
 

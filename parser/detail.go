@@ -116,6 +116,8 @@ var commonDetails = [...]detail{
 	{pattern: "---[ end ", sample: "---[ end trace 0000000000000000 ]---", read: readEndMarker},
 	{pattern: "Hardware name: %s", sample: "Hardware name: linux,dummy-virt (DT)", read: readHardware},
 	{pattern: "Tainted: [", sample: "Tainted: [B]=BAD_PAGE, [W]=WARN"},
+	{pattern: "Tainted: %w", sample: "Tainted: G        W          6.12.0 #2", read: readBareBuild},
+	{pattern: "Not tainted ", sample: "Not tainted 6.12.0 #2", read: readBareBuild},
 	{pattern: "Workqueue: ", sample: "Workqueue: events hsl_work"},
 	{pattern: "Modules linked in:", sample: "Modules linked in: lkdtm"},
 	{pattern: "irq event stamp: ", sample: "irq event stamp: 1345"},
@@ -184,6 +186,13 @@ func readLastRan(d *draft, _ *detailLine) { d.tracer.heading = headingLastRan }
 func readHardware(d *draft, l *detailLine) {
 	if d.report.Hardware == "" {
 		d.report.Hardware = intern.String(l.Fields[0])
+	}
+}
+
+// readBareBuild reads the line under a hung task's header, which has no task line.
+func readBareBuild(d *draft, l *detailLine) {
+	if d.kind.tool == ToolHungTask && d.report.Kernel.Release == "" {
+		d.report.Kernel.readBuild(l.text)
 	}
 }
 

@@ -53,8 +53,9 @@ var kasanDetails = [...]detail{
 	{pattern: "page_type: %x(%w)", sample: "page_type: f5(slab)", read: readPageType},
 	{pattern: "raw: ", sample: "raw: 0000000000000000 ffff888000141a00 dead000000000122 0000000000000000"},
 	{pattern: "page dumped because: kasan", sample: "page dumped because: kasan: bad access detected"},
-	{pattern: "page last allocated via ", sample: "page last allocated via order 0, migratetype Unmovable, gfp_mask 0xcc0(GFP_KERNEL), pid 42", opens: RolePageAlloc},
-	{pattern: "page last free ", sample: "page last free pid 42 tgid 42 stack trace:", opens: RolePageFree},
+	{pattern: "page dumped because: %s", sample: "page dumped because: nonzero _refcount", read: readPageReason},
+	{pattern: "page last allocated via ", sample: "page last allocated via order 0, migratetype Unmovable, gfp_mask 0xcc0(GFP_KERNEL), pid 42", opens: RolePageAlloc, read: readPageOwner},
+	{pattern: "page last free ", sample: "page last free pid 42 tgid 42 stack trace:", opens: RolePageFree, read: readPageOwner},
 	{pattern: "Memory state around the buggy address:", sample: "Memory state around the buggy address:", read: readShadowHeading},
 
 	// Linux 4.6 to 4.11.

@@ -133,3 +133,15 @@ func readPageType(d *draft, l *detailLine) {
 		page.Type = l.String(1)
 	}
 }
+
+func readPageReason(d *draft, l *detailLine) {
+	if d.report.Message == "" && strings.HasPrefix(d.report.Header, "BUG: Bad page") {
+		d.report.Message = l.String(0)
+	}
+}
+
+func readPageOwner(d *draft, l *detailLine) {
+	if pattern.Match("%s pid %d", l.text, l.Fields) {
+		d.stack().Task.PID = Some(l.Int(1))
+	}
+}
