@@ -1,6 +1,7 @@
 package parser
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/ksplat/ksplat/parser/internal/guilty"
@@ -9,6 +10,9 @@ import (
 // guiltyFile looks where the title does: at the failed check, the locks and the
 // crash stack. If all that is generic code, the other stacks are left.
 func guiltyFile(k *kind, r *Report) string {
+	if k.has(belated) {
+		return ""
+	}
 	var files []string
 	if r.Assertion != nil {
 		files = append(files, r.Assertion.File)
@@ -18,7 +22,7 @@ func guiltyFile(k *kind, r *Report) string {
 	if r.Site.File != "" && (main == nil || !callsSite(main, r.Site)) {
 		files = appendFiles(files, r.Site)
 	}
-	if k.tool == ToolLockdep {
+	if k.tool == ToolLockdep || k.bug == bugWorkLeak {
 		for _, lock := range r.Locks[:min(2, len(r.Locks))] {
 			if guilty.File(files) == "" {
 				files = appendFiles(files, lock.At)
@@ -38,9 +42,29 @@ func guiltyFile(k *kind, r *Report) string {
 		}
 	}
 	if file == "" && len(files) > checks {
-		return guilty.Relative(files[0])
+		return guilty.Relative(genericCulprit(r, files[0]))
 	}
 	return file
+}
+
+// genericCulprit is for a report with generic code only. Its first file is usually
+// right, unless that is where the stack was printed.
+func genericCulprit(r *Report, first string) string {
+	main := r.Stack(RoleCrash)
+	if main == nil || r.Assertion != nil || len(main.Frames) == 0 || main.Frames[0].File != first {
+		return first
+	}
+	start := 0
+	for i, frame := range main.Frames {
+		switch {
+		case frame.Inline:
+		case isBeyondMachinery(frame) && frame.File != "":
+			return cmp.Or(main.Frames[start].File, frame.File)
+		default:
+			start = i + 1
+		}
+	}
+	return first
 }
 
 func appendFiles(files []string, frames ...Frame) []string {

@@ -67,7 +67,7 @@ const (
 )
 
 // trait is a set of ways in which a kind departs from the usual.
-type trait uint8
+type trait uint16
 
 const (
 	// stackless kinds are whole without a stack.
@@ -84,6 +84,8 @@ const (
 	blamesFirst
 	// provisional headers give way to the one that continues them.
 	provisional
+	// belated: the bug was noticed some time later, so the stack is a bystander's.
+	belated
 )
 
 // step is a set of headers that can continue a report that another began, as the

@@ -1,5 +1,7 @@
 package parser
 
+const bugWorkLeak = "workqueue-leak"
+
 // checkKinds are the kernel's own assertions and consistency checks.
 var checkKinds = [...]kind{
 	{
@@ -76,7 +78,7 @@ var checkKinds = [...]kind{
 	},
 	{
 		header: "BUG: workqueue leaked %s:", sample: "BUG: workqueue leaked lock or atomic: kworker/0:1/0x00000000/12",
-		tool: ToolBug, bug: "workqueue-leak", title: "BUG: workqueue leaked $1 in {func}",
+		tool: ToolBug, bug: bugWorkLeak, title: "BUG: workqueue leaked $1 in {func}",
 		suspects: workSuspects, traits: stackless, end: endsWithTrace,
 	},
 

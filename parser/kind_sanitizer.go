@@ -39,7 +39,7 @@ var sanitizerKinds = [...]kind{
 	},
 	{
 		header: "BUG: KASAN: invalid-access%$", sample: "BUG: KASAN: invalid-access",
-		tool: ToolKASAN, bug: "invalid-access", title: "KASAN: invalid-access", end: endsAtRule, traits: stackless | messageFollows,
+		tool: ToolKASAN, bug: "invalid-access", title: "KASAN: invalid-access", end: endsAtRule, traits: stackless | messageFollows | belated,
 	},
 	{
 		header: "BUG: KASAN: %s in %s", sample: "BUG: KASAN: slab-use-after-free in hsl_ctx_detach+0x67/0x80",

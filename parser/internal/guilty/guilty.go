@@ -10,7 +10,7 @@ import (
 // bystanders are the starts of paths of code that fails on behalf of its callers.
 var bystanders = [...]string{
 	"lib/", "virt/lib/", "rust/", "kernel/kcov.c", "kernel/kcsan/", "kernel/cfi.c", "kernel/trace/trace_preemptirq.c",
-	"mm/kasan/", "mm/kmsan/", "mm/kfence/", "mm/kmemleak.c", "mm/page_owner.c", "mm/debug.c", "mm/fail", "mm/usercopy.c", "mm/maccess.c",
+	"mm/kasan/", "mm/kmsan/", "mm/kfence/", "mm/kmemleak.c", "mm/page_owner.c", "mm/page_poison.c", "mm/debug.c", "mm/fail", "mm/usercopy.c", "mm/maccess.c",
 	"mm/slab", "mm/slub.c", "mm/slob.c", "mm/percpu", "mm/vmalloc.c", "mm/page_alloc.c", "mm/mempool.c", "mm/mempolicy.c", "mm/util.c",
 	"mm/filemap.c", "mm/folio-compat.c", "mm/truncate.c", "mm/memory.c",
 	"kernel/panic.c", "kernel/printk/", "kernel/stacktrace.c", "kernel/watchdog", "kernel/hung_task.c",
@@ -24,7 +24,7 @@ var bystanders = [...]string{
 var archBystanders = [...]string{
 	"lib/", "entry/", "kernel/entry", "kernel/traps", "kernel/unwind", "kernel/stacktrace.c", "kernel/dumpstack",
 	"kernel/process.c", "kernel/apic/apic.c", "kernel/apic/hw_nmi.c", "kernel/nmi.c",
-	"kernel/debug-monitors.c", "mm/fault.c", "mm/physaddr.c",
+	"kernel/debug-monitors.c", "kernel/irq.c", "kernel/irq_", "mm/fault.c", "mm/physaddr.c",
 }
 
 // topFolders are those at the root of the kernel's tree.
