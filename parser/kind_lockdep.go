@@ -3,6 +3,9 @@ package parser
 // skipWorkqueue take the locks that stand for work items, on their users' behalf.
 const skipWorkqueue = "process_one_work process_scheduled_works"
 
+// skipRCUCheck are RCU itself, and the allocators, which check that they may sleep.
+const skipRCUCheck = "*rcu* *kmem* *slab*"
+
 // Before Linux 4.11 these began with "INFO:" or "BUG:", and stood in brackets.
 var lockdepKinds = [...]kind{
 	{
@@ -22,7 +25,7 @@ var lockdepKinds = [...]kind{
 		tool:   ToolLockdep, bug: "deadlock", title: "possible deadlock in {func}", suspects: lockSuspects, end: endsWithTrace, formerly: "INFO",
 	},
 	{
-		header: "WARNING: %w-safe -> %w-unsafe lock order detected",
+		header: "WARNING: %s-safe -> %s-unsafe lock order detected",
 		sample: "WARNING: HARDIRQ-safe -> HARDIRQ-unsafe lock order detected",
 		tool:   ToolLockdep, bug: "deadlock", title: "possible deadlock in {func}", suspects: irqSafeSuspects, end: endsWithTrace, formerly: "INFO",
 	},
@@ -34,7 +37,13 @@ var lockdepKinds = [...]kind{
 	{
 		header: "WARNING: suspicious RCU usage", sample: "WARNING: suspicious RCU usage",
 		tool: ToolLockdep, bug: "suspicious-rcu-usage", title: "{level}: suspicious RCU usage in {func}",
-		skip: "*rcu* *kmem* *slab*", end: endsWithTrace, formerly: "INFO",
+		skip: skipRCUCheck, end: endsWithTrace, formerly: "INFO",
+	},
+	{
+		// Linux 4.11.
+		header: "ERR: suspicious RCU usage", sample: "ERR: suspicious RCU usage.  ]",
+		tool: ToolLockdep, bug: "suspicious-rcu-usage", title: "WARNING: suspicious RCU usage in {func}",
+		skip: skipRCUCheck, end: endsWithTrace,
 	},
 	{
 		header: "WARNING: bad unlock balance detected", sample: "WARNING: bad unlock balance detected!",
@@ -63,7 +72,7 @@ var lockdepKinds = [...]kind{
 	},
 	{
 		header: "WARNING: bad contention detected", sample: "WARNING: bad contention detected!",
-		tool: ToolLockdep, bug: "bad-contention", title: "WARNING: bad contention detected in {func}", end: endsWithTrace,
+		tool: ToolLockdep, bug: "bad-contention", title: "{level}: bad contention detected in {func}", end: endsWithTrace, formerly: "BUG",
 	},
 	{
 		header: "WARNING: chain_key collision", sample: "WARNING: chain_key collision",

@@ -23,6 +23,10 @@ const (
 
 // canonical returns a name without compiler suffixes and "_noprof".
 func canonical(symbol string) string {
+	// Big-endian powerpc puts a dot before the name of a function's code.
+	if len(symbol) > 1 && symbol[0] == '.' && symbol[1] != 'L' {
+		symbol = symbol[1:]
+	}
 	if dot := strings.IndexByte(symbol, '.'); dot > 0 {
 		symbol = symbol[:dot]
 	}

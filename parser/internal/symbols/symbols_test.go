@@ -11,6 +11,8 @@ func TestReadable(t *testing.T) {
 		"ring_pop.constprop.0.cold":           "ring_pop",
 		"__kmalloc_noprof.llvm.1234567890123": "__kmalloc",
 		"_RNvCs2_4ring4push.llvm.42":          "ring::push",
+		".ring_pop.isra.0":                    "ring_pop",
+		".Lcopy_tail":                         ".Lcopy_tail",
 		"_Z4pushii":                           "push",
 		"_Rnot_mangled":                       "_Rnot_mangled",
 	} {
