@@ -12,7 +12,7 @@ import (
 
 // RulesVersion goes up whenever a report may get another signature than before.
 // Signatures made under different versions must not be clustered together.
-const RulesVersion = 1
+const RulesVersion = 2
 
 // Signature is all that grouping needs of a report. Signatures can be compared
 // with ==, and kept as JSON, whose fields belong to one [RulesVersion].

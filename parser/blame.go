@@ -222,7 +222,7 @@ func pickOperation(names []string) choice {
 
 // waiting are the functions that put a task to sleep for its caller.
 const waiting symbols.Globs = `*sched* *_lock* *_slowlock* *down* *rwsem* *completion* *kthread* *wait* *synchronize*
-	context_switch switch_to *cancel_delayed_work* rcu_barrier`
+	context_switch switch_to *cancel_delayed_work* rcu_barrier*`
 
 // pickWaiter names who is waiting. Tasks all over the kernel hang when RCU or the
 // network's one lock does, so those are named instead of their victims.

@@ -28,15 +28,15 @@ var checkKinds = [...]kind{
 	{
 		header: "kernel BUG at %w", sample: "kernel BUG at drivers/misc/ring.c:191!",
 		tool: ToolBug, bug: "assertion", title: "kernel BUG in {func}",
-		variants: bugVariants, is: stepBug, then: stepTrap, read: readPlace0,
+		skip: skipSkb, variants: bugVariants, is: stepBug, then: stepTrap, read: readPlace0,
 	},
 	{
 		header: "Kernel BUG at %w", sample: "Kernel BUG at 8012ab3c [verbose debug info unavailable]",
-		tool: ToolBug, bug: "assertion", title: "kernel BUG in {func}", variants: bugVariants, is: stepBug, then: stepTrap,
+		tool: ToolBug, bug: "assertion", title: "kernel BUG in {func}", skip: skipSkb, variants: bugVariants, is: stepBug, then: stepTrap,
 	},
 	{
 		header: "BUG: failure at %s:%d/", sample: "BUG: failure at mm/slab.c:12/hsl_put()!",
-		tool: ToolBug, bug: "assertion", title: "kernel BUG in {func}", variants: bugVariants, is: stepBug, then: stepTrap, read: readWarningPlace,
+		tool: ToolBug, bug: "assertion", title: "kernel BUG in {func}", skip: skipSkb, variants: bugVariants, is: stepBug, then: stepTrap, read: readWarningPlace,
 	},
 	{
 		// Before Rust 1.73.

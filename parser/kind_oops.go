@@ -153,7 +153,7 @@ var trapKinds = [...]kind{
 	},
 	{
 		header: "Kernel BUG [#", sample: "Kernel BUG [#1]",
-		tool: ToolBug, bug: "assertion", title: "kernel BUG in {func}", is: stepTrap,
+		tool: ToolBug, bug: "assertion", title: "kernel BUG in {func}", skip: skipSkb, is: stepTrap,
 	},
 }
 

@@ -2,8 +2,11 @@ package parser
 
 const (
 	skipSocketLock = "*lock_sock* *release_sock*"
-	skipUsercopy   = "*usercopy* *__check*"
-	skipPages      = "*alloc* *free_page* *put_page* *get_page* *update_page* *release_page* *free_unref* folio* *truncate_inode_pages* *page_frag_free* *vmap* *page_owner* prep_new_page bad_page"
+	// skipSkb assert what their callers must see to.
+	skipSkb      = "^skb_*"
+	skipUsercopy = "*usercopy* *__check*"
+	skipPages    = "*alloc* *free_page* *put_page* *get_page* *update_page* *release_page* *free_unref* folio* *truncate_inode_pages* *page_frag_free* *vmap* *page_owner* prep_new_page bad_page" +
+		" check_new_p* rmqueue* free_frozen_pages free_tail_page* free_pcp* free_hot_cold_page* destroy_large_folio"
 )
 
 var warningVariants = []variant{
@@ -26,6 +29,5 @@ var warningVariants = []variant{
 var bugVariants = []variant{
 	{file: "mm/usercopy.c", bug: "usercopy", title: "BUG: bad usercopy in {func}", skip: skipUsercopy},
 	{file: "lib/list_debug.c", bug: "list-corruption", title: "BUG: corrupted list in {func}", alts: altBadAccess},
-	{file: "net/core/skbuff.c", funcs: "skb_panic skb_over_panic skb_under_panic", bug: "assertion", title: "kernel BUG in {func}", skip: "skb_put skb_push"},
 	{file: "lib/string*", funcs: "fortify_*", bug: "fortify", title: "kernel BUG in {func}"},
 }

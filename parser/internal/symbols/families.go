@@ -25,17 +25,19 @@ var families = [...]family{
 	{class: Helper, titled: true, names: `
 		call_rcu call_rcu_common call_rcu_sched call_srcu lock_sock_nested release_sock read_cache_folio skb_put skb_push skb_pull
 		mutex_destroy lockref_* kvm_wait enqueue_timer detach_if_pending add_wait_queue remove_wait_queue prepare_to_wait*
-		cancel_delayed_work* flush_delayed_work kstrto* parse_integer* simple_strto* sscanf vsscanf memparse match_token`},
+		cancel_delayed_work* flush_delayed_work kstrto* parse_integer* simple_strto* sscanf vsscanf memparse match_token
+		msleep* usleep_range*`},
 
 	// The sanitizers and their hooks.
 	{class: Reporting, names: `
 		kasan_report* kasan_save_* kasan_set_* kasan_check_* kasan_slab_* kasan_kmalloc* kasan_krealloc kasan_kfree* kasan_record_aux*
 		kasan_mempool_* kasan_poison* kasan_unpoison* kasan_quarantine_* kasan_cache_* kasan_print_* kasan_populate_* kasan_tag_mismatch
 		kasan_handler kasan_brk_handler kasan_object_err kasan_end_report kasan_byte_accessible kasan_mem_to_shadow kasan_non_canonical_hook
-		asan_* hwasan_* kmsan_* msan_* kcsan_* tsan_* kfence_* *__sanitizer* *ubsan* handle_overflow
+		asan_* hwasan_* kmsan_* msan_* kcsan_* tsan_* kfence_* *__sanitizer* *ubsan*
+		handle_overflow handle_null_ptr_deref handle_misaligned_access handle_object_size_mismatch check_canary* for_each_canary
 		kmemleak_* create_object check_memory_region* check_region_inline memory_is_poisoned* check_slab_allocation check_page_allocation
 		poison_slab_object poison_kmalloc_* unpoison_slab_object instrument_* write_comp_data check_kcov_mode
-		print_address_description print_report print_memory_metadata end_report describe_object* report_tag_fault do_tag_recovery
+		print_address_description start_report print_report print_error_description print_track complete_report_info print_memory_metadata end_report describe_object* report_tag_fault do_tag_recovery
 		save_stack save_stack_info save_stack_trace* set_track set_alloc_info stack_trace_*`},
 	// Printing a stack, a warning or a panic.
 	{class: Reporting, names: `
@@ -53,7 +55,8 @@ var families = [...]family{
 		do_kernel_fault do_translation_fault do_tag_check_fault do_bad_area do_mem_abort el1_abort el1_da
 		el1_sync el1_sync_handler el1h_64_sync el1h_64_sync_handler el1_dbg el1_brk64 do_el1_brk64 brk_handler call_break_hook
 		do_debug_exception *bad_stack* el1_undef do_el1_undef arm64_notify_die arm_notify_die do_bp monitor_event_exception
-		do_serror el1h_64_error*`},
+		do_serror el1h_64_error* el1_pc el1_bti el1_fpac do_el1_bti do_el1_fpac do_sp_pc_abort cfi_handler do_undefinstr
+		und_svc* und_fault dabt_svc pabt_svc do_DataAbort do_PrefetchAbort handle_break illegal_op do_pgm_check pgm_check_handler`},
 	// Rust's way from a failed check to BUG().
 	{class: Reporting, names: `
 		rust_helper_* *rust_begin_unwind* core::option::unwrap_failed core::option::expect_failed core::result::unwrap_failed
@@ -63,10 +66,12 @@ var families = [...]family{
 		*lockdep* *lock_acquire* *lock_release* *lock_class* lock_contended lock_sync lock_pin_lock lock_unpin_lock
 		mark_lock* mark_usage *_held_locks validate_chain check_prev_add check_prevs_add check_noncircular check_deadlock
 		check_wait_context check_irq_usage valid_state print_usage_bug print_circular_bug* print_deadlock_bug print_unlock* *imbalance_bug*
-		trace_hardirq* trace_softirq* *perf_trace* seqprop_assert*
+		check_usage check_usage_forwards check_usage_backwards assign_lock_key add_lock_to_list print_bad_irq_dependency
+		print_irq_inversion_bug print_freed_lock_bug print_held_locks_bug print_lock_* debug_spin_* debug_mutex_* debug_rt_mutex_*
+		*trace_hardirq* *trace_softirq* *perf_trace* seqprop_assert*
 		*might_fault* *might_sleep* *might_resched* might_alloc check_preemption_disabled this_cpu_preempt_check debug_smp_processor_id
-		*debug_object* debug_print_object debug_check_no_* *_is_static_object *ref_tracker*
-		*check_heap_object* *check_object* check_copy_size usercopy_abort usercopy_warn phys_addr virt_to_phys`},
+		*debug_object* debug_print_object lookup_object_or_alloc debug_check_no_* *_is_static_object *ref_tracker*
+		*check_heap_object* *check_object* check_copy_size check_stack_object usercopy_abort usercopy_warn phys_addr virt_to_phys`},
 
 	{class: Allocator, names: `
 		*kmalloc kmalloc_node kmalloc_node_track_caller kmalloc_track_caller kmalloc_array kmalloc_array_node kmalloc_cache kmalloc_cache_node
@@ -82,26 +87,27 @@ var families = [...]family{
 
 	// Locks, of every kind.
 	{class: Helper, names: `
-		*spin_lock* *spin_trylock* *spin_unlock* raw_spin_rq* *read_lock* *read_trylock* *read_unlock*
+		*spin_lock* *spin_trylock* *spin_unlock* *raw_spin_rq* *read_lock* *read_trylock* *read_unlock*
 		*write_lock* *write_trylock* *write_unlock* mutex_* rt_mutex_* ww_mutex_* owner_on_cpu osq_*
 		*mutex_lock* *mutex_trylock* *mutex_unlock* rtlock_* rwbase_* rwsem_* percpu_rwsem_* task_blocks_on_rt_mutex try_to_take_rt_mutex
-		pv_wait* pv_kick* down down_common down_interruptible down_killable down_timeout down_trylock *down_read* *down_write* *up_read* *up_write*
+		rtmutex_spin_on_owner mark_wakeup_next_waiter
+		pv_wait* pv_kick* down down_common down_interruptible down_killable down_timeout *down_trylock* *down_read* *down_write* *up_read* *up_write*
 		downgrade_write *bh_enable* *bh_disable* lock_page* unlock_page* folio_unlock lock_timer_base`},
 	// Atomics, bits and reference counts.
 	{class: Helper, names: `
 		*atomic_dec* *atomic_inc* *atomic_read* *atomic_set* *atomic_add* *atomic_sub* *atomic_or* *atomic_and* *atomic_xor*
-		*atomic_fetch* *atomic_xchg* *atomic_cmpxchg* *atomic_try* *atomic64_* *atomic_long_*
+		*atomic_fetch* *atomic_xchg* *atomic_cmpxchg* *atomic_try* *atomic64_* *atomic_long_* *xchg_case_*
 		*set_bit* *clear_bit* *change_bit* *test_bit* read_once_* write_once_* read_word_at_a_time
 		refcount_* kref_* iput iput_final ihold drop_nlink inc_nlink clear_nlink set_nlink dput fast_dput mark_buffer_dirty`},
 	// Memory, strings and checksums.
 	{class: Helper, names: `
-		memcpy* memmove* memset* memcmp memchr* memscan memzero_explicit bcmp pi_mem* pi_str*
+		memcpy* memmove* memset* memcmp memchr* memscan memzero memzero_explicit mmiocpy mmioset bcmp pi_mem* pi_str*
 		strcpy strncpy* strlcpy strscpy* sized_strscpy* stpcpy strcat strncat strlcat strlen strnlen* fortify_strlen
 		strcmp strncmp strcasecmp strncasecmp strchr* strrchr strnchr* strstr strnstr
 		strspn strcspn strpbrk strsep strim skip_spaces strreplace sysfs_streq crc7* crc8* crc16* crc32* crc64*`},
 	// Copies to and from user space, and device registers.
 	{class: Helper, names: `
-		*copy_to_user* *copy_from_user* *copy_to_iter* *copy_from_iter* copy_page_to_iter* copy_page_from_iter* copy_folio_to_iter*
+		*copy_to_user* *copy_from_user* *copy_to_iter* *copy_from_iter* copy_page_to_iter* copy_page_from_iter* copy_folio_to_iter* copy_folio_from_iter*
 		copyin copyout *put_user* *get_user* copy_user_* *clear_user copy_mc_* check_zeroed_user
 		rep_movs_alternative rep_stos_alternative extract_iter_to_sg extract_user_to_sg
 		*readb *readw *readl *readq *writeb *writew *writel *writeq logic_in* logic_out*`},
@@ -123,12 +129,12 @@ var families = [...]family{
 		*del_timer* timer_delete* timer_shutdown* mod_timer mod_timer_pending sk_stop_timer*
 		*flush_work* *cancel_work* disable_work* try_to_grab_pending work_grab_pending touch_work_lockdep_map touch_wq_lockdep_map
 		drain_workqueue destroy_workqueue *queue_work* *queue_delayed_work* insert_work
-		__wake_up* finish_wait complete *wait_for_completion* *kthread_stop* cleanup_srcu_struct`},
+		__wake_up* finish_wait complete *wait_for_completion* *wait_for_common* *kthread_stop* cleanup_srcu_struct`},
 	// The driver model, and the buses' ways to unregister and to send.
 	{class: Helper, names: `
 		*kobject_* add_uevent_var get_device_parent put_device *device_add* *device_del* *device_unregister* *device_destroy*
 		*device_release* device_for_each_child device_remove_file devres_release_all *sysfs_remove*
-		hwrng_unregister i2c_del_adapter unregister_client tty_unregister_device rollback_registered* *unregister_netdev*
+		*hwrng_unregister* i2c_del_adapter unregister_client tty_unregister_device rollback_registered* *unregister_netdev*
 		usb_submit_urb usb_hcd_submit_urb dummy_urb_enqueue usb_kill_urb usb_kill_anchored_urbs usb_control_msg*`},
 	// Thunks that stand for an indirect call.
 	{class: Helper, names: `*_indirect_thunk_* x86_return_thunk srso_* pfx_* __cfi_*`},
@@ -146,7 +152,7 @@ var families = [...]family{
 
 	// Ordinary functions that syzbot takes for helpers by a part of their names.
 	{class: Ordinary, names: `
-		*kasan* *kmsan* *kcsan* *kmalloc* *kzalloc* *kcalloc* *krealloc* *kvmalloc* *kvzalloc* *vmalloc* *vzalloc* *kmem_cache* *slab_*
+		*kasan* *kmsan* *kcsan* *malloc* *zalloc* *calloc* *krealloc* *kmem_cache* *slab_*
 		*memcpy* *memmove* *memset* *memcmp* *memchr* *strcpy* *strncpy* *strlcpy* *strscpy* *strlen* *strnlen*
 		*strcmp* *strncmp* *strchr* *strstr* *string* *pointer*`},
 }
@@ -157,7 +163,7 @@ const dispatchers Globs = `
 	start_secondary cpu_startup_entry
 	*do_softirq* handle_softirqs tasklet_action* tasklet_hi_action call_timer_fn *_run_timers run_timer_softirq *hrtimer_run* run_hrtimer *netif_receive_skb*
 
-	do_syscall_* do_fast_syscall_* sysenter_dispatch tracesys_phase2 entry_SYSCALL* el0_svc* invoke_syscall ret_fast_syscall
+	do_syscall_* do_fast_syscall_* do_int80_* sysenter_dispatch tracesys_phase2 entry_SYSCALL* el0_svc* invoke_syscall ret_fast_syscall
 	syscall_handler system_call_exception *exit_to_usermode* *smp_call_function*
 
 	vfs_read* vfs_write* vfs_iter_* do_iter_read* do_iter_write* do_loop_readv_writev call_read_iter call_write_iter new_sync_*
@@ -166,10 +172,11 @@ const dispatchers Globs = `
 
 	sock_sendmsg* sock_recvmsg* sock_release sock_do_ioctl sock_ioctl compat_sock_ioctl sock_splice_read sock_sendpage
 	kernel_sendmsg kernel_sendpage *sock_common_setsockopt *sock_common_getsockopt do_sock_setsockopt do_sock_getsockopt
-	nf_sockopt nf_setsockopt nf_getsockopt *netlink_rcv_msg netlink_dump
-	sys_setsockopt sys_getsockopt SyS_setsockopt SyS_getsockopt SYSC_setsockopt SYSC_getsockopt
-	sys_connect sys_connect_file SyS_connect SYSC_connect sys_bind SyS_bind SYSC_bind sys_listen SyS_listen sys_socketpair SyS_socketpair`
+	*nf_sockopt *nf_setsockopt *nf_getsockopt *netlink_rcv_msg netlink_dump
+	*sys_setsockopt *sys_getsockopt *SyS_setsockopt *SyS_getsockopt *SYSC_setsockopt *SYSC_getsockopt
+	sys_connect sys_connect_file SyS_connect SYSC_connect sys_bind SyS_bind SYSC_bind
+	sys_listen SyS_listen SYSC_listen sys_socketpair SyS_socketpair SYSC_socketpair`
 
 // timerEntries are where a timer interrupt enters the kernel.
 const timerEntries Globs = `*apic_timer_interrupt* irq_svc el1_irq el1h_64_irq decrementer_common* replay_soft_interrupts
-	ext_int_handler handle_riscv_irq do_irq handle_vint handle_int`
+	ext_int_handler handle_riscv_irq generic_handle_arch_irq do_irq handle_vint handle_int`

@@ -4,7 +4,7 @@ import "strings"
 
 // Globs is a list of name patterns, parted by white space. A star at either end
 // of one stands for any text. A name's leading underscores do not count against
-// a pattern's start, so "kmalloc*" covers __kmalloc_node.
+// a pattern's start, so "kmalloc*" covers __kmalloc_node, unless it starts with "^".
 type Globs string
 
 // Match reports whether one of the patterns covers the name.
@@ -25,10 +25,13 @@ func (g Globs) Match(name string) bool {
 type glob struct {
 	literal            string
 	openStart, openEnd bool
+	// strict is set where leading underscores count.
+	strict bool
 }
 
 func parseGlob(word string) glob {
 	var g glob
+	word, g.strict = strings.CutPrefix(word, "^")
 	word, g.openStart = strings.CutPrefix(word, "*")
 	g.literal, g.openEnd = strings.CutSuffix(word, "*")
 	return g
@@ -42,7 +45,7 @@ func (g glob) match(name string) bool {
 		if g.matchAt(name, at) {
 			return true
 		}
-		if at == len(name) || name[at] != '_' {
+		if g.strict || at == len(name) || name[at] != '_' {
 			return false
 		}
 	}

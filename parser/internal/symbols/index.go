@@ -27,7 +27,7 @@ func shelfKey(text string) uint32 {
 	return (uint32(text[0]) | uint32(text[1])<<8 | uint32(text[2])<<16) * 0x9e3779b1 >> (32 - shelfBits)
 }
 
-// add files a list. They must come in rising order.
+// add files a list. They must come in rising order, and have no "^".
 func (x *index) add(list int, globs Globs) {
 	for word := range strings.FieldsSeq(string(globs)) {
 		g, into := parseGlob(word), &x.anchored

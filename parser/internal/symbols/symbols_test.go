@@ -57,6 +57,12 @@ func covers(name string) func(family) bool {
 	return func(f family) bool { return f.names.Match(name) }
 }
 
+func TestCaretCountsUnderscores(t *testing.T) {
+	if !Globs("skb_*").Match("__skb_pull") || Globs("^skb_*").Match("__skb_pull") || !Globs("^skb_*").Match("skb_pull") {
+		t.Error("only a caret should tell skb_pull from __skb_pull")
+	}
+}
+
 func TestSpellings(t *testing.T) {
 	for name, want := range map[string]string{
 		"__se_sys_mremap": "__se_sys_mremap sys_mremap mremap",
