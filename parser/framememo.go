@@ -7,6 +7,9 @@ import "hash/maphash"
 type frameMemo struct {
 	seed  maphash.Seed
 	slots *[memoSlots]memoSlot
+	// tags hold more bits of the hash of the last line that fell on each slot. They
+	// fit in the processor's cache, so a line that comes only once never touches the slots.
+	tags *[memoSlots]uint16
 	// misses counts to memoWarmUp, so that a short log does not pay for the slots.
 	misses int
 }
@@ -31,7 +34,13 @@ func (m *frameMemo) slot(text []byte) *memoSlot {
 		if m.misses++; m.misses < memoWarmUp {
 			return nil
 		}
-		m.seed, m.slots = maphash.MakeSeed(), new([memoSlots]memoSlot)
+		m.seed, m.slots, m.tags = maphash.MakeSeed(), new([memoSlots]memoSlot), new([memoSlots]uint16)
 	}
-	return &m.slots[maphash.Bytes(m.seed, text)%memoSlots]
+	hash := maphash.Bytes(m.seed, text)
+	at, tag := hash%memoSlots, uint16(hash/memoSlots)
+	if m.tags[at] != tag {
+		m.tags[at] = tag
+		return nil
+	}
+	return &m.slots[at]
 }

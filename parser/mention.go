@@ -44,7 +44,7 @@ type Mention struct {
 func (m *Mention) set(match *framesyntax.Match, text []byte) {
 	m.Site, m.Start, m.End, m.Tail, m.Placed = Site(match.Role), match.Start, match.End, match.Tail, match.Placed
 	f := &m.Frame
-	f.Func = intern.String(match.Name.Of(text))
+	f.Func = string(match.Name.Of(text))
 	f.Offset = Optional[uint64]{match.Offset, match.HasOffset}
 	f.Size = Optional[uint64]{match.Size, match.HasSize}
 	f.Addr = Optional[Address]{Address(match.Addr), match.HasAddr}
@@ -53,6 +53,6 @@ func (m *Mention) set(match *framesyntax.Match, text []byte) {
 		f.Module = intern.String(match.Module.Of(text))
 		f.ModuleBuildID = intern.String(match.BuildID.Of(text))
 		f.ModuleBase = Optional[Address]{Address(match.ModuleBase), match.HasModuleBase}
-		f.File, f.Line = intern.String(match.File.Of(text)), match.Line
+		f.File, f.Line = string(match.File.Of(text)), match.Line
 	}
 }
