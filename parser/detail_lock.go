@@ -2,6 +2,7 @@ package parser
 
 import (
 	"bytes"
+	"slices"
 
 	"github.com/ksplat/ksplat/parser/internal/pattern"
 )
@@ -84,6 +85,9 @@ func (d *draft) takeLockLine(text []byte, mentions []Mention) bool {
 	return false
 }
 
+// usualLocks is enough room for most reports.
+const usualLocks = 4
+
 // takeLock reads " #0: ffff888003b1a0c8 (&mm->mmap_lock){++++}-{3:3}, at: f+0x1/0x2".
 func (d *draft) takeLock(text []byte, mentions []Mention) bool {
 	f := &d.fields
@@ -95,8 +99,8 @@ func (d *draft) takeLock(text []byte, mentions []Mention) bool {
 	if addr, ok := parseAddress(lead[bytes.LastIndexByte(lead, ' ')+1:]); ok {
 		lock.Addr = Some(addr)
 	}
-	for _, m := range mentions {
-		lock.At = m.Frame
+	if len(mentions) > 0 {
+		lock.At = mentions[len(mentions)-1].Frame
 	}
 	// A symbolizer repeats the line for each inlined call, and the real call comes last.
 	locks := d.report.Locks
@@ -104,12 +108,9 @@ func (d *draft) takeLock(text []byte, mentions []Mention) bool {
 		locks = locks[:last]
 	}
 	// The lock that the headline is about is listed again among those held.
-	for _, known := range locks[:min(len(locks), 2)] {
-		if known == lock {
-			d.report.Locks = locks
-			return true
-		}
+	if !slices.Contains(locks[:min(len(locks), 2)], lock) {
+		locks = append(slices.Grow(locks, max(usualLocks-len(locks), 0)), lock)
 	}
-	d.report.Locks = append(locks, lock)
+	d.report.Locks = locks
 	return true
 }

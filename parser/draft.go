@@ -89,7 +89,7 @@ func (d *draft) offer(line *Line) verdict {
 		d.text.take(line.Text, true)
 	case d.isAnotherDump(text):
 		return lineOfAnother
-	case d.takeIdentity(line) || d.takeDetail(text, mentions) || d.takeRegisters(text) || d.takeIntruder(text):
+	case mayIdentify(text) && d.takeIdentity(line) || d.takeDetail(text, mentions) || d.takeRegisters(text) || d.takeIntruder(text):
 		d.text.take(line.Text, false)
 	default:
 		// The line may be another's, and left out of the text.

@@ -31,7 +31,7 @@ type Identity struct {
 // next to nothing on other lines.
 func (l *Line) Identity() (id Identity, ok bool) {
 	text := l.Text[ascii.SkipBlanks(l.Text, 0):]
-	if len(text) == 0 || l.Foreign || l.Filler {
+	if !mayIdentify(text) || l.Foreign || l.Filler {
 		return id, false
 	}
 	switch text[0] {
@@ -46,6 +46,11 @@ func (l *Line) Identity() (id Identity, ok bool) {
 		return Identity{}, false
 	}
 	return id, true
+}
+
+// mayIdentify is a quick test of a line without its indent.
+func mayIdentify(text []byte) bool {
+	return len(text) > 0 && (text[0] == 'C' || text[0] == 'P' || text[0] == 'L' || text[0] == 'K')
 }
 
 // readTask reads a task line of any generation:

@@ -40,7 +40,7 @@ const minRule = 16
 
 // isRule reports whether a line is all equals signs.
 func isRule(text []byte) bool {
-	return len(text) >= minRule && text[0] == '=' && len(bytes.TrimLeft(text, "=")) == 0
+	return len(text) >= minRule && text[0] == '=' && bytes.Count(text, []byte("=")) == len(text)
 }
 
 var cutMarks = [...]string{"------------[ cut here", "8<--- cut here"}

@@ -85,7 +85,9 @@ func (m *matcher) anyText(fields *Fields) bool {
 		return true
 	}
 	for skip := 0; skip <= len(m.text); skip++ {
-		if first := rest[0]; first != '%' && first != ' ' {
+		if first := rest[0]; first == ' ' {
+			skip = ascii.SkipWord(m.text, skip)
+		} else if first != '%' {
 			next := bytes.IndexByte(m.text[skip:], first)
 			if next < 0 {
 				return false
