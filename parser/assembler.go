@@ -49,22 +49,22 @@ func (a *assembler) feed(line *Line) {
 		cut.Text = bytes.TrimRight(cut.Text[:maxLineBytes], " \t")
 		line = &cut
 	}
+	text := pattern.TrimIndent(line.Text)
+	if line.Caller.Kind == CallerNone && isDropNotice(text) && a.shareLoss(line) {
+		return
+	}
 	a.uptime = line.Uptime.Value
 	if a.count >= a.nextSweep {
 		a.sweep()
 	}
-	text := pattern.TrimIndent(line.Text)
 	if bytes.HasPrefix(text, []byte(bootBanner)) {
 		a.closeAll()
 		a.reported = false
 		return
 	}
-	if line.Caller.Kind == CallerNone && isDropNotice(text) && a.shareLoss(line) {
-		return
-	}
 
 	d := a.owner(line.Caller, text)
-	if d != nil && (a.isStale(d) || d.lastUptime > 0 && a.uptime-d.lastUptime > maxIdleTime) {
+	if d != nil && a.isOver(d) {
 		a.close(d)
 		d = nil
 	}
@@ -95,9 +95,10 @@ func (a *assembler) feed(line *Line) {
 	}
 }
 
-// shareLoss gives a notice of dropped lines, which names no caller, to every
-// report that is under way. It says whether there was one.
+// shareLoss gives a notice of dropped lines, which has no caller and no time of
+// its own, to every report that is under way. It says whether there was one.
 func (a *assembler) shareLoss(line *Line) (taken bool) {
+	a.closeIf(a.isOver)
 	for _, d := range slices.Clone(a.open) {
 		if d.kind != nil && !d.isSettled() && d.offer(line) == lineTaken {
 			a.touch(d)

@@ -68,6 +68,11 @@ func (a *assembler) isStale(d *draft) bool {
 	return a.count-d.lastFed > limit
 }
 
+// isOver reports whether a line that comes now is too late for a draft.
+func (a *assembler) isOver(d *draft) bool {
+	return a.isStale(d) || d.lastUptime > 0 && a.uptime-d.lastUptime > maxIdleTime
+}
+
 func (a *assembler) sweep() {
 	a.closeIf(a.isStale)
 	a.nextSweep = a.count + max(sweepInterval, len(a.open))
