@@ -36,7 +36,7 @@ func unhashed(word []byte) Optional[Address] {
 
 func readGuardAccess(d *draft, l *detailLine) {
 	access := d.access()
-	access.Addr = unhashed(l.Fields[1])
+	access.Addr, d.guardedAddr = unhashed(l.Fields[1]), Address(l.Hex(1))
 	switch kind := AccessKind(l.Fields[0]); kind {
 	case AccessRead, AccessWrite, AccessFree:
 		access.Kind = kind
@@ -60,12 +60,12 @@ func readGuardOverrun(d *draft, l *detailLine) {
 func readGuardedObject(d *draft, l *detailLine) {
 	object := d.object(ObjectSlab)
 	object.Requested, object.Cache = Some(l.Uint(3)), l.String(4)
-	// On 32 bits a hash looks like an address, but two are not the object's size apart.
-	first, last := unhashed(l.Fields[1]), unhashed(l.Fields[2])
-	if first.Known && uint64(last.Value-first.Value)+1 == object.Requested.Value {
-		object.Addr = first
-	} else {
+	// A low address looks like a hash, but two hashes are not the object's size apart.
+	first, last := l.Hex(1), l.Hex(2)
+	if last-first+1 != object.Requested.Value || first == last && !unhashed(l.Fields[1]).Known {
 		d.access().Addr = Optional[Address]{}
+	} else if object.Addr = Some(Address(first)); d.guardedAddr != 0 {
+		d.access().Addr = Some(d.guardedAddr)
 	}
 }
 

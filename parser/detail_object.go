@@ -15,6 +15,12 @@ func readObjectAddr(d *draft, l *detailLine) {
 	d.object(ObjectSlab).Addr = Some(Address(l.Hex(0)))
 }
 
+// readSlabObject reads SLUB's own line, whose pointer may be hashed.
+func readSlabObject(d *draft, l *detailLine) {
+	d.tracer.close()
+	d.object(ObjectSlab).Addr = unhashed(l.Fields[0])
+}
+
 func readCache(d *draft, l *detailLine) {
 	object := d.object(ObjectSlab)
 	object.Cache, object.Size = l.String(0), Some(l.Uint(1))

@@ -25,7 +25,7 @@ var oopsDetails = [...]detail{
 func readFault(d *draft, _ *pattern.Fields) {
 	header := d.text.lastLine()
 	access := d.access()
-	for _, marker := range [...]string{"address: ", "address ", " at "} {
+	for _, marker := range [...]string{"address: ", "virtual address ", "address ", " at "} {
 		if _, after, ok := bytes.Cut(header, []byte(marker)); ok {
 			if addr, ok := parseAddress(after); ok {
 				access.Addr = Some(addr)

@@ -47,6 +47,8 @@ type draft struct {
 	wantCode bool
 	// gprs counts the general registers of s390 that were read, while more are to come.
 	gprs int
+	// guardedAddr is the address of KFENCE's access, or perhaps its hash.
+	guardedAddr Address
 	// wantFrame takes the next frame, where that is no part of a stack.
 	wantFrame func(*draft, Frame)
 
@@ -171,7 +173,8 @@ func (d *draft) takeIdentity(line *Line) bool {
 // false once there are so many that the report must be over.
 func (d *draft) hold(line *Line) bool {
 	text := pattern.TrimIndent(line.Text)
-	if d.wantMessage && len(text) > 0 && !isPrelude(text) {
+	// A Rust panic's own message may read like a prelude: "assertion failed: …".
+	if d.wantMessage && len(text) > 0 && (!isPrelude(text) || d.kind.tool == ToolRust && !isCutHere(text)) {
 		d.wantMessage = false
 		if d.kind.has(messageFollows) {
 			d.report.Message = string(text)
