@@ -146,7 +146,11 @@ func TestCutReportsKeepWhatTheyHave(t *testing.T) {
 			if len(reports) == 0 && c.name == "oops-riscv" && cut == whole.Line {
 				continue // Its header alone could be anything's.
 			}
-			if len(reports) != 1 || reports[0].Tool != whole.Tool {
+			want := whole.Tool
+			if c.name == "stack-overflow-arm" && !strings.Contains(strings.Join(lines[:cut], ""), whole.Header) {
+				want = parser.ToolPanic // Its first lines are the same as on arm64, which panics.
+			}
+			if len(reports) != 1 || reports[0].Tool != want {
 				t.Fatalf("%s cut after line %d: got %+v", c.name, cut, reports)
 			}
 			checkStable(t, reports[0])

@@ -104,6 +104,8 @@ func (d *draft) mayKill() bool {
 	switch d.kind.tool {
 	case ToolOops, ToolBug, ToolRust, ToolCFI, ToolWatchdog:
 		return true
+	case ToolUBSAN:
+		return d.kind.end == endsAtMarker
 	default:
 		return false
 	}

@@ -102,6 +102,17 @@ var faultKinds = [...]kind{
 		pick: pickOperation, then: stepTrap,
 	},
 	{
+		header: "Kernel stack overflow.%$", sample: "Kernel stack overflow.",
+		tool: ToolOops, bug: "stack-overflow", title: "kernel stack overflow in {func}", alts: altOverflow,
+		pick: pickOperation, arch: ArchS390,
+	},
+	{
+		// 32-bit Arm divides in software, and goes on.
+		header: "Division by zero in kernel.", sample: "Division by zero in kernel.",
+		tool: ToolOops, bug: "divide-error", title: "divide error in {func}",
+		skip: "*div0* aeabi_* do_div64", end: endsWithTrace, arch: ArchARM,
+	},
+	{
 		header: "PANIC: double fault", sample: "PANIC: double fault, error_code: 0x0",
 		tool: ToolOops, bug: "double-fault", title: "PANIC: double fault in {func}", then: stepTrap,
 	},
@@ -146,6 +157,10 @@ var trapKinds = [...]kind{
 	{
 		header: "invalid opcode: %x", sample: "invalid opcode: 0000 [#1] SMP",
 		tool: ToolOops, bug: "invalid-opcode", title: "invalid opcode in {func}", is: stepTrap,
+	},
+	{
+		header: "Internal error: kernel stack overflow", sample: "Internal error: kernel stack overflow: 0 [#1] SMP ARM",
+		tool: ToolOops, bug: "stack-overflow", title: "Internal error in {func}", alts: altOverflow, is: stepTrap, arch: ArchARM,
 	},
 	{
 		header: "Internal error: %s[#", sample: "Internal error: Oops - Undefined instruction: 0000000002000000 [#1] SMP",

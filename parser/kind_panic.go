@@ -52,9 +52,11 @@ var panicKinds = [...]kind{
 var orphanReasons = [...]string{
 	"Fatal exception", "panic_on_warn", "panic_on_taint", ".fault=panic", "kmsan.panic", "Machine halted",
 	"hung_task: blocked tasks", "softlockup: hung tasks", "RCU Stall", "scheduling while atomic",
+	"return from __builtin_unreachable",
 }
 
 // aftermathReasons are those of panics that may follow a report, or stand alone.
 var aftermathReasons = [...]string{
 	"Attempted to kill", "killing interrupt handler", "Hard LOCKUP", "Oops", "Kernel mode fault", "Segfault with no mm", "BUG!",
+	"Corrupt kernel stack",
 }

@@ -129,6 +129,15 @@ var sanitizerKinds = [...]kind{
 		tool: ToolUBSAN, bug: "$1", title: "UBSAN: {bug} in {func}",
 		read: readPlace1, end: endsAtRule, traits: messageFollows,
 	},
+	// With CONFIG_UBSAN_TRAP a failed check is an oops, on x86 and on arm64.
+	{
+		header: "UBSAN: %s at %w", sample: "UBSAN: array index out of bounds at ring_push+0x1c/0x80",
+		tool: ToolUBSAN, bug: "$1", title: "UBSAN: {bug} in {func}", then: stepTrap,
+	},
+	{
+		header: "Internal error: UBSAN: %s: %x", sample: "Internal error: UBSAN: shift out of bounds: 00000000f2005514 [#1] SMP",
+		tool: ToolUBSAN, bug: "$1", title: "UBSAN: {bug} in {func}", arch: ArchARM64,
+	},
 
 	// The kernel starts with the second line. The first is added by syzkaller.
 	{

@@ -12,6 +12,11 @@ var stallKinds = [...]kind{
 		suspects: interruptedSuspects, pick: pickOperation, skip: "*rcu*", traits: interrupted, end: endsWhenIdle,
 	},
 	{
+		header: "INFO: rcu_%w detected stall, but suppressed",
+		sample: "INFO: rcu_preempt detected stall, but suppressed full report due to a stuck CSD-lock.",
+		tool:   ToolRCU, bug: "stall", title: "INFO: rcu detected stall", traits: stackless, end: endsAtOnce,
+	},
+	{
 		header: "INFO: rcu_%w detected stall", sample: "INFO: rcu_preempt detected stalls on CPUs/tasks:",
 		tool: ToolRCU, bug: "stall", title: "INFO: rcu detected stall in {func}", alts: altStall,
 		suspects: interruptedSuspects, pick: pickOperation, skip: "*rcu*", traits: interrupted, end: endsWhenIdle,

@@ -23,7 +23,7 @@ var bystanders = [...]string{
 // archBystanders are the same under arch/NAME/: traps, entry code and unwinders.
 var archBystanders = [...]string{
 	"lib/", "entry/", "kernel/entry", "kernel/traps", "kernel/unwind", "kernel/stacktrace.c", "kernel/dumpstack",
-	"kernel/process.c", "kernel/apic/apic.c", "kernel/apic/hw_nmi.c", "kernel/nmi.c",
+	"kernel/process.c", "kernel/apic/apic.c", "kernel/apic/hw_nmi.c", "kernel/nmi.c", "kernel/cet.c",
 	"kernel/debug-monitors.c", "kernel/irq.c", "kernel/irq_", "mm/fault.c", "mm/physaddr.c",
 }
 

@@ -56,6 +56,7 @@ var families = [...]family{
 		el1_sync el1_sync_handler el1h_64_sync el1h_64_sync_handler el1_dbg el1_brk64 do_el1_brk64 brk_handler call_break_hook
 		do_debug_exception *bad_stack* el1_undef do_el1_undef arm64_notify_die arm_notify_die do_bp monitor_event_exception
 		do_serror el1h_64_error* el1_pc el1_bti el1_fpac do_el1_bti do_el1_fpac do_sp_pc_abort cfi_handler do_undefinstr
+		*exc_control_protection do_kernel_cp_fault
 		und_svc* und_fault dabt_svc pabt_svc do_DataAbort do_PrefetchAbort handle_break illegal_op do_pgm_check pgm_check_handler`},
 	// Rust's way from a failed check to BUG().
 	{class: Reporting, names: `
