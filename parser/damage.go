@@ -44,10 +44,12 @@ func (d *draft) damage(r *Report) string {
 		return damageAccess
 	case k.tool == ToolKMSAN && !d.ended && r.Stack(RoleOrigin) == nil:
 		return damageOrigin
-	case d.mixed || isMixed(r):
+	case d.mixed || isMixed(r) || hasSanitizerStack(r):
 		return damageMixed
 	case r.Func == "" && strings.Contains(k.title, "{func}"):
 		return damageNoFunc
+	case k.end == endsAtRule && d.wantStack && !d.ended && stopsInMachinery(r.Stack(RoleCrash)):
+		return damageHollow
 	case isCut(k, r):
 		return damageCut
 	}
@@ -112,6 +114,17 @@ func isMixed(r *Report) bool {
 		}
 	}
 	return false
+}
+
+// hasSanitizerStack reports whether a WARNING or an oops has the history of an
+// object, which neither prints.
+func hasSanitizerStack(r *Report) bool {
+	return (r.Tool == ToolWarning || r.Tool == ToolOops) && (r.Stack(RoleAlloc) != nil || r.Stack(RoleFree) != nil || r.Stack(RoleOrigin) != nil)
+}
+
+// stopsInMachinery reports whether a stack was cut before it got to the code that failed.
+func stopsInMachinery(stack *Stack) bool {
+	return stack != nil && !slices.ContainsFunc(stack.Frames, isBeyondMachinery)
 }
 
 func isInjectedFault(stack *Stack) bool {
