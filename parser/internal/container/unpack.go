@@ -141,6 +141,9 @@ func (u *unpacker) Read(p []byte) (n int, err error) {
 	switch {
 	case err == nil, errors.Is(err, io.EOF) && !errors.Is(err, io.ErrUnexpectedEOF):
 		return n, err
+	case errors.Is(err, io.ErrUnexpectedEOF) && u.name == "xz":
+		// The library withholds the whole of the last chunk, up to 2 MiB.
+		return n, fmt.Errorf("the xz data is cut short (pipe in the output of \"xz -dc FILE\" to read more of it): %w", err)
 	case errors.Is(err, io.ErrUnexpectedEOF):
 		return n, fmt.Errorf("the %s data is cut short: %w", u.name, err)
 	}
