@@ -109,6 +109,11 @@ func whyMissing(cmd *cobra.Command, name string, err error) error {
 	return err
 }
 
+// isLive reports whether the log is a pipe or a device, which may never end.
+func (l logFile) isLive(cmd *cobra.Command) bool {
+	return l.err == nil && l.info == nil && (l.name != stdinName || regularFile(cmd.InOrStdin()) == nil)
+}
+
 // read opens the log and hands it to use. An error names the log.
 func (l logFile) read(cmd *cobra.Command, use func(io.Reader) error) error {
 	if l.err != nil {

@@ -7,6 +7,7 @@ import (
 	"regexp"
 	"runtime"
 	"runtime/debug"
+	"slices"
 
 	"github.com/spf13/cobra"
 )
@@ -60,6 +61,9 @@ func (opts *parseOptions) run(cmd *cobra.Command, args []string) error {
 		if err != nil {
 			return usageError(cmd, fmt.Errorf("--ignore: %w", err))
 		}
+		if text == "" {
+			warn(cmd, errors.New("--ignore is empty, and so drops every report"))
+		}
 		job.ignore = append(job.ignore, pattern)
 	}
 	logs := findLogs(cmd, args, opts.junit)
@@ -87,6 +91,10 @@ func (opts *parseOptions) run(cmd *cobra.Command, args []string) error {
 		defer debug.SetMemoryLimit(debug.SetMemoryLimit(int64(16+12*runtime.GOMAXPROCS(0)) << 20))
 	}
 
+	if slices.ContainsFunc(logs, func(log logFile) bool { return log.isLive(cmd) }) {
+		job.interruption = watchForInterruption()
+		defer job.interruption.finish()
+	}
 	if err := job.run(logs); err != nil {
 		// The kernels stay open: a log may still be using them.
 		return fmt.Errorf("writing the output: %w", err)

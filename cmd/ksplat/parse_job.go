@@ -24,6 +24,8 @@ type parseJob struct {
 	// kernels is nil without -k. symbolizeText is set if a report's text is shown.
 	kernels       *kernels
 	symbolizeText bool
+	// interruption is nil unless a log is live.
+	interruption *interruption
 
 	reports, ignored int
 	unreadable       bool
@@ -85,18 +87,23 @@ func (j *parseJob) startAll(files []logFile, logs chan<- *parsedLog, stop <-chan
 		readStdin = readStdin || file.name == stdinName
 		go func() {
 			defer close(log.done)
-			log.err = file.read(j.cmd, func(in io.Reader) error { return j.parse(file.name, in, log) })
+			log.err = file.read(j.cmd, func(in io.Reader) error { return j.parse(file, in, log) })
 		}()
 	}
 }
 
-func (j *parseJob) parse(name string, in io.Reader, log *parsedLog) error {
+func (j *parseJob) parse(file logFile, in io.Reader, log *parsedLog) error {
+	if file.isLive(j.cmd) {
+		live := j.interruption.until(in)
+		defer live.Close()
+		in = live
+	}
 	var output []byte
 	for report, err := range parser.Reports(in) {
 		if err != nil {
 			return err
 		}
-		report.File = name
+		report.File = file.name
 		ignored, err := j.prepare(report)
 		if err != nil {
 			return err

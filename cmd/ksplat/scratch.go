@@ -4,19 +4,12 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
-	"syscall"
-	"time"
 )
 
 // inScratch runs work with a temporary folder of its own, which is removed even
 // after Ctrl-C. The libraries and the compiler find it through TMPDIR.
 func inScratch(work func(dir string) error) error {
-	signals := make(chan os.Signal, 1)
-	for _, ending := range []os.Signal{os.Interrupt, syscall.SIGTERM, syscall.SIGHUP} {
-		if !signal.Ignored(ending) { // as under nohup
-			signal.Notify(signals, ending)
-		}
-	}
+	signals := catchEndings()
 	defer signal.Stop(signals)
 
 	parent := os.TempDir()
@@ -44,15 +37,11 @@ func inScratch(work func(dir string) error) error {
 	return errReported
 }
 
-// abort removes dir, and ends the process by the signal itself, without which a shell's loop would go on.
+// abort removes dir, and ends the process.
 func abort(received os.Signal, dir string) {
 	// The work goes on meanwhile, and can add no file once its folder has another name.
 	if doomed := dir + "-removed"; os.Rename(dir, doomed) == nil {
 		_ = os.RemoveAll(doomed)
 	}
-	signal.Reset(received)
-	if self, err := os.FindProcess(os.Getpid()); err == nil && self.Signal(received) == nil {
-		time.Sleep(time.Second) // another thread may be the one to receive it
-	}
-	os.Exit(exitTrouble)
+	dieBy(received)
 }
