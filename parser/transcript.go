@@ -81,6 +81,7 @@ func (t *transcript) passHeld(to *transcript) {
 // and returns the message among the rest.
 func (t *transcript) keepPrelude(k *kind) (message string) {
 	left, started := t.held, false
+	var fields pattern.Fields
 	t.keepHeld(func(line []byte) bool {
 		left--
 		text := pattern.TrimIndent(line)
@@ -88,6 +89,10 @@ func (t *transcript) keepPrelude(k *kind) (message string) {
 			return left == 0
 		}
 		if k.end != endsAtMarker && k.is != stepSlab || left >= maxPreludeLines {
+			return false
+		}
+		// An open report holds doubtful headers, which would start one of their own here.
+		if _, isHeader := findHeader(text, &fields); isHeader {
 			return false
 		}
 		started = started || isPrelude(text)
