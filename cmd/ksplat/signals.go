@@ -31,21 +31,20 @@ func dieBy(received os.Signal) {
 // interruption turns a signal into the end of live logs, which have no other.
 type interruption struct {
 	signals chan os.Signal
-	// came is closed once received is set, and over once no signal can come.
-	came, over chan struct{}
-	received   os.Signal
+	// over is closed once received is set, or no signal can come.
+	over     chan struct{}
+	received os.Signal
 }
 
 // interruptionGrace is how long a run may take to wind up after a signal.
 const interruptionGrace = 5 * time.Second
 
 func watchForInterruption() *interruption {
-	i := &interruption{signals: catchEndings(), came: make(chan struct{}), over: make(chan struct{})}
+	i := &interruption{signals: catchEndings(), over: make(chan struct{})}
 	go func() {
 		defer close(i.over)
 		if received, ok := <-i.signals; ok {
 			i.received = received
-			close(i.came)
 			time.AfterFunc(interruptionGrace, func() { dieBy(received) })
 		}
 	}()
@@ -64,7 +63,7 @@ func (i *interruption) until(in io.Reader) io.ReadCloser {
 		select {
 		case err := <-copied:
 			writer.CloseWithError(err)
-		case <-i.came:
+		case <-i.over:
 			writer.Close()
 		}
 	}()
