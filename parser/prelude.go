@@ -15,9 +15,6 @@ func isChatterFrame(text []byte) bool {
 
 // isDumpLine reports whether a line of a prelude is from the body of another report.
 func isDumpLine(text []byte) bool {
-	if isPrelude(text) {
-		return false
-	}
 	var id Identity
 	return detailIndex().Find(text, new(pattern.Fields)) != nil || isRegisterLine(text) || id.readTask(text) ||
 		ascii.Has(text, 0, "RIP: ")

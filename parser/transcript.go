@@ -91,15 +91,18 @@ func (t *transcript) keepPrelude(k *kind) (message string) {
 		if k.end != endsAtMarker && k.is != stepSlab || left >= maxPreludeLines {
 			return false
 		}
+		leads := isPrelude(text)
+		if !started && !leads {
+			return false
+		}
 		// An open report holds doubtful headers, which would start one of their own here.
 		if _, isHeader := findHeader(text, &fields); isHeader {
 			return false
 		}
-		started = started || isPrelude(text)
-		if !started || isChatterFrame(text) {
+		if started = true; isChatterFrame(text) {
 			return false
 		}
-		if message == "" && len(text) > 0 && !isCutHere(text) && !isDumpLine(text) {
+		if message == "" && len(text) > 0 && !isCutHere(text) && (leads || !isDumpLine(text)) {
 			message = string(text)
 		}
 		return true
