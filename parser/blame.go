@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/ksplat/ksplat/parser/internal/symbols"
+	"github.com/ksplat/ksplat/internal/linux"
 )
 
 // choice is the function that a title blames.
@@ -15,7 +15,7 @@ type choice struct {
 }
 
 // blame picks the function for a title.
-func blame(k *kind, r *Report, skip symbols.Globs) choice {
+func blame(k *kind, r *Report, skip linux.Patterns) choice {
 	names := k.suspectsOf(r)
 	if k.has(blamesFirst) {
 		return first(names)
@@ -24,10 +24,10 @@ func blame(k *kind, r *Report, skip symbols.Globs) choice {
 		return k.pick(titled(names, k.skip))
 	}
 	for i, name := range names {
-		if !symbols.Titled(name) || k.skip.Match(name) || skip.Match(name) {
+		if !mayBeInTitle(name) || k.skip.Match(name) || skip.Match(name) {
 			continue
 		}
-		if threadStarts.Match(name) {
+		if linux.IsThreadStart(name) {
 			// What a thread runs is at fault, even if its name is like a helper's.
 			if own := slices.IndexFunc(names[:i], isOrdinary); own >= 0 {
 				name = names[own]
@@ -38,9 +38,9 @@ func blame(k *kind, r *Report, skip symbols.Globs) choice {
 	return choice{}
 }
 
-const threadStarts symbols.Globs = "kthread kunit_try_run_case"
+func isOrdinary(name string) bool { return linux.Func{Name: name}.Class() == linux.Ordinary }
 
-func isOrdinary(name string) bool { return symbols.ClassOf(name) == symbols.Ordinary }
+func mayBeInTitle(name string) bool { return linux.Func{Name: name}.MayBeInTitle() }
 
 func (k *kind) suspectsOf(r *Report) []string {
 	if k.suspects == nil {
@@ -50,8 +50,8 @@ func (k *kind) suspectsOf(r *Report) []string {
 }
 
 // titled drops the names that a title may not blame.
-func titled(names []string, skip symbols.Globs) []string {
-	return slices.DeleteFunc(names, func(name string) bool { return !symbols.Titled(name) || skip.Match(name) })
+func titled(names []string, skip linux.Patterns) []string {
+	return slices.DeleteFunc(names, func(name string) bool { return !mayBeInTitle(name) || skip.Match(name) })
 }
 
 // callers returns the names of the real, reliable calls in a stack.
@@ -65,7 +65,7 @@ func callers(stack *Stack) []string {
 func appendCallers(names []string, frames ...Frame) []string {
 	for i := range frames {
 		if frame := &frames[i]; frame.Func != "" && !frame.Inline && !frame.Unreliable {
-			names = append(names, symbols.Readable(frame.Func))
+			names = append(names, linux.CanonicalName(frame.Func))
 		}
 	}
 	return names
@@ -139,7 +139,7 @@ func irqSafeSuspects(r *Report) []string {
 // underTimer returns the frames that the first timer interrupt in a stack
 // interrupted, or all of them if there is none.
 func underTimer(frames []Frame) []Frame {
-	isEntry := func(f Frame) bool { return !f.Unreliable && !f.Inline && symbols.IsTimerEntry(f.Func) }
+	isEntry := func(f Frame) bool { return !f.Unreliable && !f.Inline && linux.IsTimerEntry(f.Func) }
 	last := slices.IndexFunc(frames, isEntry)
 	if last < 0 {
 		return frames
@@ -213,7 +213,7 @@ func pickOperation(names []string) choice {
 			// The CPU is only waiting for another, whatever it was doing.
 			return choice{found: name, group: crossCall}
 		}
-		if symbols.Dispatches(name) {
+		if linux.IsDispatcher(name) {
 			return choice{found: names[max(i-1, 0)]}
 		}
 	}
@@ -221,7 +221,9 @@ func pickOperation(names []string) choice {
 }
 
 // waiting are the functions that put a task to sleep for its caller.
-const waiting symbols.Globs = `*sched* *_lock* *_slowlock* *down* *rwsem* *completion* *kthread* *wait* *synchronize*
+const waiting linux.Patterns = `
+	*sched* *schedule* *resched* *_lock* *_locked* *_slowlock* *down* *rwsem* *completion* *kthread* *synchronize*
+	*wait* *waiter* *waitqueue* *swait* *rcuwait* *iowait* *fdatawait*
 	context_switch switch_to *cancel_delayed_work* rcu_barrier*`
 
 // pickWaiter names who is waiting. Tasks all over the kernel hang when RCU or the
@@ -231,7 +233,7 @@ func pickWaiter(names []string) choice {
 		if strings.Contains(name, "rtnl_lock") {
 			return choice{found: name}
 		}
-		if symbols.Globs("*synchronize_rcu* *synchronize_srcu* *synchronize_net* *synchronize_sched*").Match(name) {
+		if linux.Patterns("*synchronize_rcu* *synchronize_srcu* *synchronize_net* *synchronize_sched*").Match(name) {
 			return choice{found: name, group: "synchronize_rcu"}
 		}
 	}

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/ksplat/ksplat/internal/linux"
 	"github.com/ksplat/ksplat/parser/internal/ascii"
-	"github.com/ksplat/ksplat/parser/internal/symbols"
 )
 
 // The values of [Report.Corrupted].
@@ -79,7 +79,7 @@ func (d *draft) takeIntruder(text []byte) bool {
 	if d.kind.tool != ToolWarning {
 		names = appendCallers(names, d.report.Site)
 	}
-	if slices.ContainsFunc(names, symbols.Titled) {
+	if slices.ContainsFunc(names, mayBeInTitle) {
 		return false
 	}
 	d.mixed = true
@@ -92,7 +92,7 @@ func isCut(k *kind, r *Report) bool {
 		return false
 	}
 	return !slices.ContainsFunc(k.suspectsOf(r), func(name string) bool {
-		return symbols.Dispatches(name) || symbols.ClassOf(name) == symbols.Entry
+		return linux.IsDispatcher(name) || ClassOf(name) == FuncEntry
 	})
 }
 

@@ -2,9 +2,11 @@ package parser
 
 import (
 	"cmp"
+	"path"
 	"slices"
+	"strings"
 
-	"github.com/ksplat/ksplat/parser/internal/guilty"
+	"github.com/ksplat/ksplat/internal/linux"
 )
 
 // guiltyFile looks where the title does: at the failed check, the locks and the
@@ -24,7 +26,7 @@ func guiltyFile(k *kind, r *Report) string {
 	}
 	if k.tool == ToolLockdep || k.bug == bugWorkLeak {
 		for _, lock := range r.Locks[:min(2, len(r.Locks))] {
-			if guilty.File(files) == "" {
+			if pickFile(files) == "" {
 				files = appendFiles(files, lock.At)
 			}
 		}
@@ -34,15 +36,15 @@ func guiltyFile(k *kind, r *Report) string {
 	} else if main != nil {
 		files = appendFiles(files, main.Frames...)
 	}
-	file := guilty.File(files)
+	file := pickFile(files)
 	for i := 0; i < len(r.Stacks) && file == ""; i++ {
 		if stack := &r.Stacks[i]; stack != main && (stack.Role != RoleOther || main == nil) {
 			others := appendFiles(nil, stack.Frames...)
-			file, files = guilty.File(others), append(files, others...)
+			file, files = pickFile(others), append(files, others...)
 		}
 	}
 	if file == "" && len(files) > checks {
-		return guilty.Relative(genericCulprit(r, files[0]))
+		return linux.SourcePath(genericCulprit(r, files[0]))
 	}
 	return file
 }
@@ -78,4 +80,22 @@ func appendFiles(files []string, frames ...Frame) []string {
 
 func callsSite(stack *Stack, site Frame) bool {
 	return slices.ContainsFunc(stack.Frames, func(f Frame) bool { return f.Func == site.Func && !f.Unreliable })
+}
+
+// pickFile returns the file to blame among those of a stack, innermost first, or ""
+// if all are generic. Where a subsystem's core was called by one of its own
+// parts, as fs/inode.c by fs/ext4/super.c, the part is to blame.
+func pickFile(files []string) string {
+	var best, folder string
+	for _, file := range files {
+		file = linux.SourcePath(file)
+		if linux.IsGenericFile(file) {
+			continue
+		}
+		if best == "" || strings.HasPrefix(path.Dir(file), folder) {
+			best = file
+			folder = path.Dir(file) + "/"
+		}
+	}
+	return best
 }

@@ -1,8 +1,8 @@
 package parser
 
 import (
+	"github.com/ksplat/ksplat/internal/linux"
 	"github.com/ksplat/ksplat/parser/internal/pattern"
-	"github.com/ksplat/ksplat/parser/internal/symbols"
 )
 
 // kind is one kind of report. In bug, title and alts, $1 to $8 stand for the
@@ -23,7 +23,7 @@ type kind struct {
 	// pick chooses among them. Nil means the first.
 	pick func(names []string) choice
 	// skip adds to the functions that no title blames.
-	skip symbols.Globs
+	skip linux.Patterns
 	// variants refine a kind that many checks share.
 	variants []variant
 
@@ -42,12 +42,12 @@ type kind struct {
 
 // variant is a WARNING or BUG that has a title of its own, by where it fired.
 type variant struct {
-	file  symbols.Globs
-	funcs symbols.Globs // Empty for all functions in the file.
+	file  linux.Patterns
+	funcs linux.Patterns // Empty for all functions in the file.
 	bug   string
 	title string
 	alts  []string
-	skip  symbols.Globs
+	skip  linux.Patterns
 }
 
 // ending says how a kind of report ends.

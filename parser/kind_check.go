@@ -66,11 +66,11 @@ var checkKinds = [...]kind{
 	{
 		header: "BUG: using %w() in preemptible", sample: "BUG: using smp_processor_id() in preemptible [00000000] code: sh/42",
 		tool: ToolBug, bug: "preemptible", title: "BUG: using $1() in preemptible code in {func}",
-		skip: "*preempt* *debug_* *processor_id* *this_cpu*", end: endsWithTrace,
+		skip: "*preempt* *preemption* *debug_* *processor_id* *this_cpu*", end: endsWithTrace,
 	},
 	{
 		header: "BUG: spinlock %s on CPU", sample: "BUG: spinlock bad magic on CPU#0, sh/42",
-		tool: ToolBug, bug: "spinlock $1", title: "BUG: spinlock $1 in {func}", skip: "*spin_*", end: endsWhenIdle,
+		tool: ToolBug, bug: "spinlock $1", title: "BUG: spinlock $1 in {func}", skip: "*spin_* *spinlock*", end: endsWhenIdle,
 	},
 	{
 		header: "BUG: rwlock %s on CPU", sample: "BUG: rwlock wrong owner on CPU#1, sh/42, ffff888003b1a0c8",

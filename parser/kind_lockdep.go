@@ -4,7 +4,7 @@ package parser
 const skipWorkqueue = "process_one_work process_scheduled_works"
 
 // skipRCUCheck are RCU itself, and the allocators, which check that they may sleep.
-const skipRCUCheck = "*rcu* *kmem* *slab*"
+const skipRCUCheck = "*rcu* *srcu* *kmem* *kmemdup* *slab*"
 
 // Before Linux 4.11 these began with "INFO:" or "BUG:", and stood in brackets.
 var lockdepKinds = [...]kind{
@@ -86,7 +86,7 @@ var lockdepKinds = [...]kind{
 	{
 		header: "INFO: trying to register non-static key", sample: "INFO: trying to register non-static key.",
 		tool: ToolLockdep, bug: "non-static-key", title: "INFO: trying to register non-static key in {func}",
-		skip: "*stack* *lock*", end: endsWithTrace,
+		skip: "*stack* *lock* *unlock* *lockdep*", end: endsWithTrace,
 	},
 	{
 		header: "BUG: MAX_%w too low!", sample: "BUG: MAX_LOCKDEP_CHAINS too low!",

@@ -110,7 +110,7 @@ var faultKinds = [...]kind{
 		// 32-bit Arm divides in software, and goes on.
 		header: "Division by zero in kernel.", sample: "Division by zero in kernel.",
 		tool: ToolOops, bug: "divide-error", title: "divide error in {func}",
-		skip: "*div0* aeabi_* do_div64", end: endsWithTrace, arch: ArchARM,
+		skip: "*div0* Ldiv0* aeabi_* do_div64", end: endsWithTrace, arch: ArchARM,
 	},
 	{
 		header: "PANIC: double fault", sample: "PANIC: double fault, error_code: 0x0",

@@ -7,9 +7,9 @@ var (
 )
 
 const (
-	skipFreeing = "*kmem_* *slab_* *kfree* *vunmap* *vfree*"
+	skipFreeing = "*kmem_* *slab_* *kfree* *kvfree* *vunmap* *vfree*"
 	skipUSB     = "usb_start_wait_urb usb_bulk_msg usb_interrupt_msg"
-	skipLeaking = "*alloc* *kmem* *slab* *mmap* *idr_get* *list_lru_init* pcpu_create*"
+	skipLeaking = skipAllocators + " *kmem* *slab* *mmap* *idr_get* *list_lru_init* pcpu_create* sget_userns"
 )
 
 var sanitizerKinds = [...]kind{

@@ -9,7 +9,7 @@ var stallKinds = [...]kind{
 	{
 		header: "INFO: rcu_%w self-detected stall", sample: "INFO: rcu_sched self-detected stall on CPU",
 		tool: ToolRCU, bug: "stall", title: "INFO: rcu detected stall in {func}", alts: altStall,
-		suspects: interruptedSuspects, pick: pickOperation, skip: "*rcu*", traits: interrupted, end: endsWhenIdle,
+		suspects: interruptedSuspects, pick: pickOperation, skip: "*rcu* *srcu*", traits: interrupted, end: endsWhenIdle,
 	},
 	{
 		header: "INFO: rcu_%w detected stall, but suppressed",
@@ -19,13 +19,13 @@ var stallKinds = [...]kind{
 	{
 		header: "INFO: rcu_%w detected stall", sample: "INFO: rcu_preempt detected stalls on CPUs/tasks:",
 		tool: ToolRCU, bug: "stall", title: "INFO: rcu detected stall in {func}", alts: altStall,
-		suspects: interruptedSuspects, pick: pickOperation, skip: "*rcu*", traits: interrupted, end: endsWhenIdle,
+		suspects: interruptedSuspects, pick: pickOperation, skip: "*rcu* *srcu*", traits: interrupted, end: endsWhenIdle,
 	},
 	{
 		header: "INFO: rcu_%w detected expedited stall",
 		sample: "INFO: rcu_sched detected expedited stalls on CPUs/tasks: { 1-... } 2102 jiffies s: 29 root: 0x2/.",
 		tool:   ToolRCU, bug: "stall", title: "INFO: rcu detected stall in {func}", alts: altStall,
-		suspects: interruptedSuspects, pick: pickOperation, skip: "*rcu*", traits: interrupted, end: endsWhenIdle,
+		suspects: interruptedSuspects, pick: pickOperation, skip: "*rcu* *srcu*", traits: interrupted, end: endsWhenIdle,
 	},
 	{
 		header: "BUG: soft lockup", sample: "BUG: soft lockup - CPU#1 stuck for 26s! [worker:54]",

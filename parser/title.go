@@ -3,8 +3,7 @@ package parser
 import (
 	"slices"
 
-	"github.com/ksplat/ksplat/parser/internal/guilty"
-	"github.com/ksplat/ksplat/parser/internal/symbols"
+	"github.com/ksplat/ksplat/internal/linux"
 )
 
 const (
@@ -24,7 +23,7 @@ func (r *Report) Retitle() {
 	if k == nil {
 		return
 	}
-	bug, title, alts, skip := k.bug, k.title, k.alts, symbols.Globs("")
+	bug, title, alts, skip := k.bug, k.title, k.alts, linux.Patterns("")
 	if v := variantOf(k, r); v != nil {
 		bug, title, alts, skip = v.bug, v.title, v.alts, v.skip
 	}
@@ -34,7 +33,7 @@ func (r *Report) Retitle() {
 	r.Func = blamed.found
 	names := []string{unknownFunc}
 	if blamed.found != "" {
-		names = symbols.Spellings(blamed.found)
+		names = linux.Spellings(blamed.found)
 	}
 	if blamed.group != "" && blamed.group != blamed.found {
 		names = append(names, blamed.group)
@@ -61,7 +60,7 @@ func variantOf(k *kind, r *Report) *variant {
 	if len(k.variants) == 0 || r.Assertion == nil {
 		return nil
 	}
-	file, function := guilty.Relative(r.Assertion.File), ""
+	file, function := linux.SourcePath(r.Assertion.File), ""
 	if names := defaultSuspects(r); len(names) > 0 {
 		function = names[0]
 	}

@@ -3,8 +3,8 @@ package parser
 import (
 	"strings"
 
+	"github.com/ksplat/ksplat/internal/linux"
 	"github.com/ksplat/ksplat/parser/internal/pattern"
-	"github.com/ksplat/ksplat/parser/internal/symbols"
 )
 
 // wording fills in the templates of a kind.
@@ -52,9 +52,9 @@ func (w *wording) placeholder(name, function string) string {
 		return function
 	case "racer":
 		name, _, _ := strings.Cut(w.fields.String(1), "+")
-		return symbols.Readable(name)
+		return linux.CanonicalName(name)
 	case "rival":
-		return symbols.Readable(w.fields.String(3))
+		return linux.CanonicalName(w.fields.String(3))
 	case "bug":
 		return r.Bug
 	case "access":

@@ -1,13 +1,11 @@
-package guilty_test
+package parser
 
 import (
 	"strings"
 	"testing"
-
-	"github.com/ksplat/ksplat/parser/internal/guilty"
 )
 
-func TestFile(t *testing.T) {
+func TestPickFile(t *testing.T) {
 	for files, want := range map[string]string{
 		"lib/string.c include/linux/ring.h ./net/ring/core.c fs/read_write.c": "net/ring/core.c",
 		"arch/arm64/mm/fault.c arch/arm64/lib/memcpy.S arch/arm64/kvm/mmu.c":  "arch/arm64/kvm/mmu.c",
@@ -18,7 +16,7 @@ func TestFile(t *testing.T) {
 		"/home/me/ring/ring.c":                                                "/home/me/ring/ring.c",
 		"lib/list_debug.c mm/slub.c":                                          "",
 	} {
-		if got := guilty.File(strings.Fields(files)); got != want {
+		if got := pickFile(strings.Fields(files)); got != want {
 			t.Errorf("%s: got %q, want %q", files, got, want)
 		}
 	}

@@ -1,0 +1,111 @@
+package linux
+
+import (
+	"path"
+	"slices"
+	"strings"
+)
+
+// genericFiles are the starts of the paths of code that fails on behalf of its callers.
+var genericFiles = []string{
+	"lib/", "virt/lib/", "rust/", "kernel/kcov.c", "kernel/kcsan/", "kernel/cfi.c", "kernel/trace/trace_preemptirq.c",
+	"mm/kasan/", "mm/kmsan/", "mm/kfence/", "mm/kmemleak.c", "mm/page_owner.c", "mm/page_poison.c", "mm/debug.c",
+	"mm/fail", "mm/usercopy.c", "mm/maccess.c", "mm/slab", "mm/slub.c", "mm/slob.c", "mm/percpu", "mm/vmalloc.c",
+	"mm/page_alloc.c", "mm/mempool.c", "mm/mempolicy.c", "mm/util.c",
+	"mm/filemap.c", "mm/folio-compat.c", "mm/truncate.c", "mm/memory.c",
+	"kernel/panic.c", "kernel/printk/", "kernel/stacktrace.c", "kernel/watchdog", "kernel/hung_task.c",
+	"kernel/locking/", "kernel/rcu/", "kernel/sched/", "kernel/entry/", "kernel/softirq.c", "kernel/kthread.c",
+	"kernel/time/timer.c", "kernel/workqueue.c",
+	"net/core/dev.c", "net/core/sock.c", "net/core/skbuff.c", "fs/proc/generic.c",
+	"drivers/usb/core/urb.c", "drivers/usb/core/message.c",
+}
+
+// genericArchFiles are the same under arch/NAME/: traps, entry code and unwinders.
+var genericArchFiles = []string{
+	"lib/", "entry/", "kernel/entry", "kernel/traps", "kernel/unwind", "kernel/stacktrace.c", "kernel/dumpstack",
+	"kernel/process.c", "kernel/apic/apic.c", "kernel/apic/hw_nmi.c", "kernel/nmi.c", "kernel/cet.c",
+	"kernel/debug-monitors.c", "kernel/irq.c", "kernel/irq_", "mm/fault.c", "mm/physaddr.c",
+}
+
+// coreFolders hold the functions of the families. So do the files directly in fs/ and net/.
+var coreFolders = []string{
+	"arch/", "init/", "kernel/", "lib/", "mm/", "rust/", "virt/lib/", "fs/sysfs/", "net/core/",
+	"drivers/base/", "drivers/char/hw_random/core.c", "drivers/i2c/i2c-core", "drivers/tty/tty_io.c",
+	"drivers/usb/core/", "drivers/usb/gadget/udc/dummy_hcd.c",
+}
+
+// coreModules are those parts of coreFolders that can be built as modules.
+const coreModules Patterns = "usbcore dummy_hcd i2c_core rng_core kunit crc* libcrc32c"
+
+// topFolders are those at the root of the kernel's tree.
+var topFolders = []string{
+	"arch", "block", "certs", "crypto", "drivers", "fs", "include", "init", "io_uring", "ipc",
+	"kernel", "lib", "mm", "net", "rust", "samples", "security", "sound", "virt",
+}
+
+// SourcePath returns a file's path from the root of the kernel's tree, where it can tell.
+func SourcePath(file string) string {
+	file = path.Clean(file)
+	if !strings.HasPrefix(file, "/") && !strings.HasPrefix(file, "../") {
+		return file
+	}
+	parts := strings.Split(file, "/")
+	isTop := func(part string) bool { return slices.Contains(topFolders, part) }
+	// A build folder may itself lie under a name such as "lib" or "kernel", so
+	// the search starts after the last folder that is named like a checkout.
+	start := 0
+	for i, part := range parts[:len(parts)-1] {
+		if strings.HasPrefix(part, "linux") && isTop(parts[i+1]) {
+			start = i
+		}
+	}
+	if i := slices.IndexFunc(parts[start:], isTop); i >= 0 {
+		return strings.Join(parts[start+i:], "/")
+	}
+	return file
+}
+
+// IsKernelHeader reports whether a file is one of the headers that the whole kernel shares.
+func IsKernelHeader(file string) bool {
+	return strings.HasPrefix(file, "include/") || strings.Contains(file, "/include/")
+}
+
+// IsGenericFile reports whether the code in a file only fails on behalf of its callers,
+// as headers, assembly, locks and allocators do. The path is a [SourcePath].
+func IsGenericFile(file string) bool {
+	if !isSourceFile(file) || isRustLibrary(file) {
+		return true
+	}
+	if rest, ok := strings.CutPrefix(file, "arch/"); ok {
+		_, inArch, _ := strings.Cut(rest, "/")
+		return startsWithAny(inArch, genericArchFiles)
+	}
+	return startsWithAny(file, genericFiles)
+}
+
+// isCoreFile reports whether a file can hold functions that work for the whole kernel.
+func isCoreFile(file string) bool {
+	if isTestFile(file) {
+		return false // a test is often named for the helper that it tries
+	}
+	folder := path.Dir(file)
+	return folder == "fs" || folder == "net" || startsWithAny(file, coreFolders) || isRustLibrary(file)
+}
+
+func isCoreModule(module string) bool { return coreModules.Match(module) }
+
+func isSourceFile(file string) bool {
+	return strings.HasSuffix(file, ".c") || strings.HasSuffix(file, ".rs")
+}
+
+func isTestFile(file string) bool {
+	return Patterns("*_test* test_* *_kunit*").Match(path.Base(file))
+}
+
+func isRustLibrary(file string) bool {
+	return strings.Contains(file, "library/core/src/") || strings.Contains(file, "library/alloc/src/")
+}
+
+func startsWithAny(text string, prefixes []string) bool {
+	return slices.ContainsFunc(prefixes, func(prefix string) bool { return strings.HasPrefix(text, prefix) })
+}
