@@ -40,10 +40,13 @@ func Group(reports []*parser.Report, mode Mode) []Bucket {
 // Cluster sorts signatures into buckets, the largest first. It compares no pairs:
 // every rule is a look-up by key, so the cost grows like that of sorting.
 func Cluster(signatures []Signature) []Bucket {
-	f := newForest(divide(signatures))
+	f := newForest(split(signatures))
 	f.joinDriftedLines()
-	f.joinInlined()
-	f.joinRenamed()
+	f.joinInlined(roleSite)
+	f.joinInlined(roleAlloc)
+	f.joinInlined(roleFree)
+	f.joinRenamed(roleAlloc)
+	f.joinRenamed(roleFree)
 	f.joinUnsymbolized()
 	f.joinHalfLifetimes()
 	f.joinOverflows()

@@ -17,21 +17,22 @@ import (
 
 type splat = splattest.Splat
 
-// parse returns the first report of each text.
-func parse(tb testing.TB, texts ...string) []*parser.Report {
+func parseLog(tb testing.TB, log string) (reports []*parser.Report) {
 	tb.Helper()
-	reports := make([]*parser.Report, len(texts))
-	for i, text := range texts {
-		for report, err := range parser.Reports(strings.NewReader(text)) {
-			if err != nil {
-				tb.Fatal(err)
-			}
-			reports[i] = report
-			break
+	for report, err := range parser.Reports(strings.NewReader(log)) {
+		if err != nil {
+			tb.Fatal(err)
 		}
-		if reports[i] == nil {
-			tb.Fatalf("no report in:\n%s", text)
-		}
+		reports = append(reports, report)
+	}
+	return reports
+}
+
+// parse returns the first report of each text.
+func parse(tb testing.TB, texts ...string) (reports []*parser.Report) {
+	tb.Helper()
+	for _, text := range texts {
+		reports = append(reports, parseLog(tb, text)[0])
 	}
 	return reports
 }
@@ -76,12 +77,13 @@ func ExampleGroup() {
 func TestModes(t *testing.T) {
 	reports := parse(t,
 		splat{Crash: "foo_len foo_send", Alloc: "foo_open", Free: "foo_close"}.UseAfterFree(),
-		splat{Crash: "foo_len.isra.0 foo_send", Alloc: "foo_open", Free: "foo_close", Build: 1, Run: 9, Task: "sh"}.UseAfterFree(),
+		splat{Crash: "foo_len.isra.0 foo_send", Alloc: "foo_open", Free: "foo_close", Build: 1, Run: 9}.UseAfterFree(),
 		splat{Crash: "foo_len foo_recv", Alloc: "foo_open", Free: "foo_close"}.UseAfterFree(),
 		splat{Crash: "foo_poll", Alloc: "foo_open", Free: "foo_close"}.UseAfterFree(),
 		splat{Crash: "foo_len foo_send", Alloc: "foo_probe", Free: "foo_remove"}.UseAfterFree(),
 	)
-	for mode, want := range map[dedup.Mode]string{dedup.ByBug: "aaaab", dedup.ByTitle: "aaaba", dedup.ByStack: "aabcd"} {
+	wants := map[dedup.Mode]string{dedup.ByBug: "aaaab", dedup.ByTitle: "aaaba", dedup.ByStack: "aabcd"}
+	for mode, want := range wants {
 		if got := partition(dedup.Group(reports, mode)); got != want {
 			t.Errorf("by %v: got %s, want %s", mode, got, want)
 		}
@@ -134,19 +136,23 @@ func TestNearMissesAreRelated(t *testing.T) {
 // anyReport draws from so few names that the rules often apply, and compete.
 func anyReport(t *rapid.T) string {
 	stack := func(names ...string) string {
-		return strings.Join(rapid.SliceOfNDistinct(rapid.SampledFrom(names), 1, 3, rapid.ID).Draw(t, "stack"), " ") + " foo_run"
+		calls := rapid.SliceOfNDistinct(rapid.SampledFrom(names), 1, 3, rapid.ID).Draw(t, "stack")
+		return strings.Join(calls, " ") + " foo_run"
 	}
 	s := splat{
 		Crash: stack("foo_len", "foo_poll", "foo_len@foo.c:3"), Alloc: stack("foo_alloc", "foo_open", "foo_probe"),
-		Free:  stack("foo_release", "foo_close", "foo_remove"),
-		Build: rapid.IntRange(0, 2).Draw(t, "build"), Release: rapid.SampledFrom([]string{"6.9", "6.10", "6.11"}).Draw(t, "release"),
+		Free:    stack("foo_release", "foo_close", "foo_remove"),
+		Build:   rapid.IntRange(0, 2).Draw(t, "build"),
+		Release: rapid.SampledFrom([]string{"6.9", "6.10", "6.11"}).Draw(t, "release"),
 	}
 	if rapid.Bool().Draw(t, "rcu") {
 		s.Free, s.Queue = "foo_reclaim rcu_core", s.Free
 	}
 	warning := s.Warning(fmt.Sprint("drivers/foo/foo.c:", rapid.IntRange(1, 4).Draw(t, "line")))
 	cut, _, _ := strings.Cut(s.UseAfterFree(), "Freed by")
-	return rapid.SampledFrom([]string{s.UseAfterFree(), s.UseAfterFree(), s.Overflow(), s.Wild(), s.Null(8), s.Null(64), s.Uninit(), warning, cut}).Draw(t, "report")
+	return rapid.SampledFrom([]string{
+		s.UseAfterFree(), s.UseAfterFree(), s.Overflow(), s.Wild(), s.Null(8), s.Null(64), s.Uninit(), warning, cut,
+	}).Draw(t, "report")
 }
 
 func TestOrderAndRepeatsDoNotMatter(t *testing.T) {

@@ -1,6 +1,6 @@
 package dedup
 
-// The rules in this file undo what compilers do to names.
+// The rules in this file join reports that differ because compilers inline and fold functions.
 
 // role picks one of the functions that an identity may hold.
 type role uint8
@@ -11,7 +11,8 @@ const (
 	roleFree
 )
 
-// context is all that a signature says, but for the function in one role.
+// context is a signature with the function of one role left out. Two reports with
+// equal contexts differ only in that function.
 type context struct {
 	rest           identity
 	role           role
@@ -19,8 +20,8 @@ type context struct {
 	caller, beyond string
 }
 
-// without returns the spot in a role and its context, if the identity has that role.
-func (s *facts) without(r role) (spot, context, bool) {
+// without returns the callSite in a role and its context, if the identity has that role.
+func (s *facts) without(r role) (callSite, context, bool) {
 	c := context{rest: s.Identity, role: r, site: s.Crash.Func, access: s.Access}
 	at, name := s.Crash, &c.rest.Site
 	switch r {
@@ -46,8 +47,9 @@ func (c context) whole() context {
 	return c
 }
 
-// sighting is a context in one build, known by its name and a function's size.
-type sighting struct {
+// buildContext is a context in one build. The size of a function tells apart builds
+// that print the same version.
+type buildContext struct {
 	context
 	build string
 	size  uint64
@@ -55,68 +57,64 @@ type sighting struct {
 
 // joinInlined joins a report of f, called by g, with one that has g in f's place,
 // if all else agrees and no one build shows both: there, g has code of its own.
-func (f *forest) joinInlined() {
-	for _, r := range []role{roleSite, roleAlloc, roleFree} {
-		callees, called := index[context]{}, map[sighting]bool{}
-		for g, s := range f.sound() {
-			if at, c, ok := s.without(r); ok && at.Outer != "" {
-				c = c.under(at.Caller, at.Outer).whole()
-				callees.add(c, g)
-				called[sighting{c, s.Build, at.CallerSize}] = true
-			}
+func (f *forest) joinInlined(r role) {
+	callees := index[context]{}
+	notInlined := map[buildContext]bool{}
+	for g, s := range f.undamaged() {
+		if at, c, ok := s.without(r); ok && at.Outer != "" {
+			c = c.under(at.Caller, at.Outer).whole()
+			callees.add(c, g)
+			notInlined[buildContext{c, s.Build, at.CallerSize}] = true
 		}
-		f.attach(ruleInlined, func(s *facts) choice {
-			at, c, ok := s.without(r)
-			// Debug information would have shown the inlined call, though not whose a variable is.
-			declares := r == roleAlloc && s.Identity.Name != ""
-			if !ok || s.Symbolized && !declares || s.Access == "" && s.Identity.Kind != kindOrigin {
-				return choice{}
-			}
-			c = c.under(at.Func, at.Caller).whole()
-			found := callees[c]
-			found.several = found.several || called[sighting{c, s.Build, at.Size}]
-			return found
-		})
 	}
+	f.attach(ruleInlined, func(s *facts) candidates {
+		at, c, ok := s.without(r)
+		// Debug information shows inlined calls, but not which of them declared a variable.
+		mayHideCall := !s.Symbolized || (r == roleAlloc && s.Identity.Name != "")
+		canCompare := s.Access != "" || s.Identity.Kind == kindOrigin
+		if !ok || !mayHideCall || !canCompare {
+			return candidates{}
+		}
+		c = c.under(at.Func, at.Caller).whole()
+		found := callees[c]
+		found.ambiguous = found.ambiguous || notInlined[buildContext{c, s.Build, at.Size}]
+		return found
+	})
 }
 
 // joinRenamed joins two lifetimes that differ only in the name of the function
 // that allocates, or that frees, under the same caller. Compilers fold identical
 // functions, and developers rename them. If one build shows both names, they are two paths.
-func (f *forest) joinRenamed() {
-	for _, r := range []role{roleAlloc, roleFree} {
-		eligible := func(s *facts) (sighting, bool) {
-			at, c, ok := s.without(r)
-			id := s.Identity
-			return sighting{c.under(at.Caller, ""), s.Build, at.CallerSize}, ok && id.Alloc != "" && id.Free != ""
+func (f *forest) joinRenamed(r role) {
+	contextOf := func(s *facts) (buildContext, bool) {
+		at, c, ok := s.without(r)
+		return buildContext{c.under(at.Caller, ""), s.Build, at.CallerSize}, ok && s.Identity.isWholeLifetime()
+	}
+	inBuild := index[buildContext]{}
+	twoPaths := map[context]bool{}
+	for g, s := range f.undamaged() {
+		if seen, ok := contextOf(s); ok {
+			inBuild.add(seen, g)
+			twoPaths[seen.context] = twoPaths[seen.context] || inBuild[seen].ambiguous
 		}
-		builds, forked := index[sighting]{}, map[context]bool{}
-		for g, s := range f.sound() {
-			if seen, ok := eligible(s); ok {
-				builds.add(seen, g)
-				if builds[seen].several {
-					forked[seen.context] = true
-				}
-			}
+	}
+	first := map[context]*group{}
+	for g, s := range f.undamaged() {
+		seen, ok := contextOf(s)
+		if !ok || twoPaths[seen.context] {
+			continue
 		}
-		first := map[context]*group{}
-		for g, s := range f.sound() {
-			seen, ok := eligible(s)
-			if !ok || forked[seen.context] {
-				continue
-			}
-			if other := first[seen.context]; other == nil {
-				first[seen.context] = g
-			} else if shareAnEnd(other.root(), g.root()) {
-				join(other, g, ruleRenamed)
-			}
+		if other := first[seen.context]; other == nil {
+			first[seen.context] = g
+		} else if shareAllocOrFree(other.root(), g.root()) {
+			join(other, g, ruleRenamed)
 		}
 	}
 }
 
-// shareAnEnd reports whether all members of two trees agree on who allocated or
-// on who freed. Holding to that keeps a row of near matches from becoming a chain.
-func shareAnEnd(a, b *group) bool {
+// shareAllocOrFree reports whether all members of two buckets agree on who allocated
+// or on who freed. Without it, A could join B and B join C, though A and C share nothing.
+func shareAllocOrFree(a, b *group) bool {
 	return common(a.alloc, b.alloc) != "" || common(a.free, b.free) != ""
 }
 
@@ -124,15 +122,15 @@ func shareAnEnd(a, b *group) bool {
 // that would look the same without theirs.
 func (f *forest) joinUnsymbolized() {
 	printed := index[identity]{}
-	for g, s := range f.sound() {
+	for g, s := range f.undamaged() {
 		if s.Printed != (identity{}) {
 			printed.add(s.Printed, g)
 		}
 	}
-	f.attach(ruleInlined, func(s *facts) choice {
+	f.attach(ruleInlined, func(s *facts) candidates {
 		found := printed[s.Identity.whole()]
 		// A symbolized report of this identity shows that it is a place of its own.
-		found.several = found.several || s.Symbolized
+		found.ambiguous = found.ambiguous || s.Symbolized
 		return found
 	})
 }

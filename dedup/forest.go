@@ -5,12 +5,12 @@ import (
 	"slices"
 )
 
-// group is the signatures of one identity. Groups are joined into trees, whose
-// root is the group with the best identity.
+// group is the signatures of one identity, and a node of a union-find forest. Each
+// tree is a bucket, and its root is the group with the most telling identity.
 type group struct {
 	identity identity
 	members  []int
-	order    int
+	order    int // the index in forest.groups
 	parent   *group
 
 	// The fields below describe the whole tree, and are kept in its root.
@@ -84,9 +84,9 @@ func newForest(signatures []*facts) *forest {
 
 func (f *forest) facts(member int) *facts { return f.signatures[member] }
 
-// sound yields each signature of a report that is not damaged, with its group.
+// undamaged yields each signature of a report that is not damaged, with its group.
 // Damaged reports are no evidence for any rule, nor against one.
-func (f *forest) sound() iter.Seq2[*group, *facts] {
+func (f *forest) undamaged() iter.Seq2[*group, *facts] {
 	return func(yield func(*group, *facts) bool) {
 		for _, g := range f.groups {
 			if g.identity.Damaged != "" {

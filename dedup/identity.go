@@ -44,9 +44,12 @@ type identity struct {
 	// Part is set only while clustering, where one identity proves to cover several bugs.
 	Part string `json:"-"`
 	// Damaged is the title of a report that cannot be trusted, which keeps it
-	// apart from the sound ones.
+	// apart from the intact ones.
 	Damaged string `json:"damaged,omitempty"`
 }
+
+// isWholeLifetime reports whether both the allocation and the free are known.
+func (id identity) isWholeLifetime() bool { return id.Alloc != "" && id.Free != "" }
 
 // rank orders identities from the most telling to the least. A bucket takes its
 // id from its best one, so that vaguer reports join it without changing the id.
@@ -58,7 +61,7 @@ func (id identity) rank() int {
 		return 5
 	case id.Kind == kindAssertion, id.Kind == kindOverflow && id.Alloc == "":
 		return 4
-	case id.Kind == kindLifetime && (id.Alloc == "" || id.Free == ""):
+	case id.Kind == kindLifetime && !id.isWholeLifetime():
 		return 3
 	case id.Kind == kindLifetime, id.Kind == kindOrigin:
 		return 2

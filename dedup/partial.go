@@ -4,19 +4,19 @@ import "github.com/ksplat/ksplat/parser"
 
 // The rules in this file place reports that know less about their bug than others do.
 
-// pair is two names as a key.
-type pair [2]string
-
-// triple is three names as a key.
-type triple [3]string
+// pair and triple are function names as a map key.
+type (
+	pair   [2]string
+	triple [3]string
+)
 
 // joinHalfLifetimes places the reports that show only who freed, as KMSAN's do,
 // or only who allocated.
 func (f *forest) joinHalfLifetimes() {
 	byFree, byFreeAndUse, byFreePath, byAllocAndUse := index[string]{}, index[pair]{}, index[pair]{}, index[pair]{}
 	byPathAndUse := index[triple]{}
-	for g, s := range f.sound() {
-		if id := s.Identity; id.Alloc != "" && id.Free != "" {
+	for g, s := range f.undamaged() {
+		if id := s.Identity; id.isWholeLifetime() {
 			byFree.add(id.Free, g)
 			byFreeAndUse.add(pair{id.Free, s.Crash.Func}, g)
 			byFreePath.add(pair{id.Free, s.Free.Caller}, g)
@@ -24,18 +24,19 @@ func (f *forest) joinHalfLifetimes() {
 			byAllocAndUse.add(pair{id.Alloc, s.Crash.Func}, g)
 		}
 	}
-	f.attach(ruleHalf, func(s *facts) choice {
+	f.attach(ruleHalf, func(s *facts) candidates {
 		id := s.Identity
 		switch {
-		case id.Kind != kindLifetime || id.Alloc != "" && id.Free != "":
-			return choice{}
+		case id.Kind != kindLifetime || id.isWholeLifetime():
+			return candidates{}
 		case id.Free == "":
 			return byAllocAndUse[pair{id.Alloc, id.Site}]
-		case id.Site != "" || byFree[id.Free].several:
-			return byFreeAndUse[pair{id.Free, s.Crash.Func}].narrowed(byPathAndUse[triple{id.Free, s.Free.Caller, s.Crash.Func}])
+		case id.Site != "" || byFree[id.Free].ambiguous:
+			onPath := byPathAndUse[triple{id.Free, s.Free.Caller, s.Crash.Func}]
+			return byFreeAndUse[pair{id.Free, s.Crash.Func}].orNarrower(onPath)
 		}
 		// With fewer stacks to compare, the owner may have been taken for a wrapper.
-		return byFree[id.Free].merged(byFreePath[pair{s.Free.Inner, id.Free}])
+		return byFree[id.Free].union(byFreePath[pair{s.Free.Inner, id.Free}])
 	})
 }
 
@@ -43,7 +44,7 @@ func (f *forest) joinHalfLifetimes() {
 // bug of its kind of memory crashes in that function, or else under that caller.
 func (f *forest) joinWildAccesses() {
 	anywhere, onStack, onPath := index[string]{}, index[string]{}, index[pair]{}
-	for g, s := range f.sound() {
+	for g, s := range f.undamaged() {
 		if s.Identity.Kind == kindLocal {
 			onStack.add(s.Crash.Func, g)
 			// A tail call into a helper leaves the variable's function on top.
@@ -59,22 +60,22 @@ func (f *forest) joinWildAccesses() {
 			}
 		}
 	}
-	f.attach(ruleWild, func(s *facts) choice {
+	f.attach(ruleWild, func(s *facts) candidates {
 		if s.Identity.Kind != kindWild {
-			return choice{}
+			return candidates{}
 		}
 		known := anywhere
 		if s.Region == parser.ObjectStack {
 			known = onStack
 		}
-		return known[s.Identity.Site].narrowed(onPath[pair{s.Identity.Site, s.Crash.Caller}])
+		return known[s.Identity.Site].orNarrower(onPath[pair{s.Identity.Site, s.Crash.Caller}])
 	})
 }
 
 // sitesOf indexes the chosen signatures by the function that they crash in.
 func (f *forest) sitesOf(chosen func(*facts) bool) index[string] {
 	sites := index[string]{}
-	for g, s := range f.sound() {
+	for g, s := range f.undamaged() {
 		if s.Crash.Func != "" && chosen(s) {
 			sites.add(s.Crash.Func, g)
 		}
@@ -82,12 +83,12 @@ func (f *forest) sitesOf(chosen func(*facts) bool) index[string] {
 	return sites
 }
 
-// joinDamaged puts damaged reports with the sound ones of their identity, or with
+// joinDamaged puts damaged reports with the intact ones of their identity, or with
 // the one bucket that has their title, if nothing in them speaks against it.
 func (f *forest) joinDamaged() {
 	type titled struct{ title, alloc string }
 	byTitle := index[titled]{}
-	for g, s := range f.sound() {
+	for g, s := range f.undamaged() {
 		if s.Crash.Func != "" {
 			byTitle.add(titled{s.Title, ""}, g)
 			byTitle.add(titled{s.Title, s.Identity.Alloc}, g)
@@ -101,7 +102,7 @@ func (f *forest) joinDamaged() {
 		id.Damaged = ""
 		target := f.byIdentity[id]
 		if target == nil && id.Free == "" && id.Line == 0 {
-			target = byTitle[titled{g.identity.Damaged, id.Alloc}].sole()
+			target = byTitle[titled{g.identity.Damaged, id.Alloc}].only()
 		}
 		if target != nil {
 			join(g, target, ruleDamaged)

@@ -7,7 +7,7 @@ const maxRelated = 5
 
 // relate lists, for each bucket, others that share a function with it in some role.
 func (f *forest) relate(buckets []Bucket) {
-	for _, trait := range []struct {
+	for _, link := range []struct {
 		phrase string
 		of     func(*facts) string
 	}{
@@ -18,25 +18,25 @@ func (f *forest) relate(buckets []Bucket) {
 	} {
 		// One more than a bucket lists, since it may be among them itself.
 		sharing := map[string][]int{}
-		f.eachTrait(trait.of, func(bucket int, name string) {
+		f.eachFunc(link.of, func(bucket int, name string) {
 			if known := sharing[name]; len(known) <= maxRelated && !slices.Contains(known, bucket) {
 				sharing[name] = append(known, bucket)
 			}
 		})
-		f.eachTrait(trait.of, func(bucket int, name string) {
+		f.eachFunc(link.of, func(bucket int, name string) {
 			b := &buckets[bucket]
 			for _, other := range sharing[name] {
 				id := buckets[other].ID
 				listed := slices.ContainsFunc(b.Related, func(r Relation) bool { return r.ID == id })
 				if other != bucket && !listed && len(b.Related) < maxRelated {
-					b.Related = append(b.Related, Relation{id, trait.phrase + name})
+					b.Related = append(b.Related, Relation{id, link.phrase + name})
 				}
 			}
 		})
 	}
 }
 
-func (f *forest) eachTrait(of func(*facts) string, visit func(bucket int, name string)) {
+func (f *forest) eachFunc(of func(*facts) string, visit func(bucket int, name string)) {
 	for _, g := range f.groups {
 		for _, member := range g.members {
 			if name := of(f.facts(member)); name != "" {

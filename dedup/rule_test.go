@@ -1,6 +1,7 @@
 package dedup_test
 
 import (
+	"slices"
 	"strings"
 	"testing"
 
@@ -14,7 +15,8 @@ func uaf(crash, alloc, free string) string {
 
 // warn is an assertion of foo_check in one release. Each release has other code.
 func warn(release int, line string) string {
-	return splat{Crash: "foo_check foo_poll", Release: "6." + strings.Repeat("1", release), Build: release}.Warning("drivers/foo/foo.c:" + line)
+	s := splat{Crash: "foo_check foo_poll", Release: "6." + strings.Repeat("1", release), Build: release}
+	return s.Warning("drivers/foo/foo.c:" + line)
 }
 
 type groupingCase struct {
@@ -24,8 +26,12 @@ type groupingCase struct {
 	reports []string
 }
 
-func checkGrouping(t *testing.T, cases []groupingCase) {
-	for _, c := range cases {
+func groupingCases() []groupingCase {
+	return slices.Concat(lifetimeCases(), overflowCases(), splitCases(), originCases(), inliningCases(), assertionCases())
+}
+
+func TestGrouping(t *testing.T) {
+	for _, c := range groupingCases() {
 		t.Run(c.name, func(t *testing.T) {
 			buckets := dedup.Group(parse(t, c.reports...), dedup.ByBug)
 			if got := partition(buckets); got != c.want {
@@ -35,8 +41,8 @@ func checkGrouping(t *testing.T, cases []groupingCase) {
 	}
 }
 
-func TestLifetimes(t *testing.T) {
-	checkGrouping(t, []groupingCase{
+func lifetimeCases() []groupingCase {
+	return []groupingCase{
 		{"one object crashes in many places", "aaa", []string{
 			uaf("foo_poll", "foo_open foo_a", "foo_close foo_a"),
 			uaf("memchr foo_write", "foo_open foo_b", "foo_close foo_b"),
@@ -100,11 +106,11 @@ func TestLifetimes(t *testing.T) {
 			uaf("foo_poll", "foo_probe", "foo_close"),
 			splat{Crash: "foo_poll", Free: "foo_close"}.Uninit(),
 		}},
-	})
+	}
 }
 
-func TestOverflows(t *testing.T) {
-	checkGrouping(t, []groupingCase{
+func overflowCases() []groupingCase {
+	return []groupingCase{
 		{"a table that is too small", "aab", []string{
 			splat{Crash: "foo_get", Alloc: "foo_setup"}.Overflow(),
 			splat{Crash: "memcpy foo_dump", Alloc: "foo_setup"}.Overflow(),
@@ -143,24 +149,28 @@ func TestOverflows(t *testing.T) {
 			splat{Crash: "foo_parse foo_send", Alloc: "foo_send"}.Local("name"),
 		}},
 		{"static variables of one name", "aab", []string{
-			splat{Crash: "foo_get"}.Global("modes"), splat{Crash: "foo_set"}.Global("modes"), splat{Crash: "bar_get"}.Global("modes"),
+			splat{Crash: "foo_get"}.Global("modes"), splat{Crash: "foo_set"}.Global("modes"),
+			splat{Crash: "bar_get"}.Global("modes"),
 		}},
-	})
+	}
 }
 
-func TestOneIdentityOfSeveralBugs(t *testing.T) {
+func splitCases() []groupingCase {
 	queued := func(crash, queuer string) string {
-		return splat{Crash: crash, Alloc: "foo_add", Free: "foo_reclaim rcu_core handle_softirqs", Queue: queuer}.UseAfterFree()
+		s := splat{Crash: crash, Alloc: "foo_add", Free: "foo_reclaim rcu_core handle_softirqs", Queue: queuer}
+		return s.UseAfterFree()
 	}
-	checkGrouping(t, []groupingCase{
+	return []groupingCase{
 		{"two null pointers in one function", "aab", []string{
-			splat{Crash: "foo_arm foo_a"}.Null(8), splat{Crash: "foo_arm foo_b"}.Null(8), splat{Crash: "foo_arm foo_a"}.Null(160),
+			splat{Crash: "foo_arm foo_a"}.Null(8), splat{Crash: "foo_arm foo_b"}.Null(8),
+			splat{Crash: "foo_arm foo_a"}.Null(160),
 		}},
 		{"a member that moves between builds", "aa", []string{
 			splat{Crash: "foo_arm"}.Null(8), splat{Crash: "foo_arm", Release: "6.13.0"}.Null(160),
 		}},
 		{"two paths queue one RCU callback", "aabb", []string{
-			queued("foo_poll", "foo_expire"), queued("foo_read", "foo_expire"), queued("foo_dump", "foo_down"), queued("foo_dump", ""),
+			queued("foo_poll", "foo_expire"), queued("foo_read", "foo_expire"),
+			queued("foo_dump", "foo_down"), queued("foo_dump", ""),
 		}},
 		{"frees that fit several objects each find their own", "abab", []string{
 			uaf("foo_poll", "foo_open", "foo_close"), uaf("foo_read", "foo_probe", "foo_close"),
@@ -170,11 +180,11 @@ func TestOneIdentityOfSeveralBugs(t *testing.T) {
 			uaf("foo_len foo_tx", "foo_a", "foo_a_done"), uaf("foo_len foo_rx", "foo_b", "foo_b_done"),
 			splat{Crash: "foo_len foo_tx"}.Wild(), splat{Crash: "foo_len foo_rx"}.Wild(),
 		}},
-	})
+	}
 }
 
-func TestOrigins(t *testing.T) {
-	checkGrouping(t, []groupingCase{
+func originCases() []groupingCase {
+	return []groupingCase{
 		{"two uses of each origin", "aabb", []string{
 			splat{Crash: "foo_check", Alloc: "foo_send"}.Uninit(),
 			splat{Crash: "foo_dump", Alloc: "foo_hdr_alloc foo_send"}.Uninit(),
@@ -194,14 +204,14 @@ func TestOrigins(t *testing.T) {
 			splat{Crash: "tipc_parse", Alloc: "__alloc_skb netlink_sendmsg"}.Uninit(),
 			splat{Crash: "nft_parse", Alloc: "__alloc_skb netlink_sendmsg"}.Uninit(),
 		}},
-	})
+	}
 }
 
-func TestInlining(t *testing.T) {
+func inliningCases() []groupingCase {
 	called := splat{Crash: "foo_mtu foo_xmit foo_send"}.Null(8)
 	inlined := splat{Crash: "foo_xmit foo_send", Build: 1}.Null(8)
 	symbolized := splat{Crash: "foo_mtu@foo.c:3 foo_xmit foo_poll", Build: 1}.Null(8)
-	checkGrouping(t, []groupingCase{
+	return []groupingCase{
 		{"without debug information", "aa", []string{called, inlined}},
 		{"with debug information", "aa", []string{called, symbolized}},
 		{"with and without", "aa", []string{inlined, symbolized}},
@@ -210,14 +220,16 @@ func TestInlining(t *testing.T) {
 		{"a header's helper is not to blame", "ab", []string{
 			splat{Crash: "foo_priv@foo.h:3 foo_xmit"}.Null(8), splat{Crash: "foo_priv@foo.h:3 foo_poll"}.Null(8),
 		}},
-	})
+	}
 }
 
-func TestAssertions(t *testing.T) {
-	checkGrouping(t, []groupingCase{
+func assertionCases() []groupingCase {
+	return []groupingCase{
 		{"two lines of one version", "ab", []string{warn(1, "84"), warn(1, "86")}},
 		{"a line drifts", "aaa", []string{warn(1, "84"), warn(2, "97"), warn(3, "60")}},
-		{"one drifts onto the other's line", "abab", []string{warn(1, "84"), warn(1, "86"), warn(2, "86"), warn(2, "88")}},
+		{"one drifts onto the other's line", "abab", []string{
+			warn(1, "84"), warn(1, "86"), warn(2, "86"), warn(2, "88"),
+		}},
 		{"a later version shows one of two", "abb", []string{warn(1, "100"), warn(1, "300"), warn(2, "304")}},
 		{"it could be either", "abc", []string{warn(1, "84"), warn(1, "86"), warn(2, "120")}},
 		{"any caller, and any build folder", "aa", []string{
@@ -230,7 +242,7 @@ func TestAssertions(t *testing.T) {
 			splat{Crash: "foo_xmit foo_a"}.Warning("./include/linux/skbuff.h:2700"),
 			splat{Crash: "bar_xmit bar_a"}.Warning("./include/linux/skbuff.h:2700"),
 		}},
-	})
+	}
 }
 
 func TestStalls(t *testing.T) {

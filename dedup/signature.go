@@ -12,7 +12,7 @@ import (
 
 // RulesVersion goes up whenever a report may get another signature than before.
 // Signatures made under different versions must not be clustered together.
-const RulesVersion = 2
+const RulesVersion = 3
 
 // Signature is all that grouping needs of a report. Signatures can be compared
 // with ==, and kept as JSON, whose fields belong to one [RulesVersion].
@@ -35,11 +35,12 @@ type facts struct {
 	// Build stands for the kernel's release, version and build id.
 	Build string `json:"build,omitempty"`
 
-	Crash spot `json:"crash,omitzero"`
-	Alloc spot `json:"alloc,omitzero"`
-	Free  spot `json:"free,omitzero"`
-	// Queuer handed the object to the RCU callback that freed it.
-	Queuer string `json:"queuer,omitempty"`
+	// Crash is the function to blame. Alloc and Free are the owners: see wrapper.go.
+	Crash callSite `json:"crash,omitzero"`
+	Alloc callSite `json:"alloc,omitzero"`
+	Free  callSite `json:"free,omitzero"`
+	// QueuedBy handed the object to the RCU callback that freed it.
+	QueuedBy string `json:"queuer,omitempty"`
 	// Thin says that Alloc, and Free if there is one, may be wrappers despite their names.
 	Thin bool `json:"thin,omitempty"`
 
@@ -63,14 +64,14 @@ type facts struct {
 func Sign(report *parser.Report, mode Mode) Signature {
 	f := facts{Title: report.Title, Identity: identity{Kind: kindTitle, Name: report.Title}}
 	if mode != ByTitle {
-		f = examine(report, true)
+		f = readFacts(report, true)
 	}
 	f.Symbolized = hasSource(report)
 	switch {
 	case mode == ByStack:
 		f = facts{Title: f.Title, Symbolized: f.Symbolized, Identity: stackIdentity(report, f.Identity)}
 	case mode == ByBug && f.Symbolized:
-		if printed := examine(report, false).Identity; printed != f.Identity {
+		if printed := readFacts(report, false).Identity; printed != f.Identity {
 			f.Printed = printed
 		}
 	}
@@ -85,9 +86,10 @@ func hasSource(report *parser.Report) bool {
 
 func stackIdentity(report *parser.Report, bug identity) identity {
 	parts := []string{report.Title, bug.bucketID(0), bug.Release}
-	for _, role := range []parser.Role{parser.RoleCrash, parser.RoleAlloc, parser.RoleFree, parser.RoleOrigin, parser.RoleRace} {
+	roles := []parser.Role{parser.RoleCrash, parser.RoleAlloc, parser.RoleFree, parser.RoleOrigin, parser.RoleRace}
+	for _, role := range roles {
 		var names []string
-		for _, c := range newTrace(report.Stack(role), false).own() {
+		for _, c := range newTrace(report.Stack(role), false).ordinary() {
 			names = append(names, c.name)
 		}
 		parts = append(parts, fmt.Sprint(role, ":", strings.Join(names, " ")))
@@ -110,7 +112,7 @@ func (s *facts) compare(other *facts) int {
 		cmp.Compare(s.Build, other.Build), cmp.Compare(s.Access, other.Access),
 		cmp.Compare(s.Region, other.Region), cmp.Compare(s.ObjectSize, other.ObjectSize),
 		cmp.Compare(s.Message, other.Message), cmp.Compare(s.Offset, other.Offset),
-		cmp.Compare(s.Queuer, other.Queuer), compareFlags(s.Thin, other.Thin), s.Printed.compare(other.Printed),
+		cmp.Compare(s.QueuedBy, other.QueuedBy), compareFlags(s.Thin, other.Thin), s.Printed.compare(other.Printed),
 	)
 }
 

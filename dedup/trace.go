@@ -20,7 +20,8 @@ type call struct {
 	module       string
 }
 
-// recorderDepth is how many unknown functions may lie among those that record a stack.
+// recorderDepth is how many unknown functions may lie above the one that recorded a
+// stack, such as kasan_save_stack, and still count as its helpers.
 const recorderDepth = 2
 
 // trace is a stack's calls, innermost first.
@@ -41,7 +42,6 @@ func newTrace(stack *parser.Stack, inlined bool) trace {
 		name := parser.CanonicalName(frame.Func)
 		outer := call{name, parser.ClassOf(frame.Func), name, frame.Offset.Value, frame.Size.Value, frame.Module}
 		if outer.class == parser.FuncReporting {
-			// In a recorded stack, whatever the recorder calls is part of it.
 			if stack.Role != parser.RoleCrash && len(calls) <= recorderDepth {
 				calls = calls[:0]
 			}
@@ -51,7 +51,7 @@ func newTrace(stack *parser.Stack, inlined bool) trace {
 			for _, frame := range inner {
 				next := outer
 				next.name = parser.CanonicalName(frame.Func)
-				if next.name != "" && !isHeader(frame.File) && parser.ClassOf(frame.Func) == parser.FuncOrdinary {
+				if isOrdinary(frame.Func) && !isHeader(frame.File) {
 					calls = append(calls, next)
 				}
 			}
@@ -64,9 +64,9 @@ func newTrace(stack *parser.Stack, inlined bool) trace {
 
 func isHeader(file string) bool { return strings.HasSuffix(file, ".h") }
 
-// own returns the ordinary functions of the innermost context. What lies past an
+// ordinary returns the ordinary functions of the innermost context. What lies past an
 // entry point is a dispatcher, or whatever an interrupt happened to hit.
-func (t trace) own() trace {
+func (t trace) ordinary() trace {
 	var calls trace
 	for _, c := range t {
 		if c.class == parser.FuncEntry {
@@ -83,16 +83,17 @@ func (t trace) own() trace {
 func (t trace) blamed(function string) trace {
 	start := slices.IndexFunc(t, func(c call) bool { return c.printed == function })
 	if start >= 0 {
-		return append(trace{t[start]}, t[start+1:].own()...)
+		return append(trace{t[start]}, t[start+1:].ordinary()...)
 	}
 	if function != "" {
 		return trace{{name: function, printed: function}}
 	}
-	return t.own()
+	return t.ordinary()
 }
 
-func (t trace) has(name string) bool {
-	return slices.ContainsFunc(t, func(c call) bool { return c.name == name })
+// index returns the position of a function, or -1.
+func (t trace) index(name string) int {
+	return slices.IndexFunc(t, func(c call) bool { return c.name == name })
 }
 
 // at returns a call, or the zero value outside the trace.
@@ -103,9 +104,10 @@ func (t trace) at(i int) call {
 	return t[i]
 }
 
-// spot is a function in a stack, with enough around it to recognize it in
+// callSite is a function in a stack, with enough around it to recognize it in
 // another build, where it may be inlined or go by another name.
-type spot struct {
+type callSite struct {
+	// Func calls Inner, and is called by Caller, which is called by Outer.
 	Inner  string `json:"inner,omitempty"`
 	Func   string `json:"func,omitempty"`
 	Caller string `json:"caller,omitempty"`
@@ -115,16 +117,17 @@ type spot struct {
 	CallerSize uint64 `json:"caller_size,omitempty"`
 }
 
-func (t trace) spot(i int) spot {
-	return spot{
+func (t trace) callSite(i int) callSite {
+	return callSite{
 		Inner: t.at(i - 1).name, Func: t.at(i).name, Caller: t.at(i + 1).name, Outer: t.at(i + 2).name,
 		Size: t.at(i).size, CallerSize: t.at(i + 1).size,
 	}
 }
 
-func (s spot) compare(other spot) int {
+func (s callSite) compare(other callSite) int {
 	return cmp.Or(
 		cmp.Compare(s.Func, other.Func), cmp.Compare(s.Caller, other.Caller), cmp.Compare(s.Outer, other.Outer),
-		cmp.Compare(s.Inner, other.Inner), cmp.Compare(s.Size, other.Size), cmp.Compare(s.CallerSize, other.CallerSize),
+		cmp.Compare(s.Inner, other.Inner), cmp.Compare(s.Size, other.Size),
+		cmp.Compare(s.CallerSize, other.CallerSize),
 	)
 }

@@ -59,33 +59,39 @@ func (s Splat) pid() int       { return 100 + s.Run }
 func (s Splat) object() uint64 { return 0xffff888001000000 + uint64(s.Run)*0x200 }
 
 func (s Splat) taskLine() string {
-	return fmt.Sprintf("CPU: 0 UID: 0 PID: %d Comm: %s Not tainted %s #1\n", s.pid(), cmp.Or(s.Task, "worker"), cmp.Or(s.Release, "6.12.0")) +
+	return fmt.Sprintf("CPU: 0 UID: 0 PID: %d Comm: %s Not tainted %s #1\n",
+		s.pid(), cmp.Or(s.Task, "worker"), cmp.Or(s.Release, "6.12.0")) +
 		"Hardware name: QEMU Standard PC (i440FX + PIIX, 1996), BIOS 1.16.2 04/01/2014\n"
 }
 
 func (s Splat) kasan(bug string, offset uint64, details string) string {
 	return rule + fmt.Sprintf("BUG: KASAN: %s in %s\nRead of size 4 at addr %016x by task %s/%d\n\n",
 		bug, s.top(), s.object()+offset, cmp.Or(s.Task, "worker"), s.pid()) +
-		s.taskLine() + "Call Trace:\n <TASK>\n" + s.stack("dump_stack_lvl print_report kasan_report "+s.Crash) + " </TASK>\n\n" +
-		details + rule
+		s.taskLine() + "Call Trace:\n <TASK>\n" +
+		s.stack("dump_stack_lvl print_report kasan_report "+s.Crash) + " </TASK>\n\n" + details + rule
 }
 
 func (s Splat) slab(where, shadow string) string {
 	var text strings.Builder
 	if s.Alloc != "" {
-		fmt.Fprintf(&text, "Allocated by task %d:\n%s\n", s.pid(), s.stack("kasan_save_stack kasan_save_track __kasan_kmalloc __kmalloc_noprof "+s.Alloc))
+		fmt.Fprintf(&text, "Allocated by task %d:\n%s\n", s.pid(),
+			s.stack("kasan_save_stack kasan_save_track __kasan_kmalloc __kmalloc_noprof "+s.Alloc))
 	}
 	if s.Free != "" {
-		fmt.Fprintf(&text, "Freed by task %d:\n%s\n", s.pid(), s.stack("kasan_save_stack kasan_save_track kasan_save_free_info __kasan_slab_free kfree "+s.Free))
+		fmt.Fprintf(&text, "Freed by task %d:\n%s\n", s.pid(),
+			s.stack("kasan_save_stack kasan_save_track kasan_save_free_info __kasan_slab_free kfree "+s.Free))
 	}
 	if s.Queue != "" {
-		fmt.Fprintf(&text, "Last potentially related work creation:\n%s\n", s.stack("kasan_save_stack __kasan_record_aux_stack __call_rcu_common "+s.Queue))
+		fmt.Fprintf(&text, "Last potentially related work creation:\n%s\n",
+			s.stack("kasan_save_stack __kasan_record_aux_stack __call_rcu_common "+s.Queue))
 	}
 	at := s.object()
-	fmt.Fprintf(&text, "The buggy address belongs to the object at %016x\n which belongs to the cache kmalloc-96 of size 96\n"+
+	fmt.Fprintf(&text, "The buggy address belongs to the object at %016x\n"+
+		" which belongs to the cache kmalloc-96 of size 96\n"+
 		"The buggy address is located %s 96-byte region [%016x, %016x)\n\n", at, where, at, at+96)
 	fmt.Fprintf(&text, "The buggy address belongs to the physical page:\n"+
-		"page: refcount:1 mapcount:0 mapping:0000000000000000 index:0x0 pfn:%#x\nflags: 0x0(zone=0)\npage_type: f5(slab)\n"+
+		"page: refcount:1 mapcount:0 mapping:0000000000000000 index:0x0 pfn:%#x\n"+
+		"flags: 0x0(zone=0)\npage_type: f5(slab)\n"+
 		"raw: 0000000000000000 ffff888001041280 dead000000000122 0000000000000000\n"+
 		"raw: 0000000000000000 0000000080200020 00000001f5000000 0000000000000000\n"+
 		"page dumped because: kasan: bad access detected\n\nMemory state around the buggy address:\n", at>>12&0xfffff)
@@ -125,7 +131,8 @@ func (s Splat) Global(name string) string {
 // Local returns KASAN's report of a read past a variable of the function Alloc.
 func (s Splat) Local(name string) string {
 	return s.kasan("stack-out-of-bounds", 0, fmt.Sprintf("The buggy address belongs to stack of task worker/%d\n"+
-		" and is located at offset 48 in frame:\n %s+0x0/0xb0\n\nThis frame has 1 object:\n [32, 48) '%s'\n\n", s.pid(), s.Alloc, name))
+		" and is located at offset 48 in frame:\n %s+0x0/0xb0\n\nThis frame has 1 object:\n [32, 48) '%s'\n\n",
+		s.pid(), s.Alloc, name))
 }
 
 // Uninit returns KMSAN's report of a value from the allocation Alloc, or from the free Free.
@@ -144,15 +151,17 @@ func (s Splat) UninitLocal(name string) string {
 
 func (s Splat) kmsan(bug, origin string) string {
 	rule := strings.Repeat("=", 53) + "\n"
-	return rule + "BUG: KMSAN: " + bug + " in " + s.top() + "\n" + s.stack(s.Crash) + "\n" + origin + "\n" + s.taskLine() + rule
+	return rule + "BUG: KMSAN: " + bug + " in " + s.top() + "\n" + s.stack(s.Crash) + "\n" +
+		origin + "\n" + s.taskLine() + rule
 }
 
 // Warning returns the report of a WARN_ON at a "file:line".
 func (s Splat) Warning(place string) string {
 	_, callers, _ := strings.Cut(s.Crash, " ")
-	return fmt.Sprintf("------------[ cut here ]------------\nWARNING: CPU: 0 PID: %d at %s %s\nModules linked in:\n", s.pid(), place, s.top()) +
-		s.taskLine() + "RIP: 0010:" + s.top() + "\nRSP: 0018:ffffc90000297e40 EFLAGS: 00010202\nCall Trace:\n <TASK>\n" +
-		s.stack(callers) + " </TASK>\n---[ end trace 0000000000000000 ]---\n"
+	return "------------[ cut here ]------------\n" +
+		fmt.Sprintf("WARNING: CPU: 0 PID: %d at %s %s\nModules linked in:\n", s.pid(), place, s.top()) +
+		s.taskLine() + "RIP: 0010:" + s.top() + "\nRSP: 0018:ffffc90000297e40 EFLAGS: 00010202\n" +
+		"Call Trace:\n <TASK>\n" + s.stack(callers) + " </TASK>\n---[ end trace 0000000000000000 ]---\n"
 }
 
 // Stamped puts a time stamp before each line, starting at a second since boot.

@@ -5,11 +5,12 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/ksplat/ksplat/internal/linux"
 	"github.com/ksplat/ksplat/parser"
 )
 
-// examiner gathers the facts of one report.
-type examiner struct {
+// factReader gathers the facts of one report.
+type factReader struct {
 	facts
 	report  *parser.Report
 	inlined bool
@@ -17,44 +18,44 @@ type examiner struct {
 	stack, crash trace
 }
 
-// examine reads a report with or without its inlined calls.
-func examine(report *parser.Report, inlined bool) facts {
-	e := examiner{report: report, inlined: inlined}
-	e.Title = report.Title
-	e.stack = e.trace(parser.RoleCrash)
-	e.crash = e.stack.blamed(report.Func)
+// readFacts reads a report with or without its inlined calls.
+func readFacts(report *parser.Report, inlined bool) facts {
+	r := factReader{report: report, inlined: inlined}
+	r.Title = report.Title
+	r.stack = r.trace(parser.RoleCrash)
+	r.crash = r.stack.blamed(report.Func)
 	switch report.Tool {
 	case parser.ToolKASAN, parser.ToolKFENCE, parser.ToolKMSAN:
 		// Titles follow syzbot, which passes over some functions that are to blame.
-		if own := e.stack.own(); len(own) > 0 {
-			e.crash = own
+		if own := r.stack.ordinary(); len(own) > 0 {
+			r.crash = own
 		}
 	}
-	e.Crash = e.crash.spot(0)
-	e.Identity = e.identify()
-	if e.Identity == (identity{Kind: e.Identity.Kind}) {
-		e.Identity = identity{Kind: kindTitle, Name: report.Title}
+	r.Crash = r.crash.callSite(0)
+	r.Identity = r.identify()
+	if r.Identity == (identity{Kind: r.Identity.Kind}) {
+		r.Identity = identity{Kind: kindTitle, Name: report.Title}
 	}
 	if report.Corrupted != "" {
-		e.Identity.Damaged = report.Title
-		if report.Func == "" && e.Identity.Kind == kindTitle {
-			// Its title is that of every report that was damaged in this way.
-			e.Identity.Scope = e.stack.at(0).name
+		r.Identity.Damaged = report.Title
+		if report.Func == "" && r.Identity.Kind == kindTitle {
+			// Such a title names no function, so the top frame has to tell the reports apart.
+			r.Identity.Scope = r.stack.at(0).name
 		}
 	}
-	return e.facts
+	return r.facts
 }
 
-func (e *examiner) trace(role parser.Role) trace { return newTrace(e.report.Stack(role), e.inlined) }
+func (r *factReader) trace(role parser.Role) trace { return newTrace(r.report.Stack(role), r.inlined) }
 
-func (e *examiner) identify() identity {
-	report := e.report
+func (r *factReader) identify() identity {
+	report := r.report
 	switch report.Tool {
 	case parser.ToolKASAN, parser.ToolKFENCE, parser.ToolKMSAN:
-		return e.memoryBug()
+		return r.memoryBug()
 	case parser.ToolOops:
 		if report.Assertion == nil && report.Access != nil {
-			return e.memoryBug()
+			return r.memoryBug()
 		}
 	case parser.ToolRCU, parser.ToolWatchdog:
 		// A CPU that waits for another one says nothing about why that one is stuck.
@@ -64,17 +65,17 @@ func (e *examiner) identify() identity {
 	case parser.ToolLockdep:
 		return identity{Kind: kindTitle, Name: report.Title, Scope: conflictingLocks(report.Locks)}
 	case parser.ToolKmemleak:
-		calls := e.trace(parser.RoleAlloc).own()
+		calls := r.trace(parser.RoleAlloc).ordinary()
 		return identity{Kind: kindTitle, Name: report.Title, Alloc: calls.at(allocating.owner(calls, false)).name}
 	}
 	if report.Assertion != nil && report.Assertion.Line > 0 {
-		return e.assertion()
+		return r.assertion()
 	}
 	return identity{}
 }
 
-func (e *examiner) assertion() identity {
-	report := e.report
+func (r *factReader) assertion() identity {
+	report := r.report
 	id := identity{
 		Kind: kindAssertion, File: sourcePath(report.Assertion.File), Line: report.Assertion.Line,
 		Release: report.Kernel.Release,
@@ -82,13 +83,13 @@ func (e *examiner) assertion() identity {
 	// An assertion in a helper checks its caller, and each caller is a bug of its own.
 	// Those of FORTIFY_SOURCE and of the list checks trap in lib/, in code that no trace keeps.
 	inLibrary := report.Tool != parser.ToolUBSAN && strings.HasPrefix(id.File, "lib/")
-	if isHeader(id.File) || e.stack.at(0).printed != e.crash.at(0).printed || inLibrary {
-		id.Site = e.Crash.Func
+	if isHeader(id.File) || r.stack.at(0).printed != r.crash.at(0).printed || inLibrary {
+		id.Site = r.Crash.Func
 	}
-	e.File = path.Clean(report.Assertion.File)
-	e.Offset = e.crash.at(0).offset
-	e.BadIndex = report.Tool == parser.ToolUBSAN && strings.Contains(report.Bug, "index-out-of-bounds")
-	e.Message = string(report.Tool) + " " + opening(report.Message)
+	r.File = path.Clean(report.Assertion.File)
+	r.Offset = r.crash.at(0).offset
+	r.BadIndex = report.Tool == parser.ToolUBSAN && linux.Bug(report.Bug).IsBadIndex()
+	r.Message = string(report.Tool) + " " + firstWords(report.Message)
 	return id
 }
 
@@ -99,10 +100,11 @@ func sourcePath(file string) string {
 	return path.Join(path.Base(dir), name)
 }
 
-// opening returns the first words of a message, which are seldom values.
-func opening(message string) string {
+// firstWords returns the first words of a message, which are seldom values.
+func firstWords(message string) string {
 	const length = 3
-	words := slices.DeleteFunc(strings.Fields(message), func(word string) bool { return strings.ContainsAny(word, digits) })
+	hasDigit := func(word string) bool { return strings.ContainsAny(word, digits) }
+	words := slices.DeleteFunc(strings.Fields(message), hasDigit)
 	return strings.Join(words[:min(len(words), length)], " ")
 }
 
