@@ -1,17 +1,17 @@
 package store
 
-// tally sums up some reports.
-type tally struct {
+// counts sums up some reports.
+type counts struct {
 	reports             int
 	firstSeen, lastSeen int64
 }
 
-func (t *tally) add(other tally) {
+func (t *counts) add(other counts) {
 	if t.reports == 0 {
 		*t = other
 		return
 	}
-	*t = tally{t.reports + other.reports, min(t.firstSeen, other.firstSeen), max(t.lastSeen, other.lastSeen)}
+	*t = counts{t.reports + other.reports, min(t.firstSeen, other.firstSeen), max(t.lastSeen, other.lastSeen)}
 }
 
 // bucketRow is a row of ksplat_buckets.
@@ -21,7 +21,7 @@ type bucketRow struct {
 	related string
 	// best is the signature of the most telling reports.
 	best int64
-	tally
+	counts
 	state State
 	// created and reopened are generations. reopened is 0 once the state has been set.
 	created, reopened int64
@@ -30,7 +30,14 @@ type bucketRow struct {
 const bucketColumns = `id, title, reason, related, best, reports, first_seen, last_seen, state, created, reopened`
 
 func (b *bucketRow) fields() []any {
-	return []any{&b.id, &b.title, &b.reason, &b.related, &b.best, &b.reports, &b.firstSeen, &b.lastSeen, &b.state, &b.created, &b.reopened}
+	return []any{
+		&b.id, &b.title, &b.reason, &b.related, &b.best, &b.reports, &b.firstSeen, &b.lastSeen,
+		&b.state, &b.created, &b.reopened,
+	}
+}
+
+func (b *bucketRow) load(t *tx, id string) error {
+	return t.one(`SELECT `+bucketColumns+` FROM ksplat_buckets WHERE id = $1`, []any{id}, b.fields()...)
 }
 
 func (b *bucketRow) save(t *tx) error {
@@ -38,11 +45,11 @@ func (b *bucketRow) save(t *tx) error {
 		ON CONFLICT (id) DO UPDATE SET title = excluded.title, reason = excluded.reason, related = excluded.related,
 		best = excluded.best, reports = excluded.reports, first_seen = excluded.first_seen, last_seen = excluded.last_seen,
 		state = excluded.state, created = excluded.created, reopened = excluded.reopened`,
-		b.id, b.title, b.reason, b.related, b.best, b.reports, b.firstSeen, b.lastSeen, string(b.state), b.created, b.reopened)
+		b.fields()...)
 }
 
-// comeBack notes that the bug has been seen again.
-func (b *bucketRow) comeBack(generation int64) {
+// reopenIfFixed notes that the bug has been seen again.
+func (b *bucketRow) reopenIfFixed(generation int64) {
 	if b.state == StateFixed {
 		b.state, b.reopened = StateOpen, generation
 	}

@@ -15,5 +15,6 @@ var (
 )
 
 func lockedError(timeout time.Duration) error {
-	return fmt.Errorf("locked by another program for over %v; what was stored is intact, so end that program or wait, and run again", timeout)
+	return fmt.Errorf("locked by another program for over %v; what was stored is intact, "+
+		"so end that program or wait, and run again", timeout)
 }

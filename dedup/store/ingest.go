@@ -38,9 +38,9 @@ type Outcome struct {
 // Ingest is one run of feeding logs to a store. Logs are parsed in the caller's
 // goroutine, while a second makes records and a third writes them. Its methods must not be called concurrently.
 type Ingest struct {
-	store     *Store
-	lines     contextReader
-	sightings chan sighting
+	store   *Store
+	lines   anchorReader
+	reports chan foundReport
 	// failed is done once a worker has failed.
 	workers *errgroup.Group
 	failed  context.Context
@@ -55,7 +55,7 @@ type Ingest struct {
 // Ingest starts a run, which [Ingest.Finish] must end. A store that older rules
 // grouped is rebuilt first.
 func (s *Store) Ingest(ctx context.Context) (*Ingest, error) {
-	in := &Ingest{store: s, sightings: make(chan sighting, 256), signatures: map[int64]bool{}}
+	in := &Ingest{store: s, reports: make(chan foundReport, 256), signatures: map[int64]bool{}}
 	err := s.write(ctx, func(t *tx) error {
 		status, err := s.upgradeRules(t)
 		in.generation = status.generation
@@ -92,7 +92,7 @@ func (in *Ingest) Add(log Log) error {
 		if seen.IsZero() {
 			seen = time.Now()
 		}
-		if !send(in.failed, in.sightings, sighting{report, place, seen}) {
+		if !send(in.failed, in.reports, foundReport{report, place, seen}) {
 			break
 		}
 	}
@@ -113,14 +113,14 @@ func (in *Ingest) Failed() bool { return in.failed.Err() != nil }
 
 // Finish stores the remaining reports and settles the buckets.
 func (in *Ingest) Finish() (Outcome, error) {
-	close(in.sightings)
+	close(in.reports)
 	err := in.workers.Wait()
 	return in.outcome, err
 }
 
 func (in *Ingest) makeRecords(records chan<- record) error {
 	defer close(records)
-	for s := range in.sightings {
+	for s := range in.reports {
 		r, err := s.record(in.store.mode)
 		if err != nil || !send(in.failed, records, r) {
 			return err
@@ -145,7 +145,7 @@ func (in *Ingest) writeRecords(ctx context.Context, records <-chan record) error
 				if err := flush(); err != nil {
 					return err
 				}
-				return in.store.write(ctx, in.conclude)
+				return in.store.write(ctx, in.settleAndFindNews)
 			}
 			batch, idle, unsettled = append(batch, r), false, true
 			if len(batch) == batchSize {
@@ -197,9 +197,9 @@ func (in *Ingest) commit(ctx context.Context, batch []record) error {
 	return nil
 }
 
-// conclude settles the buckets, and finds those that are news of this run. It does
+// settleAndFindNews settles the buckets, and finds those that are news of this run. It does
 // not matter which of several writers did the settling.
-func (in *Ingest) conclude(t *tx) error {
+func (in *Ingest) settleAndFindNews(t *tx) error {
 	if err := settle(t); err != nil {
 		return err
 	}

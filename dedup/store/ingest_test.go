@@ -80,12 +80,14 @@ func TestRunsGiveTheSameAsOne(t *testing.T) {
 
 func TestTimesSeen(t *testing.T) {
 	report := splattest.Varied(4, 5)
-	dated := "2024-03-01T10:00:00+0000 host kernel: " + strings.ReplaceAll(strings.TrimSpace(report), "\n", "\n2024-03-01T10:00:00+0000 host kernel: ")
+	const prefix = "2024-03-01T10:00:00+0000 host kernel: "
+	dated := prefix + strings.ReplaceAll(strings.TrimSpace(report), "\n", "\n"+prefix)
 	withStore(t, func(t *testing.T, s *Store) {
 		id := feed(t, s, report).New[0]
 		feed(t, s, dated+"\n")
 		b := find(t, s, id)
-		if got := fmt.Sprint(b.Count, b.FirstSeen.Format(" 2006-01-02 "), b.LastSeen.Format(time.DateTime)); got != "2 2023-11-14 2024-03-01 10:00:00" {
+		got := fmt.Sprint(b.Count, b.FirstSeen.Format(" 2006-01-02 "), b.LastSeen.Format(time.DateTime))
+		if got != "2 2023-11-14 2024-03-01 10:00:00" {
 			t.Error(got)
 		}
 	})

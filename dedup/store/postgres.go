@@ -27,8 +27,9 @@ const (
 // IsServer reports whether dsn has the form of a database server's address rather
 // than a file's name. Such a string may hold a password, and is not to be printed.
 func IsServer(dsn string) bool {
-	return strings.Contains(dsn, "://") || strings.HasPrefix(dsn, "postgres:") || strings.HasPrefix(dsn, "postgresql:") ||
-		strings.HasPrefix(dsn, "host=") || strings.Contains(dsn, "dbname=") || strings.Contains(dsn, "password=")
+	return strings.Contains(dsn, "://") || strings.HasPrefix(dsn, "postgres:") ||
+		strings.HasPrefix(dsn, "postgresql:") || strings.HasPrefix(dsn, "host=") ||
+		strings.Contains(dsn, "dbname=") || strings.Contains(dsn, "password=")
 }
 
 type postgresEngine struct{ lockTimeout time.Duration }
@@ -81,9 +82,10 @@ func (e *postgresEngine) begin(ctx context.Context, conn *sql.Conn, write bool) 
 	return err
 }
 
-// survey accepts a database that has other tables: the store's all start with ksplat_.
-func (e *postgresEngine) survey(t *tx) (exists bool, err error) {
-	err = t.one(`SELECT count(*) > 0 FROM pg_tables WHERE tablename = 'ksplat_store' AND schemaname = ANY (current_schemas(false))`, nil, &exists)
+// hasStore accepts a database that has other tables: the store's all start with ksplat_.
+func (e *postgresEngine) hasStore(t *tx) (exists bool, err error) {
+	err = t.one(`SELECT count(*) > 0 FROM pg_tables WHERE tablename = 'ksplat_store'
+		AND schemaname = ANY (current_schemas(false))`, nil, &exists)
 	return exists, err
 }
 
@@ -103,9 +105,11 @@ func (e *postgresEngine) explain(err error) error {
 	case refused && refusal.Code == noDatabase:
 		return fmt.Errorf("%s: make it first, with createdb", refusal.Message)
 	case refused && connecting:
-		return fmt.Errorf("the server refused the connection: %s: check the address, the user and PGPASSWORD", refusal.Message)
+		return fmt.Errorf("the server refused the connection: %s: check the address, the user and PGPASSWORD",
+			refusal.Message)
 	case refused && refusal.Code == noPrivilege:
-		return fmt.Errorf("%s: connect as the database's owner, or have this user granted CREATE on the schema and access to its ksplat_ tables", refusal.Message)
+		return fmt.Errorf("%s: connect as the database's owner, "+
+			"or have this user granted CREATE on the schema and access to its ksplat_ tables", refusal.Message)
 	case connecting:
 		if cause, ok := errors.AsType[*net.OpError](err); ok {
 			err = cause.Err

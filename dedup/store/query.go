@@ -39,7 +39,8 @@ const maxSearchWords = 16
 
 // where returns the query's condition on ksplat_buckets, and the condition's arguments.
 func (q Query) where() (string, []any) {
-	const withReport = `id IN (SELECT m.bucket FROM ksplat_reports r JOIN ksplat_members m ON m.signature = r.signature WHERE `
+	const withReport = `id IN (SELECT m.bucket FROM ksplat_reports r
+		JOIN ksplat_members m ON m.signature = r.signature WHERE `
 	conditions, args := []string{"1 = 1"}, []any(nil)
 	require := func(condition, value string) {
 		args = append(args, columnText(value))
@@ -94,12 +95,14 @@ func (v *Snapshot) Buckets(q Query) ([]Bucket, error) {
 // Count returns how many buckets a query selects on all its pages, and how many reports they hold.
 func (v *Snapshot) Count(q Query) (buckets, reports int, err error) {
 	where, args := q.where()
-	err = v.tx.one(`SELECT count(*), CAST(coalesce(sum(reports), 0) AS BIGINT) FROM ksplat_buckets WHERE `+where, args, &buckets, &reports)
+	err = v.tx.one(`SELECT count(*), CAST(coalesce(sum(reports), 0) AS BIGINT) FROM ksplat_buckets WHERE `+where,
+		args, &buckets, &reports)
 	return buckets, reports, v.store.failure(err)
 }
 
 // Kernels returns the kernel releases that reports came from.
 func (v *Snapshot) Kernels() ([]string, error) {
-	kernels, err := collect(v.tx, whole[string], `SELECT DISTINCT kernel FROM ksplat_reports WHERE kernel <> '' ORDER BY kernel`)
+	kernels, err := collect(v.tx, oneColumn[string],
+		`SELECT DISTINCT kernel FROM ksplat_reports WHERE kernel <> '' ORDER BY kernel`)
 	return kernels, v.store.failure(err)
 }

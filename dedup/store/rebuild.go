@@ -44,12 +44,13 @@ func (s *Store) rebuild(t *tx, symbolize func(*parser.Report)) error {
 			return err
 		}
 		if r.signature.id != old.signature.id || r.title != old.title || len(r.source) != len(old.source) {
-			return w.revise(r.id, r, true)
+			return w.changeSignature(r.id, r, true)
 		}
 		return w.addSignature(r.signature)
 	})
 	if err == nil {
-		err = t.exec(`DELETE FROM ksplat_members WHERE NOT EXISTS (SELECT 1 FROM ksplat_signatures s WHERE s.id = ksplat_members.signature)`)
+		err = t.exec(`DELETE FROM ksplat_members
+			WHERE NOT EXISTS (SELECT 1 FROM ksplat_signatures s WHERE s.id = ksplat_members.signature)`)
 	}
 	if err == nil {
 		err = t.exec(`UPDATE ksplat_store SET stale = 1, rules_version = $1`, dedup.RulesVersion)
@@ -70,7 +71,7 @@ func (s *Store) Regrouped(ctx context.Context, mode dedup.Mode) (*Store, error) 
 	if err == nil {
 		err = s.read(ctx, func(t *tx) error {
 			return eachRecord(t, func(r *record, report *parser.Report) error {
-				send(in.failed, in.sightings, sighting{report: report, seen: time.Unix(r.seen, 0)})
+				send(in.failed, in.reports, foundReport{report: report, seen: time.Unix(r.seen, 0)})
 				return in.failed.Err()
 			})
 		})
@@ -88,13 +89,16 @@ func (s *Store) Regrouped(ctx context.Context, mode dedup.Mode) (*Store, error) 
 const recordColumns = `id, signature, seen, file, line, title, kernel, checksum, source, text`
 
 func (r *record) fields() []any {
-	return []any{&r.id, &r.signature.id, &r.seen, &r.file, &r.line, &r.title, &r.kernel, &r.checksum, &r.source, &r.text}
+	return []any{
+		&r.id, &r.signature.id, &r.seen, &r.file, &r.line, &r.title, &r.kernel, &r.checksum, &r.source, &r.text,
+	}
 }
 
 // eachRecord visits all reports. It reads them in pages, so visit may use the transaction.
 func eachRecord(t *tx, visit func(*record, *parser.Report) error) error {
 	for after := int64(0); ; {
-		page, err := collect(t, (*record).fields, `SELECT `+recordColumns+` FROM ksplat_reports WHERE id > $1 ORDER BY id LIMIT 1000`, after)
+		page, err := collect(t, (*record).fields,
+			`SELECT `+recordColumns+` FROM ksplat_reports WHERE id > $1 ORDER BY id LIMIT 1000`, after)
 		if err != nil || len(page) == 0 {
 			return err
 		}

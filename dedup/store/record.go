@@ -42,14 +42,14 @@ type signature struct {
 	facts string
 }
 
-// sighting is a report, with where and when it was seen.
-type sighting struct {
+// foundReport is a report, with where and when it was seen.
+type foundReport struct {
 	report *parser.Report
 	place  anchor
 	seen   time.Time
 }
 
-func (s sighting) record(mode dedup.Mode) (record, error) {
+func (s foundReport) record(mode dedup.Mode) (record, error) {
 	report := s.report
 	text := []byte(report.Text)
 	r := record{

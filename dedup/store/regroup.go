@@ -14,7 +14,7 @@ import (
 // member is what a store knows of a signature besides its facts.
 type member struct {
 	id int64
-	tally
+	counts
 	lastReport int64
 	// bucket is where it was so far, and movedFrom where its reports were under other signatures.
 	bucket    string
@@ -28,12 +28,12 @@ type regrouping struct {
 	members    []member
 	signatures []dedup.Signature
 	old        map[string]*bucketRow
-	// heirs maps an old bucket to the new one that its id is to lead to.
-	heirs map[string]string
+	// successors maps an old bucket to the new one that its id is to lead to.
+	successors map[string]string
 }
 
 func regroup(t *tx, status status) error {
-	g := regrouping{tx: t, status: status, old: map[string]*bucketRow{}, heirs: map[string]string{}}
+	g := regrouping{tx: t, status: status, old: map[string]*bucketRow{}, successors: map[string]string{}}
 	if err := g.loadMembers(); err != nil {
 		return err
 	}
@@ -56,11 +56,11 @@ func regroup(t *tx, status status) error {
 		}
 	}
 	for id := range gone {
-		if err := g.retire(id); err != nil {
+		if err := g.removeBucket(id); err != nil {
 			return err
 		}
 	}
-	if err := t.exec(`DELETE FROM ksplat_aliases WHERE EXISTS (SELECT 1 FROM ksplat_buckets b WHERE b.id = ksplat_aliases.id)`); err != nil {
+	if err := t.exec(`DELETE FROM ksplat_aliases WHERE id IN (SELECT id FROM ksplat_buckets)`); err != nil {
 		return err
 	}
 	return t.exec(`DELETE FROM ksplat_moves`)
@@ -68,7 +68,8 @@ func regroup(t *tx, status status) error {
 
 // loadMembers reads the signatures, and drops those that no report has any more.
 func (g *regrouping) loadMembers() (err error) {
-	g.members, err = collect(g.tx, func(m *member) []any { return []any{&m.id, &m.reports, &m.firstSeen, &m.lastSeen, &m.lastReport} },
+	g.members, err = collect(g.tx,
+		func(m *member) []any { return []any{&m.id, &m.reports, &m.firstSeen, &m.lastSeen, &m.lastReport} },
 		`SELECT signature, count(*), min(seen), max(seen), max(id) FROM ksplat_reports GROUP BY signature`)
 	if err != nil {
 		return err
@@ -79,7 +80,8 @@ func (g *regrouping) loadMembers() (err error) {
 	}
 	g.signatures = make([]dedup.Signature, len(g.members))
 	var unused []int64
-	err = g.each(`SELECT s.id, s.facts, coalesce(m.bucket, '') FROM ksplat_signatures s LEFT JOIN ksplat_members m ON m.signature = s.id`,
+	err = g.each(`SELECT s.id, s.facts, coalesce(m.bucket, '') FROM ksplat_signatures s
+		LEFT JOIN ksplat_members m ON m.signature = s.id`,
 		nil, func(rows *sql.Rows) error {
 			var id int64
 			var facts sql.RawBytes
@@ -99,12 +101,14 @@ func (g *regrouping) loadMembers() (err error) {
 			return nil
 		})
 	for _, id := range unused {
-		err = cmp.Or(err, g.exec(`DELETE FROM ksplat_signatures WHERE id = $1`, id), g.exec(`DELETE FROM ksplat_members WHERE signature = $1`, id))
+		err = cmp.Or(err, g.exec(`DELETE FROM ksplat_signatures WHERE id = $1`, id),
+			g.exec(`DELETE FROM ksplat_members WHERE signature = $1`, id))
 	}
 	if err != nil {
 		return err
 	}
-	moves, err := collect(g.tx, func(m *member) []any { return []any{&m.id, &m.bucket} }, `SELECT signature, bucket FROM ksplat_moves`)
+	moves, err := collect(g.tx, func(m *member) []any { return []any{&m.id, &m.bucket} },
+		`SELECT signature, bucket FROM ksplat_moves`)
 	for _, move := range moves {
 		if i, used := index[move.id]; used {
 			g.members[i].movedFrom = append(g.members[i].movedFrom, move.bucket)
@@ -122,18 +126,18 @@ func (g *regrouping) save(bucket dedup.Bucket) error {
 		id: bucket.ID, title: columnText(bucket.Title), reason: columnText(bucket.Reason), related: string(related),
 		best: g.members[bucket.Members[0]].id,
 	}
-	var ancestors []*bucketRow
+	var predecessors []*bucketRow
 	seenAgain := false
 	for _, i := range bucket.Members {
 		m := g.members[i]
-		row.add(m.tally)
+		row.add(m.counts)
 		seenAgain = seenAgain || m.lastReport > g.status.settledReport
 		for _, id := range append(m.movedFrom, m.bucket) {
 			if old := g.old[id]; old != nil {
-				ancestors = append(ancestors, old)
+				predecessors = append(predecessors, old)
 				// If a bucket splits, its id follows its best reports.
-				if g.heirs[id] == "" || old.best == m.id {
-					g.heirs[id] = bucket.ID
+				if g.successors[id] == "" || old.best == m.id {
+					g.successors[id] = bucket.ID
 				}
 			}
 		}
@@ -145,9 +149,9 @@ func (g *regrouping) save(bucket dedup.Bucket) error {
 			}
 		}
 	}
-	row.inherit(ancestors, g.status.generation)
+	row.inherit(predecessors, g.status.generation)
 	if seenAgain {
-		row.comeBack(g.status.generation)
+		row.reopenIfFixed(g.status.generation)
 	}
 	if old := g.old[row.id]; old != nil && *old == row {
 		return nil
@@ -157,10 +161,10 @@ func (g *regrouping) save(bucket dedup.Bucket) error {
 
 // inherit takes over the history of the buckets that the reports come from. Where
 // their states differ, the one that hides the bug least wins.
-func (b *bucketRow) inherit(ancestors []*bucketRow, generation int64) {
+func (b *bucketRow) inherit(predecessors []*bucketRow, generation int64) {
 	b.state, b.created = StateOpen, generation
 	has := map[State]bool{}
-	for _, old := range ancestors {
+	for _, old := range predecessors {
 		has[old.state] = true
 		b.created, b.reopened = min(b.created, old.created), max(b.reopened, old.reopened)
 	}
@@ -175,17 +179,18 @@ func (b *bucketRow) inherit(ancestors []*bucketRow, generation int64) {
 	}
 }
 
-// retire removes a bucket, and lets its id and its own old ids lead to its heir.
-func (g *regrouping) retire(id string) error {
+// removeBucket removes a bucket, and lets its id and its own old ids lead to its successor.
+func (g *regrouping) removeBucket(id string) error {
 	if err := g.exec(`DELETE FROM ksplat_buckets WHERE id = $1`, id); err != nil {
 		return err
 	}
-	heir := g.heirs[id]
-	if heir == "" {
+	successor := g.successors[id]
+	if successor == "" {
 		return g.exec(`DELETE FROM ksplat_aliases WHERE bucket = $1`, id)
 	}
-	if err := g.exec(`UPDATE ksplat_aliases SET bucket = $2 WHERE bucket = $1`, id, heir); err != nil {
+	if err := g.exec(`UPDATE ksplat_aliases SET bucket = $2 WHERE bucket = $1`, id, successor); err != nil {
 		return err
 	}
-	return g.exec(`INSERT INTO ksplat_aliases (id, bucket) VALUES ($1, $2) ON CONFLICT (id) DO UPDATE SET bucket = excluded.bucket`, id, heir)
+	return g.exec(`INSERT INTO ksplat_aliases (id, bucket) VALUES ($1, $2)
+		ON CONFLICT (id) DO UPDATE SET bucket = excluded.bucket`, id, successor)
 }

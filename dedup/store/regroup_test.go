@@ -128,7 +128,8 @@ func TestQueries(t *testing.T) {
 		feed(t, s, variedLog(0, 40, 20), splat{Crash: "odd_one", Release: "5.4.0"}.Null(0))
 		for q, want := range map[Query]int{
 			{}: 21, {Offset: 20, Limit: 5}: 1, {Kernel: "5.4.0"}: 1, {State: StateFixed}: 0,
-			{Search: "KMSAN"}: 4, {Search: "kmsan DRV2_write"}: 1, {Search: "%"}: 0, {Search: "odd_on_"}: 0, {Search: "'\x00"}: 0,
+			{Search: "KMSAN"}: 4, {Search: "kmsan DRV2_write"}: 1,
+			{Search: "%"}: 0, {Search: "odd_on_"}: 0, {Search: "'\x00"}: 0,
 		} {
 			if got := len(selected(t, s, q)); got != want {
 				t.Errorf("%+v selects %d buckets, want %d", q, got, want)

@@ -67,7 +67,7 @@ var migrations = []migration{{
 func (s *Store) migrate(ctx context.Context, steps []migration) error {
 	var version int
 	readVersion := func(t *tx) error {
-		exists, err := s.engine.survey(t)
+		exists, err := s.engine.hasStore(t)
 		if err == nil && exists {
 			err = t.one(`SELECT schema_version FROM ksplat_store`, nil, &version)
 		}
@@ -108,6 +108,6 @@ func (s *Store) migrate(ctx context.Context, steps []migration) error {
 }
 
 func newerError(what string, found, known int) error {
-	return fmt.Errorf("written by a newer ksplat (%s version %d, and this one knows up to %d): upgrade ksplat; the store was left as it is",
-		what, found, known)
+	return fmt.Errorf("written by a newer ksplat (%s version %d, and this one knows up to %d): "+
+		"upgrade ksplat; the store was left as it is", what, found, known)
 }

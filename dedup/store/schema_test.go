@@ -18,10 +18,10 @@ import (
 	"github.com/ksplat/ksplat/parser"
 )
 
-// version1 unpacks a store of the first schema, made from the logs beside it.
+// fixture unpacks a store that a released ksplat made from the logs beside it.
 // It is a promise to users, and must never be made anew.
-func version1(t *testing.T) string {
-	packed, err := os.ReadFile("testdata/v1/v1.db.gz")
+func fixture(t *testing.T, folder string) string {
+	packed, err := os.ReadFile(filepath.Join("testdata", folder, "v1.db.gz"))
 	must.OK(t, err)
 	reader, err := gzip.NewReader(bytes.NewReader(packed))
 	must.OK(t, err)
@@ -32,53 +32,128 @@ func version1(t *testing.T) string {
 	return file
 }
 
-func TestVersion1OpensWhole(t *testing.T) {
-	s := mustOpen(t, version1(t))
-	intact := func() {
-		t.Helper()
-		var got []string
-		for _, id := range []string{"bd7a8dcfac1e", "231e376f8b91", "9cbd665cb621", "89443bba401a", "abf188c53408"} {
-			b := find(t, s, id)
-			got = append(got, fmt.Sprintln(b.Count, b.State, b.Reopened, b.FirstSeen.Format("2006-01-02 15:04")))
+// onBothFrom runs a test on a fixture, and on a PostgreSQL store of schema 1 with the same rows.
+func onBothFrom(t *testing.T, folder string, test func(t *testing.T, dsn string)) {
+	t.Run("sqlite", func(t *testing.T) { test(t, fixture(t, folder)) })
+	t.Run("postgres", func(t *testing.T) {
+		dsn := server.newDSN(t)
+		from, to := rawDB(t, "sqlite", fixture(t, folder)), rawDB(t, "pgx", dsn)
+		for _, statement := range migrations[0] {
+			if strings.HasPrefix(statement, "CREATE") {
+				_, err := to.Exec(new(postgresEngine).columnTypes().Replace(statement))
+				must.OK(t, err)
+			}
 		}
-		const merged = "3 open true 2026-01-05 12:00\n"
-		if diff := cmp.Diff([]string{merged, merged, merged, "1 ignored false 2026-01-05 12:00\n", "1 fixed false 2026-01-05 12:00\n"}, got); diff != "" {
-			t.Error(diff)
+		for table := range strings.FieldsSeq("store reports signatures members moves buckets aliases") {
+			copyTable(t, from, to, "ksplat_"+table)
 		}
-		best := look(t, s, func(v *Snapshot) (*parser.Report, error) { return v.Best(find(t, s, "abf188c53408")) })
-		top := best.Stack(parser.RoleCrash).Frames[0]
-		if got := fmt.Sprintf("%s:%d %s %s:%d", best.File, best.Line, best.Title, top.File, top.Line); got != "arm64.log:65 WARNING in hsl_ring_fetch drivers/zoo/hsl.c:88" {
-			t.Error(got)
-		}
-	}
-	intact()
+		test(t, dsn)
+	})
+}
 
-	names, err := filepath.Glob("testdata/v1/*.log")
+func rawDB(t *testing.T, driver, dsn string) *sql.DB {
+	db, err := sql.Open(driver, dsn)
 	must.OK(t, err)
-	var logs []string
+	t.Cleanup(func() { db.Close() })
+	return db
+}
+
+func copyTable(t *testing.T, from, to *sql.DB, table string) {
+	rows, err := from.Query("SELECT * FROM " + table)
+	must.OK(t, err)
+	columns, err := rows.Columns()
+	must.OK(t, err)
+	row := make([]any, len(columns))
+	var fields []any
+	var marks []string
+	for i := range columns {
+		fields, marks = append(fields, &row[i]), append(marks, fmt.Sprint("$", i+1))
+	}
+	for rows.Next() {
+		must.OK(t, rows.Scan(fields...))
+		_, err := to.Exec("INSERT INTO "+table+" VALUES ("+strings.Join(marks, ", ")+")", row...)
+		must.OK(t, err)
+	}
+	must.OK(t, rows.Err())
+}
+
+// releasedStores says of each fixture what its ids lead to, and where the top frame of one best report is.
+var releasedStores = []struct {
+	folder, logs string
+	reports      int
+	buckets      map[string]string
+	bestOf, best string
+}{{
+	folder: "v1", logs: "v1/*.log", reports: 5,
+	buckets: map[string]string{
+		"bd7a8dcfac1e": "3 reopened", "231e376f8b91": "3 reopened", "9cbd665cb621": "3 reopened",
+		"89443bba401a": "1 ignored", "abf188c53408": "1 fixed",
+	},
+	bestOf: "abf188c53408", best: "arm64.log:65 2026-01-05 12:00 drivers/zoo/hsl.c:88",
+}, {
+	folder: "v1-rules2", logs: "v1*/*.log", reports: 13,
+	buckets: map[string]string{
+		"bd7a8dcfac1e": "3 reopened", "231e376f8b91": "3 reopened", "89443bba401a": "1 ignored",
+		"abf188c53408": "1 fixed", "9818c8507998": "1 fixed", "3907dad119c0": "1 open", "3d85a10e6f62": "2 ignored",
+		"c46aeb973e8f": "1 ignored", "4e3f6fadba78": "2 open", "ddd78e01ca95": "1 open",
+	},
+	bestOf: "bd7a8dcfac1e", best: "x86.log:2 2026-03-02 09:00 lib/dump_stack.c:97",
+}}
+
+func TestReleasedStoresOpenWhole(t *testing.T) {
+	for _, want := range releasedStores {
+		intact := func(t *testing.T, s *Store) {
+			t.Helper()
+			got := map[string]string{}
+			for id := range want.buckets {
+				b := find(t, s, id)
+				if got[id] = fmt.Sprint(b.Count, " ", b.State); b.Reopened && b.State == StateOpen {
+					got[id] = fmt.Sprint(b.Count, " reopened")
+				}
+			}
+			if diff := cmp.Diff(want.buckets, got); diff != "" {
+				t.Error(diff)
+			}
+			b := find(t, s, want.bestOf)
+			best := look(t, s, func(v *Snapshot) (*parser.Report, error) { return v.Best(b) })
+			top, seen := best.Stack(parser.RoleCrash).Frames[0], b.FirstSeen.Format("2006-01-02 15:04")
+			if got := fmt.Sprintf("%s:%d %s %s:%d", best.File, best.Line, seen, top.File, top.Line); got != want.best {
+				t.Error(got)
+			}
+		}
+		onBothFrom(t, want.folder, func(t *testing.T, dsn string) {
+			s := mustOpen(t, dsn)
+			intact(t, s)
+			if diff := cmp.Diff(Outcome{Known: want.reports}, feed(t, s, readLogs(t, want.logs)...)); diff != "" {
+				t.Errorf("its own logs are news to it: %s", diff)
+			}
+			must.OK(t, s.Rebuild(t.Context(), nil))
+			intact(t, s)
+		})
+	}
+}
+
+func readLogs(t *testing.T, pattern string) (logs []string) {
+	names, err := filepath.Glob(filepath.Join("testdata", pattern))
+	must.OK(t, err)
 	for _, name := range names {
 		log, err := os.ReadFile(name)
 		must.OK(t, err)
 		logs = append(logs, string(log))
 	}
-	if diff := cmp.Diff(Outcome{Known: 5}, feed(t, s, logs...)); diff != "" {
-		t.Errorf("its own logs are news to it: %s", diff)
-	}
-	must.OK(t, s.Rebuild(t.Context(), nil))
-	intact()
+	return logs
 }
 
 // A PostgreSQL store must get the very tables that the committed SQLite one has.
 func TestReleasedMigrationIsUnchanged(t *testing.T) {
-	db, err := sql.Open("sqlite", version1(t))
-	must.OK(t, err)
-	defer db.Close()
+	db := rawDB(t, "sqlite", fixture(t, "v1"))
 	for _, statement := range migrations[0] {
 		if !strings.HasPrefix(statement, "CREATE") {
 			continue
 		}
 		var name string
-		if db.QueryRow(`SELECT name FROM sqlite_schema WHERE sql = $1`, new(sqliteEngine).columnTypes().Replace(statement)).Scan(&name) != nil {
+		statement = new(sqliteEngine).columnTypes().Replace(statement)
+		if db.QueryRow(`SELECT name FROM sqlite_schema WHERE sql = $1`, statement).Scan(&name) != nil {
 			t.Errorf("add a migration instead of changing this one:\n%s", statement)
 		}
 	}
@@ -93,13 +168,14 @@ func TestMigration(t *testing.T) {
 		const addColumn = `ALTER TABLE ksplat_buckets ADD COLUMN note TEXT`
 
 		// A step that fails leaves nothing behind, or the column could not be added again.
-		wantError(t, s.migrate(t.Context(), append(slices.Clone(migrations), migration{addColumn, `NONSENSE`})), "syntax error")
+		err := s.migrate(t.Context(), append(slices.Clone(migrations), migration{addColumn, `NONSENSE`}))
+		wantError(t, err, "syntax error")
 		must.OK(t, s.migrate(t.Context(), append(slices.Clone(migrations), migration{addColumn})))
 		if diff := cmp.Diff(before, contents(t, s)); diff != "" {
 			t.Error(diff)
 		}
 
-		_, err := Open(t.Context(), dsn, Options{})
+		_, err = Open(t.Context(), dsn, Options{})
 		wantError(t, err, "written by a newer ksplat")
 		_, err = s.Ingest(t.Context())
 		wantError(t, err, "written by a newer ksplat")

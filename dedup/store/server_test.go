@@ -52,7 +52,8 @@ func (p *postgresServer) start(t *testing.T) {
 		p.asUser = []string{testenv.Tool(t, "runuser", "/usr/sbin/runuser"), "-u", "postgres", "--"}
 	}
 	port := freePort(t)
-	must.OK(t, p.run("initdb", "--username=ksplat", "--pwfile=password", "--auth=password", "--encoding=UTF8", "--no-locale", "--no-sync"))
+	must.OK(t, p.run("initdb", "--username=ksplat", "--pwfile=password", "--auth=password",
+		"--encoding=UTF8", "--no-locale", "--no-sync"))
 	must.OK(t, p.run("pg_ctl", "start", "--wait", "--log=log",
 		"-o", fmt.Sprintf("-h 127.0.0.1 -p %d -c unix_socket_directories='' -c fsync=off", port)))
 	p.dsn = fmt.Sprintf("postgres://ksplat:%s@127.0.0.1:%d/postgres?sslmode=disable", serverPassword, port)

@@ -36,11 +36,11 @@ func countNewReports(t *tx, status status) error {
 	}
 	for _, gain := range gains {
 		var row bucketRow
-		if err := t.one(`SELECT `+bucketColumns+` FROM ksplat_buckets WHERE id = $1`, []any{gain.id}, row.fields()...); err != nil {
+		if err := row.load(t, gain.id); err != nil {
 			return err
 		}
-		row.add(gain.tally)
-		row.comeBack(status.generation)
+		row.add(gain.counts)
+		row.reopenIfFixed(status.generation)
 		if err := row.save(t); err != nil {
 			return err
 		}

@@ -80,7 +80,7 @@ func (v *Snapshot) Find(id string) (Bucket, error) {
 	if err != nil {
 		return Bucket{}, err
 	}
-	if err := v.tx.one(`SELECT `+bucketColumns+` FROM ksplat_buckets WHERE id = $1`, []any{id}, row.fields()...); err != nil {
+	if err := row.load(v.tx, id); err != nil {
 		return Bucket{}, v.store.failure(err)
 	}
 	return row.bucket()
@@ -92,7 +92,7 @@ func resolve(t *tx, prefix string) (string, error) {
 	if start == "" || len(start) > idLength || strings.Trim(start, "0123456789abcdef") != "" {
 		return "", fmt.Errorf("%w: %q is not an id, which has up to twelve hex digits", ErrNoBucket, prefix)
 	}
-	ids, err := collect(t, whole[string], `SELECT id FROM ksplat_buckets WHERE id BETWEEN $1 AND $2
+	ids, err := collect(t, oneColumn[string], `SELECT id FROM ksplat_buckets WHERE id BETWEEN $1 AND $2
 		UNION SELECT bucket FROM ksplat_aliases WHERE id BETWEEN $1 AND $2 ORDER BY 1 LIMIT 2`,
 		start, start+strings.Repeat("f", idLength-len(start)))
 	switch {
@@ -108,15 +108,16 @@ func resolve(t *tx, prefix string) (string, error) {
 
 // Aliases returns the earlier ids that lead to a bucket.
 func (v *Snapshot) Aliases(bucket Bucket) ([]string, error) {
-	ids, err := collect(v.tx, whole[string], `SELECT id FROM ksplat_aliases WHERE bucket = $1 ORDER BY id`, bucket.ID)
+	ids, err := collect(v.tx, oneColumn[string],
+		`SELECT id FROM ksplat_aliases WHERE bucket = $1 ORDER BY id`, bucket.ID)
 	return ids, v.store.failure(err)
 }
 
 // Occurrences returns all reports of a bucket, by file and line.
 func (v *Snapshot) Occurrences(bucket Bucket) ([]Occurrence, error) {
 	rows, err := collect(v.tx, func(r *record) []any { return []any{&r.file, &r.line, &r.title, &r.kernel, &r.seen} },
-		`SELECT r.file, r.line, r.title, r.kernel, r.seen FROM ksplat_members m JOIN ksplat_reports r ON r.signature = m.signature
-		WHERE m.bucket = $1`, bucket.ID)
+		`SELECT r.file, r.line, r.title, r.kernel, r.seen FROM ksplat_members m
+		JOIN ksplat_reports r ON r.signature = m.signature WHERE m.bucket = $1`, bucket.ID)
 	occurrences := make([]Occurrence, len(rows))
 	for i, r := range rows {
 		occurrences[i] = Occurrence{r.file, r.line, r.title, r.kernel, time.Unix(r.seen, 0).UTC()}
@@ -131,8 +132,8 @@ func (v *Snapshot) Occurrences(bucket Bucket) ([]Occurrence, error) {
 // Best returns the latest of a bucket's most telling reports.
 func (v *Snapshot) Best(bucket Bucket) (*parser.Report, error) {
 	var r record
-	err := v.tx.one(`SELECT `+recordColumns+` FROM ksplat_reports WHERE signature = $1 ORDER BY seen DESC, checksum, file LIMIT 1`,
-		[]any{bucket.best}, r.fields()...)
+	err := v.tx.one(`SELECT `+recordColumns+` FROM ksplat_reports WHERE signature = $1
+		ORDER BY seen DESC, checksum, file LIMIT 1`, []any{bucket.best}, r.fields()...)
 	if err != nil {
 		return nil, v.store.failure(fmt.Errorf("the best report of %s: %w", bucket.ID, err))
 	}
@@ -143,7 +144,8 @@ func (v *Snapshot) Best(bucket Bucket) (*parser.Report, error) {
 // EachReport visits every report that is in a bucket, with that bucket's id.
 func (v *Snapshot) EachReport(visit func(bucket string, report *parser.Report)) error {
 	return v.store.failure(eachRecord(v.tx, func(r *record, report *parser.Report) error {
-		ids, err := collect(v.tx, whole[string], `SELECT bucket FROM ksplat_members WHERE signature = $1`, r.signature.id)
+		ids, err := collect(v.tx, oneColumn[string],
+			`SELECT bucket FROM ksplat_members WHERE signature = $1`, r.signature.id)
 		if len(ids) > 0 {
 			visit(ids[0], report)
 		}

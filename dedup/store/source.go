@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"slices"
-	"strconv"
 
 	"github.com/ksplat/ksplat/dedup/internal/frames"
 	"github.com/ksplat/ksplat/parser"
@@ -23,7 +22,7 @@ type sourceCall struct {
 }
 
 func frameKey(frame parser.Frame) string {
-	key := frame.Func + "+0x" + strconv.FormatUint(frame.Offset.Value, 16) + "/0x" + strconv.FormatUint(frame.Size.Value, 16)
+	key := fmt.Sprintf("%s+%#x/%#x", frame.Func, frame.Offset.Value, frame.Size.Value)
 	if frame.Exact {
 		key += "!"
 	}

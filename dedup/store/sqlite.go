@@ -37,11 +37,11 @@ func openSQLite(file string, options Options) (*Store, error) {
 		return nil, err
 	}
 	// A connection in SQLite's own read-only mode would leave -wal and -shm files behind.
-	mode := [...]string{Create: "mode=rwc", ReadWrite: "mode=rw", ReadOnly: "mode=rw&_pragma=query_only(1)"}[options.Access]
+	modes := [...]string{Create: "mode=rwc", ReadWrite: "mode=rw", ReadOnly: "mode=rw&_pragma=query_only(1)"}
 	address := url.URL{
 		Scheme:   "file",
 		Path:     "/" + strings.TrimPrefix(filepath.ToSlash(path), "/"),
-		RawQuery: mode + "&" + sqlitePragmas,
+		RawQuery: modes[options.Access] + "&" + sqlitePragmas,
 	}
 	db, err := sql.Open("sqlite", address.String())
 	return &Store{db: db, engine: &sqliteEngine{lockTimeout: options.LockTimeout}, name: file, options: options}, err
@@ -116,7 +116,7 @@ func (e *sqliteEngine) retry(ctx context.Context, conn *sql.Conn, statement stri
 	}
 }
 
-func (e *sqliteEngine) survey(t *tx) (bool, error) {
+func (e *sqliteEngine) hasStore(t *tx) (bool, error) {
 	var all, own int
 	err := t.one(`SELECT count(*), count(CASE WHEN name = 'ksplat_store' THEN 1 END) FROM sqlite_schema`, nil, &all, &own)
 	if err == nil && all > 0 && own == 0 {

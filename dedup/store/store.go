@@ -56,8 +56,8 @@ type Store struct {
 type engine interface {
 	// begin starts a transaction. A writing one excludes all other writers.
 	begin(ctx context.Context, conn *sql.Conn, write bool) error
-	// survey says whether the database has a store, and refuses one that must not get one.
-	survey(t *tx) (exists bool, err error)
+	// hasStore says whether the database has a store, and refuses one that must not get one.
+	hasStore(t *tx) (exists bool, err error)
 	// columnTypes turns a migration's statement into the database's own.
 	columnTypes() *strings.Replacer
 	// explain turns a database's error into advice.

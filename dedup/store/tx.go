@@ -142,5 +142,5 @@ func collect[T any](t *tx, fields func(*T) []any, query string, args ...any) ([]
 	return all, err
 }
 
-// whole is the fields function of a query with one column.
-func whole[T any](value *T) []any { return []any{value} }
+// oneColumn is the fields function of a query with one column.
+func oneColumn[T any](value *T) []any { return []any{value} }

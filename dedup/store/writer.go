@@ -40,9 +40,11 @@ func (w *reportWriter) put(r *record) (isNew bool, err error) {
 	// A longer trail that starts with this one sorts right after it, a shorter one right before.
 	end := append(bytes.Clone(r.trail), bytes.Repeat([]byte{0xff}, 8)...)
 	neighbours, err := collect(w.tx, func(n *record) []any { return []any{&n.id, &n.trail, &n.checksum} },
-		`SELECT * FROM (SELECT id, trail, checksum FROM ksplat_reports WHERE trail >= $1 AND trail <= $2 ORDER BY trail LIMIT 2) AS later
+		`SELECT * FROM (SELECT id, trail, checksum FROM ksplat_reports
+			WHERE trail >= $1 AND trail <= $2 ORDER BY trail LIMIT 2) AS later
 		UNION ALL
-		SELECT * FROM (SELECT id, trail, checksum FROM ksplat_reports WHERE trail < $1 AND trail >= $3 ORDER BY trail DESC LIMIT 1) AS earlier`,
+		SELECT * FROM (SELECT id, trail, checksum FROM ksplat_reports
+			WHERE trail < $1 AND trail >= $3 ORDER BY trail DESC LIMIT 1) AS earlier`,
 		r.trail, end, r.trail[:anchorSize])
 	if err != nil {
 		return false, err
@@ -63,7 +65,8 @@ func (w *reportWriter) put(r *record) (isNew bool, err error) {
 }
 
 func (w *reportWriter) insert(r *record) (bool, error) {
-	added, err := w.change(`INSERT INTO ksplat_reports (id, signature, seen, file, line, title, kernel, checksum, trail, source, text)
+	added, err := w.change(`INSERT INTO ksplat_reports
+		(id, signature, seen, file, line, title, kernel, checksum, trail, source, text)
 		VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11) ON CONFLICT DO NOTHING`,
 		w.lastID+1, r.signature.id, r.seen, r.file, r.line, r.title, r.kernel, r.checksum, r.trail, r.source, r.text)
 	if err != nil || !added {
@@ -77,7 +80,8 @@ func (w *reportWriter) addSignature(s signature) error {
 	if w.signatures[s.id] {
 		return nil
 	}
-	added, err := w.change(`INSERT INTO ksplat_signatures (id, facts) VALUES ($1, $2) ON CONFLICT DO NOTHING`, s.id, s.facts)
+	added, err := w.change(`INSERT INTO ksplat_signatures (id, facts) VALUES ($1, $2) ON CONFLICT DO NOTHING`,
+		s.id, s.facts)
 	w.signatures[s.id] = true
 	w.stale = w.stale || added
 	return err
@@ -89,10 +93,11 @@ func (w *reportWriter) addSource(id int64, r *record) error {
 		return nil
 	}
 	var lacking bool
-	if err := w.one(`SELECT source IS NULL FROM ksplat_reports WHERE id = $1`, []any{id}, &lacking); err != nil || !lacking {
+	err := w.one(`SELECT source IS NULL FROM ksplat_reports WHERE id = $1`, []any{id}, &lacking)
+	if err != nil || !lacking {
 		return err
 	}
-	return w.revise(id, r, true)
+	return w.changeSignature(id, r, true)
 }
 
 // mergeCut reports whether one of two reports is the other, cut short by the end
@@ -124,12 +129,12 @@ func (w *reportWriter) mergeCut(id int64, r *record) (same bool, err error) {
 	if err != nil {
 		return false, err
 	}
-	return true, w.revise(id, r, alone)
+	return true, w.changeSignature(id, r, alone)
 }
 
-// revise gives a stored report another signature. With inherit set, the bucket
+// changeSignature gives a stored report another signature. With inherit set, the bucket
 // that it ends up in takes over the state and the id of the one that it leaves.
-func (w *reportWriter) revise(id int64, r *record, inherit bool) error {
+func (w *reportWriter) changeSignature(id int64, r *record, inherit bool) error {
 	if inherit {
 		err := w.exec(`INSERT INTO ksplat_moves (signature, bucket)
 			SELECT CAST($2 AS BIGINT), m.bucket FROM ksplat_reports r JOIN ksplat_members m ON m.signature = r.signature
@@ -138,7 +143,8 @@ func (w *reportWriter) revise(id int64, r *record, inherit bool) error {
 			return err
 		}
 	}
-	err := w.exec(`UPDATE ksplat_reports SET signature = $2, title = $3, source = $4 WHERE id = $1`, id, r.signature.id, r.title, r.source)
+	err := w.exec(`UPDATE ksplat_reports SET signature = $2, title = $3, source = $4 WHERE id = $1`,
+		id, r.signature.id, r.title, r.source)
 	if err != nil {
 		return err
 	}

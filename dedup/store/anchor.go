@@ -2,7 +2,6 @@ package store
 
 import (
 	"bytes"
-	"cmp"
 	"crypto/sha256"
 	"encoding/binary"
 	"hash/crc32"
@@ -17,8 +16,8 @@ const (
 	// contextLines is how many lines before a time-stamped header identify it. They
 	// are the same in a later copy of the kernel's ring buffer, though its start is not.
 	contextLines = 32
-	// rememberedLines is how far back a report's header may lie when the report ends.
-	rememberedLines = 1 << 17
+	// maxLinesBack is how far back a report's header may lie when the report ends.
+	maxLinesBack = 1 << 17
 	// hashBase is the multiplier of the rolling hash. Any large odd number would do.
 	hashBase   = 0x9e3779b97f4a7c15
 	anchorSize = 12
@@ -39,8 +38,8 @@ type lineContext struct {
 	clock int64
 }
 
-// contextReader passes a log's lines on to the parser, and remembers their hashes.
-type contextReader struct {
+// anchorReader passes a log's lines on to the parser, and remembers their hashes.
+type anchorReader struct {
 	*parser.LineReader
 	lines   []lineContext
 	hash    uint64
@@ -48,11 +47,11 @@ type contextReader struct {
 }
 
 // reset starts on another log, and keeps the room that the last one's lines took.
-func (r *contextReader) reset(log io.Reader) {
-	*r = contextReader{LineReader: parser.NewLineReader(log), lines: r.lines[:0], repeats: map[anchor]uint64{}}
+func (r *anchorReader) reset(log io.Reader) {
+	*r = anchorReader{LineReader: parser.NewLineReader(log), lines: r.lines[:0], repeats: map[anchor]uint64{}}
 }
 
-func (r *contextReader) Next() (*parser.Line, error) {
+func (r *anchorReader) Next() (*parser.Line, error) {
 	line, err := r.LineReader.Next()
 	if err != nil {
 		return line, err
@@ -61,8 +60,8 @@ func (r *contextReader) Next() (*parser.Line, error) {
 	if len(raw) == 0 {
 		return line, nil
 	}
-	if len(r.lines) == 2*rememberedLines {
-		r.lines = slices.Delete(r.lines, 0, rememberedLines)
+	if len(r.lines) == 2*maxLinesBack {
+		r.lines = slices.Delete(r.lines, 0, maxLinesBack)
 	}
 	context := lineContext{number: line.Number, before: r.hash, uptime: line.Uptime}
 	if clock, ok := line.Time(); ok {
@@ -75,8 +74,8 @@ func (r *contextReader) Next() (*parser.Line, error) {
 
 // locate returns the anchor of the report that starts on a line, and its
 // wall-clock time if the log has one. Call it once for each report.
-func (r *contextReader) locate(number int) (anchor, time.Time) {
-	at, found := slices.BinarySearchFunc(r.lines, number, func(c lineContext, n int) int { return cmp.Compare(c.number, n) })
+func (r *anchorReader) locate(number int) (anchor, time.Time) {
+	at, found := slices.BinarySearchFunc(r.lines, number, func(c lineContext, n int) int { return c.number - n })
 	header := lineContext{before: uint64(number)}
 	if found {
 		header = r.lines[at]
