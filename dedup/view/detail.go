@@ -16,7 +16,11 @@ const maxListed = 10
 
 // Detail writes all that is known of one bucket, and its best report.
 func Detail(w io.Writer, snapshot *store.Snapshot, bucket store.Bucket, options Options) error {
-	s, err := summary.Of(snapshot, bucket)
+	return writeDetail(w, snapshot, bucket, options)
+}
+
+func writeDetail(w io.Writer, source summary.Source, bucket store.Bucket, options Options) error {
+	s, err := summary.Of(source, bucket)
 	if err != nil {
 		return err
 	}
@@ -33,23 +37,28 @@ func Detail(w io.Writer, snapshot *store.Snapshot, bucket store.Bucket, options 
 	}
 	field("Reason", s.Reason)
 	field("Count", fmt.Sprint(s.Count))
-	if snapshot.Persistent() {
+	if source.Persistent() {
 		field("State", summary.Status(bucket))
 	}
-	field("First seen", s.FirstSeen.Format(timeLayout+" MST"))
-	field("Last seen", s.LastSeen.Format(timeLayout+" MST"))
+	if !s.FirstSeen.IsZero() {
+		field("First seen", summary.When(s.FirstSeen)+" UTC")
+		field("Last seen", summary.When(s.LastSeen)+" UTC")
+	}
 	field("Old ids", s.Aliases...)
 	field("Kernels", mapped(s.Kernels, shareLine)...)
 	field("Titles", mapped(s.Titles, shareLine)...)
 	field("Related", mapped(s.Neighbours, func(n summary.Neighbour) string {
 		return fmt.Sprintf("%s  %s (%s)", n.ID, n.Title, n.Relation)
 	})...)
-	field("Reports", mapped(s.Occurrences, func(o store.Occurrence) string { return fmt.Sprintf("%s:%d", o.File, o.Line) })...)
+	field("Reports", mapped(s.Occurrences, placeInLog)...)
 
-	fmt.Fprintf(out, "\n%s\n", options.paint(bold, termtext.Escape(fmt.Sprintf("Best report, from %s:%d", s.Best.File, s.Best.Line))))
+	heading := fmt.Sprintf("Best report, from %s:%d", s.Best.File, s.Best.Line)
+	fmt.Fprintf(out, "\n%s\n", options.paint(bold, termtext.Escape(heading)))
 	fmt.Fprintln(out, termtext.EscapeLines(strings.TrimRight(summary.Text(s.Best), "\n")))
 	return out.Flush()
 }
+
+func placeInLog(o store.Occurrence) string { return fmt.Sprintf("%s:%d", o.File, o.Line) }
 
 func shareLine(share summary.Share) string { return fmt.Sprintf("%s (%d)", share.Name, share.Count) }
 

@@ -42,25 +42,31 @@ type jsonReport struct {
 
 // JSON writes one object a line for each of the buckets.
 func JSON(w io.Writer, snapshot *store.Snapshot, buckets []store.Bucket, options Options) error {
+	return writeJSON(w, snapshot, buckets, options)
+}
+
+func writeJSON(w io.Writer, source summary.Source, buckets []store.Bucket, options Options) error {
 	out := bufio.NewWriter(w)
 	isNew := options.newBuckets()
 	for _, bucket := range buckets {
-		occurrences, err := snapshot.Occurrences(bucket)
+		occurrences, err := source.Occurrences(bucket)
 		if err != nil {
 			return err
 		}
 		object := jsonBucket{
 			ID: bucket.ID, Title: bucket.Title, Count: bucket.Count, Reason: bucket.Reason,
 			Kernels: map[string]int{}, Related: bucket.Related,
-			Reports: mapped(occurrences, func(o store.Occurrence) jsonReport { return jsonReport{o.File, o.Line, o.Title} }),
+		}
+		for _, o := range occurrences {
+			object.Reports = append(object.Reports, jsonReport{o.File, o.Line, o.Title})
 		}
 		for _, kernel := range summary.Kernels(occurrences) {
 			object.Kernels[kernel.Name] = kernel.Count
 		}
-		if snapshot.Persistent() {
+		if source.Persistent() {
 			object.State, object.New, object.Reopened = bucket.State, isNew[bucket.ID], bucket.Reopened
 			object.FirstSeen, object.LastSeen = bucket.FirstSeen, bucket.LastSeen
-			if object.Aliases, err = snapshot.Aliases(bucket); err != nil {
+			if object.Aliases, err = source.Aliases(bucket); err != nil {
 				return err
 			}
 		}
@@ -68,13 +74,13 @@ func JSON(w io.Writer, snapshot *store.Snapshot, buckets []store.Bucket, options
 		if err != nil {
 			return err
 		}
-		fmt.Fprintf(out, "%s\n", inert(line))
+		fmt.Fprintf(out, "%s\n", escapeControls(line))
 	}
 	return out.Flush()
 }
 
-// inert also escapes the control characters that JSON allows, such as U+009B.
-func inert(line []byte) []byte {
+// escapeControls escapes the control characters that JSON allows, such as U+009B.
+func escapeControls(line []byte) []byte {
 	escaped := make([]byte, 0, len(line))
 	for _, r := range string(line) {
 		if unicode.IsGraphic(r) {

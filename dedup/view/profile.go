@@ -9,6 +9,7 @@ import (
 
 	"github.com/google/pprof/profile"
 
+	"github.com/ksplat/ksplat/dedup/internal/summary"
 	"github.com/ksplat/ksplat/dedup/store"
 	"github.com/ksplat/ksplat/internal/termtext"
 	"github.com/ksplat/ksplat/parser"
@@ -17,12 +18,18 @@ import (
 // Profile writes the crash stacks of the buckets' reports as a pprof profile. Each
 // report counts once, with the labels "bucket" and "kind".
 func Profile(w io.Writer, snapshot *store.Snapshot, buckets []store.Bucket) error {
+	return writeProfile(w, snapshot, buckets)
+}
+
+func writeProfile(w io.Writer, source summary.Source, buckets []store.Bucket) error {
 	wanted := map[string]bool{}
 	for _, bucket := range buckets {
 		wanted[bucket.ID] = true
 	}
 	// A mapping that has its symbols keeps pprof from looking for a binary.
-	kernel := &profile.Mapping{ID: 1, File: "kernel", HasFunctions: true, HasFilenames: true, HasLineNumbers: true, HasInlineFrames: true}
+	kernel := &profile.Mapping{
+		ID: 1, File: "kernel", HasFunctions: true, HasFilenames: true, HasLineNumbers: true, HasInlineFrames: true,
+	}
 	b := profileBuilder{
 		profile: profile.Profile{
 			SampleType: []*profile.ValueType{{Type: "crashes", Unit: "count"}},
@@ -32,7 +39,7 @@ func Profile(w io.Writer, snapshot *store.Snapshot, buckets []store.Bucket) erro
 		locations: map[sourceLine]*profile.Location{},
 		samples:   map[string]*profile.Sample{},
 	}
-	err := snapshot.EachReport(func(bucket string, report *parser.Report) {
+	err := source.EachReport(func(bucket string, report *parser.Report) {
 		if wanted[bucket] {
 			b.add(bucket, report)
 		}
@@ -66,7 +73,8 @@ func (b *profileBuilder) add(bucket string, report *parser.Report) {
 	}
 	sample := b.samples[string(key)]
 	if sample == nil {
-		sample = &profile.Sample{Location: locations, Value: []int64{0}, Label: map[string][]string{"bucket": {bucket}, "kind": {kind}}}
+		labels := map[string][]string{"bucket": {bucket}, "kind": {kind}}
+		sample = &profile.Sample{Location: locations, Value: []int64{0}, Label: labels}
 		b.samples[string(key)] = sample
 		b.profile.Sample = append(b.profile.Sample, sample)
 	}

@@ -1,5 +1,5 @@
-// Package view writes a store's buckets as a table, in detail, as JSON, and as a
-// pprof profile. Text that came from a log cannot act on a terminal in any of them.
+// Package view writes buckets as a table, in detail, as JSON, and as a pprof profile: a store's with the
+// functions, and others with a [Grouping]. Text that came from a log cannot act on a terminal in any of them.
 package view
 
 import (
@@ -12,8 +12,6 @@ import (
 	"github.com/ksplat/ksplat/dedup/store"
 	"github.com/ksplat/ksplat/internal/termtext"
 )
-
-const timeLayout = "2006-01-02 15:04"
 
 // Options say how to present buckets.
 type Options struct {
@@ -64,6 +62,10 @@ func statusStyle(status string) style {
 
 // Table writes a line for each bucket, and under one with several reports, its reason.
 func Table(w io.Writer, snapshot *store.Snapshot, buckets []store.Bucket, options Options) error {
+	return writeTable(w, snapshot, buckets, options)
+}
+
+func writeTable(w io.Writer, source summary.Source, buckets []store.Bucket, options Options) error {
 	out := bufio.NewWriter(w)
 	width, reports := len("COUNT"), 0
 	for _, bucket := range buckets {
@@ -71,8 +73,8 @@ func Table(w io.Writer, snapshot *store.Snapshot, buckets []store.Bucket, option
 		reports += bucket.Count
 	}
 	heading := fmt.Sprintf("%*s  %-12s  ", width, "COUNT", "ID")
-	if snapshot.Persistent() {
-		heading += fmt.Sprintf("%-8s  %-*s  ", "STATE", len(timeLayout), "LAST SEEN (UTC)")
+	if source.Persistent() {
+		heading += fmt.Sprintf("%-8s  %-16s  ", "STATE", "LAST SEEN (UTC)")
 	}
 	if len(buckets) > 0 {
 		fmt.Fprintln(out, options.paint(bold, heading+"TITLE"))
@@ -80,12 +82,13 @@ func Table(w io.Writer, snapshot *store.Snapshot, buckets []store.Bucket, option
 	isNew := options.newBuckets()
 	for _, bucket := range buckets {
 		fmt.Fprintf(out, "%*d  %s  ", width, bucket.Count, options.paint(yellow, bucket.ID))
-		if snapshot.Persistent() {
+		if source.Persistent() {
 			status := summary.Status(bucket)
 			if isNew[bucket.ID] && bucket.State == store.StateOpen {
 				status = "new"
 			}
-			fmt.Fprintf(out, "%s  %s  ", options.paint(statusStyle(status), fmt.Sprintf("%-8s", status)), bucket.LastSeen.Format(timeLayout))
+			status = options.paint(statusStyle(status), fmt.Sprintf("%-8s", status))
+			fmt.Fprintf(out, "%s  %s  ", status, summary.When(bucket.LastSeen))
 		}
 		fmt.Fprintln(out, termtext.Escape(bucket.Title))
 		if bucket.Count > 1 {

@@ -2,7 +2,6 @@ package view_test
 
 import (
 	"cmp"
-	"context"
 	"os"
 	"slices"
 	"strings"
@@ -16,24 +15,23 @@ import (
 	"github.com/ksplat/ksplat/dedup/internal/storetest"
 	"github.com/ksplat/ksplat/dedup/store"
 	"github.com/ksplat/ksplat/dedup/view"
+	"github.com/ksplat/ksplat/dedup/web"
 	"github.com/ksplat/ksplat/internal/must"
+	"github.com/ksplat/ksplat/parser"
 )
 
-func ExampleTable() {
-	ctx := context.Background()
-	s, _ := store.Temporary(ctx, dedup.ByBug)
-	defer s.Close()
-	in, _ := s.Ingest(ctx)
-	_ = in.Add(store.Log{Text: strings.NewReader(splattest.Varied(4, 5) + splattest.Varied(9, 5))})
-	_, _ = in.Finish()
-
-	_ = s.View(ctx, func(snapshot *store.Snapshot) error {
-		buckets, err := snapshot.Buckets(store.Query{})
+func Example() {
+	var reports []*parser.Report
+	for report, err := range parser.Reports(strings.NewReader(splattest.Varied(4, 5) + splattest.Varied(9, 5))) {
 		if err != nil {
-			return err
+			panic(err)
 		}
-		return view.Table(os.Stdout, snapshot, buckets, view.Options{})
-	})
+		reports = append(reports, report)
+	}
+	grouping := view.NewGrouping(reports, dedup.Group(reports, dedup.ByBug))
+	if err := grouping.Table(os.Stdout, view.Options{}); err != nil {
+		panic(err)
+	}
 	// Output:
 	// COUNT  ID            TITLE
 	//     2  b2651c30b8dc  KASAN: slab-use-after-free Read in drv4_read
@@ -81,5 +79,31 @@ func TestProfile(t *testing.T) {
 	if !slices.Equal(stack, []string{"foo_len", "foo_send", "kthread", "ret_from_fork"}) || sample.Value[0] != 2 ||
 		sample.Label["bucket"][0] != id || sample.Label["kind"][0] != "KASAN: slab-use-after-free" {
 		t.Error(p)
+	}
+}
+
+func TestViewsNeedNoStore(t *testing.T) {
+	log := splattest.Varied(4, 5) + splattest.Varied(9, 5) + splattest.Varied(0, 5)
+	var reports []*parser.Report
+	for report, err := range parser.Reports(strings.NewReader(log)) {
+		must.OK(t, err)
+		report.File = "a.log"
+		reports = append(reports, report)
+	}
+	buckets := dedup.Group(reports, dedup.ByBug)
+	grouping := view.NewGrouping(reports, buckets)
+	var text, page, stacks strings.Builder
+	must.OK(t, cmp.Or(grouping.JSON(&text), grouping.Detail(&text, buckets[0].ID, view.Options{})))
+	for _, want := range []string{`"title":"WARNING in drv0_check"`, `"count":2`, "Best report, from a.log:"} {
+		if !strings.Contains(text.String(), want) {
+			t.Errorf("no %s in:\n%s", want, &text)
+		}
+	}
+	must.OK(t, cmp.Or(web.WriteGrouping(&page, reports, buckets), grouping.Profile(&stacks)))
+	if !strings.Contains(page.String(), "Freed in") || strings.Contains(page.String(), "0001-01-01") {
+		t.Errorf("the page lacks a stack, or has a time that nobody gave:\n%s", &page)
+	}
+	if p, err := profile.ParseData([]byte(stacks.String())); err != nil || len(p.Sample) != 3 {
+		t.Error(p, err)
 	}
 }

@@ -81,7 +81,8 @@ func TestPagesInBrowser(t *testing.T) {
 	server := httptest.NewServer(web.Handler(s))
 	defer server.Close()
 
-	for name, address := range map[string]string{"served": server.URL, "single": "file:///" + strings.TrimPrefix(filepath.ToSlash(file), "/")} {
+	single := "file:///" + strings.TrimPrefix(filepath.ToSlash(file), "/")
+	for name, address := range map[string]string{"served": server.URL, "single": single} {
 		t.Run(name, func(t *testing.T) {
 			p := tab{t, browser, name == "served"}
 			visit := func() {

@@ -41,12 +41,13 @@ type frame struct {
 	Minor bool
 }
 
-func newDetail(s site, snapshot *store.Snapshot, bucket store.Bucket) (detail, error) {
-	all, err := summary.Of(snapshot, bucket)
+func newDetail(s site, source summary.Source, bucket store.Bucket) (detail, error) {
+	all, err := summary.Of(source, bucket)
 	if err != nil {
 		return detail{}, err
 	}
-	d := detail{site: s, Summary: all, Plot: newPlot(all.Occurrences), Shadow: newShadow(all.Best), Text: summary.Text(all.Best)}
+	d := detail{site: s, Summary: all, Plot: newPlot(all.Occurrences)}
+	d.Shadow, d.Text = newShadow(all.Best), summary.Text(all.Best)
 	d.Occurrences, d.Titles, d.Kernels = first(d.Occurrences), first(d.Titles), first(d.Kernels)
 	d.Unlisted = len(all.Occurrences) - len(d.Occurrences)
 	for _, from := range all.Best.Stacks {

@@ -36,7 +36,9 @@ type choice struct{ Value, Label string }
 
 // States are the options of the state filter.
 func (list) States() []choice {
-	return []choice{{"", "Any state"}, {"open", "Open"}, {"reopened", "Reopened"}, {"fixed", "Fixed"}, {"ignored", "Ignored"}}
+	return []choice{
+		{"", "Any state"}, {"open", "Open"}, {"reopened", "Reopened"}, {"fixed", "Fixed"}, {"ignored", "Ignored"},
+	}
 }
 
 // Orders are the ways to sort.
@@ -53,7 +55,8 @@ func (list) PageSize() int { return pageSize }
 // listPage returns the page of the list that a submitted form asks for.
 func listPage(s site, snapshot *store.Snapshot, form url.Values) (l list, err error) {
 	l = list{site: s, Form: form}
-	query := store.Query{Search: form.Get("q"), Kernel: form.Get("kernel"), Order: store.Order(form.Get("sort")), Limit: pageSize}
+	query := store.Query{Search: form.Get("q"), Kernel: form.Get("kernel"), Limit: pageSize}
+	query.Order = store.Order(form.Get("sort"))
 	if state := form.Get("state"); state == "reopened" {
 		query.Reopened = true
 	} else {

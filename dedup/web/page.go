@@ -7,7 +7,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/ksplat/ksplat/dedup"
+	"github.com/ksplat/ksplat/dedup/internal/summary"
 	"github.com/ksplat/ksplat/dedup/store"
+	"github.com/ksplat/ksplat/parser"
 )
 
 // maxDetailed keeps the page of a large store within what a browser opens at once.
@@ -16,7 +19,18 @@ const maxDetailed = 2000
 // WritePage writes one HTML page that lists the buckets, and has the details of
 // the first 2,000. It loads nothing from anywhere.
 func WritePage(w io.Writer, snapshot *store.Snapshot, buckets []store.Bucket) error {
-	l := list{site: site{Single: true, HasStates: snapshot.Persistent(), detailed: map[string]bool{}}, Buckets: len(buckets)}
+	return writePage(w, snapshot, buckets)
+}
+
+// WriteGrouping is [WritePage] for reports that are in no store, and the buckets that [dedup.Group] made of them.
+func WriteGrouping(w io.Writer, reports []*parser.Report, buckets []dedup.Bucket) error {
+	memory := summary.InMemory(reports, buckets)
+	return writePage(w, memory, memory.Buckets)
+}
+
+func writePage(w io.Writer, source summary.Source, buckets []store.Bucket) error {
+	l := list{Buckets: len(buckets)}
+	l.site = site{Single: true, HasStates: source.Persistent(), detailed: map[string]bool{}}
 	detailed := buckets[:min(len(buckets), maxDetailed)]
 	if len(detailed) < len(buckets) {
 		l.Detailed = len(detailed)
@@ -25,7 +39,7 @@ func WritePage(w io.Writer, snapshot *store.Snapshot, buckets []store.Bucket) er
 		l.detailed[bucket.ID] = true
 	}
 	for _, bucket := range buckets {
-		row, err := searchableRow(snapshot, bucket)
+		row, err := searchableRow(source, bucket)
 		if err != nil {
 			return err
 		}
@@ -33,7 +47,7 @@ func WritePage(w io.Writer, snapshot *store.Snapshot, buckets []store.Bucket) er
 		l.Reports += bucket.Count
 	}
 	var err error
-	if l.Kernels, err = snapshot.Kernels(); err != nil {
+	if l.Kernels, err = source.Kernels(); err != nil {
 		return err
 	}
 
@@ -42,7 +56,7 @@ func WritePage(w io.Writer, snapshot *store.Snapshot, buckets []store.Bucket) er
 		return err
 	}
 	for _, bucket := range detailed {
-		d, err := newDetail(l.site, snapshot, bucket)
+		d, err := newDetail(l.site, source, bucket)
 		if err == nil {
 			err = templates().ExecuteTemplate(out, "detail", d)
 		}
@@ -56,12 +70,12 @@ func WritePage(w io.Writer, snapshot *store.Snapshot, buckets []store.Bucket) er
 	return out.Flush()
 }
 
-func searchableRow(snapshot *store.Snapshot, bucket store.Bucket) (row, error) {
-	occurrences, err := snapshot.Occurrences(bucket)
+func searchableRow(source summary.Source, bucket store.Bucket) (row, error) {
+	occurrences, err := source.Occurrences(bucket)
 	if err != nil {
 		return row{}, err
 	}
-	aliases, err := snapshot.Aliases(bucket)
+	aliases, err := source.Aliases(bucket)
 	titles, kernels := map[string]bool{}, map[string]bool{}
 	for _, occurrence := range occurrences {
 		titles[occurrence.Title], kernels[occurrence.Kernel] = true, true

@@ -31,7 +31,7 @@ type bar struct {
 
 // newPlot takes the occurrences with the latest first, and ends with that one.
 func newPlot(occurrences []store.Occurrence) plot {
-	if len(occurrences) == 0 {
+	if len(occurrences) == 0 || occurrences[0].Seen.IsZero() {
 		return plot{}
 	}
 	latest, earliest := occurrences[0].Seen.Unix(), occurrences[len(occurrences)-1].Seen.Unix()
@@ -47,7 +47,8 @@ func newPlot(occurrences []store.Occurrence) plot {
 	for i, count := range counts {
 		if count > 0 {
 			height := max(count*plotHeight/p.Peak, shortestBar)
-			p.Bars = append(p.Bars, bar{i * barPitch, plotHeight - height, height, time.Unix(start+int64(i)*step, 0).UTC(), count})
+			from := time.Unix(start+int64(i)*step, 0).UTC()
+			p.Bars = append(p.Bars, bar{i * barPitch, plotHeight - height, height, from, count})
 		}
 	}
 	return p

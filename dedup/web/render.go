@@ -9,7 +9,6 @@ import (
 	"fmt"
 	"html/template"
 	"sync"
-	"time"
 
 	"github.com/ksplat/ksplat/dedup/internal/summary"
 	"github.com/ksplat/ksplat/internal/termtext"
@@ -27,27 +26,19 @@ var (
 	listScript string
 )
 
-var parsed struct {
-	once      sync.Once
-	templates *template.Template
-}
-
 // templates escape a log's text for HTML. "text" spells out its control characters too.
-func templates() *template.Template {
-	parsed.once.Do(func() {
-		parsed.templates = template.Must(template.New("").Funcs(template.FuncMap{
-			"style":   func() template.CSS { return template.CSS(styleSheet) },
-			"script":  func() template.JS { return template.JS(listScript) },
-			"policy":  securityPolicy,
-			"text":    termtext.Escape,
-			"lines":   termtext.EscapeLines,
-			"status":  summary.Status,
-			"counted": summary.Counted,
-			"when":    func(t time.Time) string { return t.Format("2006-01-02 15:04") },
-		}).Parse(pagesSource))
-	})
-	return parsed.templates
-}
+var templates = sync.OnceValue(func() *template.Template {
+	return template.Must(template.New("").Funcs(template.FuncMap{
+		"style":   func() template.CSS { return template.CSS(styleSheet) },
+		"script":  func() template.JS { return template.JS(listScript) },
+		"policy":  securityPolicy,
+		"text":    termtext.Escape,
+		"lines":   termtext.EscapeLines,
+		"status":  summary.Status,
+		"counted": summary.Counted,
+		"when":    summary.When,
+	}).Parse(pagesSource))
+})
 
 // securityPolicy lets a page use its own style and script, and load nothing.
 func securityPolicy() string {
@@ -55,8 +46,8 @@ func securityPolicy() string {
 		sum := sha256.Sum256([]byte(text))
 		return "'sha256-" + base64.StdEncoding.EncodeToString(sum[:]) + "'"
 	}
-	return fmt.Sprintf("default-src 'none'; img-src data:; style-src %s; script-src %s; form-action 'self'; base-uri 'none'",
-		hash(styleSheet), hash(listScript))
+	return fmt.Sprintf("default-src 'none'; img-src data:; style-src %s; script-src %s; "+
+		"form-action 'self'; base-uri 'none'", hash(styleSheet), hash(listScript))
 }
 
 // site is what every part of a page knows about the whole.

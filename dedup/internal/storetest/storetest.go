@@ -21,7 +21,8 @@ func New(tb testing.TB, name string, texts ...string) *store.Store {
 	in, err := s.Ingest(tb.Context())
 	must.OK(tb, err)
 	for i, text := range texts {
-		must.OK(tb, in.Add(store.Log{Name: name, Text: strings.NewReader(text), Time: time.Date(2025, 1, 1+i, 0, 0, 0, 0, time.UTC)}))
+		day := time.Date(2025, 1, 1+i, 0, 0, 0, 0, time.UTC)
+		must.OK(tb, in.Add(store.Log{Name: name, Text: strings.NewReader(text), Time: day}))
 	}
 	_, err = in.Finish()
 	must.OK(tb, err)
@@ -29,7 +30,9 @@ func New(tb testing.TB, name string, texts ...string) *store.Store {
 }
 
 // Render returns what write makes of all buckets of a store.
-func Render(tb testing.TB, s *store.Store, write func(*strings.Builder, *store.Snapshot, []store.Bucket) error) string {
+func Render(
+	tb testing.TB, s *store.Store, write func(*strings.Builder, *store.Snapshot, []store.Bucket) error,
+) string {
 	tb.Helper()
 	var out strings.Builder
 	must.OK(tb, s.View(tb.Context(), func(snapshot *store.Snapshot) error {

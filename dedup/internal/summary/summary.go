@@ -3,8 +3,10 @@ package summary
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/ksplat/ksplat/dedup/store"
 	"github.com/ksplat/ksplat/parser"
@@ -34,25 +36,28 @@ type Neighbour struct {
 }
 
 // Of reads a bucket's details.
-func Of(snapshot *store.Snapshot, bucket store.Bucket) (s Summary, err error) {
+func Of(source Source, bucket store.Bucket) (s Summary, err error) {
 	s.Bucket = bucket
-	if s.Aliases, err = snapshot.Aliases(bucket); err != nil {
+	if s.Aliases, err = source.Aliases(bucket); err != nil {
 		return s, err
 	}
-	if s.Occurrences, err = snapshot.Occurrences(bucket); err != nil {
+	if s.Occurrences, err = source.Occurrences(bucket); err != nil {
 		return s, err
 	}
 	slices.SortStableFunc(s.Occurrences, func(a, b store.Occurrence) int { return b.Seen.Compare(a.Seen) })
 	s.Titles = shares(s.Occurrences, func(o store.Occurrence) string { return o.Title })
 	s.Kernels = Kernels(s.Occurrences)
 	for _, relation := range bucket.Related {
-		other, err := snapshot.Find(relation.ID)
+		other, err := source.Find(relation.ID)
+		if errors.Is(err, store.ErrNoBucket) {
+			continue // the caller has left it out
+		}
 		if err != nil {
 			return s, err
 		}
 		s.Neighbours = append(s.Neighbours, Neighbour{other, relation.Reason})
 	}
-	s.Best, err = snapshot.Best(bucket)
+	s.Best, err = source.Best(bucket)
 	return s, err
 }
 
@@ -70,7 +75,7 @@ func shares(occurrences []store.Occurrence, name func(store.Occurrence) string) 
 	for name, count := range counts {
 		all = append(all, Share{name, count})
 	}
-	slices.SortFunc(all, func(a, b Share) int { return cmp.Or(cmp.Compare(b.Count, a.Count), cmp.Compare(a.Name, b.Name)) })
+	slices.SortFunc(all, func(a, b Share) int { return cmp.Or(b.Count-a.Count, cmp.Compare(a.Name, b.Name)) })
 	return all
 }
 
@@ -88,4 +93,12 @@ func Counted(count int, noun string) string {
 		return "1 " + noun
 	}
 	return fmt.Sprintf("%d %ss", count, noun)
+}
+
+// When returns a time to the minute. Reports that are in no store have none.
+func When(t time.Time) string {
+	if t.IsZero() {
+		return "unknown"
+	}
+	return t.Format("2006-01-02 15:04")
 }
