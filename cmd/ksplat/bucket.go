@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -27,7 +28,17 @@ type bucketCommand struct {
 
 	json              bool
 	show, html, pprof string
-	state, search     string
+	state             string
+
+	// The fields below follow from the flags.
+	query     store.Query
+	changes   []stateChange
+	feeds     bool
+	symbolize func(*parser.Report)
+
+	// outcome is what the logs did to the store, and unread is set if one of them could not be read.
+	outcome store.Outcome
+	unread  error
 }
 
 func newBucketCommand() *cobra.Command {
@@ -59,10 +70,10 @@ No LOG means standard input, except with --list, --show, --set or --rebuild on a
 	flags.BoolVar(&b.failOnNew, "fail-on-new", false, "exit with status 1 if the logs add or reopen a bucket")
 	flags.BoolVar(&b.list, "list", false, "list the store's buckets without reading standard input")
 	flags.BoolVar(&b.rebuild, "rebuild", false, "parse and group the store's reports again")
-	flags.StringArrayVar(&b.set, "set", nil, "set a stored bucket's state with `ID=STATE`: open, fixed or ignored (repeats)")
+	flags.StringArrayVar(&b.set, "set", nil, "set a bucket's state with `ID=STATE`: open, fixed or ignored (repeats)")
 	flags.StringVar(&b.show, "show", "", "show one bucket in detail, by its `ID`, an old id, or the start of one")
 	flags.StringVar(&b.state, "state", "", "list only the buckets in this `STATE`: open, reopened, fixed or ignored")
-	flags.StringVar(&b.search, "search", "", "list only the buckets whose titles, reason or id have these `WORDS`")
+	flags.StringVar(&b.query.Search, "search", "", "list only the buckets with these `WORDS` in a title, reason or id")
 	flags.BoolVar(&b.json, "json", false, "write one JSON object a line for each bucket")
 	flags.StringVar(&b.html, "html", "", "also write a self-contained web page to `FILE`")
 	flags.StringVar(&b.pprof, "pprof", "", "also write the crash stacks as a pprof profile to `FILE`")
@@ -80,97 +91,84 @@ type stateChange struct {
 	state store.State
 }
 
-// check refuses a wrong call before anything is changed.
-func (b *bucketCommand) check(args []string) (query store.Query, changes []stateChange, err error) {
-	if b.db.dsn == "" && (b.list || b.rebuild || len(b.set) > 0 || b.cmd.Flags().Changed("db")) {
-		return query, nil, errors.New("this call needs a store: name it with --db FILE or --db postgres://…")
+// checkFlags refuses a wrong call before anything is changed. It fills in the query and the changes.
+func (b *bucketCommand) checkFlags(args []string) error {
+	needsStore := b.list || b.rebuild || len(b.set) > 0 || b.cmd.Flags().Changed("db")
+	if b.db.dsn == "" && needsStore {
+		return errors.New("this call needs a store: name it with --db FILE or --db postgres://…")
 	}
-	for _, arg := range args {
-		if store.IsServer(arg) {
-			return query, nil, errors.New("an address is no log: a database's goes after --db")
-		}
+	if slices.ContainsFunc(args, store.IsServer) {
+		return errors.New("an address is no log: a database's goes after --db")
 	}
 	for _, setting := range b.set {
 		id, name, ok := strings.Cut(setting, "=")
 		if !ok {
-			return query, nil, fmt.Errorf("--set %s: write ID=STATE, such as 3f9c=fixed", setting)
+			return fmt.Errorf("--set %s: write ID=STATE, such as 3f9c=fixed", setting)
 		}
 		state, err := store.ParseState(name)
 		if err != nil {
-			return query, nil, err
+			return err
 		}
-		changes = append(changes, stateChange{id, state})
+		b.changes = append(b.changes, stateChange{id, state})
 	}
-	query = store.Query{Search: b.search, Reopened: b.state == "reopened"}
-	if b.state != "" && !query.Reopened {
-		if query.State, err = store.ParseState(b.state); err != nil {
-			return query, nil, fmt.Errorf("--state %s: use open, reopened, fixed or ignored", b.state)
+	b.query.Reopened = b.state == "reopened"
+	if b.state != "" && !b.query.Reopened {
+		var err error
+		if b.query.State, err = store.ParseState(b.state); err != nil {
+			return fmt.Errorf("--state %s: use open, reopened, fixed or ignored", b.state)
 		}
 	}
-	return query, changes, cmp.Or(b.kernels.checkOptional(), checkOutputs(b.cmd, append([]string{b.db.dsn}, args...), b.outputs()...))
+	return cmp.Or(b.kernels.checkOptional(), checkOutputs(b.cmd, append([]string{b.db.dsn}, args...), b.outputs()...))
 }
 
+// looks reports whether the call asks to see what a store has. Nobody pastes a log to see some of its buckets.
+func (b *bucketCommand) looks() bool {
+	filters := b.state != "" || b.query.Search != ""
+	return b.list || b.show != "" || (filters && isTerminal(b.cmd.InOrStdin()))
+}
+
+func (b *bucketCommand) edits() bool { return b.rebuild || len(b.changes) > 0 }
+
 func (b *bucketCommand) run(ctx context.Context, args []string) (result error) {
-	query, changes, err := b.check(args)
-	if err != nil {
+	if err := b.checkFlags(args); err != nil {
 		return usageError(b.cmd, err)
 	}
-	// Nobody pastes a log to see some of a store's buckets.
-	looking := b.list || b.show != "" || (b.state != "" || b.search != "") && isTerminal(b.cmd.InOrStdin())
-	editing := b.rebuild || len(changes) > 0
-	feeding := len(args) > 0 || b.db.dsn == "" || !looking && !editing
-	s, err := b.open(ctx, feeding, editing)
+	b.feeds = len(args) > 0 || b.db.dsn == "" || (!b.looks() && !b.edits())
+	s, err := b.open(ctx)
 	if err != nil {
 		return err
 	}
 	defer s.Close()
 
 	var logs []logFile
-	if feeding {
+	if b.feeds {
 		logs = findLogs(b.cmd, args, b.db.dsn, b.db.dsn+"-wal", b.db.dsn+"-shm", b.html, b.pprof)
 	}
-	var symbolize func(*parser.Report)
 	if b.kernels.given() {
 		awaitPipe(b.cmd, logs)
 		kernels := b.kernels.open(b.cmd)
 		defer func() { result = kernels.finish(result) }()
-		symbolize = kernels.Report
+		b.symbolize = kernels.Report
 	}
-
-	if b.rebuild {
-		if err := s.Rebuild(ctx, symbolize); err != nil {
-			return err
-		}
-	}
-	var outcome store.Outcome
-	var unread error
-	if feeding {
-		in, err := s.Ingest(ctx)
-		if err != nil {
-			return err
-		}
-		unread = b.feed(in, logs, symbolize)
-		if outcome, err = in.Finish(); err != nil {
-			return err
-		}
-	}
-	if err := b.setStates(ctx, s, changes); err != nil {
+	if err := b.update(ctx, s, logs); err != nil {
 		return err
 	}
-	if feeding || looking || b.rebuild || b.json || b.html != "" || b.pprof != "" {
-		err = b.present(ctx, s, query, outcome)
-	}
-	if feeding && b.db.dsn != "" {
-		err = cmp.Or(err, b.sumUp(ctx, s, outcome))
-	}
-	if err == nil && unread == nil && b.failOnNew && len(outcome.New)+len(outcome.Reopened) > 0 {
-		return errFinding
-	}
-	return cmp.Or(err, unread)
+	return b.report(ctx, s)
 }
 
-func (b *bucketCommand) setStates(ctx context.Context, s *store.Store, changes []stateChange) error {
-	for _, change := range changes {
+// update makes the changes that the call asks for.
+func (b *bucketCommand) update(ctx context.Context, s *store.Store, logs []logFile) error {
+	if b.rebuild {
+		if err := s.Rebuild(ctx, b.symbolize); err != nil {
+			return err
+		}
+	}
+	if b.feeds {
+		if err := b.feed(ctx, s, logs); err != nil {
+			return err
+		}
+	}
+	for _, change := range b.changes {
 		id, err := s.SetState(ctx, change.id, change.state)
 		if err != nil {
 			return err
@@ -180,24 +178,39 @@ func (b *bucketCommand) setStates(ctx context.Context, s *store.Store, changes [
 	return nil
 }
 
+// report shows the buckets, and returns what decides the exit status.
+func (b *bucketCommand) report(ctx context.Context, s *store.Store) error {
+	var err error
+	if b.feeds || b.looks() || b.rebuild || b.json || b.html != "" || b.pprof != "" {
+		err = b.present(ctx, s)
+	}
+	if b.feeds && b.db.dsn != "" {
+		err = cmp.Or(err, b.sumUp(ctx, s))
+	}
+	if b.failOnNew && len(b.outcome.New)+len(b.outcome.Reopened) > 0 {
+		return cmp.Or(err, b.unread, errFinding)
+	}
+	return cmp.Or(err, b.unread)
+}
+
 // sumUp says on standard error what the logs did to the store.
-func (b *bucketCommand) sumUp(ctx context.Context, s *store.Store, outcome store.Outcome) error {
+func (b *bucketCommand) sumUp(ctx context.Context, s *store.Store) error {
 	fmt.Fprintf(b.cmd.ErrOrStderr(), "ksplat: reports: %d added, %d already known; buckets: %d new, %d reopened\n",
-		outcome.Added, outcome.Known, len(outcome.New), len(outcome.Reopened))
+		b.outcome.Added, b.outcome.Known, len(b.outcome.New), len(b.outcome.Reopened))
 	if !b.failOnNew {
 		return nil
 	}
-	return b.nameFindings(ctx, s, outcome)
+	return b.nameFindings(ctx, s)
 }
 
 // open asks for no more than the call needs, so that a mistyped name makes no new store.
-func (b *bucketCommand) open(ctx context.Context, feeding, editing bool) (*store.Store, error) {
+func (b *bucketCommand) open(ctx context.Context) (*store.Store, error) {
 	switch {
 	case b.db.dsn == "":
 		return store.Temporary(ctx, b.by)
-	case feeding:
+	case b.feeds:
 		return b.db.open(ctx, store.Create)
-	case editing:
+	case b.edits():
 		return b.db.open(ctx, store.ReadWrite)
 	}
 	return b.db.open(ctx, store.ReadOnly)

@@ -1,25 +1,28 @@
 package main
 
 import (
+	"context"
 	"io"
 	"time"
 
 	"github.com/schollz/progressbar/v3"
 
 	"github.com/ksplat/ksplat/dedup/store"
-	"github.com/ksplat/ksplat/parser"
 )
 
 // feed reads the logs. One that fails is named, and the rest are still read.
-func (b *bucketCommand) feed(in *store.Ingest, files []logFile, symbolize func(*parser.Report)) error {
-	var result error
+func (b *bucketCommand) feed(ctx context.Context, s *store.Store, files []logFile) error {
+	in, err := s.Ingest(ctx)
+	if err != nil {
+		return err
+	}
 	var meter progress
 	if isTerminal(b.cmd.ErrOrStderr()) {
 		meter = newProgress(b.cmd.ErrOrStderr(), files)
 	}
 	defer meter.clear()
 	for _, file := range files {
-		log := store.Log{Name: file.name, Symbolize: symbolize}
+		log := store.Log{Name: file.name, Symbolize: b.symbolize}
 		if file.info != nil {
 			log.Time = file.info.ModTime()
 		}
@@ -33,10 +36,11 @@ func (b *bucketCommand) feed(in *store.Ingest, files []logFile, symbolize func(*
 		if err != nil {
 			meter.clear()
 			warn(b.cmd, err)
-			result = errReported
+			b.unread = errReported
 		}
 	}
-	return result
+	b.outcome, err = in.Finish()
+	return err
 }
 
 // progressDelay is how long a run may take without showing a bar.
@@ -76,8 +80,9 @@ func (p *progress) Write(data []byte) (int, error) {
 	p.done += int64(len(data))
 	if p.bar == nil && time.Since(p.start) > progressDelay {
 		p.bar = progressbar.NewOptions64(p.total,
-			progressbar.OptionSetWriter(p.out), progressbar.OptionSetDescription("reading logs"), progressbar.OptionSetPredictTime(false),
-			progressbar.OptionThrottle(100*time.Millisecond), progressbar.OptionClearOnFinish())
+			progressbar.OptionSetWriter(p.out), progressbar.OptionSetDescription("reading logs"),
+			progressbar.OptionSetPredictTime(false), progressbar.OptionThrottle(100*time.Millisecond),
+			progressbar.OptionClearOnFinish())
 	}
 	if p.bar != nil {
 		_ = p.bar.Set64(min(p.done, p.total)) // a bar that cannot be drawn is no failure

@@ -17,8 +17,13 @@ import (
 // outputs are the files that the call asks for.
 func (b *bucketCommand) outputs() []outputFile {
 	return []outputFile{
-		{flag: "--html", path: b.html, kind: "a web page", endings: []string{".html", ".htm"}, isKind: startsWith("<!doctype html>")},
-		{flag: "--pprof", path: b.pprof, kind: "a profile", endings: []string{".pb.gz", ".pprof", ".prof"}, isKind: isProfile},
+		{
+			flag: "--html", path: b.html, kind: "a web page",
+			endings: []string{".html", ".htm"}, isKind: startsWith("<!doctype html>"),
+		}, {
+			flag: "--pprof", path: b.pprof, kind: "a profile",
+			endings: []string{".pb.gz", ".pprof", ".prof"}, isKind: isProfile,
+		},
 	}
 }
 
@@ -29,7 +34,7 @@ func isProfile(file io.Reader) bool {
 }
 
 // present writes every view that was asked for, all of one state of the store.
-func (b *bucketCommand) present(ctx context.Context, s *store.Store, query store.Query, outcome store.Outcome) error {
+func (b *bucketCommand) present(ctx context.Context, s *store.Store) error {
 	if b.db.dsn != "" && b.by != dedup.ByBug {
 		// A store's ids and states belong to its bugs, so this grouping is only shown.
 		regrouped, err := s.Regrouped(ctx, b.by)
@@ -40,12 +45,12 @@ func (b *bucketCommand) present(ctx context.Context, s *store.Store, query store
 		s = regrouped
 	}
 	out := b.cmd.OutOrStdout()
-	options := view.Options{Color: wantsColor(out), Outcome: outcome}
+	options := view.Options{Color: wantsColor(out), Outcome: b.outcome}
 	return s.View(ctx, func(snapshot *store.Snapshot) error {
 		if err := b.warnOfPending(snapshot); err != nil {
 			return err
 		}
-		buckets, err := b.selectBuckets(snapshot, query)
+		buckets, err := b.selectBuckets(snapshot)
 		// The files come first: a pager or "head" may close the pipe, and end the run.
 		if err == nil && b.html != "" {
 			err = writeFile(b.html, func(w io.Writer) error { return web.WritePage(w, snapshot, buckets) })
@@ -69,8 +74,8 @@ func (b *bucketCommand) present(ctx context.Context, s *store.Store, query store
 const maxNamedFindings = 20
 
 // nameFindings says which buckets fail the gate, since a long table hides them.
-func (b *bucketCommand) nameFindings(ctx context.Context, s *store.Store, outcome store.Outcome) error {
-	ids := slices.Concat(outcome.Reopened, outcome.New)
+func (b *bucketCommand) nameFindings(ctx context.Context, s *store.Store) error {
+	ids := slices.Concat(b.outcome.Reopened, b.outcome.New)
 	return s.View(ctx, func(snapshot *store.Snapshot) error {
 		for i, id := range ids[:min(len(ids), maxNamedFindings)] {
 			bucket, err := snapshot.Find(id)
@@ -78,7 +83,7 @@ func (b *bucketCommand) nameFindings(ctx context.Context, s *store.Store, outcom
 				return err
 			}
 			news := "new"
-			if i < len(outcome.Reopened) {
+			if i < len(b.outcome.Reopened) {
 				news = "reopened"
 			}
 			warn(b.cmd, fmt.Errorf("%s: %s  %s", news, bucket.ID, bucket.Title))
@@ -93,15 +98,15 @@ func (b *bucketCommand) nameFindings(ctx context.Context, s *store.Store, outcom
 func (b *bucketCommand) warnOfPending(snapshot *store.Snapshot) error {
 	pending, err := snapshot.Pending()
 	if pending > 0 {
-		warn(b.cmd, fmt.Errorf("stored reports that are in no bucket yet: %d; the run that added them is still going, "+
-			"or was stopped, and then the next run that writes will group them", pending))
+		warn(b.cmd, fmt.Errorf("stored reports that are in no bucket yet: %d; the run that added them "+
+			"is still going, or was stopped, and then the next run that writes will group them", pending))
 	}
 	return err
 }
 
-func (b *bucketCommand) selectBuckets(snapshot *store.Snapshot, query store.Query) ([]store.Bucket, error) {
+func (b *bucketCommand) selectBuckets(snapshot *store.Snapshot) ([]store.Bucket, error) {
 	if b.show == "" {
-		return snapshot.Buckets(query)
+		return snapshot.Buckets(b.query)
 	}
 	bucket, err := snapshot.Find(b.show)
 	return []store.Bucket{bucket}, err

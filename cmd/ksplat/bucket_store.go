@@ -17,7 +17,8 @@ type storeFlags struct {
 
 func (f *storeFlags) register(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&f.dsn, "db", "", "the store's `DSN`: an SQLite file, or a postgres:// URL")
-	cmd.Flags().DurationVar(&f.lockTimeout, "lock-timeout", store.DefaultLockTimeout, "wait this `TIME`, such as 2m, for a store that another program has locked")
+	cmd.Flags().DurationVar(&f.lockTimeout, "lock-timeout", store.DefaultLockTimeout,
+		"wait this `TIME`, such as 2m, for a store that another program has locked")
 	completeFlag(cmd, "lock-timeout")
 }
 

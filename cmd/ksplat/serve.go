@@ -31,7 +31,7 @@ can reach them.`,
 		ValidArgsFunction: cobra.NoFileCompletions,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if db.dsn == "" || len(args) > 0 {
-				return usageError(cmd, errors.New("serve takes just a store: name it with --db FILE or --db postgres://…"))
+				return usageError(cmd, errors.New("serve takes just a store: name it with --db FILE or --db URL"))
 			}
 			return serve(cmd, db, address)
 		},
