@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"os"
 
 	"github.com/spf13/cobra"
@@ -45,8 +46,8 @@ Exit status is 1 if anything differs, and 2 if a scenario cannot be read or buil
 			tally := goldenTally{out: cmd.OutOrStdout(), update: options.Update, verbose: verbose}
 			for _, path := range paths {
 				var results []golden.Result
-				err := inScratch(func(string) (err error) {
-					results, err = golden.Run(cmd.Context(), path, options)
+				err := interruptible(cmd.Context(), func(ctx context.Context) (err error) {
+					results, err = golden.Run(ctx, path, options)
 					return err
 				})
 				if err != nil {

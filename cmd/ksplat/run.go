@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"bytes"
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -100,8 +101,8 @@ func (r *runCommand) run(cmd *cobra.Command, args []string) error {
 	if len(r.Build.User) > 0 && len(args) == 1 && filepath.Ext(args[0]) != ".c" {
 		options := r.BuildOptions()
 		options.Diagnostics = cmd.ErrOrStderr()
-		err := inScratch(func(string) (err error) {
-			guest, err = guest.WithProgram(cmd.Context(), options)
+		err := interruptible(cmd.Context(), func(ctx context.Context) (err error) {
+			guest, err = guest.WithProgram(ctx, options)
 			return err
 		})
 		if err != nil {
@@ -183,8 +184,8 @@ func (r *runCommand) obtain(cmd *cobra.Command, args []string) (elf []byte, name
 	}
 	options := r.BuildOptions(args...)
 	options.Diagnostics = cmd.ErrOrStderr()
-	err = inScratch(func(string) (err error) {
-		elf, err = runtime.Build(cmd.Context(), options)
+	err = interruptible(cmd.Context(), func(ctx context.Context) (err error) {
+		elf, err = runtime.Build(ctx, options)
 		return err
 	})
 	if err == nil && r.output != "" {
@@ -219,7 +220,13 @@ func (r *runCommand) read(cmd *cobra.Command, name string) (elf []byte, err erro
 // withSymbolizer calls use with a symbolizer for a guest. The symbolizer maps files,
 // so the guest is given one.
 func withSymbolizer(cmd *cobra.Command, elf []byte, use func(*symbolize.Symbolizer) error) error {
-	return inScratch(func(dir string) error {
+	return interruptible(cmd.Context(), func(ctx context.Context) error {
+		dir, err := os.MkdirTemp("", "ksplat-")
+		if err != nil {
+			return err
+		}
+		defer os.RemoveAll(dir)
+		defer context.AfterFunc(ctx, func() { os.RemoveAll(dir) })()
 		path := filepath.Join(dir, "guest.elf")
 		if err := os.WriteFile(path, elf, 0o600); err != nil {
 			return err
