@@ -89,7 +89,8 @@ func crashStack(report *parser.Report) []sourceLine {
 		dropped := false
 		for _, frame := range slices.Backward(stack.Frames) {
 			if !frame.Inline {
-				dropped = frame.Unreliable || frame.Func == "" || parser.ClassOf(frame.Func) == parser.FuncReporting
+				dropped = frame.Unreliable || frame.Func == "" ||
+					parser.ClassOf(frame.Func) == parser.FuncReporting
 			}
 			if !dropped {
 				lines = append(lines, sourceLine{parser.CanonicalName(frame.Func), frame.File, frame.Line})

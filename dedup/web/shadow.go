@@ -4,11 +4,9 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/ksplat/ksplat/internal/linux"
 	"github.com/ksplat/ksplat/parser"
 )
-
-// genericGranule is the granule of KASAN's generic mode. In the others, the shadow holds tags.
-const genericGranule = 8
 
 // shadow is KASAN's memory state, with a meaning for each byte.
 type shadow struct {
@@ -40,7 +38,7 @@ func newShadow(report *parser.Report) *shadow {
 		row := shadowRow{Addr: fmt.Sprintf("%016x", uint64(from.Addr))}
 		for i, value := range from.Bytes {
 			m := genericMeaning(value)
-			if report.Shadow.Granule > genericGranule {
+			if report.Shadow.Granule > linux.GenericGranule {
 				m = tagMeaning(value, report.Access)
 			}
 			if !slices.Contains(s.Legend, m) {
@@ -54,25 +52,21 @@ func newShadow(report *parser.Report) *shadow {
 }
 
 func genericMeaning(value byte) meaning {
-	switch value {
-	case 0:
-		return meaning{"valid", "accessible"}
-	case 1, 2, 3, 4, 5, 6, 7:
-		return meaning{"partial", "partly accessible"}
-	case 0xfa, 0xfb, 0xff:
-		return meaning{"freed", "freed"}
-	case 0xfc, 0xfe, 0xf9, 0xf1, 0xf2, 0xf3, 0xf4, 0xca, 0xcb:
-		return meaning{"redzone", "redzone"}
-	}
-	return meaning{"other", "inaccessible"}
+	state, _ := linux.ShadowMeaning(value, linux.AnyRegion)
+	return [...]meaning{
+		linux.ShadowAccessible: {"valid", "accessible"},
+		linux.ShadowPartial:    {"partial", "partly accessible"},
+		linux.ShadowFreed:      {"freed", "freed"},
+		linux.ShadowRedzone:    {"redzone", "redzone"},
+		linux.ShadowOther:      {"other", "inaccessible"},
+	}[state]
 }
 
 func tagMeaning(tag byte, access *parser.Access) meaning {
-	const invalid = 0xfe
 	switch {
 	case access != nil && access.PointerTag == parser.Some(tag):
 		return meaning{"valid", "the pointer's tag"}
-	case tag == invalid:
+	case tag == linux.InvalidTag:
 		return meaning{"freed", "freed or redzone"}
 	}
 	return meaning{"other", "another tag"}
