@@ -18,6 +18,7 @@ import (
 // several sanitizers and optimization levels, and groups the reports.
 func TestBucketsOfKnownBugs(t *testing.T) {
 	clang := testenv.Clang(t).Clang
+	builds := [][2]string{{"kasan", "0"}, {"kasan", "2"}, {"kasan-sw-tags", "s"}, {"kmsan", "0"}, {"kmsan", "2"}}
 	var bugs []string
 	var plain, symbolized []*parser.Report
 	for _, driver := range []string{"vnet", "acq"} {
@@ -27,7 +28,7 @@ func TestBucketsOfKnownBugs(t *testing.T) {
 			t.Fatal(err)
 		}
 		cases := regexp.MustCompile(`(?m)^CASE\((\w+), (\d)\)`).FindAllStringSubmatch(string(source), -1)
-		for _, build := range [][2]string{{"kasan", "0"}, {"kasan", "2"}, {"kasan-sw-tags", "s"}, {"kmsan", "0"}, {"kmsan", "2"}} {
+		for _, build := range builds {
 			elf := filepath.Join(t.TempDir(), driver+".elf")
 			outputOf(t, "", "run", "--clang", clang, "-c", "-s", build[0], "-O", build[1], "-o", elf, file)
 			for _, c := range cases {
