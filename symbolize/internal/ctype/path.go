@@ -70,7 +70,8 @@ func (s *search) enter(t *Type, offset int64, path Path) bool {
 }
 
 func (s *search) try(path Path, isOpen bool) {
-	if s.steps++; s.steps > maxSteps {
+	s.steps++
+	if s.steps > maxSteps {
 		return
 	}
 	step := path[len(path)-1]
@@ -81,7 +82,7 @@ func (s *search) try(path Path, isOpen bool) {
 		}
 		return
 	}
-	if s.span.Offset < step.Offset || !isOpen && s.span.End() > step.Offset+step.Type.Size {
+	if s.span.Offset < step.Offset || (!isOpen && s.span.End() > step.Offset+step.Type.Size) {
 		return
 	}
 	isAnonymous := step.Member != nil && step.Member.Name == ""

@@ -73,7 +73,8 @@ func (d *amd64Instruction) readOperands() {
 		case x86asm.Imm:
 			d.immediate = int64(arg)
 		case x86asm.Mem:
-			d.memory = operand{base: amd64Register(arg.Base), index: amd64Register(arg.Index), scaled: arg.Scale > 1, displacement: arg.Disp}
+			d.memory = operand{base: amd64Register(arg.Base), index: amd64Register(arg.Index)}
+			d.memory.scaled, d.memory.displacement = arg.Scale > 1, arg.Disp
 			if arg.Disp>>32 == 0 {
 				d.memory.displacement = int64(int32(arg.Disp))
 			}
@@ -91,10 +92,11 @@ func (d *amd64Instruction) link(addr uint64, reference elffile.Reference) {
 	switch kind := elf.R_X86_64(reference.Kind); {
 	case kind == elf.R_X86_64_PC32 || kind == elf.R_X86_64_PLT32:
 		target := reference.Target + d.End - addr
-		if d.memory.displacement = int64(target); d.Target != 0 {
+		d.memory.displacement = int64(target)
+		if d.Target != 0 {
 			d.Target = target
 		}
-	case kind == elf.R_X86_64_64 || hasImmediate && addr+fieldSize == d.End:
+	case kind == elf.R_X86_64_64 || (hasImmediate && addr+fieldSize == d.End):
 		d.immediate = int64(reference.Target)
 	default:
 		d.memory.displacement = int64(reference.Target)
@@ -106,10 +108,10 @@ func amd64Register(reg x86asm.Reg) Register {
 	switch {
 	case reg >= x86asm.AL && reg <= x86asm.BL:
 		number = reg - x86asm.AL
-	case reg >= x86asm.AH && reg <= x86asm.R15B:
-		if number = reg - x86asm.AH; reg > x86asm.BH {
-			number = reg - x86asm.SPB + 4
-		}
+	case reg >= x86asm.AH && reg <= x86asm.BH:
+		number = reg - x86asm.AH
+	case reg >= x86asm.SPB && reg <= x86asm.R15B:
+		number = reg - x86asm.SPB + 4
 	case reg >= x86asm.AX && reg <= x86asm.R15:
 		number = (reg - x86asm.AX) % 16
 	default:
@@ -192,7 +194,7 @@ func (d *amd64Instruction) move() bool {
 	case op == x86asm.LEA && isWhole:
 		d.add(set, to, d.memory, 0)
 	case op == x86asm.LEA:
-		d.scramble(to)
+		d.clobber(to)
 	case op >= x86asm.CMOVA && op <= x86asm.CMOVS && isWhole && from != none:
 		d.add(choose, to, operand{base: to, index: from}, 0)
 	case op == x86asm.XCHG && isWhole && from != none:
@@ -247,9 +249,10 @@ func (d *amd64Instruction) other() {
 	first, _ := d.register(0)
 	second, _ := d.register(1)
 	op := d.inst.Op
-	onlyReads := op == x86asm.CMP || op == x86asm.TEST || op == x86asm.BT || op == x86asm.MUL || op == x86asm.DIV || op == x86asm.IDIV
+	onlyReads := op == x86asm.CMP || op == x86asm.TEST || op == x86asm.BT ||
+		op == x86asm.MUL || op == x86asm.DIV || op == x86asm.IDIV
 	// A string instruction has two operands in memory, or goes on from the one that it names.
-	isString := op >= x86asm.STOSB && op <= x86asm.STOSW || d.isMemory(0) && d.isMemory(1)
+	isString := (op >= x86asm.STOSB && op <= x86asm.STOSW) || (d.isMemory(0) && d.isMemory(1))
 	if (d.isMemory(0) || d.isMemory(1)) && d.inst.MemBytes > 0 && !isString {
 		d.touch(load, none)
 		if d.isMemory(0) && !onlyReads {
@@ -264,26 +267,26 @@ func (d *amd64Instruction) other() {
 		d.add(mask, first, constant(bits), 0)
 	}
 	if !onlyReads {
-		d.scramble(first)
+		d.clobber(first)
 	}
 	switch op {
 	case x86asm.XCHG, x86asm.XADD:
-		d.scramble(second)
+		d.clobber(second)
 	case x86asm.CDQE, x86asm.CWDE, x86asm.CMPXCHG:
-		d.scramble(rax)
+		d.clobber(rax)
 	case x86asm.CDQ, x86asm.CQO:
-		d.scramble(rdx)
+		d.clobber(rdx)
 	case x86asm.MUL, x86asm.DIV, x86asm.IDIV, x86asm.RDTSC, x86asm.RDMSR, x86asm.CMPXCHG16B:
-		d.scramble(rax, rdx)
+		d.clobber(rax, rdx)
 	case x86asm.IMUL:
 		if d.inst.Args[1] == nil {
-			d.scramble(rax, rdx)
+			d.clobber(rax, rdx)
 		}
 	case x86asm.CPUID, x86asm.RDTSCP:
-		d.scramble(rax, rbx, rcx, rdx)
+		d.clobber(rax, rbx, rcx, rdx)
 	case x86asm.MOVSB, x86asm.MOVSW, x86asm.MOVSD, x86asm.MOVSQ, x86asm.CMPSB:
-		d.scramble(rsi, rdi, rcx)
+		d.clobber(rsi, rdi, rcx)
 	case x86asm.STOSB, x86asm.STOSW, x86asm.STOSD, x86asm.STOSQ, x86asm.SCASB:
-		d.scramble(rdi, rcx)
+		d.clobber(rdi, rcx)
 	}
 }

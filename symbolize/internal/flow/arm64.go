@@ -10,7 +10,10 @@ import (
 const arm64SP, arm64LR Register = 31, 30
 
 func newARM64() *Machine {
-	m := &Machine{Arguments: []Register{0, 1, 2, 3, 4, 5, 6, 7}, StackPointer: arm64SP, scratch: []Register{arm64LR}, decode: decodeARM64}
+	m := &Machine{
+		Arguments: []Register{0, 1, 2, 3, 4, 5, 6, 7}, StackPointer: arm64SP,
+		scratch: []Register{arm64LR}, decode: decodeARM64,
+	}
 	for reg := range Register(19) {
 		m.scratch = append(m.scratch, reg)
 	}
@@ -27,7 +30,8 @@ type arm64Instruction struct {
 
 func decodeARM64(in *Instruction, code []byte, references map[uint64]elffile.Reference) {
 	const size = 4
-	if in.End = in.Addr + size; len(code) < size {
+	in.End = in.Addr + size
+	if len(code) < size {
 		return
 	}
 	d := arm64Instruction{in, binary.LittleEndian.Uint32(code), references[in.Addr].Target}
@@ -105,7 +109,7 @@ func (d arm64Instruction) immediate() {
 	case d.is(0x1f800000, 0x13000000):
 		d.bitField()
 	default:
-		d.scramble(to)
+		d.clobber(to)
 	}
 }
 
@@ -122,7 +126,7 @@ func (d arm64Instruction) logical() {
 		d.add(set, to, plus(from, 0), 0) // a pointer is the same without its tag
 	default:
 		d.add(mask, from, constant(int64(value)), 0)
-		d.scramble(to)
+		d.clobber(to)
 	}
 }
 
@@ -159,12 +163,13 @@ func (d arm64Instruction) bitField() {
 		d.add(shift, to, plus(from, rotation), 0)
 		return
 	}
-	d.scramble(to)
+	d.clobber(to)
 }
 
 func (d arm64Instruction) control() {
 	goTo := func(control Control, low, width int) {
-		if d.Control, d.Target = control, d.linked; d.linked == 0 {
+		d.Control, d.Target = control, d.linked
+		if d.linked == 0 {
 			d.Target = d.Addr + uint64(4*d.signed(low, width))
 		}
 	}
@@ -187,7 +192,7 @@ func (d arm64Instruction) control() {
 	case d.is(0xffe0001f, 0xd4200000): // brk
 		d.Control = Trap
 	case d.is(0xffe00000, 0xd5200000): // mrs
-		d.scramble(d.orZero(0))
+		d.clobber(d.orZero(0))
 	}
 }
 
@@ -209,9 +214,9 @@ func (d arm64Instruction) arithmetic() {
 		d.add(choose, to, operand{base: first, index: second}, 0)
 	case d.is(0x1fe00000, 0x1a400000): // ccmp
 	case d.is(0x3fe00000, 0x0b200000): // the other extended forms may set the stack pointer
-		d.scramble(d.orSP(0))
+		d.clobber(d.orSP(0))
 	default:
-		d.scramble(to)
+		d.clobber(to)
 	}
 }
 
@@ -230,7 +235,7 @@ func (d arm64Instruction) memory() {
 	case d.is(0x3f000000, 0x08000000): // exclusive, ordered, compare and swap
 		d.add(action, reg, plus(base, 0), size)
 		if isPlain := d.bit(23) && !d.bit(21); !isPlain {
-			d.scramble(d.orZero(16))
+			d.clobber(d.orZero(16))
 		}
 	case d.is(0x3f200c00, 0x38200000): // atomic
 		d.add(load, reg, plus(base, 0), size)
@@ -245,7 +250,7 @@ func (d arm64Instruction) memory() {
 		}
 		d.single(action, reg, base, size)
 	default:
-		d.scramble(reg)
+		d.clobber(reg)
 	}
 }
 
@@ -255,7 +260,7 @@ func (d arm64Instruction) single(action action, reg, base Register, size int64) 
 	case d.bit(24):
 		d.add(action, reg, plus(base, d.lowBits(d.field(10, 12)*size)), size)
 	case d.bit(21):
-		scaled := d.field(13, 3) != whole || d.bit(12) && size > 1
+		scaled := d.field(13, 3) != whole || (d.bit(12) && size > 1)
 		d.add(action, reg, operand{base: base, index: d.orZero(16), scaled: scaled}, size)
 	default:
 		offset := d.signed(12, 9)

@@ -34,7 +34,8 @@ func TestPointerSurvivesACall(t *testing.T) {
 		if access.Size != 4 || access.Address.Offset != 0x14 || pointer.Origin != Loaded {
 			t.Fatalf("%v: got %+v", machine, access)
 		}
-		if from := pointer.Inputs[0]; from.Offset != 8 || from.Symbol.Origin != Entry || from.Symbol.Register != f.Machine.Arguments[0] {
+		from := pointer.Inputs[0]
+		if from.Offset != 8 || from.Symbol.Origin != Entry || from.Symbol.Register != f.Machine.Arguments[0] {
 			t.Errorf("%v: loaded from %+v", machine, from)
 		}
 	}
@@ -60,7 +61,8 @@ func checkFollow(t rapid.TB, machine elf.Machine, code []byte) {
 
 func TestFollowAnyBytes(t *testing.T) {
 	testenv.Property(t, func(t *rapid.T) {
-		checkFollow(t, rapid.SampledFrom(machines).Draw(t, "machine"), rapid.SliceOfN(rapid.Byte(), 1, 200).Draw(t, "code"))
+		machine := rapid.SampledFrom(machines).Draw(t, "machine")
+		checkFollow(t, machine, rapid.SliceOfN(rapid.Byte(), 1, 200).Draw(t, "code"))
 	})
 }
 

@@ -103,12 +103,12 @@ func Follow(code Code) *Function {
 		}
 	}
 	entry := f.At(code.Entry)
-	if entry == nil || !f.flood(entry, Entry) {
+	if entry == nil || !f.propagate(entry, Entry) {
 		return nil
 	}
 	// What only a jump table, a static key or a fixup leads to starts with nothing known.
 	for _, in := range f.Instructions {
-		if !in.reached && !f.flood(in, Unknown) {
+		if !in.reached && !f.propagate(in, Unknown) {
 			return nil
 		}
 	}
@@ -145,8 +145,8 @@ func (f *Function) Successors(in *Instruction) []*Instruction {
 // Result returns what a call returns.
 func (f *Function) Result(call *Instruction) Value { return call.after.regs[f.Machine.Result] }
 
-// flood works out the states of all that start leads to and that has none yet.
-func (f *Function) flood(start *Instruction, origin Origin) bool {
+// propagate works out the states of all that start leads to and that has none yet.
+func (f *Function) propagate(start *Instruction, origin Origin) bool {
 	seed := &Instruction{reached: true}
 	for reg := range Register(registers) {
 		s := &Symbol{Origin: origin, Register: reg, isStack: reg == f.Machine.StackPointer}
@@ -182,10 +182,12 @@ func (f *Function) link(start *Instruction) []*Instruction {
 	var visit func(in *Instruction)
 	visit = func(in *Instruction) {
 		for _, next := range f.Successors(in) {
-			if !next.reached {
-				if next.from = append(next.from, in); len(next.from) == 1 {
-					visit(next)
-				}
+			if next.reached {
+				continue
+			}
+			next.from = append(next.from, in)
+			if len(next.from) == 1 {
+				visit(next)
 			}
 		}
 		order = append(order, in)
@@ -207,7 +209,7 @@ func (f *Function) merge(in *Instruction) state {
 		for i := range from {
 			inputs[i] = from[i].after.regs[reg]
 		}
-		merged.regs[reg] = f.either(symbolKey{at: in, effect: atMerge, reg: reg}, inputs)
+		merged.regs[reg] = f.phi(symbolKey{at: in, effect: atMerge, reg: reg}, inputs)
 	}
 	for _, first := range from[0].after.slots {
 		everywhere := true
@@ -215,19 +217,20 @@ func (f *Function) merge(in *Instruction) state {
 			inputs[i], everywhere = from[i].after.slot(first.addr)
 		}
 		if everywhere {
-			merged.slots = append(merged.slots, slot{first.addr, f.either(symbolKey{in, atMerge, none, first.addr}, inputs)})
+			value := f.phi(symbolKey{in, atMerge, none, first.addr}, inputs)
+			merged.slots = append(merged.slots, slot{first.addr, value})
 		}
 	}
 	return merged
 }
 
-// either returns a value that stands for any of inputs. Once a place has needed
+// phi returns a value that stands for any of inputs. Once a place has needed
 // a symbol it keeps it, so that the passes come to an end.
-func (f *Function) either(key symbolKey, inputs []Value) Value {
+func (f *Function) phi(key symbolKey, inputs []Value) Value {
 	if f.symbols[key] == nil && !slices.ContainsFunc(inputs, func(v Value) bool { return v != inputs[0] }) {
 		return inputs[0]
 	}
-	return f.symbol(key, Either, inputs...)
+	return f.symbol(key, Phi, inputs...)
 }
 
 func (f *Function) symbol(key symbolKey, origin Origin, inputs ...Value) Value {

@@ -30,8 +30,8 @@ const (
 	// load and store move size bytes between reg and the memory at the operand.
 	load
 	store
-	// scramble puts a number that is not followed into reg.
-	scramble
+	// clobber puts a number that is not followed into reg.
+	clobber
 	// shift puts the operand's base, shifted right by its displacement, into reg.
 	shift
 	// choose puts the operand's base or its index into reg.
@@ -99,9 +99,9 @@ func (in *Instruction) add(action action, reg Register, operand operand, size in
 	in.effects = append(in.effects, effect{action, reg, operand, size})
 }
 
-func (in *Instruction) scramble(regs ...Register) {
+func (in *Instruction) clobber(regs ...Register) {
 	for _, reg := range regs {
-		in.add(scramble, reg, constant(0), 0)
+		in.add(clobber, reg, constant(0), 0)
 	}
 }
 

@@ -18,7 +18,7 @@ func (f *Function) run(in *Instruction) {
 		case store:
 			f.store(key, e)
 			continue
-		case scramble:
+		case clobber:
 			result = f.symbol(key, Unknown)
 		case shift:
 			if result = in.Register(e.base); result.Symbol == nil {
@@ -28,7 +28,7 @@ func (f *Function) run(in *Instruction) {
 				result.Symbol.Shift = e.displacement
 			}
 		case choose:
-			result = f.either(key, []Value{in.Register(e.base), in.Register(e.index)})
+			result = f.phi(key, []Value{in.Register(e.base), in.Register(e.index)})
 		case insert:
 			if result = in.Register(e.reg); result.Symbol == nil {
 				result.Offset = result.Offset&^(0xffff<<e.size) | e.displacement<<e.size
@@ -101,7 +101,8 @@ func (f *Function) store(key symbolKey, e effect) {
 	if e.size != wordSize {
 		value = Value{}
 	}
-	if in.Access.IsStore = true; addr == in.Access.Address {
+	in.Access.IsStore = true
+	if addr == in.Access.Address {
 		in.Access.Stored = value
 	}
 	if addr.OnStack() {

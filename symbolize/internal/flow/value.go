@@ -26,8 +26,8 @@ const (
 	Returned
 	// Sum is a number added to one of its Inputs, of which at most one is a pointer.
 	Sum
-	// Either is one of its Inputs, depending on the way that the code took.
-	Either
+	// Phi is one of its Inputs, depending on the way that the code took.
+	Phi
 	// Shifted is Inputs[0] shifted right by Shift, as on the way to a shadow address.
 	Shifted
 )
@@ -86,7 +86,8 @@ func (s *state) slot(addr Value) (Value, bool) {
 // forget drops the slots that a store overlaps.
 func (s *state) forget(addr Value, size int64) {
 	overlaps := func(slot slot) bool {
-		return slot.addr.Symbol == addr.Symbol && slot.addr.Offset < addr.Offset+size && addr.Offset < slot.addr.Offset+wordSize
+		return slot.addr.Symbol == addr.Symbol &&
+			slot.addr.Offset < addr.Offset+size && addr.Offset < slot.addr.Offset+wordSize
 	}
 	if slices.ContainsFunc(s.slots, overlaps) {
 		s.slots = slices.DeleteFunc(slices.Clone(s.slots), overlaps)

@@ -28,60 +28,65 @@ type access struct {
 }
 
 // access finds the instruction or the call that the report is about, and follows its pointer.
-func (q *inquiry) access() access {
-	a := access{kind: q.report.Access.Kind, size: int64(q.report.Access.Size.Value)}
-	frames, above := q.stack(parser.RoleCrash)
+func (an *analysis) access() access {
+	a := access{kind: an.report.Access.Kind, size: int64(an.report.Access.Size.Value)}
+	frames, above := an.stack(parser.RoleCrash)
 	for i, f := range frames {
-		at, ok := q.site(f)
-		if ok && q.followAccess(&a, at, above, frames[i+1:]) {
+		at, ok := an.site(f)
+		if ok && an.followAccess(&a, at, above, frames[i+1:]) {
 			break
 		}
 		// A helper in assembly tells nothing, but its caller does.
-		if above = f.name; parser.ClassOf(f.name) != parser.FuncHelper {
+		above = f.name
+		if parser.ClassOf(f.name) != parser.FuncHelper {
 			break
 		}
 	}
 	return a
 }
 
-func (q *inquiry) followAccess(a *access, at site, above string, callers []frame) bool {
+// followAccess fills in a from one frame, or reports that the frame tells nothing.
+// above names the function that the frame called, and callers holds the frames below it.
+func (an *analysis) followAccess(a *access, at site, above string, callers []frame) bool {
 	var pointer flow.Value
 	switch in := at.in; {
-	case in.Control == flow.Call && (q.report.Tool != parser.ToolOops || above != ""):
-		return q.followCall(a, at, above, callers)
-	case in.Control == flow.Trap && q.report.Tool == parser.ToolKASAN:
+	case in.Control == flow.Call && (an.report.Tool != parser.ToolOops || above != ""):
+		return an.followCall(a, at, above, callers)
+	case in.Control == flow.Trap && an.report.Tool == parser.ToolKASAN:
 		pointer = at.argument(in, 0) // an inline tag check
 	case in.Access.Size == 0:
 		return false
 	default:
 		var isShadow bool
-		if pointer, isShadow = in.Access.Address.Unshadowed(); !isShadow {
+		pointer, isShadow = in.Access.Address.Unshadowed()
+		if !isShadow {
 			pointer, isShadow = at.checkedConstant()
 		}
-		if !isShadow && q.report.Access.Meant.Known {
+		if !isShadow && an.report.Access.Meant.Known {
 			return true // the instruction is a check, so it does not describe the access
-		} else if !isShadow {
+		}
+		if !isShadow {
 			a.describe(in)
-			a.views = q.trace(at, in.Access.Address, callers)
+			a.views = an.trace(at, in.Access.Address, callers)
 			return true
 		}
 		a.kind = "" // the fault was in the check, which always reads
 	}
-	q.followChecked(a, at, pointer, callers)
+	an.followChecked(a, at, pointer, callers)
 	return true
 }
 
 // followCall handles a call of a sanitizer's check, or of a helper such as memcpy.
-func (q *inquiry) followCall(a *access, at site, above string, callers []frame) bool {
+func (an *analysis) followCall(a *access, at site, above string, callers []frame) bool {
 	callee := at.callee(at.in)
 	if reg, ok := checkedRegister(callee, at.code.Machine); ok {
 		a.isProbe = strings.HasSuffix(callee, "kasan_check_byte")
-		q.followChecked(a, at, at.in.Register(reg), callers)
+		an.followChecked(a, at, at.in.Register(reg), callers)
 		return true
 	}
 	arguments, isWhole := helperArguments(callee, a.kind)
 	if arguments == nil {
-		hidden, ok := at.hiddenCall(func(s site) bool { return above != "" && s.callee(s.in) == above })
+		hidden, ok := at.tailCall(func(s site) bool { return above != "" && s.callee(s.in) == above })
 		if !ok {
 			return false
 		}
@@ -91,16 +96,16 @@ func (q *inquiry) followCall(a *access, at site, above string, callers []frame) 
 		}
 	}
 	// Only a sanitizer's report gives the start of a whole range.
-	indexed := !isWhole || !q.report.Access.Size.Known
+	indexed := !isWhole || !an.report.Access.Size.Known
 	for _, argument := range arguments {
-		a.views = append(a.views, moved(q.trace(at, at.argument(at.in, argument), callers), 0, indexed)...)
+		a.views = append(a.views, withOffset(an.trace(at, at.argument(at.in, argument), callers), 0, indexed)...)
 	}
 	return true
 }
 
 // followChecked follows a pointer that was being checked, and finds the access that the check stood before.
-func (q *inquiry) followChecked(a *access, at site, pointer flow.Value, callers []frame) {
-	a.views = q.trace(at, pointer, callers)
+func (an *analysis) followChecked(a *access, at site, pointer flow.Value, callers []frame) {
+	a.views = an.trace(at, pointer, callers)
 	if in := at.nextAccess(func(addr flow.Value) bool { return isSameAddress(addr, pointer) }); in != nil {
 		a.describe(in)
 	}
@@ -156,7 +161,8 @@ func (a *access) describe(in *flow.Instruction) {
 		a.size, a.isNarrowed = in.Access.Size, true
 	}
 	if a.kind == "" {
-		if a.kind = parser.AccessRead; in.Access.IsStore {
+		a.kind = parser.AccessRead
+		if in.Access.IsStore {
 			a.kind = parser.AccessWrite
 		}
 	}
@@ -187,7 +193,8 @@ func helperArguments(callee string, kind parser.AccessKind) (arguments []int, is
 	}
 	isWhole = hasAnyPrefix(name, "memcpy", "memmove", "memset", "copy_")
 	switch {
-	case hasAnyPrefix(name, "memcpy", "memmove", "strcpy", "strncpy", "strscpy", "strlcpy", "copy_to_user", "copy_from_user"):
+	case hasAnyPrefix(name, "memcpy", "memmove", "strcpy", "strncpy", "strscpy", "strlcpy"),
+		hasAnyPrefix(name, "copy_to_user", "copy_from_user"):
 		switch kind {
 		case parser.AccessRead:
 			return []int{1}, isWhole

@@ -57,12 +57,12 @@ func Wants(report *parser.Report) bool {
 func (f *Finder) Find(report *parser.Report, places map[*parser.Frame]Place) (Target, *Damage) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	q := &inquiry{finder: f, report: report, places: places}
+	an := &analysis{finder: f, report: report, places: places}
 	var target Target
 	var corrupt error
-	cut := image.Guard(func() { corrupt = debuginfo.Guard(func() { target = q.target() }) })
+	cut := image.Guard(func() { corrupt = debuginfo.Guard(func() { target = an.target() }) })
 	if err := errors.Join(cut, corrupt); err != nil {
-		return Target{}, &Damage{q.reading, err}
+		return Target{}, &Damage{an.reading, err}
 	}
 	return target, nil
 }

@@ -34,8 +34,8 @@ func newFunction(p *program, described *debuginfo.Function) *function {
 	}
 	f.declared, f.stores = make(map[*flow.Symbol][]declaration), make(map[*flow.Symbol][]*flow.Instruction)
 	for variable := range f.Variables() {
-		if t := variable.Type(); t.Kind == ctype.Pointer {
-			f.declare(variable, t)
+		if variable.Type().Kind == ctype.Pointer {
+			f.declare(variable)
 		}
 	}
 	for _, in := range f.code.Instructions {
@@ -48,7 +48,7 @@ func newFunction(p *program, described *debuginfo.Function) *function {
 
 // declare notes each value that a pointer variable ever holds. A value keeps its
 // type before and after the variable has it.
-func (f *function) declare(variable debuginfo.Variable, pointer *ctype.Type) {
+func (f *function) declare(variable debuginfo.Variable) {
 	var held []flow.Value
 	for _, scope := range variable.Scope() {
 		var at debuginfo.Location
@@ -63,11 +63,16 @@ func (f *function) declare(variable debuginfo.Variable, pointer *ctype.Type) {
 			// The stack's own variables are looked up by their addresses.
 			if value := f.valueAt(at, in); value.Symbol != nil && !value.OnStack() && !slices.Contains(held, value) {
 				held = append(held, value)
-				v := view{Type: pointer.Pointee(), Offset: -value.Offset, Name: variable.Name, IsInlined: variable.Inlined > 0}
+				v := viewOf(variable, -value.Offset)
 				f.declared[value.Symbol] = append(f.declared[value.Symbol], declaration{v, variable})
 			}
 		}
 	}
+}
+
+// viewOf returns the view that a pointer variable gives of the address that is offset bytes from it.
+func viewOf(pointer debuginfo.Variable, offset int64) view {
+	return view{Type: pointer.Type().Pointee(), Offset: offset, Name: pointer.Name, IsInlined: pointer.Inlined > 0}
 }
 
 // valueAt returns the value at a location, or zero.
@@ -129,7 +134,7 @@ func (f *function) nullsAt(addr int64, in *flow.Instruction) []view {
 		}
 		switch at, _ := variable.LocationAt(in.Addr); {
 		case at.Kind == debuginfo.InRegister && register(in, at) == flow.Value{}:
-			views = append(views, view{Type: t.Pointee(), Offset: addr, Name: variable.Name, IsInlined: variable.Inlined > 0})
+			views = append(views, viewOf(variable, addr))
 		case f.valueAt(at, in).Symbol == nil:
 			hidden = append(hidden, t.Pointee())
 		}
@@ -150,7 +155,12 @@ func (f *function) callee(in *flow.Instruction) string {
 }
 
 func (f *function) returnsAt(in *flow.Instruction) bool {
-	return in.Control == flow.Return || in.Control == flow.Jump && strings.HasSuffix(f.callee(in), "_return_thunk")
+	return in.Control == flow.Return || (in.Control == flow.Jump && strings.HasSuffix(f.callee(in), "_return_thunk"))
+}
+
+// isArgument reports whether s is a value that the function was called with.
+func (f *function) isArgument(s *flow.Symbol) bool {
+	return s != nil && s.Origin == flow.Entry && slices.Contains(f.code.Machine.Arguments, s.Register)
 }
 
 // argument returns a call's argument, counted from zero.

@@ -26,7 +26,8 @@ func write(tb testing.TB, data []byte) string {
 
 // checkCases compares the first report of each case in a log of driver.c with the answer that it printed.
 func checkCases(t *testing.T, debugFile, log string, leastNamed int, skips func(name string) bool) {
-	s := symbolize.New(symbolize.Options{Paths: []string{debugFile}, OnProblem: func(p *symbolize.Problem) { t.Error(p) }})
+	fail := func(p *symbolize.Problem) { t.Error(p) }
+	s := symbolize.New(symbolize.Options{Paths: []string{debugFile}, OnProblem: fail})
 	defer s.Close()
 	heading := regexp.MustCompile(`case (\w+): (\??)(.*)`)
 	texts, named := heading.Split(log, -1)[1:], 0
@@ -65,7 +66,10 @@ func TestClang(t *testing.T) {
 		sanitizer runtime.Sanitizer
 		optimize  string
 		checks    runtime.Instrumentation
-	}{{"kasan", "0", ""}, {"kasan", "2", ""}, {"kasan-sw-tags", "2", ""}, {"kasan-sw-tags", "2", "brk"}, {"kasan-hw-tags", "2", ""}} {
+	}{
+		{"kasan", "0", ""}, {"kasan", "2", ""},
+		{"kasan-sw-tags", "2", ""}, {"kasan-sw-tags", "2", "brk"}, {"kasan-hw-tags", "2", ""},
+	} {
 		t.Run(string(build.sanitizer)+"-O"+build.optimize+string(build.checks), func(t *testing.T) {
 			t.Parallel()
 			file, err := runtime.Build(t.Context(), runtime.BuildOptions{
@@ -111,7 +115,8 @@ func TestKernelTestSuites(t *testing.T) {
 	for _, kernel := range []string{"x86-kasan", "arm64-generic", "arm64-swtags"} {
 		s := symbolize.New(symbolize.Options{Paths: []string{testenv.Kernel(t, kernel)}})
 		var got []string
-		for report, err := range parser.Reports(bytes.NewReader(must.Read(t, testenv.Corpus(t, "kernels", kernel, "console.log")))) {
+		log := must.Read(t, testenv.Corpus(t, "kernels", kernel, "console.log"))
+		for report, err := range parser.Reports(bytes.NewReader(log)) {
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -119,7 +124,8 @@ func TestKernelTestSuites(t *testing.T) {
 				got = append(got, field)
 			}
 		}
-		if got, want := strings.Join(got, ", "), "struct kasan_rcu_info.i, struct work_struct.data.counter"; got != want {
+		const want = "struct kasan_rcu_info.i, struct work_struct.data.counter"
+		if got := strings.Join(got, ", "); got != want {
 			t.Errorf("%s: got %s, want %s", kernel, got, want)
 		}
 		s.Close()

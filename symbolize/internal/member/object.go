@@ -11,7 +11,7 @@ import (
 // nullReach is how far from address zero a member of a NULL pointer is looked for.
 const nullReach = 1 << 16
 
-// placement is an access within the whole object.
+// placement is the type of the whole object, and the offset of an access within it.
 type placement struct {
 	// object is nil if the evidence does not tell.
 	object *ctype.Type
@@ -19,11 +19,11 @@ type placement struct {
 }
 
 // place decides what the whole object is.
-func (q *inquiry) place(a access, lifetime *ctype.Type) placement {
-	if object := q.report.Object; object != nil && object.Offset.Known {
-		return q.placeInObject(a, object, lifetime)
+func (an *analysis) place(a access, allocated *ctype.Type) placement {
+	if object := an.report.Object; object != nil && object.Offset.Known {
+		return an.placeInObject(a, object, allocated)
 	}
-	if first, count, ok := nullOffsets(q.report.Access); ok {
+	if first, count, ok := nullOffsets(an.report.Access); ok {
 		return placeAtNull(a.views, first, count)
 	}
 	return placeByCode(a.views)
@@ -53,7 +53,7 @@ func placeAtNull(views []view, first, count int64) placement {
 			found = append(found, placement{v.Type, first})
 		}
 	}
-	return agreed(found)
+	return enclosing(found)
 }
 
 // placeByCode is for a report that does not say where its object starts.
@@ -67,11 +67,11 @@ func placeByCode(views []view) placement {
 			found = append(found, placement{v.Type, v.Offset})
 		}
 	}
-	return agreed(found)
+	return enclosing(found)
 }
 
-// agreed returns the placement that holds all the others, if there is one.
-func agreed(found []placement) placement {
+// enclosing returns the placement that holds all the others, if there is one.
+func enclosing(found []placement) placement {
 	for _, outer := range found {
 		if !slices.ContainsFunc(found, func(inner placement) bool { return !outer.holds(inner) }) {
 			return outer
@@ -84,56 +84,87 @@ func (p placement) holds(inner placement) bool {
 	return p.object.Embeds(inner.object, p.offset-inner.offset)
 }
 
-// placeInObject fits the views to the offset that the report gives.
-func (q *inquiry) placeInObject(a access, object *parser.Object, lifetime *ctype.Type) placement {
+// placeInObject fits the views to the offset that the report gives within its object.
+func (an *analysis) placeInObject(a access, object *parser.Object, allocated *ctype.Type) placement {
 	offset := object.Offset.Value
-	isStale := strings.Contains(q.report.Bug, "use-after-")
-	var whole, parts []placement
-	var strays []view
-	indexed := false
+	isFreed := strings.Contains(an.report.Bug, "use-after-")
+	if isFreed {
+		if p, ok := placeInArray(a, offset, allocated); ok {
+			return p
+		}
+	} else if slices.ContainsFunc(a.views, view.isElement) {
+		return placement{} // past the end of an array, there is no object
+	}
+	seen, overhangs := placementsOf(a.views, object, allocated)
+	if allocated != nil {
+		// With no struct in sight, only a plain pointer into a freed object is trusted to have stayed inside it.
+		isPlain := isFreed && isPlainPointer(a.views, offset) && fitsSlot(allocated, object)
+		p := placement{allocated, offset}
+		if (seen != nil || isPlain) && enclosing(append([]placement{p}, seen...)) == p {
+			return p
+		}
+	}
+	switch p := enclosing(seen); {
+	case p.object != nil && p.offset == offset && isMostOf(p.object, object):
+		return p
+	case seen == nil && overhangs:
+		// The pointer is to another object than the report's, which was too small for its type.
+		return placeByCode(a.views)
+	case a.views == nil && isFreed:
+		return placement{an.scopeType(), offset}
+	}
+	return placement{}
+}
+
+// placeInArray places an access to one element of a freed array of structs.
+func placeInArray(a access, offset int64, allocated *ctype.Type) (placement, bool) {
 	for _, v := range a.views {
-		indexed = indexed || v.Indexed
+		if !v.isRecord() || !v.Indexed || !v.repeatsTo(offset, a.size) {
+			continue
+		}
+		if element := v.Type.Innermost(); allocated == nil || allocated.Same(element) {
+			return placement{element, offset % element.Size}, true
+		}
+	}
+	return placement{}, false
+}
+
+// placementsOf returns the structs that the views see within the object, those at its start first.
+// overhangs is set if the code took the pointer for a struct that starts before the object.
+func placementsOf(views []view, object *parser.Object, allocated *ctype.Type) (seen []placement, overhangs bool) {
+	offset := object.Offset.Value
+	isWhole := func(t *ctype.Type) bool {
+		if allocated == nil {
+			return fitsSlot(t, object)
+		}
+		return t.Embeds(allocated, 0)
+	}
+	var whole, parts []placement
+	for _, v := range views {
 		switch {
 		case !v.isRecord():
-		case v.Indexed && v.indexes(offset) && (lifetime == nil && fills(v.Type, object) || lifetime != nil && v.Type.Embeds(lifetime, 0)):
+		case v.Indexed && v.indexes(offset) && isWhole(v.Type):
 			whole = append(whole, placement{v.Type, offset})
-		case v.Indexed && isStale && v.repeatsTo(offset, a.size) && (lifetime == nil || lifetime.Same(v.Type.Innermost())):
-			return placement{v.Type.Innermost(), offset % v.Type.Innermost().Size}
 		case v.Indexed || !v.isInside():
 		case v.Offset == offset:
 			whole = append(whole, placement{v.Type, offset})
 		case v.Offset < offset:
 			parts = append(parts, placement{v.Type, v.Offset})
 		default:
-			strays = append(strays, v)
+			overhangs = true
 		}
 	}
-	if !isStale && slices.ContainsFunc(a.views, view.isElement) {
-		return placement{} // past the end of an array, there is no object
-	}
-	seen := append(whole, parts...)
-	if lifetime != nil {
-		// With no struct in sight, only a plain pointer into a freed object is trusted to have stayed inside it.
-		isPlain := isStale && !indexed && strays == nil && a.views != nil && !startsBefore(a.views, offset) && fills(lifetime, object)
-		if p := (placement{lifetime, offset}); (seen != nil || isPlain) && agreed(append([]placement{p}, seen...)) == p {
-			return p
-		}
-	}
-	switch p := agreed(seen); {
-	case p.object != nil && p.offset == offset && (fills(p.object, object) || p.object.Size > int64(object.Size.Value)/2 || object.Kind != parser.ObjectSlab):
-		return p
-	case seen == nil && strays != nil:
-		// The pointer is to another object than the report's, which was too small for its type.
-		return placeByCode(a.views)
-	case a.views == nil && isStale:
-		return placement{q.scopeType(), offset}
-	}
-	return placement{}
+	return append(whole, parts...), overhangs
 }
 
-// startsBefore reports whether a typed pointer was counted from before the object.
-func startsBefore(views []view, offset int64) bool {
-	return slices.ContainsFunc(views, func(v view) bool { return v.Offset > offset })
+// isMostOf reports whether t is too large to be only a header or a small part of the object.
+func isMostOf(t *ctype.Type, object *parser.Object) bool {
+	return object.Kind != parser.ObjectSlab || fitsSlot(t, object) || t.Size > int64(object.Size.Value)/2
+}
+
+// isPlainPointer reports whether the pointer was followed, has no index, and is not counted from before the object.
+func isPlainPointer(views []view, offset int64) bool {
+	return views != nil && !slices.ContainsFunc(views, func(v view) bool { return v.Indexed || v.Offset > offset })
 }
 
 // indexes reports whether offset is in the array member that an indexed view counts from.
@@ -141,7 +172,8 @@ func startsBefore(views []view, offset int64) bool {
 func (v view) indexes(offset int64) bool {
 	for _, path := range v.Type.Paths(ctype.Span{Offset: offset, Size: 1}) {
 		for _, array := range path.Arrays() {
-			if v.Offset >= array.Offset-array.Type.Elem.Size && (array.Type.Size == 0 || v.Offset < array.Offset+array.Type.Size) {
+			isBeforeEnd := array.Type.Size == 0 || v.Offset < array.Offset+array.Type.Size
+			if v.Offset >= array.Offset-array.Type.Elem.Size && isBeforeEnd {
 				return true
 			}
 		}
@@ -151,7 +183,10 @@ func (v view) indexes(offset int64) bool {
 
 // isElement reports whether an indexed view can only be indexing an array of its type.
 func (v view) isElement() bool {
-	return v.Indexed && v.isRecord() && (v.Type.Kind == ctype.Array || !v.indexes(v.Offset) && !v.indexes(v.Offset+1))
+	if !v.Indexed || !v.isRecord() {
+		return false
+	}
+	return v.Type.Kind == ctype.Array || (!v.indexes(v.Offset) && !v.indexes(v.Offset+1))
 }
 
 // repeatsTo reports whether an index into an array of the view's type leads to a whole
@@ -161,7 +196,8 @@ func (v view) repeatsTo(offset, size int64) bool {
 	if element.Size == 0 || v.Offset >= v.Type.Size || !v.isElement() || (offset-v.Offset)%element.Size != 0 {
 		return false
 	}
-	return slices.ContainsFunc(element.Paths(ctype.Span{Offset: offset % element.Size, Size: size}), func(path ctype.Path) bool {
+	paths := element.Paths(ctype.Span{Offset: offset % element.Size, Size: size})
+	return slices.ContainsFunc(paths, func(path ctype.Path) bool {
 		return path.IsBitField() || path.Last().Type.Size == size
 	})
 }

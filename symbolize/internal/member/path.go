@@ -25,7 +25,7 @@ func (a access) paths(p placement) []ctype.Path {
 	}
 	if a.size > 0 && !a.isNarrowed {
 		paths = prefer(paths, func(path ctype.Path) bool {
-			return path.IsBitField() || path.Last().Type.Size == a.size && path.Last().Type.Kind != ctype.Array
+			return path.IsBitField() || (path.Last().Type.Size == a.size && path.Last().Type.Kind != ctype.Array)
 		})
 	}
 	if len(a.masks) > 0 && !slices.ContainsFunc(paths, func(path ctype.Path) bool { return !path.IsBitField() }) {
@@ -48,7 +48,7 @@ func (a access) picks(field uint64, span ctype.Span) bool {
 	word := ^uint64(0) >> (64 - 8*min(span.Size, 8))
 	return slices.ContainsFunc(a.masks, func(mask uint64) bool {
 		mask &= word
-		return mask != 0 && mask&^field == 0 || mask == word&^field
+		return (mask != 0 && mask&^field == 0) || mask == word&^field
 	})
 }
 

@@ -10,11 +10,11 @@ import (
 	"github.com/ksplat/ksplat/symbolize/internal/flow"
 )
 
-// maxClimb is how many callers a pointer is followed through.
-const maxClimb = 8
+// maxCallers is how many callers a pointer is followed through.
+const maxCallers = 8
 
-// inquiry is the search for one report's target.
-type inquiry struct {
+// analysis is the work on one report.
+type analysis struct {
 	finder *Finder
 	report *parser.Report
 	places map[*parser.Frame]Place
@@ -22,7 +22,7 @@ type inquiry struct {
 	reading string
 }
 
-// frame is a real frame of a stack.
+// frame is a frame of a stack that is not inlined, with its address in a debug file.
 type frame struct {
 	name string
 	// program is nil if the frame has no place.
@@ -33,8 +33,8 @@ type frame struct {
 
 // stack returns the frames of a stack, from the first that is not the reporting machinery.
 // above is the name of the last frame that is.
-func (q *inquiry) stack(role parser.Role) (frames []frame, above string) {
-	stack := q.report.Stack(role)
+func (an *analysis) stack(role parser.Role) (frames []frame, above string) {
+	stack := an.report.Stack(role)
 	if stack == nil {
 		return nil, ""
 	}
@@ -48,10 +48,11 @@ func (q *inquiry) stack(role parser.Role) (frames []frame, above string) {
 			continue
 		}
 		f := frame{name: printed.Func}
-		if place := q.places[printed]; place.Image != nil && place.Image.HasLines() {
-			f.program, f.addr = q.finder.program(place.Image), place.Start+printed.Offset.Value
+		if place := an.places[printed]; place.Image != nil && place.Image.HasLines() {
+			f.program, f.addr = an.finder.program(place.Image), place.Start+printed.Offset.Value
 			// Below arm64's exception entry comes the instruction that trapped.
-			if trapped := printed.Exact || frames == nil && (strings.HasSuffix(above, "_sync") || above == "brk_handler"); !trapped {
+			isBelowException := frames == nil && (strings.HasSuffix(above, "_sync") || above == "brk_handler")
+			if !printed.Exact && !isBelowException {
 				f.addr = place.Image.InCall(place.Start, printed.Offset.Value)
 			}
 		}
@@ -61,11 +62,11 @@ func (q *inquiry) stack(role parser.Role) (frames []frame, above string) {
 }
 
 // function returns a frame's function, or nil.
-func (q *inquiry) function(f frame) *function {
+func (an *analysis) function(f frame) *function {
 	if f.program == nil {
 		return nil
 	}
-	q.reading = f.program.image.Path
+	an.reading = f.program.image.Path
 	return f.program.functionAt(f.addr)
 }
 
@@ -75,8 +76,8 @@ type site struct {
 	in *flow.Instruction
 }
 
-func (q *inquiry) site(f frame) (site, bool) {
-	fn := q.function(f)
+func (an *analysis) site(f frame) (site, bool) {
+	fn := an.function(f)
 	if fn == nil || fn.code == nil {
 		return site{}, false
 	}
@@ -85,11 +86,11 @@ func (q *inquiry) site(f frame) (site, bool) {
 }
 
 // units yields the units that allocated and freed the object, and those of the crash.
-func (q *inquiry) units(p *program) iter.Seq[*debuginfo.Unit] {
+func (an *analysis) units(p *program) iter.Seq[*debuginfo.Unit] {
 	return func(yield func(*debuginfo.Unit) bool) {
 		for _, role := range [...]parser.Role{parser.RoleAlloc, parser.RoleFree, parser.RoleCrash} {
-			frames, _ := q.stack(role)
-			for _, f := range frames[:min(len(frames), maxClimb)] {
+			frames, _ := an.stack(role)
+			for _, f := range frames[:min(len(frames), maxCallers)] {
 				if f.program != p || parser.ClassOf(f.name) != parser.FuncOrdinary {
 					continue
 				}
@@ -102,8 +103,8 @@ func (q *inquiry) units(p *program) iter.Seq[*debuginfo.Unit] {
 }
 
 // trace returns the views of a value at a site, with those that the callers have of it.
-func (q *inquiry) trace(at site, value flow.Value, callers []frame) []view {
-	views := q.tracer(at).views(value, at.in)
+func (an *analysis) trace(at site, value flow.Value, callers []frame) []view {
+	views := an.tracer(at).views(value, at.in)
 	if isNearNull(value) {
 		views = at.nullsAt(value.Offset, at.in)
 	}
@@ -113,25 +114,24 @@ func (q *inquiry) trace(at site, value flow.Value, callers []frame) []view {
 			views[i].Name = "" // what memchr calls its argument is of no help
 		}
 	}
-	callers = callers[:min(len(callers), maxClimb)]
+	callers = callers[:min(len(callers), maxCallers)]
 	for _, v := range views {
-		isArgument := v.Symbol != nil && v.Symbol.Origin == flow.Entry && slices.Contains(at.code.Machine.Arguments, v.Symbol.Register)
-		if !isArgument || len(callers) == 0 {
+		if !at.isArgument(v.Symbol) || len(callers) == 0 {
 			continue
 		}
-		if call, rest, ok := q.callOf(at.function, callers); ok {
-			for _, outer := range moved(q.trace(call, call.in.Register(v.Symbol.Register), rest), v.Offset, v.Indexed) {
+		if call, rest, ok := an.callOf(at.function, callers); ok {
+			for _, outer := range withOffset(an.trace(call, call.in.Register(v.Symbol.Register), rest), v.Offset, v.Indexed) {
 				outer.IsDoubtful = outer.IsDoubtful || call.callee(call.in) == ""
 				views = append(views, outer)
 			}
 		}
 	}
-	return views[:min(len(views), maxClimb*maxViews)]
+	return views[:min(len(views), maxCallers*maxViews)]
 }
 
 // callOf returns the call that led to callee, and the frames below that call.
-func (q *inquiry) callOf(callee *function, callers []frame) (site, []frame, bool) {
-	call, ok := q.site(callers[0])
+func (an *analysis) callOf(callee *function, callers []frame) (site, []frame, bool) {
+	call, ok := an.site(callers[0])
 	if !ok || call.in.Control != flow.Call {
 		return site{}, nil, false
 	}
@@ -144,21 +144,22 @@ func (q *inquiry) callOf(callee *function, callers []frame) (site, []frame, bool
 	if goesThere(call) || call.callee(call.in) == "" {
 		return call, callers[1:], true
 	}
-	hidden, ok := call.hiddenCall(goesThere)
+	hidden, ok := call.tailCall(goesThere)
 	// The hidden function's own call is the frame's, so it is not used up.
 	return hidden, callers, ok && hidden.function != callee
 }
 
-// hiddenCall looks for a call in the function that s calls. A tail call hides that function
+// tailCall looks for a call in the function that s calls. A tail call hides that function
 // from the stack, as does a callee that keeps no frame pointer. There must be just one such call.
-func (s site) hiddenCall(matches func(site) bool) (site, bool) {
+func (s site) tailCall(matches func(site) bool) (site, bool) {
 	hidden := s.program.functionAt(s.in.Target)
 	if hidden == nil || hidden.code == nil {
 		return site{}, false
 	}
 	var found []site
 	for _, in := range hidden.code.Instructions {
-		if at := (site{hidden, in}); in.Target != 0 && (in.Control == flow.Call || hidden.code.At(in.Target) == nil) && matches(at) {
+		leaves := in.Target != 0 && (in.Control == flow.Call || hidden.code.At(in.Target) == nil)
+		if at := (site{hidden, in}); leaves && matches(at) {
 			found = append(found, at)
 		}
 	}

@@ -9,25 +9,25 @@ import (
 	"github.com/ksplat/ksplat/symbolize/internal/ctype"
 )
 
-func (q *inquiry) target() Target {
-	if q.report.Uninit != nil {
-		return q.uninitTarget()
+func (an *analysis) target() Target {
+	if an.report.Uninit != nil {
+		return an.uninitTarget()
 	}
 	var target Target
-	lifetime := q.lifetimeType()
-	if q.report.Access.Kind == parser.AccessFree {
-		target.setType(lifetime)
+	allocated := an.allocatedType()
+	if an.report.Access.Kind == parser.AccessFree {
+		target.setType(allocated)
 		return target
 	}
-	a := q.access()
-	a.views = withoutDoubts(a.views, lifetime)
+	a := an.access()
+	a.views = withoutUnconfirmed(a.views, allocated)
 	target.Kind, target.Size = a.kind, a.size
-	p := q.place(a, lifetime)
+	p := an.place(a, allocated)
 	if p.object != nil {
 		target.setType(p.object)
 		target.setMember(p, a.paths(p))
-	} else if q.isIntoObject(a) {
-		target.setType(lifetime)
+	} else if an.isIntoObject(a) {
+		target.setType(allocated)
 	}
 	if target.Field == "" && target.Candidates == nil && !a.isProbe {
 		target.Near = a.near()
@@ -37,8 +37,8 @@ func (q *inquiry) target() Target {
 }
 
 // isIntoObject reports whether no index can have carried the access to a stranger's object.
-func (q *inquiry) isIntoObject(a access) bool {
-	return q.report.Object != nil && (strings.Contains(q.report.Bug, "out-of-bounds") ||
+func (an *analysis) isIntoObject(a access) bool {
+	return an.report.Object != nil && (strings.Contains(an.report.Bug, "out-of-bounds") ||
 		!slices.ContainsFunc(a.views, func(v view) bool { return v.Indexed }))
 }
 
@@ -75,7 +75,7 @@ func (a access) near() string {
 	slices.SortStableFunc(views, func(a, b view) int { return cmp.Compare(b.Type.Size, a.Type.Size) })
 	for _, v := range views {
 		// A range that starts with the object is about all of it, and atomic_t's one member says nothing.
-		if v.Offset == 0 && a.size >= v.Type.Size || len(v.Type.Members) == 1 {
+		if (v.Offset == 0 && a.size >= v.Type.Size) || len(v.Type.Members) == 1 {
 			continue
 		}
 		paths := a.paths(placement{v.Type, v.Offset})
@@ -117,10 +117,10 @@ func pointerNames(views []view, p placement) []string {
 }
 
 // uninitTarget names the bytes that KMSAN found unset in a copy of a whole object.
-func (q *inquiry) uninitTarget() Target {
+func (an *analysis) uninitTarget() Target {
 	var target Target
-	object, uninit := q.originType(), q.report.Uninit
-	if object == nil || !object.IsRecord() || uint64(object.Size) != q.report.Access.Size.Value {
+	object, uninit := an.originType(), an.report.Uninit
+	if object == nil || !object.IsRecord() || uint64(object.Size) != an.report.Access.Size.Value {
 		return target
 	}
 	target.setType(object)
@@ -131,19 +131,19 @@ func (q *inquiry) uninitTarget() Target {
 	return target
 }
 
-func (q *inquiry) originType() *ctype.Type {
-	origin := q.report.Origin
+func (an *analysis) originType() *ctype.Type {
+	origin := an.report.Origin
 	if origin == nil {
 		return nil
 	}
 	if origin.Kind != parser.OriginLocal {
-		return outermost(recordsAtStart(q.allocated(parser.RoleOrigin)))
+		return outermost(recordsAtStart(an.allocated(parser.RoleOrigin)))
 	}
-	frames, _ := q.stack(parser.RoleOrigin)
+	frames, _ := an.stack(parser.RoleOrigin)
 	if len(frames) == 0 {
 		return nil
 	}
-	fn := q.function(frames[0])
+	fn := an.function(frames[0])
 	if fn == nil {
 		return nil
 	}

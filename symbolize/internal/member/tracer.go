@@ -20,8 +20,8 @@ const (
 // tracer finds the views of the values that lead to a site, within its function.
 type tracer struct {
 	site
-	inquiry *inquiry
-	known   map[use][]view
+	analysis *analysis
+	known    map[use][]view
 }
 
 // use is a symbol at an instruction that uses it.
@@ -30,8 +30,8 @@ type use struct {
 	in     *flow.Instruction
 }
 
-func (q *inquiry) tracer(at site) *tracer {
-	return &tracer{site: at, inquiry: q, known: make(map[use][]view)}
+func (an *analysis) tracer(at site) *tracer {
+	return &tracer{site: at, analysis: an, known: make(map[use][]view)}
 }
 
 // views returns the views of a value that an instruction uses.
@@ -44,9 +44,9 @@ func (t *tracer) views(value flow.Value, in *flow.Instruction) []view {
 	}
 	// A symbol that is added to a global's address is an index.
 	if views := t.globalAt(uint64(value.Offset)); views != nil {
-		return moved(views, 0, true)
+		return withOffset(views, 0, true)
 	}
-	return moved(t.symbolViews(value.Symbol, in), value.Offset, false)
+	return withOffset(t.symbolViews(value.Symbol, in), value.Offset, false)
 }
 
 func (t *tracer) symbolViews(s *flow.Symbol, in *flow.Instruction) []view {
@@ -55,12 +55,14 @@ func (t *tracer) symbolViews(s *flow.Symbol, in *flow.Instruction) []view {
 	if ok {
 		return views
 	}
-	if views = []view{{Symbol: s}}; len(t.known) >= maxUses {
+	views = []view{{Symbol: s}}
+	if len(t.known) >= maxUses {
 		return views
 	}
 	for _, d := range t.declared[s] {
 		// A variable of another block may be a cast on a branch that was not taken.
-		d.IsDoubtful = !d.variable.InScope(in.Addr) && !d.variable.InScope(t.in.Addr) && (s.At == nil || !d.variable.InScope(s.At.Addr))
+		inScope := func(in *flow.Instruction) bool { return in != nil && d.variable.InScope(in.Addr) }
+		d.IsDoubtful = !inScope(in) && !inScope(t.in) && !inScope(s.At)
 		views = append(views, d.view)
 	}
 	t.known[key] = views // for the loops that lead back here
@@ -71,13 +73,13 @@ func (t *tracer) symbolViews(s *flow.Symbol, in *flow.Instruction) []view {
 		views = append(views, t.resultViews(s.At)...)
 	case flow.Sum:
 		for _, input := range s.Inputs {
-			views = append(views, moved(t.views(input, s.At), 0, true)...)
+			views = append(views, withOffset(t.views(input, s.At), 0, true)...)
 		}
-	case flow.Either:
-		views = append(views, t.eitherViews(s)...)
+	case flow.Phi:
+		views = append(views, t.phiViews(s)...)
 	}
 	for _, store := range t.stores[s] {
-		views = append(views, moved(t.pointees(store.Access.Address, store), -store.Access.Stored.Offset, false)...)
+		views = append(views, withOffset(t.pointees(store.Access.Address, store), -store.Access.Stored.Offset, false)...)
 	}
 	t.known[key] = views[:min(len(views), maxViews)]
 	return t.known[key]
@@ -108,12 +110,16 @@ func (t *tracer) resultViews(call *flow.Instruction) []view {
 	return []view{{Type: result.Pointee(), Name: name + "()"}}
 }
 
-// eitherViews returns what holds for every value that flows into s. A pointer
+// phiViews returns what holds for every value that flows into s. A pointer
 // that comes round again with another offset is stepping through an array.
-func (t *tracer) eitherViews(s *flow.Symbol) []view {
+func (t *tracer) phiViews(s *flow.Symbol) []view {
 	var shared []view
 	first, steps := true, false
 	seen := make(map[*flow.Symbol]int64)
+	wasSeen := func(v flow.Value) bool {
+		_, ok := seen[v.Symbol]
+		return ok
+	}
 	var visit func(value flow.Value)
 	visit = func(value flow.Value) {
 		if offset, again := seen[value.Symbol]; again {
@@ -124,10 +130,10 @@ func (t *tracer) eitherViews(s *flow.Symbol) []view {
 		case input == nil && t.globalAt(uint64(value.Offset)) == nil: // NULL, or an error
 			return
 		case input == nil:
-		case input.Origin == flow.Sum && slices.ContainsFunc(input.Inputs, func(v flow.Value) bool { _, again := seen[v.Symbol]; return again }):
+		case input.Origin == flow.Sum && slices.ContainsFunc(input.Inputs, wasSeen):
 			steps = true
 			return
-		case input.Origin == flow.Either && !value.OnStack():
+		case input.Origin == flow.Phi && !value.OnStack():
 			seen[input] = value.Offset
 			for _, next := range input.Inputs {
 				visit(next.Plus(value.Offset))
@@ -143,7 +149,7 @@ func (t *tracer) eitherViews(s *flow.Symbol) []view {
 		}
 	}
 	visit(flow.Value{Symbol: s})
-	return moved(shared, 0, steps)
+	return withOffset(shared, 0, steps)
 }
 
 // globalAt returns the view of an address within a global, or nil.
@@ -158,7 +164,7 @@ func (t *tracer) globalAt(addr uint64) []view {
 	v := view{Type: t.Unit.VariableType(name), Offset: int64(addr - start), Name: name, IsVariable: true}
 	if v.Type == nil && name != "" {
 		// Clang describes a global only where it is defined, which is often where it is assigned.
-		for unit := range t.inquiry.units(t.program) {
+		for unit := range t.analysis.units(t.program) {
 			if global, ok := unit.GlobalAt(start); ok {
 				v.Type = global.Type
 				break

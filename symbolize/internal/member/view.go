@@ -42,8 +42,8 @@ func (v view) isLike(other view) bool {
 	return v.Type.Same(other.Type)
 }
 
-// moved returns the views of a pointer that is offset further on.
-func moved(views []view, offset int64, indexed bool) []view {
+// withOffset returns the views of a pointer that is offset further on.
+func withOffset(views []view, offset int64, indexed bool) []view {
 	views = slices.Clone(views)
 	for i := range views {
 		views[i].Offset += offset
@@ -52,14 +52,14 @@ func moved(views []view, offset int64, indexed bool) []view {
 	return views
 }
 
-// withoutDoubts keeps a doubtful view only if it is of the type that the object was
+// withoutUnconfirmed keeps a doubtful view only if it is of the type that the object was
 // allocated with, or holds a struct that is seen for sure.
-func withoutDoubts(views []view, lifetime *ctype.Type) []view {
+func withoutUnconfirmed(views []view, allocated *ctype.Type) []view {
 	return slices.DeleteFunc(slices.Clone(views), func(v view) bool {
 		if !v.IsDoubtful || !v.isRecord() {
 			return v.IsDoubtful
 		}
-		return (lifetime == nil || !lifetime.Same(v.Type)) && !slices.ContainsFunc(views, func(sure view) bool {
+		return (allocated == nil || !allocated.Same(v.Type)) && !slices.ContainsFunc(views, func(sure view) bool {
 			return !sure.IsDoubtful && sure.isRecord() && v.Type.Embeds(sure.Type, v.Offset-sure.Offset)
 		})
 	})

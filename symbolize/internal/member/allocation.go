@@ -12,14 +12,16 @@ import (
 // isSlabCall reports whether a function takes or returns a slab object's own start. The
 // other allocators put a header before what they return, or stand for several objects.
 func isSlabCall(name string) bool {
-	return parser.ClassOf(name) == parser.FuncReporting ||
-		parser.ClassOf(name) == parser.FuncAllocator && !strings.Contains(name, "skb") &&
-			hasAnyPrefix(strings.TrimLeft(name, "_"), "k", "slab_", "do_k", "memdup", "mempool_")
+	if class := parser.ClassOf(name); class != parser.FuncAllocator {
+		return class == parser.FuncReporting
+	}
+	return !strings.Contains(name, "skb") &&
+		hasAnyPrefix(strings.TrimLeft(name, "_"), "k", "slab_", "do_k", "memdup", "mempool_")
 }
 
 // slabCaller returns the frames of a stack from the one that calls the allocator.
-func (q *inquiry) slabCaller(role parser.Role) []frame {
-	frames, _ := q.stack(role)
+func (an *analysis) slabCaller(role parser.Role) []frame {
+	frames, _ := an.stack(role)
 	for len(frames) > 0 && isSlabCall(frames[0].name) {
 		frames = frames[1:]
 	}
@@ -27,15 +29,15 @@ func (q *inquiry) slabCaller(role parser.Role) []frame {
 }
 
 // allocated returns the views of what a stack allocated.
-func (q *inquiry) allocated(role parser.Role) []view {
+func (an *analysis) allocated(role parser.Role) []view {
 	var views []view
-	frames := q.slabCaller(role)
-	for _, f := range frames[:min(len(frames), maxClimb)] {
-		at, ok := q.site(f)
+	frames := an.slabCaller(role)
+	for _, f := range frames[:min(len(frames), maxCallers)] {
+		at, ok := an.site(f)
 		if !ok || at.in.Control != flow.Call {
 			break
 		}
-		t, object := q.tracer(at), at.code.Result(at.in)
+		t, object := an.tracer(at), at.code.Result(at.in)
 		views = append(views, t.views(object, at.in)...)
 		if !t.returns(object) {
 			break
@@ -44,7 +46,7 @@ func (q *inquiry) allocated(role parser.Role) []view {
 			views = append(views, view{Type: result.Pointee()})
 		}
 	}
-	return withoutDoubts(views, nil)
+	return withoutUnconfirmed(views, nil)
 }
 
 // returns reports whether the function hands a value on to its caller.
@@ -53,27 +55,28 @@ func (t *tracer) returns(value flow.Value) bool {
 		return false
 	}
 	return slices.ContainsFunc(t.code.Instructions, func(in *flow.Instruction) bool {
-		return t.returnsAt(in) && slices.Contains(t.views(in.Register(t.code.Machine.Result), in), view{Symbol: value.Symbol})
+		result := in.Register(t.code.Machine.Result)
+		return t.returnsAt(in) && slices.Contains(t.views(result, in), view{Symbol: value.Symbol})
 	})
 }
 
 // freed returns the views of what a stack freed.
-func (q *inquiry) freed(role parser.Role) []view {
-	frames := q.slabCaller(role)
+func (an *analysis) freed(role parser.Role) []view {
+	frames := an.slabCaller(role)
 	if len(frames) == 0 {
 		return nil
 	}
-	at, ok := q.site(frames[0])
+	at, ok := an.site(frames[0])
 	if !ok || at.in.Control != flow.Call {
 		return nil
 	}
 	frees := func(s site) bool { return freedArgument(s.callee(s.in)) >= 0 }
 	if frees(at) {
 		frames = frames[1:]
-	} else if at, ok = at.hiddenCall(frees); !ok {
+	} else if at, ok = at.tailCall(frees); !ok {
 		return nil
 	}
-	return withoutDoubts(q.trace(at, at.argument(at.in, freedArgument(at.callee(at.in))), frames), nil)
+	return withoutUnconfirmed(an.trace(at, at.argument(at.in, freedArgument(at.callee(at.in))), frames), nil)
 }
 
 // freedArgument returns the argument that a function frees, or -1.
@@ -109,23 +112,23 @@ func outermost(types []*ctype.Type) *ctype.Type {
 	return nil
 }
 
-// lifetimeType returns the type that the object had when it was allocated and freed, or nil.
-func (q *inquiry) lifetimeType() *ctype.Type {
-	views := append(q.allocated(parser.RoleAlloc), q.freed(parser.RoleFree)...)
-	if q.report.Access.Kind == parser.AccessFree {
-		views = append(views, q.freed(parser.RoleCrash)...)
+// allocatedType returns the type that the object had when it was allocated and freed, or nil.
+func (an *analysis) allocatedType() *ctype.Type {
+	views := append(an.allocated(parser.RoleAlloc), an.freed(parser.RoleFree)...)
+	if an.report.Access.Kind == parser.AccessFree {
+		views = append(views, an.freed(parser.RoleCrash)...)
 	}
 	return outermost(recordsAtStart(views))
 }
 
 // inScope returns what the variables point to in the first of frames that is
 // not a helper. It is all there is to go by where code cannot be followed.
-func (q *inquiry) inScope(frames []frame) []view {
+func (an *analysis) inScope(frames []frame) []view {
 	i := slices.IndexFunc(frames, func(f frame) bool { return parser.ClassOf(f.name) != parser.FuncHelper })
 	if i < 0 {
 		return nil
 	}
-	fn := q.function(frames[i])
+	fn := an.function(frames[i])
 	if fn == nil {
 		return nil
 	}
@@ -140,22 +143,23 @@ func (q *inquiry) inScope(frames []frame) []view {
 
 // scopeType returns the one type of the object's size that is in scope at the
 // access, and also where the object was allocated or freed.
-func (q *inquiry) scopeType() *ctype.Type {
-	crash, _ := q.stack(parser.RoleCrash)
-	views := q.inScope(crash)
+func (an *analysis) scopeType() *ctype.Type {
+	crash, _ := an.stack(parser.RoleCrash)
+	views := an.inScope(crash)
 	if slices.ContainsFunc(views, func(v view) bool { return v.Type.Kind == ctype.Scalar }) {
 		return nil // a plain array may have been indexed into a stranger's object
 	}
-	handled := recordsAtStart(append(q.inScope(q.slabCaller(parser.RoleAlloc)), q.inScope(q.slabCaller(parser.RoleFree))...))
-	types := slices.DeleteFunc(recordsAtStart(views), func(t *ctype.Type) bool { return !fills(t, q.report.Object) })
+	atAlloc, atFree := an.inScope(an.slabCaller(parser.RoleAlloc)), an.inScope(an.slabCaller(parser.RoleFree))
+	handled := recordsAtStart(append(atAlloc, atFree...))
+	types := slices.DeleteFunc(recordsAtStart(views), func(t *ctype.Type) bool { return !fitsSlot(t, an.report.Object) })
 	if len(types) != 1 || !slices.ContainsFunc(handled, types[0].Same) {
 		return nil
 	}
 	return types[0]
 }
 
-// fills reports whether t could be the whole object, going by the size of its cache.
-func fills(t *ctype.Type, object *parser.Object) bool {
+// fitsSlot reports whether t could be the whole object, going by the size of its cache.
+func fitsSlot(t *ctype.Type, object *parser.Object) bool {
 	const smallestCache = 16
 	size := int64(object.Size.Value)
 	if object.Requested.Known {
