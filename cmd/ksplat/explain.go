@@ -38,7 +38,8 @@ the kernel was built in. With no LOG, or -, standard input is read.`,
 		},
 	}
 	opts.kernels.register(cmd)
-	cmd.Flags().StringArrayVar(&opts.sources, "source", nil, "root of the source tree to show lines from (`DIR`; repeats)")
+	cmd.Flags().StringArrayVar(&opts.sources, "source", nil,
+		"root of the source tree to show lines from (`DIR`; repeats)")
 	cmd.Flags().BoolVar(&opts.markdown, "markdown", false, "write Markdown, for a bug tracker")
 	_ = cmd.MarkFlagDirname("source") // it fails only for a flag that is not there
 	return cmd

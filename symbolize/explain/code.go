@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/ksplat/ksplat/internal/linux"
 	"github.com/ksplat/ksplat/parser"
 	"github.com/ksplat/ksplat/symbolize/explain/internal/disasm"
 	"github.com/ksplat/ksplat/symbolize/explain/internal/doc"
@@ -26,7 +27,8 @@ func (s *subject) code() doc.Section {
 	}
 	if !code.Marked.Known {
 		return undecoded("no instruction is marked")
-	} else if s.isThumb() {
+	}
+	if s.isThumb() {
 		return undecoded("there is no disassembler for Thumb")
 	}
 	list, err := disasm.Around(s.Arch, code.Bytes, code.Marked.Value, before, after)
@@ -73,8 +75,8 @@ func listedCode(text string) *parser.Code {
 
 func (s *subject) isThumb() bool {
 	const thumbBit = 1 << 5
-	return s.Arch == parser.ArchARM &&
-		slices.ContainsFunc(s.Registers, func(r parser.Register) bool { return r.Name == "psr" && r.Value&thumbBit != 0 })
+	saysThumb := func(r parser.Register) bool { return r.Name == "psr" && r.Value&thumbBit != 0 }
+	return s.Arch == parser.ArchARM && slices.ContainsFunc(s.Registers, saysThumb)
 }
 
 // operands gives the values of an instruction's registers.
@@ -82,8 +84,8 @@ func (s *subject) operands(in disasm.Instruction) []doc.Text {
 	var values []doc.Text
 	for _, register := range disasm.Registers(in.Text, s.Registers) {
 		value := doc.Say("%s = %s", doc.Code(register.Name), doc.Hex(uint64(register.Value)))
-		if p, offset, ok := poisonIn(uint64(register.Value)); ok && offset == 0 {
-			value = doc.Say("%s (%s)", value, doc.Code(p.name))
+		if p, offset, ok := linux.PoisonIn(uint64(register.Value)); ok && offset == 0 {
+			value = doc.Say("%s (%s)", value, doc.Code(p.Name))
 		}
 		values = append(values, value)
 	}

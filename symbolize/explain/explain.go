@@ -10,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/ksplat/ksplat/internal/linux"
 	"github.com/ksplat/ksplat/parser"
 	"github.com/ksplat/ksplat/symbolize"
 	"github.com/ksplat/ksplat/symbolize/explain/internal/doc"
@@ -65,7 +66,7 @@ func (a *Account) Markdown() string { return a.document.Markdown() }
 
 // Explain returns a report's account. With a symbolizer, it first symbolizes the report in place.
 func (e *Explainer) Explain(report *parser.Report) *Account {
-	s := &subject{Report: report}
+	s := &subject{Report: report, bug: linux.Bug(report.Bug)}
 	var built []string
 	if e.symbolizer != nil {
 		e.symbolizer.Report(report)
@@ -83,7 +84,7 @@ func (e *Explainer) Explain(report *parser.Report) *Account {
 		d.Origin = fmt.Sprintf("%s:%d", report.File, report.Line)
 	}
 	sections := append([]doc.Section{{Lines: s.summary()}}, s.sites()...)
-	for _, section := range append(sections, s.locks(), s.memory(), s.code(), s.gaps()) {
+	for _, section := range append(sections, s.locks(), s.memory(), s.code(), s.missing()) {
 		if section.Heading != nil || section.Lines != nil {
 			d.Sections = append(d.Sections, section)
 		}
@@ -94,6 +95,7 @@ func (e *Explainer) Explain(report *parser.Report) *Account {
 // subject is a report with all that has been learned about it.
 type subject struct {
 	*parser.Report
+	bug          linux.Bug
 	target       symbolize.Target
 	hasDebugFile bool
 	fault        fault

@@ -70,21 +70,23 @@ func checkAccount(t rapid.TB, account *explain.Account) {
 		t.Errorf("no sentence in:\n%s", text)
 	}
 	for _, form := range []string{text, account.Markdown()} {
-		if !utf8.ValidString(form) || strings.ContainsFunc(form, func(r rune) bool { return unicode.IsControl(r) && r != '\n' }) {
+		isControl := func(r rune) bool { return unicode.IsControl(r) && r != '\n' }
+		if !utf8.ValidString(form) || strings.ContainsFunc(form, isControl) {
 			t.Errorf("raw bytes in %q", form)
 		}
 	}
 }
 
 func TestCorpus(t *testing.T) {
-	const mostLines = 90
+	const maxLines = 90
 	count := 0
 	check := func(path string, options explain.Options) {
 		for _, account := range accounts(t, must.Read(t, path), options) {
 			count++
 			checkAccount(t, account)
 			text := account.String()
-			if strings.Count(text, "\n") > mostLines || strings.Contains(text, " at mm/kasan/tags.c") || strings.Contains(text, " in `kasan_report") {
+			blamesKASAN := strings.Contains(text, " at mm/kasan/tags.c") || strings.Contains(text, " in `kasan_report")
+			if strings.Count(text, "\n") > maxLines || blamesKASAN {
 				t.Errorf("%s: the account is not folded:\n%s", path, text)
 			}
 			if options.Symbolizer != nil && strings.Contains(text, "`-k`") {
@@ -171,7 +173,8 @@ Code: 48 89 44 24 60 <8b> 47 44 41 89 c5
 			kernel := testenv.DebianKernel(b)
 			for b.Loop() {
 				s := symbolize.New(symbolize.Options{Paths: []string{kernel}})
-				if all := accounts(b, input.log, explain.Options{Symbolizer: s}); len(all) != 1 || !strings.Contains(all[0].String(), input.want) {
+				all := accounts(b, input.log, explain.Options{Symbolizer: s})
+				if len(all) != 1 || !strings.Contains(all[0].String(), input.want) {
 					b.Fatalf("want %s in %v", input.want, all)
 				}
 				s.Close()

@@ -7,7 +7,7 @@ import (
 
 // locks lists the locks that a report names.
 func (s *subject) locks() doc.Section {
-	const mostLocks = 6
+	const maxLocks = 6
 	var lines []doc.Text
 	type key struct {
 		name  string
@@ -20,7 +20,8 @@ func (s *subject) locks() doc.Section {
 		if seen[k] {
 			continue
 		}
-		if seen[k] = true; len(lines) == mostLocks {
+		seen[k] = true
+		if len(lines) == maxLocks {
 			continue
 		}
 		state := "is held"

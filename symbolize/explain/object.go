@@ -5,6 +5,7 @@ import (
 	"math"
 	"strings"
 
+	"github.com/ksplat/ksplat/internal/linux"
 	"github.com/ksplat/ksplat/parser"
 	"github.com/ksplat/ksplat/symbolize/explain/internal/doc"
 )
@@ -19,37 +20,38 @@ func (s *subject) objectSummary() []doc.Text {
 }
 
 func (s *subject) objectSentence(object *parser.Object) doc.Text {
-	var nowhere parser.Optional[int64]
-	isStale := strings.Contains(s.Bug, "use-after-free")
 	switch size := s.Access.Size.Value; {
-	case s.Bug == "double-free":
+	case s.bug == linux.DoubleFree:
 		return doc.Say("An object was freed a second time.")
 	case s.Access.Kind == parser.AccessFree && object.Offset.Value > 0:
-		return doc.Say("Free of a pointer %s into an object, where its start was needed.", doc.Bytes(object.Offset.Value))
+		return doc.Say("Free of a pointer %s into an object, where its start was needed.",
+			doc.Bytes(object.Offset.Value))
 	case s.Access.Kind == parser.AccessFree:
 		return doc.Say("Free of %s, which is not the start of a live allocation.", s.address())
 	case size > math.MaxInt64:
 		return doc.Say("A length of %s was taken for a huge unsigned one.", doc.Number(int64(size)))
-	case s.Bug == "memory-corruption":
-		return doc.Say("Something wrote just outside an object. That was only noticed later, so the writer is not known.")
-	case isStale && object.Kind != parser.ObjectSlab:
+	case s.bug == linux.MemoryCorruption:
+		return doc.Say("Something wrote just outside an object. " +
+			"That was only noticed later, so the writer is not known.")
+	case s.bug.IsUseAfterFree() && object.Kind != parser.ObjectSlab:
 		return doc.Say("%s at %s, after its page was freed.", s.access(nowhere), s.address())
-	case isStale:
+	case s.bug.IsUseAfterFree():
 		return doc.Say("%s after the object was freed.", s.access(object.Offset))
-	case strings.Contains(s.Bug, "use-after-scope"):
+	case s.bug == linux.UseAfterScope:
 		return doc.Say("%s after the variable went out of scope.", s.access(object.Offset))
-	case s.Bug == "invalid-access" && s.Access.PointerTag.Known:
-		return doc.Say("%s through a pointer whose tag is not the memory's: it is out of bounds, or the memory was freed.", s.access(nowhere))
-	case s.Bug == "alloca-out-of-bounds":
+	case s.bug == linux.InvalidAccess && s.Access.PointerTag.Known:
+		return doc.Say("%s through a pointer whose tag is not the memory's: "+
+			"it is out of bounds, or the memory was freed.", s.access(nowhere))
+	case s.bug == linux.AllocaOutOfBounds:
 		return doc.Say("%s outside an array of variable length on the stack.", s.access(nowhere))
 	}
 	if overrun := s.overrun(object); overrun != nil {
 		return doc.Say("%s%s.", s.access(nowhere), overrun)
 	}
-	if gap, ok := s.pastAccessible(); ok && strings.Contains(s.Bug, "out-of-bounds") {
+	if gap, ok := s.pastAccessible(); ok && s.bug.IsOutOfBounds() {
 		return doc.Say("%s%s.", s.access(nowhere), pastEnd(gap, doc.Say("the %s", noun(object))))
 	}
-	if strings.Contains(s.Bug, "out-of-bounds") {
+	if s.bug.IsOutOfBounds() {
 		return doc.Say("%s at %s, out of the bounds of its %s.", s.access(nowhere), s.address(), noun(object))
 	}
 	return doc.Say("%s at %s, which is not memory that may be used.", s.access(nowhere), s.address())
@@ -94,7 +96,8 @@ func (s *subject) overrun(object *parser.Object) doc.Text {
 	case end > size && s.Field != "":
 		return doc.Say(", which runs %s past the end of %s", doc.Bytes(end-size), what)
 	case end > size:
-		return doc.Say(" from offset %s, which runs %s past the end of %s", doc.Number(offset), doc.Bytes(end-size), what)
+		return doc.Say(" from offset %s, which runs %s past the end of %s",
+			doc.Number(offset), doc.Bytes(end-size), what)
 	}
 	return nil
 }

@@ -1,6 +1,7 @@
 package explain
 
 import (
+	"github.com/ksplat/ksplat/internal/linux"
 	"github.com/ksplat/ksplat/parser"
 	"github.com/ksplat/ksplat/symbolize/explain/internal/doc"
 )
@@ -13,8 +14,8 @@ func (s *subject) raceSummary() []doc.Text {
 			other = "another thread read the same memory"
 		}
 	}
-	if s.Bug == "assert-race" {
+	if s.bug == linux.AssertRace {
 		return []doc.Text{doc.Say("Code that asserts it has some memory to itself found that " + other + ".")}
 	}
-	return []doc.Text{doc.Say("%s while "+other+", with nothing to order the two.", s.access(parser.Optional[int64]{}))}
+	return []doc.Text{doc.Say("%s while "+other+", with nothing to order the two.", s.access(nowhere))}
 }

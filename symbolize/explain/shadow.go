@@ -4,43 +4,40 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/ksplat/ksplat/internal/linux"
 	"github.com/ksplat/ksplat/parser"
 	"github.com/ksplat/ksplat/symbolize/explain/internal/doc"
 )
 
-const (
-	genericGranule = 8
-	// invalidTag marks memory that no pointer may reach, and kernelTag a pointer that may reach any.
-	invalidTag, kernelTag = 0xfe, 0xff
+const accessible = "accessible"
 
-	accessible = "accessible"
-)
-
-// stretch is a run of memory that the shadow says one thing about.
-type stretch struct {
+// shadowRun is a run of memory that the shadow says one thing about.
+type shadowRun struct {
 	start, end uint64
 	meaning    string
 	// isCut is set if it reaches the edge of what the report shows.
 	isCut bool
 }
 
-// stretches turns the shadow rows into words.
-func (s *subject) stretches() []stretch {
-	var all []stretch
+func (r shadowRun) holds(addr uint64) bool { return r.start <= addr && addr < r.end }
+
+// shadowRuns turns the shadow rows into words.
+func (s *subject) shadowRuns() []shadowRun {
+	var all []shadowRun
 	add := func(start, size uint64, meaning string) {
 		if last := len(all) - 1; last >= 0 && all[last].end == start && all[last].meaning == meaning {
 			all[last].end += size
 		} else {
-			all = append(all, stretch{start: start, end: start + size, meaning: meaning})
+			all = append(all, shadowRun{start: start, end: start + size, meaning: meaning})
 		}
 	}
 	granule := uint64(s.Shadow.Granule)
 	for _, row := range s.Shadow.Rows {
 		for i, value := range row.Bytes {
 			switch start := uint64(row.Addr) + uint64(i)*granule; {
-			case granule != genericGranule:
+			case granule != linux.GenericGranule:
 				add(start, granule, s.tagMeaning(value))
-			case value > 0 && value < genericGranule:
+			case value > 0 && value < linux.GenericGranule:
 				// The rest of a partly used granule belongs with what follows.
 				add(start, uint64(value), accessible)
 				add(start+uint64(value), granule-uint64(value), s.afterPartial(start+granule))
@@ -57,47 +54,32 @@ func (s *subject) stretches() []stretch {
 
 // afterPartial returns the meaning of the redzone that goes on at addr.
 func (s *subject) afterPartial(addr uint64) string {
-	const freedHeap, freedHeapWithTrack = 0xfb, 0xfa
 	for _, row := range s.Shadow.Rows {
-		if i := (addr - uint64(row.Addr)) / genericGranule; i < uint64(len(row.Bytes)) {
-			if value := row.Bytes[i]; value >= genericGranule && value != freedHeap && value != freedHeapWithTrack {
-				return s.shadowMeaning(value)
-			}
+		i := (addr - uint64(row.Addr)) / linux.GenericGranule
+		if i >= uint64(len(row.Bytes)) {
+			continue
+		}
+		state, _ := linux.ShadowMeaning(row.Bytes[i], linux.AnyRegion)
+		if state == linux.ShadowRedzone || state == linux.ShadowOther {
+			return s.shadowMeaning(row.Bytes[i])
 		}
 	}
 	return "redzone"
 }
 
+var shadowRegions = map[parser.ObjectKind]linux.ShadowRegion{
+	parser.ObjectGlobal:  linux.GlobalRegion,
+	parser.ObjectStack:   linux.StackRegion,
+	parser.ObjectVmalloc: linux.VmallocRegion,
+}
+
 func (s *subject) shadowMeaning(value byte) string {
-	kind := parser.ObjectKind("")
+	region := linux.AnyRegion
 	if s.Object != nil {
-		kind = s.Object.Kind
+		region = shadowRegions[s.Object.Kind]
 	}
-	switch {
-	case value == 0:
-		return accessible
-	case value == 0xff:
-		return "freed page"
-	case value == 0xfe:
-		return "redzone of a large allocation"
-	case value == 0xfc:
-		return "heap redzone, or never allocated"
-	case value == 0xf9 && kind != parser.ObjectVmalloc, value == 0xfa && kind == parser.ObjectGlobal: // fa before Linux 5.9
-		return "redzone of a global"
-	case value == 0xfb, value == 0xfa:
-		return "freed heap object"
-	case value == 0xf8 && kind == parser.ObjectStack:
-		return "local that is out of scope"
-	case value == 0xf8, value == 0xf9:
-		return "vmalloc space that is not in use"
-	case value == 0xf1:
-		return "stack redzone, before a frame's variables"
-	case value == 0xf2, value == 0xf4:
-		return "stack redzone, between variables"
-	case value == 0xf3:
-		return "stack redzone, after a frame's variables"
-	case value == 0xca, value == 0xcb:
-		return "redzone of an array of variable length"
+	if _, words := linux.ShadowMeaning(value, region); words != "" {
+		return words
 	}
 	return fmt.Sprintf("shadow value %02x, which KASAN does not use", value)
 }
@@ -106,9 +88,9 @@ func (s *subject) tagMeaning(tag byte) string {
 	switch {
 	case s.Access != nil && s.Access.PointerTag == parser.Some(tag):
 		return fmt.Sprintf("tag %02x: the pointer's own", tag)
-	case tag == invalidTag:
+	case tag == linux.InvalidTag:
 		return "tag fe: freed, or a redzone"
-	case tag == kernelTag:
+	case tag == linux.KernelTag:
 		return "tag ff: not tagged"
 	}
 	return fmt.Sprintf("tag %02x: another object", tag)
@@ -119,9 +101,9 @@ func (s *subject) accessibleFrom(addr parser.Optional[parser.Address]) (int64, b
 	if s.Shadow == nil || !addr.Known {
 		return 0, false
 	}
-	all := s.stretches()
+	start, all := uint64(addr.Value), s.shadowRuns()
 	for i, run := range all {
-		if start := uint64(addr.Value); run.meaning == accessible && run.start <= start && start < run.end && i < len(all)-1 {
+		if run.meaning == accessible && run.holds(start) && i < len(all)-1 {
 			return int64(run.end - start), true
 		}
 	}
@@ -135,9 +117,9 @@ func (s *subject) pastAccessible() (int64, bool) {
 	if s.Shadow == nil || !s.Access.Addr.Known {
 		return 0, false
 	}
-	addr, all := uint64(s.Access.Addr.Value), s.stretches()
-	at := slices.IndexFunc(all, func(run stretch) bool { return run.start <= addr && addr < run.end })
-	if at < 1 || all[at-1].meaning != accessible && all[at-1].meaning != s.tagMeaning(s.Access.PointerTag.Value) {
+	addr, all := uint64(s.Access.Addr.Value), s.shadowRuns()
+	at := slices.IndexFunc(all, func(run shadowRun) bool { return run.holds(addr) })
+	if at < 1 || (all[at-1].meaning != accessible && all[at-1].meaning != s.tagMeaning(s.Access.PointerTag.Value)) {
 		return 0, false
 	}
 	gap := addr - all[at].start
@@ -145,7 +127,7 @@ func (s *subject) pastAccessible() (int64, bool) {
 }
 
 // badAddress returns the first byte that the access had no right to.
-func (s *subject) badAddress(all []stretch) (uint64, bool) {
+func (s *subject) badAddress(all []shadowRun) (uint64, bool) {
 	for _, row := range s.Shadow.Rows {
 		if !row.Marked.Known {
 			continue
@@ -157,7 +139,7 @@ func (s *subject) badAddress(all []stretch) (uint64, bool) {
 			addr = uint64(s.Access.Addr.Value)
 		}
 		for _, run := range all {
-			if run.meaning == accessible && run.start <= addr && addr < run.end && run.end < start+granule {
+			if run.meaning == accessible && run.holds(addr) && run.end < start+granule {
 				addr = run.end
 			}
 		}
@@ -171,12 +153,12 @@ func (s *subject) memory() doc.Section {
 	if s.Shadow == nil {
 		return doc.Section{}
 	}
-	all := s.stretches()
+	all := s.shadowRuns()
 	bad, ok := s.badAddress(all)
 	if !ok && s.Access != nil {
 		bad = uint64(s.Access.Addr.Value)
 	}
-	at := slices.IndexFunc(all, func(run stretch) bool { return run.start <= bad && bad < run.end })
+	at := slices.IndexFunc(all, func(run shadowRun) bool { return run.holds(bad) })
 	if at < 0 {
 		return doc.Section{}
 	}
@@ -186,8 +168,8 @@ func (s *subject) memory() doc.Section {
 		if all[i].isCut {
 			size += "+"
 		}
-		row := doc.Row{Gutter: fmt.Sprintf("%016x", all[i].start), Text: fmt.Sprintf("%5s bytes  %s", size, all[i].meaning), Marked: i == at}
-		section.Listing = append(section.Listing, row)
+		gutter, text := fmt.Sprintf("%016x", all[i].start), fmt.Sprintf("%5s bytes  %s", size, all[i].meaning)
+		section.Listing = append(section.Listing, doc.Row{Gutter: gutter, Text: text, Marked: i == at})
 	}
 	return section
 }
@@ -200,9 +182,9 @@ func (s *subject) tags() doc.Text {
 	}
 	meaning := "which belongs to another object"
 	switch memory.Value {
-	case invalidTag:
+	case linux.InvalidTag:
 		meaning = "which marks freed memory and redzones"
-	case kernelTag:
+	case linux.KernelTag:
 		meaning = "which marks memory that is not tagged"
 	}
 	tag := func(value uint8) doc.Text { return doc.Quote(fmt.Sprintf("%02x", value)) }
@@ -211,15 +193,16 @@ func (s *subject) tags() doc.Text {
 
 // ownTag tells where the nearest memory with the pointer's tag is, if the report shows any.
 func (s *subject) ownTag() doc.Text {
-	if s.Shadow == nil || s.Bug != "invalid-access" {
+	if s.Shadow == nil || s.bug != linux.InvalidAccess {
 		return nil
 	}
 	addr, own := uint64(s.Access.Addr.Value), s.tagMeaning(s.Access.PointerTag.Value)
-	for _, run := range slices.Backward(s.stretches()) {
+	for _, run := range slices.Backward(s.shadowRuns()) {
 		if run.meaning == own && run.end == addr {
 			return doc.Say("Memory with the pointer's tag ends right there, so an overrun is likely.")
 		} else if run.meaning == own && run.end < addr {
-			return doc.Say("Memory with the pointer's tag ends %s earlier, so an overrun is likely.", doc.Bytes(addr-run.end))
+			return doc.Say("Memory with the pointer's tag ends %s earlier, so an overrun is likely.",
+				doc.Bytes(addr-run.end))
 		}
 	}
 	return nil

@@ -4,14 +4,14 @@ import (
 	"cmp"
 	"path"
 	"slices"
-	"strings"
 
+	"github.com/ksplat/ksplat/internal/linux"
 	"github.com/ksplat/ksplat/parser"
 	"github.com/ksplat/ksplat/symbolize/explain/internal/doc"
 )
 
-// mostOfRole is how many stacks of one role are shown.
-const mostOfRole = 3
+// maxOfRole is how many stacks of one role are shown.
+const maxOfRole = 3
 
 // sites returns a section for each stack that matters, the crash first.
 func (s *subject) sites() []doc.Section {
@@ -20,7 +20,7 @@ func (s *subject) sites() []doc.Section {
 		parser.RoleCrash, parser.RoleRace, parser.RoleStore, parser.RoleOrigin,
 		parser.RoleFree, parser.RoleAux, parser.RoleAlloc, parser.RolePageFree, parser.RolePageAlloc, parser.RoleLock,
 	} {
-		if s.isBystander(role) {
+		if s.isUnrelated(role) {
 			continue
 		}
 		var shown []parser.Frame
@@ -29,7 +29,8 @@ func (s *subject) sites() []doc.Section {
 			if stack.Role != role {
 				continue
 			}
-			if at, ok := siteOf(belowTick(stack.Frames, s.Tool)); ok && len(shown) < mostOfRole && !slices.Contains(shown, at.frame) {
+			at, ok := siteOf(s.framesOf(stack))
+			if ok && len(shown) < maxOfRole && !slices.Contains(shown, at.frame) {
 				sections, shown = append(sections, s.siteSection(stack, at)), append(shown, at.frame)
 			}
 		}
@@ -40,11 +41,12 @@ func (s *subject) sites() []doc.Section {
 	return sections
 }
 
-// isBystander reports whether the stacks of a role tell the history of something else than the object.
-func (s *subject) isBystander(role parser.Role) bool {
+// isUnrelated reports whether the stacks of a role are about the page or an earlier object, and not this one.
+func (s *subject) isUnrelated(role parser.Role) bool {
 	object := cmp.Or(s.Object, &parser.Object{})
-	isLive := strings.Contains(s.Bug, "out-of-bounds")
-	isInPage := object.Kind == parser.ObjectSlab || object.Kind == parser.ObjectStack || object.Kind == parser.ObjectGlobal
+	isLive := s.bug.IsOutOfBounds()
+	isInPage := object.Kind == parser.ObjectSlab || object.Kind == parser.ObjectStack ||
+		object.Kind == parser.ObjectGlobal
 	switch role {
 	case parser.RoleFree, parser.RoleAux: // of the slot's last owner
 		return isLive && object.State != parser.ObjectFreed
@@ -82,7 +84,8 @@ func (s *subject) siteSection(stack *parser.Stack, at site) doc.Section {
 	}
 	section := doc.Section{Heading: doc.Say(s.verb(stack)+" in %s%s", s.function(at.frame), byTask(task))}
 	if at.frame.File != "" {
-		section.Listing, section.Language = s.sources.listing(at.frame.File, at.frame.Line, context), languageOf(at.frame.File)
+		section.Listing = s.sources.listing(at.frame.File, at.frame.Line, context)
+		section.Language = languageOf(at.frame.File)
 	}
 	if stack.Role == parser.RoleLock && stack.Heading != "" {
 		section.Lines = append(section.Lines, doc.Say("which lockdep lists under %s", doc.Code(stack.Heading)))
@@ -161,7 +164,7 @@ func (s *subject) verb(stack *parser.Stack) string {
 		return "Waiting"
 	case s.Tool == parser.ToolRCU || s.Tool == parser.ToolWatchdog:
 		return "Running"
-	case s.Bug == "double-free":
+	case s.bug == linux.DoubleFree:
 		return "Freed again"
 	case kind == parser.AccessFree:
 		return "Freed wrongly"
@@ -175,7 +178,7 @@ func (s *subject) verb(stack *parser.Stack) string {
 
 func (s *subject) originVerb() string {
 	switch {
-	case s.wasFreed():
+	case s.bug.IsUseAfterFree():
 		return "Freed"
 	case s.isUntrusted():
 		return "Taken from user space"

@@ -25,10 +25,12 @@ func (s *subject) summary() []doc.Text {
 	}
 	lines = append(lines, s.memberDoubt(), s.pointer())
 	// Old kernels print a note on their KASAN mode with every general protection fault.
-	message := slices.DeleteFunc(strings.Split(s.Message, "\n"), func(line string) bool { return line == "" || strings.HasPrefix(line, "kasan: ") })
+	isNoise := func(line string) bool { return line == "" || strings.HasPrefix(line, "kasan: ") }
+	message := slices.DeleteFunc(strings.Split(s.Message, "\n"), isNoise)
 	if len(message) > 0 {
-		const mostLines = 3
-		lines = append(lines, doc.Say("The kernel says: %s", doc.Quote(strings.Join(message[:min(len(message), mostLines)], "; "))))
+		const maxLines = 3
+		message = message[:min(len(message), maxLines)]
+		lines = append(lines, doc.Say("The kernel says: %s", doc.Quote(strings.Join(message, "; "))))
 	}
 	if s.Panic != "" && s.Tool != parser.ToolPanic {
 		lines = append(lines, doc.Say("It then panicked: %s", doc.Quote(s.Panic)))
@@ -56,6 +58,9 @@ func (s *subject) accessSize() parser.Optional[uint64] {
 	}
 	return parser.Optional[uint64]{}
 }
+
+// nowhere is the offset of an access that is not worth saying.
+var nowhere parser.Optional[int64]
 
 // access names an access as the subject of a sentence: "Read of `struct a.b` (4 bytes at offset 8)".
 // offset is that within the object, if it is worth saying.
@@ -95,10 +100,11 @@ func (s *subject) access(offset parser.Optional[int64]) doc.Text {
 
 // memberDoubt says what is known of a member that could not be named.
 func (s *subject) memberDoubt() doc.Text {
-	const mostCandidates = 4
+	const maxCandidates = 4
 	switch candidates := s.target.Candidates; {
-	case len(candidates) > mostCandidates:
-		return doc.Say("%s members share those bytes, among them %s.", doc.Number(len(candidates)), doc.Code(candidates[0]))
+	case len(candidates) > maxCandidates:
+		return doc.Say("%s members share those bytes, among them %s.",
+			doc.Number(len(candidates)), doc.Code(candidates[0]))
 	case len(candidates) > 1:
 		return doc.Say("The member is %s; they share those bytes.", doc.Join(codes(candidates), ", ", " or "))
 	case s.target.Near != "":

@@ -2,8 +2,8 @@ package explain
 
 import (
 	"cmp"
-	"strings"
 
+	"github.com/ksplat/ksplat/internal/linux"
 	"github.com/ksplat/ksplat/parser"
 	"github.com/ksplat/ksplat/symbolize/explain/internal/doc"
 )
@@ -16,17 +16,17 @@ func (s *subject) uninitSummary() []doc.Text {
 	}
 	var sentence doc.Text
 	switch {
-	case strings.Contains(s.Bug, "usb-infoleak"):
+	case s.bug.IsUSBInfoleak():
 		sentence = doc.Say("Uninitialized memory was sent to a USB device.")
-	case strings.Contains(s.Bug, "infoleak"):
+	case s.bug.IsInfoleak():
 		sentence = doc.Say("Uninitialized kernel memory was copied to user space.")
-	case s.Bug == "use-after-free":
+	case s.bug.IsUseAfterFree():
 		sentence = doc.Say("A value that was read from freed memory was used.")
-	case s.Bug == "untrusted-copy-size":
+	case s.bug == linux.UntrustedCopySize:
 		sentence = doc.Say("An untrusted value was used as the length of a copy.")
-	case s.Bug == "untrusted-alloc-size":
+	case s.bug == linux.UntrustedAllocSize:
 		sentence = doc.Say("An untrusted value was used as the size of an allocation.")
-	case s.Bug == "untrusted-value":
+	case s.bug == linux.UntrustedValue:
 		sentence = doc.Say("An untrusted value reached a place that takes only trusted data.")
 	default:
 		sentence = doc.Say("An " + state + " value was used.")
@@ -35,7 +35,7 @@ func (s *subject) uninitSummary() []doc.Text {
 }
 
 func (s *subject) isUntrusted() bool {
-	return s.Origin != nil && s.Origin.Kind == parser.OriginUser || strings.Contains(s.Bug, "untrusted")
+	return s.bug.IsUntrusted() || (s.Origin != nil && s.Origin.Kind == parser.OriginUser)
 }
 
 func (s *subject) uninitBytes(state string) doc.Text {
@@ -66,13 +66,12 @@ func (s *subject) uninitOrigin() doc.Text {
 	case origin == nil:
 		return doc.Say("The report does not tell where the value came from.")
 	case origin.Kind == parser.OriginUser:
-		return doc.Say("It came from %s, and was not declared checked on the way.", doc.Quote(cmp.Or(origin.Source, "user space")))
+		return doc.Say("It came from %s, and was not declared checked on the way.",
+			doc.Quote(cmp.Or(origin.Source, "user space")))
 	case origin.Kind == parser.OriginLocal && origin.Variable != "":
 		return doc.Say("It came from the local %s, which was not set, or not all of it.", localName(origin.Variable))
-	case origin.Kind == parser.OriginHeap && !s.wasFreed():
+	case origin.Kind == parser.OriginHeap && !s.bug.IsUseAfterFree():
 		return doc.Say("It came from an allocation that was not zeroed.")
 	}
 	return nil
 }
-
-func (s *subject) wasFreed() bool { return strings.HasSuffix(s.Bug, "after-free") }

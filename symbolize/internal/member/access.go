@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/ksplat/ksplat/internal/linux"
 	"github.com/ksplat/ksplat/parser"
 	"github.com/ksplat/ksplat/symbolize/internal/flow"
 )
@@ -128,7 +129,7 @@ func (s site) checkedConstant() (flow.Value, bool) {
 	return in.Access.Address, true
 }
 
-func isNearNull(v flow.Value) bool { return v.Symbol == nil && uint64(v.Offset) < nullReach }
+func isNearNull(v flow.Value) bool { return v.Symbol == nil && uint64(v.Offset) < linux.NullLimit }
 
 // nextAccess returns the nearest instruction from the site on whose address matches, or nil.
 func (s site) nextAccess(matches func(flow.Value) bool) *flow.Instruction {

@@ -2,14 +2,11 @@ package member
 
 import (
 	"slices"
-	"strings"
 
+	"github.com/ksplat/ksplat/internal/linux"
 	"github.com/ksplat/ksplat/parser"
 	"github.com/ksplat/ksplat/symbolize/internal/ctype"
 )
-
-// nullReach is how far from address zero a member of a NULL pointer is looked for.
-const nullReach = 1 << 16
 
 // placement is the type of the whole object, and the offset of an access within it.
 type placement struct {
@@ -32,13 +29,13 @@ func (an *analysis) place(a access, allocated *ctype.Type) placement {
 // nullOffsets returns the addresses that an access near zero may have had. A fault
 // in the shadow only tells the granule.
 func nullOffsets(access *parser.Access) (first, count int64, ok bool) {
-	const tagBits, widestGranule = 0xff << 56, 16
+	const tagBits = 0xff << 56
 	addr, count := access.Addr, 1
 	if access.Meant.Known {
-		addr, count = access.Meant, widestGranule
+		addr, count = access.Meant, linux.TagGranule
 	}
 	untagged := addr.Value &^ tagBits
-	return int64(untagged), count, addr.Known && untagged < nullReach
+	return int64(untagged), count, addr.Known && untagged < linux.NullLimit
 }
 
 // placeAtNull takes for the object what the NULL pointer pointed to.
@@ -87,7 +84,7 @@ func (p placement) holds(inner placement) bool {
 // placeInObject fits the views to the offset that the report gives within its object.
 func (an *analysis) placeInObject(a access, object *parser.Object, allocated *ctype.Type) placement {
 	offset := object.Offset.Value
-	isFreed := strings.Contains(an.report.Bug, "use-after-")
+	isFreed := an.bug().IsUseAfterFree() || an.bug() == linux.UseAfterScope
 	if isFreed {
 		if p, ok := placeInArray(a, offset, allocated); ok {
 			return p

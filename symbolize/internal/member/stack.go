@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/ksplat/ksplat/internal/linux"
 	"github.com/ksplat/ksplat/parser"
 	"github.com/ksplat/ksplat/symbolize/internal/debuginfo"
 	"github.com/ksplat/ksplat/symbolize/internal/flow"
@@ -21,6 +22,8 @@ type analysis struct {
 	// reading is the file that was last opened, to blame for damage.
 	reading string
 }
+
+func (an *analysis) bug() linux.Bug { return linux.Bug(an.report.Bug) }
 
 // frame is a frame of a stack that is not inlined, with its address in a debug file.
 type frame struct {

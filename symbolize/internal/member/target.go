@@ -38,7 +38,7 @@ func (an *analysis) target() Target {
 
 // isIntoObject reports whether no index can have carried the access to a stranger's object.
 func (an *analysis) isIntoObject(a access) bool {
-	return an.report.Object != nil && (strings.Contains(an.report.Bug, "out-of-bounds") ||
+	return an.report.Object != nil && (an.bug().IsOutOfBounds() ||
 		!slices.ContainsFunc(a.views, func(v view) bool { return v.Indexed }))
 }
 

@@ -25,7 +25,8 @@ func checkAround(t rapid.TB, arch parser.Arch, code []byte, marked int) {
 	}
 	hasMark := false
 	for i, in := range list {
-		if at := marked + in.Offset; at < 0 || at >= len(code) || in.Text == "" || i > 0 && in.Offset <= list[i-1].Offset {
+		at := marked + in.Offset
+		if at < 0 || at >= len(code) || in.Text == "" || (i > 0 && in.Offset <= list[i-1].Offset) {
 			t.Fatalf("%v", list)
 		}
 		hasMark = hasMark || in.Offset == 0
@@ -40,7 +41,8 @@ func checkAround(t rapid.TB, arch parser.Arch, code []byte, marked int) {
 func TestAroundAnyBytes(t *testing.T) {
 	testenv.Property(t, func(t *rapid.T) {
 		code := rapid.SliceOfN(rapid.Byte(), 0, 80).Draw(t, "code")
-		checkAround(t, rapid.SampledFrom(architectures).Draw(t, "arch"), code, rapid.IntRange(-1, len(code)).Draw(t, "marked"))
+		arch := rapid.SampledFrom(architectures).Draw(t, "arch")
+		checkAround(t, arch, code, rapid.IntRange(-1, len(code)).Draw(t, "marked"))
 	})
 }
 

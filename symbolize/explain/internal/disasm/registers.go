@@ -19,7 +19,8 @@ func Registers(text string, dump []parser.Register) []parser.Register {
 		operands, _, _ = strings.Cut(operands[open:], ")")
 	}
 	var used []parser.Register
-	for name := range strings.FieldsFuncSeq(operands, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) }) {
+	isSeparator := func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) }
+	for name := range strings.FieldsFuncSeq(operands, isSeparator) {
 		if value, ok := lookUp(name, dump); ok && !slices.Contains(used, parser.Register{Name: name, Value: value}) {
 			used = append(used, parser.Register{Name: name, Value: value})
 		}
@@ -43,7 +44,8 @@ func lookUp(name string, dump []parser.Register) (parser.Address, bool) {
 
 // withABINames gives RISC-V's registers the names that a register dump has.
 func withABINames(text string) string {
-	names := strings.Fields("zero ra sp gp tp t0 t1 t2 s0 s1 a0 a1 a2 a3 a4 a5 a6 a7 s2 s3 s4 s5 s6 s7 s8 s9 s10 s11 t3 t4 t5 t6")
+	names := strings.Fields("zero ra sp gp tp t0 t1 t2 s0 s1 a0 a1 a2 a3 a4 a5 a6 a7 " +
+		"s2 s3 s4 s5 s6 s7 s8 s9 s10 s11 t3 t4 t5 t6")
 	var pairs []string
 	// From the top, so that x10 is not taken for x1.
 	for number, name := range slices.Backward(names) {
@@ -73,7 +75,7 @@ func OperandAddress(code []byte, dump []parser.Register) (addr uint64, ok bool) 
 		if memory.Base == 0 && memory.Index == 0 && !hasSegment && memory.Disp>>32 != 0 {
 			return uint64(memory.Disp), true
 		}
-		if !hasBase || memory.Base == x86asm.RIP || memory.Index != 0 && !hasIndex || hasSegment {
+		if !hasBase || memory.Base == x86asm.RIP || (memory.Index != 0 && !hasIndex) || hasSegment {
 			return 0, false
 		}
 		addr = uint64(base) + uint64(index)*uint64(memory.Scale) + uint64(int32(memory.Disp))

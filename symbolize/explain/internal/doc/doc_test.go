@@ -37,7 +37,9 @@ func documentOf(text string) *Document {
 }
 
 func TestTextStaysText(t *testing.T) {
-	pieces := rapid.SampledFrom([]string{"`", "```", " ", "\n", "\r", "\\", "<b>", "[a](b)", "@name", "#1", "*", "%s", "\x1b[2J", "\x1b]8;;", "\x9b"})
+	pieces := rapid.SampledFrom([]string{
+		"`", "```", " ", "\n", "\r", "\\", "<b>", "[a](b)", "@name", "#1", "*", "%s", "\x1b[2J", "\x1b]8;;", "\x9b",
+	})
 	harmless := documentOf("x")
 	testenv.Property(t, func(t *rapid.T) {
 		d := documentOf(strings.Join(rapid.SliceOfN(pieces, 1, 8).Draw(t, "text"), "") + "x")
@@ -54,7 +56,8 @@ func TestTextStaysText(t *testing.T) {
 
 func TestOnlyATerminalGetsLinks(t *testing.T) {
 	d := Document{Sections: []Section{{Lines: []Text{Place("a.c", 7, "/my src/a.c")}}}}
-	if want := "\x1b]8;;file:///my%20src/a.c#7\x1b\\\x1b[32ma.c:7\x1b[m\x1b]8;;\x1b\\"; !strings.Contains(d.Colored(), want) {
+	want := "\x1b]8;;file:///my%20src/a.c#7\x1b\\\x1b[32ma.c:7\x1b[m\x1b]8;;\x1b\\"
+	if !strings.Contains(d.Colored(), want) {
 		t.Errorf("got %q, want %q in it", d.Colored(), want)
 	}
 	if got := d.Plain(); got != "\n\na.c:7\n" {

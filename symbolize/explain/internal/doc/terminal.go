@@ -88,6 +88,7 @@ func (t *terminal) paint(style, text string) {
 
 func fileURL(path string, line int) string {
 	// A path on Windows starts with its drive.
-	link := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/"), Fragment: strconv.Itoa(line)}
+	path = "/" + strings.TrimPrefix(filepath.ToSlash(path), "/")
+	link := url.URL{Scheme: "file", Path: path, Fragment: strconv.Itoa(line)}
 	return link.String()
 }

@@ -58,7 +58,8 @@ func (t Tree) Open(name string) *File {
 	isOutside := path.IsAbs(name) || strings.HasPrefix(name, "../")
 	for more := true; more; _, name, more = strings.Cut(name, "/") {
 		if data, ok := t.read(name); ok {
-			return &File{filepath.Join(t.Dir, filepath.FromSlash(name)), bytes.Split(bytes.TrimSuffix(data, []byte("\n")), []byte("\n"))}
+			lines := bytes.Split(bytes.TrimSuffix(data, []byte("\n")), []byte("\n"))
+			return &File{filepath.Join(t.Dir, filepath.FromSlash(name)), lines}
 		}
 		if !isOutside {
 			break

@@ -22,7 +22,9 @@ func TestOpenStaysInside(t *testing.T) {
 	if err := os.Symlink(top, filepath.Join(tree.Dir, "up")); err != nil {
 		t.Log("no link to try:", err)
 	}
-	for _, name := range []string{"../secret.c", "mm/../../secret.c", filepath.Join(top, "secret.c"), "up/secret.c", ".config", "other/mm/slub.c", ""} {
+	for _, name := range []string{
+		"../secret.c", "mm/../../secret.c", filepath.Join(top, "secret.c"), "up/secret.c", ".config", "other/mm/slub.c", "",
+	} {
 		if file := tree.Open(name); file != nil {
 			t.Errorf("%q opens %s", name, file.Path)
 		}

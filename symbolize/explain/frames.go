@@ -1,0 +1,112 @@
+package explain
+
+import (
+	"slices"
+
+	"github.com/ksplat/ksplat/internal/linux"
+	"github.com/ksplat/ksplat/parser"
+)
+
+// maxCallers is how many callers of a site are named.
+const maxCallers = 3
+
+// site is the frame of a stack that is worth showing, with what leads to it.
+type site struct {
+	frame parser.Frame
+	// inside is the helper or allocator that the frame called, if any.
+	inside  string
+	callers []parser.Frame
+	// recurses is set if the frame's function called itself.
+	recurses bool
+}
+
+// siteOf skips the reporting code at the top of a stack, and the helpers that only did as they were told.
+func siteOf(frames []parser.Frame) (site, bool) {
+	frames = reliable(frames)
+	at := siteIndex(frames)
+	if at < 0 {
+		return site{}, false
+	}
+	found := site{frame: frames[at]}
+	for _, f := range frames[:at] {
+		if class := classOf(f); class == linux.Helper || class == linux.Allocator {
+			found.inside = parser.CanonicalName(f.Func)
+		}
+	}
+	last := found.frame
+	for rest := frames[at+1:]; len(rest) > 0 && !isEntry(rest[0]) && len(found.callers) < maxCallers; rest = rest[1:] {
+		switch {
+		case !isOwnCode(rest):
+		case rest[0].Func == last.Func && last.Func != "" && !rest[0].Inline && !last.Inline:
+			found.recurses = found.recurses || (found.callers == nil && rest[0].Offset != last.Offset)
+		default:
+			found.callers, last = append(found.callers, rest[0]), rest[0]
+		}
+	}
+	return found, true
+}
+
+// reliable drops the unwinder's guesses, unless there is nothing else.
+func reliable(frames []parser.Frame) []parser.Frame {
+	sure := slices.DeleteFunc(slices.Clone(frames), func(f parser.Frame) bool { return f.Unreliable })
+	if len(sure) == 0 {
+		return frames
+	}
+	return sure
+}
+
+// siteIndex returns the index of the first frame that may be to blame, or -1.
+func siteIndex(frames []parser.Frame) int {
+	entry := slices.IndexFunc(frames, isEntry)
+	for at := 0; at < len(frames) && at != entry; at++ {
+		if isOwnCode(frames[at:]) {
+			return at
+		}
+	}
+	// All above the entry is common code, so the outermost of that is the nearest to a culprit.
+	at := slices.IndexFunc(frames, func(f parser.Frame) bool { return classOf(f) != linux.Reporting })
+	if at >= 0 && entry > at {
+		return entry - 1
+	}
+	return at
+}
+
+func classOf(f parser.Frame) linux.Class {
+	return linux.Func{Name: f.Func, File: f.File, Module: f.Module}.Class()
+}
+
+func isEntry(f parser.Frame) bool { return classOf(f) == linux.Entry }
+
+// isOwnCode judges the first of frames. It is false for common code, and for what is
+// inlined into that or from the kernel's headers.
+func isOwnCode(frames []parser.Frame) bool {
+	f := frames[0]
+	if classOf(f) != linux.Ordinary || f.File == "mm/mempool.c" || linux.IsScheduler(f.Func) {
+		return false
+	}
+	if !f.Inline {
+		return true
+	}
+	if linux.IsKernelHeader(f.File) {
+		return false
+	}
+	outer := slices.IndexFunc(frames, func(f parser.Frame) bool { return !f.Inline })
+	return outer < 0 || isEntry(frames[outer]) || isOwnCode(frames[outer:])
+}
+
+// framesOf returns a stack's frames. Those of a stall start below the timer's interrupt, which only noticed it.
+func (s *subject) framesOf(stack *parser.Stack) []parser.Frame {
+	if s.Tool != parser.ToolRCU && s.Tool != parser.ToolWatchdog {
+		return stack.Frames
+	}
+	below := linux.BelowTimer(stack.Frames, func(f *parser.Frame) string {
+		if f.Unreliable || f.Inline {
+			return ""
+		}
+		return f.Func
+	})
+	if len(below) == 0 {
+		return stack.Frames
+	}
+	return below
+}

@@ -1,0 +1,43 @@
+package explain
+
+import (
+	"slices"
+
+	"github.com/ksplat/ksplat/parser"
+	"github.com/ksplat/ksplat/symbolize/explain/internal/doc"
+)
+
+// missing says plainly what could not be told, and what would help.
+func (s *subject) missing() doc.Section {
+	var lines []doc.Text
+	say := func(format string, parts ...doc.Text) { lines = append(lines, doc.Say(format, parts...)) }
+	if s.Corrupted != "" {
+		say("The report is damaged (%s), so this account may be wrong.", doc.Quote(s.Corrupted))
+	}
+	hasFrames, hasLines := false, false
+	for _, stack := range s.Stacks {
+		hasFrames = hasFrames || len(stack.Frames) > 0
+		hasLines = hasLines || slices.ContainsFunc(stack.Frames, func(f parser.Frame) bool { return f.File != "" })
+	}
+	hasMember := s.Access != nil && s.Access.Kind != parser.AccessFree && s.Access.Kind != parser.AccessExecute
+	switch {
+	case !hasFrames && len(s.Locks) == 0:
+		say("The report has no stack, so it does not tell where this happened.")
+	case hasFrames && !hasLines && hasMember:
+		say("Source lines and the struct member need the kernel's debug file (%s).", doc.Code("-k"))
+	case hasFrames && !hasLines:
+		say("Source lines need the kernel's debug file (%s).", doc.Code("-k"))
+	case hasFrames && hasMember && !s.hasDebugFile && s.Field == "":
+		say("The struct member needs the kernel's debug file (%s).", doc.Code("-k"))
+	}
+	switch {
+	case s.sources.shown && s.sources.otherSeries != "":
+		say("The source is that of Linux %s, but the report is from %s, so the lines shown may be others.",
+			doc.Quote(s.sources.otherSeries), doc.Quote(s.Kernel.Release))
+	case s.sources.missing != "" && s.sources.trees != nil:
+		say("The source tree lacks %s, or that line of it.", doc.Quote(s.sources.missing))
+	case s.sources.missing != "" && hasLines:
+		say("To see the lines themselves, name the source tree (%s).", doc.Code("--source"))
+	}
+	return doc.Section{Lines: lines}
+}
