@@ -2,6 +2,7 @@ package explain
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/ksplat/ksplat/internal/linux"
 	"github.com/ksplat/ksplat/parser"
@@ -18,6 +19,8 @@ type site struct {
 	callers []parser.Frame
 	// recurses is set if the frame's function called itself.
 	recurses bool
+	// caught is where the timer found a stalled CPU, if that is deeper than the frame.
+	caught *site
 }
 
 // siteOf skips the reporting code at the top of a stack, and the helpers that only did as they were told.
@@ -72,7 +75,13 @@ func siteIndex(frames []parser.Frame) int {
 }
 
 func classOf(f parser.Frame) linux.Class {
-	return linux.Func{Name: f.Func, File: f.File, Module: f.Module}.Class()
+	class := linux.Func{Name: f.Func, File: f.File, Module: f.Module}.Class()
+	// A test is often named for the helper that it tries.
+	isTest := !f.Inline && strings.Contains(f.Module, "test")
+	if isTest && (class == linux.Helper || class == linux.Allocator) {
+		return linux.Ordinary
+	}
+	return class
 }
 
 func isEntry(f parser.Frame) bool { return classOf(f) == linux.Entry }
@@ -94,19 +103,28 @@ func isOwnCode(frames []parser.Frame) bool {
 	return outer < 0 || isEntry(frames[outer]) || isOwnCode(frames[outer:])
 }
 
-// framesOf returns a stack's frames. Those of a stall start below the timer's interrupt, which only noticed it.
-func (s *subject) framesOf(stack *parser.Stack) []parser.Frame {
+// siteIn returns the site of a stack. That of a stall is the operation that the title blames,
+// because the timer's interrupt catches a long loop at a different place each time.
+func (s *subject) siteIn(stack *parser.Stack) (site, bool) {
 	if s.Tool != parser.ToolRCU && s.Tool != parser.ToolWatchdog {
-		return stack.Frames
+		return siteOf(stack.Frames)
 	}
-	below := linux.BelowTimer(stack.Frames, func(f *parser.Frame) string {
-		if f.Unreliable || f.Inline {
+	frames := linux.BelowTimer(reliable(stack.Frames), func(f *parser.Frame) string {
+		if f.Inline {
 			return ""
 		}
 		return f.Func
 	})
-	if len(below) == 0 {
-		return stack.Frames
+	caught, ok := siteOf(frames)
+	if !ok {
+		return siteOf(stack.Frames)
 	}
-	return below
+	isBlamed := func(f parser.Frame) bool { return parser.CanonicalName(f.Func) == s.Func }
+	blamed := slices.IndexFunc(frames, isBlamed)
+	if blamed <= slices.Index(frames, caught.frame) || !isOwnCode(frames[blamed:]) {
+		return caught, true
+	}
+	operation, _ := siteOf(frames[blamed:])
+	operation.caught = &caught
+	return operation, true
 }

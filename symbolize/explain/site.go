@@ -29,7 +29,7 @@ func (s *subject) sites() []doc.Section {
 			if stack.Role != role {
 				continue
 			}
-			at, ok := siteOf(s.framesOf(stack))
+			at, ok := s.siteIn(stack)
 			if ok && len(shown) < maxOfRole && !slices.Contains(shown, at.frame) {
 				sections, shown = append(sections, s.siteSection(stack, at)), append(shown, at.frame)
 			}
@@ -92,6 +92,11 @@ func (s *subject) siteSection(stack *parser.Stack, at site) doc.Section {
 	}
 	if at.inside != "" && stack.Role == parser.RoleCrash {
 		section.Lines = append(section.Lines, doc.Say("inside %s", doc.Code(at.inside)))
+	}
+	if at.caught != nil && at.caught.recurses {
+		section.Lines = append(section.Lines, doc.Say("inside %s, which calls itself", s.function(at.caught.frame)))
+	} else if at.caught != nil {
+		section.Lines = append(section.Lines, doc.Say("inside %s", s.function(at.caught.frame)))
 	}
 	var callers []doc.Text
 	if at.recurses {
