@@ -6,38 +6,6 @@ import (
 	"strings"
 )
 
-// startsReport needs to know only the common first lines. If it misses one, the
-// task line still starts a new stretch.
-func startsReport(text []byte) bool {
-	if len(text) == 0 {
-		return false
-	}
-	var start string
-	switch text[0] {
-	case '=':
-		start = "====="
-	case '-':
-		start = "-----"
-	case '8':
-		start = "8<---"
-	case 'B':
-		start = "BUG: "
-	case 'I':
-		start = "INFO: "
-	case 'O':
-		start = "Oops"
-	case 'W':
-		start = "WARNING: "
-	case 'U':
-		return bytes.HasPrefix(text, []byte("UBSAN: ")) || bytes.HasPrefix(text, []byte("Unable to handle "))
-	default:
-		return false
-	}
-	return len(text) >= len(start) && string(text[:len(start)]) == start
-}
-
-func endsReport(text []byte) bool { return bytes.HasPrefix(text, []byte("---[ end trace")) }
-
 // readRelease reads the line that stands for a task line in a hung task's report, and in lockdep's:
 //
 //	Tainted: G    W     6.12.0 #1

@@ -2,6 +2,7 @@ package symbolize
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"io/fs"
 	"iter"
@@ -17,6 +18,7 @@ var errStripped = errors.New("it is stripped of its symbols; use the unstripped 
 
 // library opens the debug files that a search proposes, each once.
 type library struct {
+	ctx      context.Context
 	finder   *search.Finder
 	servers  *debuginfod.Client
 	cache    cache.Cache
@@ -48,8 +50,25 @@ func (c candidate) release() (release, build string) {
 	return release, build
 }
 
-// useGiven opens the given files at once, so that a mistake shows before a log is waited for.
-func (l *library) useGiven(paths []string) {
+func newLibrary(ctx context.Context, options Options, problems *problemLog) *library {
+	l := &library{
+		ctx:       ctx,
+		cache:     cache.Cache{Dir: options.CacheDir},
+		problems:  problems,
+		opened:    make(map[string]func() (*image.Image, error)),
+		downloads: make(map[string]string),
+	}
+	if len(options.Paths) > 0 || len(options.Files) > 0 {
+		l.useGiven(options.Paths, options.Files)
+		return l
+	}
+	l.finder = search.Usual("/")
+	l.servers = &debuginfod.Client{URLs: options.DebuginfodURLs, Cache: l.cache, Timeout: debuginfod.DefaultTimeout}
+	return l
+}
+
+// useGiven opens the user's files at once, so that a mistake shows before a log is waited for.
+func (l *library) useGiven(paths []string, files []File) {
 	fail := func(path string, err error) {
 		if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
 			err = pathErr.Err
@@ -58,6 +77,12 @@ func (l *library) useGiven(paths []string) {
 		l.problems.unreadable(path, err)
 	}
 	l.finder = search.In(paths, fail)
+	for _, file := range files {
+		l.finder.AddFile(file.Name)
+		l.opened[file.Name] = sync.OnceValues(func() (*image.Image, error) {
+			return image.New(l.ctx, file.Name, file.Data, l.cache)
+		})
+	}
 	for _, path := range l.finder.Files() {
 		if _, err := l.open(path); err != nil {
 			fail(path, err)
@@ -188,10 +213,7 @@ func (l *library) open(path string) (*image.Image, error) {
 	l.mu.Lock()
 	open := l.opened[path]
 	if open == nil {
-		open = sync.OnceValues(func() (*image.Image, error) { return image.Open(path, l.cache) })
-		if l.opened == nil {
-			l.opened = make(map[string]func() (*image.Image, error))
-		}
+		open = sync.OnceValues(func() (*image.Image, error) { return image.Open(l.ctx, path, l.cache) })
 		l.opened[path] = open
 	}
 	l.mu.Unlock()
@@ -212,15 +234,12 @@ func (l *library) fetch(buildID string) string {
 	if asked || tooMany {
 		return path
 	}
-	path, err := l.servers.Fetch(buildID)
+	path, err := l.servers.Fetch(l.ctx, buildID)
 	if err != nil {
 		l.problems.note(topic{kind: NotFound, function: err.Error()}, func() error { return err })
 	}
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if l.downloads == nil {
-		l.downloads = make(map[string]string)
-	}
 	l.downloads[buildID] = path
 	return path
 }
@@ -234,6 +253,6 @@ func (l *library) close() error {
 			failures = errors.Join(failures, im.Close())
 		}
 	}
-	l.opened = nil
+	clear(l.opened)
 	return failures
 }

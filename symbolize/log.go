@@ -1,9 +1,11 @@
 package symbolize
 
 import (
+	"cmp"
 	"errors"
 	"io"
 
+	"github.com/ksplat/ksplat/internal/linux"
 	"github.com/ksplat/ksplat/parser"
 )
 
@@ -14,32 +16,40 @@ type Format struct {
 	HideUnreliable bool
 }
 
-// Log copies a log to out, and gives each frame its place.
+// Log copies a log to out, and gives each frame its source line.
 //
 // Plain text passes through byte for byte; a compressed or encoded log comes out
-// as plain UTF-8. A bounded stretch is held back, and on live input all of it
-// is written once the input pauses. The error is that of reading or writing:
-// trouble with debug files goes to [Options.OnProblem].
+// as plain UTF-8. A bounded amount of text is held back, and on live input all of it
+// is written once the input pauses. The error is that of reading, of writing or of the
+// Symbolizer's context: trouble with debug files goes to [Options.OnProblem].
 func (s *Symbolizer) Log(out io.Writer, log io.Reader, format Format) error {
 	lines := parser.NewLineReader(log)
 	defer lines.Close()
 	st := &stream{symbolizer: s, format: format, printer: newPrinter(s, out, format.Style), current: &stretch{}}
 	for {
-		line, err := lines.Next()
-		if err == nil {
-			if st.take(line); st.printer.err == nil {
-				continue
-			}
-		}
-		if err := st.flush(); err != nil {
+		readErr := st.readUntilPause(lines)
+		if err := cmp.Or(st.flush(), s.ctx.Err()); err != nil {
 			return err
 		}
-		if errors.Is(err, io.EOF) {
+		if errors.Is(readErr, io.EOF) {
 			return nil
-		} else if !errors.Is(err, parser.ErrQuiet) {
-			return err
+		}
+		if !errors.Is(readErr, parser.ErrQuiet) {
+			return readErr
 		}
 	}
+}
+
+// readUntilPause takes in lines until the input ends or pauses, the output fails, or the work is cancelled.
+func (st *stream) readUntilPause(lines *parser.LineReader) error {
+	for st.printer.err == nil && st.symbolizer.ctx.Err() == nil {
+		line, err := lines.Next()
+		if err != nil {
+			return err
+		}
+		st.take(line)
+	}
+	return st.printer.err
 }
 
 const (
@@ -76,7 +86,7 @@ func (st *stream) take(line *parser.Line) {
 		return
 	}
 	st.current.add(line, mentions, st.format.HideUnreliable)
-	if ends := isKernels && endsReport(line.Text); ends || st.current.size()-len(st.current.lead) > maxStretchSize {
+	if ends := isKernels && linux.EndsReport(line.Text); ends || st.current.size()-len(st.current.lead) > maxStretchSize {
 		st.finish()
 		st.current.isEpilogue = ends
 	}
@@ -98,7 +108,7 @@ func (st *stream) notice(line *parser.Line) {
 	st.justStarted = false
 	if identity, ok := line.Identity(); ok {
 		st.identify(&identity)
-	} else if startsReport(line.Text) {
+	} else if linux.OpensReport(line.Text) {
 		st.startReport()
 	} else if justStarted {
 		st.current.readRelease(line.Text)

@@ -1,6 +1,7 @@
 package symbolize
 
 import (
+	"context"
 	"sync"
 )
 
@@ -49,6 +50,8 @@ const maxProblemsOfAKind = 100
 
 // problemLog passes on each problem once.
 type problemLog struct {
+	// ctx is the Symbolizer's. What fails after it is done is no fault of a file, and is not passed on.
+	ctx    context.Context
 	notify func(*Problem)
 
 	mu     sync.Mutex
@@ -66,7 +69,7 @@ type topic struct {
 func (l *problemLog) note(t topic, describe func() error) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if l.seen[t] || l.counts[t.kind] == maxProblemsOfAKind {
+	if l.seen[t] || l.counts[t.kind] == maxProblemsOfAKind || l.ctx.Err() != nil {
 		return
 	}
 	if l.seen == nil {

@@ -1,6 +1,7 @@
 package symbolize
 
 import (
+	"github.com/ksplat/ksplat/internal/linux"
 	"github.com/ksplat/ksplat/parser"
 	"github.com/ksplat/ksplat/symbolize/internal/image"
 )
@@ -96,7 +97,7 @@ func (at location) applyTo(frame parser.Frame) parser.Frame {
 	}
 	if len(at.calls) > 0 {
 		outermost := at.calls[len(at.calls)-1]
-		frame.Func, frame.File, frame.Line = image.Demangle(frame.Func), outermost.File, outermost.Line
+		frame.Func, frame.File, frame.Line = linux.Demangle(frame.Func), outermost.File, outermost.Line
 	}
 	return frame
 }

@@ -30,6 +30,9 @@ func (s *Symbolizer) resolve(p *passage, b *boot) {
 }
 
 func (s *Symbolizer) resolveFiles(p *passage, b *boot) {
+	if s.ctx.Err() != nil {
+		return
+	}
 	kernelRefs, modules := p.byFile()
 	if len(kernelRefs) > 0 && len(modules) > 0 && b.modules == nil {
 		// Walking a tree of modules takes as long as reading a kernel's symbols, so the two share the time.

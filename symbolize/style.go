@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/ksplat/ksplat/internal/linux"
 	"github.com/ksplat/ksplat/internal/termtext"
 	"github.com/ksplat/ksplat/parser"
-	"github.com/ksplat/ksplat/symbolize/internal/image"
 )
 
 // Style is a layout for symbolized frames.
@@ -179,5 +179,5 @@ func (r *ref) shownName() string {
 	if len(r.found.calls) == 0 {
 		return name
 	}
-	return image.Demangle(name)
+	return linux.Demangle(name)
 }

@@ -1,19 +1,20 @@
 package symbolize
 
 import (
+	"context"
+
 	"github.com/ksplat/ksplat/parser"
-	"github.com/ksplat/ksplat/symbolize/internal/cache"
-	"github.com/ksplat/ksplat/symbolize/internal/debuginfod"
 	"github.com/ksplat/ksplat/symbolize/internal/member"
-	"github.com/ksplat/ksplat/symbolize/internal/search"
 )
 
 // Options configures a [Symbolizer]. The zero value searches the usual places.
 type Options struct {
-	// Paths names debug files, and folders to search for them. If it is empty, the
-	// current folder and the places that distributions use are searched.
+	// Paths names debug files, and folders to search for them. If it and Files are
+	// empty, the current folder and the places that distributions use are searched.
 	Paths []string
-	// DebuginfodURLs lists the servers to ask last, and only if Paths is empty.
+	// Files holds debug files that are already in memory.
+	Files []File
+	// DebuginfodURLs lists the servers to ask last, and only if Paths and Files are empty.
 	DebuginfodURLs []string
 	// CacheDir holds unpacked and downloaded files. The default is "ksplat" in the user's cache folder.
 	CacheDir string
@@ -27,10 +28,19 @@ type Options struct {
 	OnProblem func(*Problem)
 }
 
+// File is a debug file in memory.
+type File struct {
+	// Name stands for the file's path in a [Problem].
+	Name string
+	// Data must not change until the Symbolizer is closed.
+	Data []byte
+}
+
 // Symbolizer symbolizes logs and reports. It opens debug files as they are
 // needed and keeps what it learns, so one should serve many logs. It is safe for
 // concurrent use.
 type Symbolizer struct {
+	ctx         context.Context
 	force       bool
 	kaslrOffset parser.Optional[parser.Address]
 	library     *library
@@ -39,16 +49,19 @@ type Symbolizer struct {
 }
 
 // New returns a Symbolizer. A path that cannot be used is a [Problem], and the others still serve.
-func New(options Options) *Symbolizer {
-	problems := &problemLog{notify: options.OnProblem}
-	lib := &library{cache: cache.Cache{Dir: options.CacheDir}, problems: problems}
-	if len(options.Paths) > 0 {
-		lib.useGiven(options.Paths)
-	} else {
-		lib.finder = search.Usual("/")
-		lib.servers = &debuginfod.Client{URLs: options.DebuginfodURLs, Cache: lib.cache, Timeout: debuginfod.DefaultTimeout}
+func New(options Options) *Symbolizer { return NewContext(context.Background(), options) }
+
+// NewContext is [New] for a Symbolizer that works only until ctx is done. Downloads and unpacking
+// then stop, [Symbolizer.Log] returns the context's error, and reports are left as they are.
+func NewContext(ctx context.Context, options Options) *Symbolizer {
+	problems := &problemLog{ctx: ctx, notify: options.OnProblem}
+	return &Symbolizer{
+		ctx:         ctx,
+		force:       options.Force,
+		kaslrOffset: options.KASLROffset,
+		library:     newLibrary(ctx, options, problems),
+		problems:    problems,
 	}
-	return &Symbolizer{force: options.Force, kaslrOffset: options.KASLROffset, library: lib, problems: problems}
 }
 
 // Close releases the debug files. Results stay valid, but the Symbolizer must not be used again.

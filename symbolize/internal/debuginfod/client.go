@@ -33,7 +33,7 @@ type Client struct {
 
 // Fetch returns the path of the debug file for a hex build id, or "" if no server
 // has it. The error tells of servers that failed, even when another one answered.
-func (c *Client) Fetch(buildID string) (string, error) {
+func (c *Client) Fetch(ctx context.Context, buildID string) (string, error) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	var failures error
@@ -41,7 +41,9 @@ func (c *Client) Fetch(buildID string) (string, error) {
 		if c.failed[server] {
 			continue
 		}
-		path, err := c.Cache.Get(buildID+".debug", func(file io.Writer) error { return c.download(file, server, buildID) })
+		path, err := c.Cache.Get(buildID+".debug", func(file io.Writer) error {
+			return c.download(ctx, file, server, buildID)
+		})
 		if err == nil {
 			return path, failures
 		}
@@ -56,12 +58,12 @@ func (c *Client) Fetch(buildID string) (string, error) {
 	return "", failures
 }
 
-func (c *Client) download(file io.Writer, server, buildID string) error {
+func (c *Client) download(ctx context.Context, file io.Writer, server, buildID string) error {
 	address, err := url.JoinPath(server, "buildid", buildID, "debuginfo")
 	if err != nil {
 		return errors.New("it is not a URL")
 	}
-	ctx, cancel := context.WithCancelCause(context.Background())
+	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
 	silence := time.AfterFunc(c.Timeout, func() { cancel(fmt.Errorf("no answer for %v", c.Timeout)) })
 	defer silence.Stop()

@@ -1,6 +1,7 @@
 package debuginfod_test
 
 import (
+	"context"
 	"fmt"
 	"net/http"
 	"net/http/httptest"
@@ -25,7 +26,7 @@ func ExampleClient_Fetch() {
 	defer os.RemoveAll(dir)
 
 	client := debuginfod.Client{URLs: []string{server.URL}, Cache: cache.Cache{Dir: dir}, Timeout: debuginfod.DefaultTimeout}
-	path, err := client.Fetch("abcd")
+	path, err := client.Fetch(context.Background(), "abcd")
 	fmt.Println(filepath.Base(path), err)
 	// Output:
 	// GET /buildid/abcd/debuginfo
@@ -54,11 +55,11 @@ func TestFailingServerIsNamedOnceAndCachesNothing(t *testing.T) {
 			if want == "no answer" {
 				client.Timeout = 50 * time.Millisecond
 			}
-			path, err := client.Fetch("abcd")
+			path, err := client.Fetch(context.Background(), "abcd")
 			if path != "" || err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "secret") {
 				t.Errorf("got %q, %v", path, err)
 			}
-			if _, err := client.Fetch("ef01"); err != nil || requests.Load() > 1 {
+			if _, err := client.Fetch(context.Background(), "ef01"); err != nil || requests.Load() > 1 {
 				t.Errorf("a second fetch gave %v, after %d requests", err, requests.Load())
 			}
 			if left, _ := filepath.Glob(filepath.Join(client.Cache.Dir, "*", "*")); len(left) > 0 {

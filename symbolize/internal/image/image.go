@@ -4,6 +4,7 @@ package image
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"sync"
 
@@ -47,7 +48,20 @@ type Image struct {
 }
 
 // Open opens a debug file, which may be compressed. Errors do not name the file.
-func Open(path string, unpacked cache.Cache) (*Image, error) {
+func Open(ctx context.Context, path string, unpacked cache.Cache) (*Image, error) {
+	file, err := read(path)
+	if err != nil {
+		return nil, err
+	}
+	return open(ctx, path, file, unpacked)
+}
+
+// New is [Open] for a file that is in memory.
+func New(ctx context.Context, name string, data []byte, unpacked cache.Cache) (*Image, error) {
+	return open(ctx, name, contents{data: data}, unpacked)
+}
+
+func open(ctx context.Context, path string, file contents, unpacked cache.Cache) (*Image, error) {
 	im := &Image{
 		Path:    path,
 		matches: make(map[Query]*Match),
@@ -55,7 +69,7 @@ func Open(path string, unpacked cache.Cache) (*Image, error) {
 		roots:   make(map[*srcmap.Unit]*roots),
 	}
 	var err error
-	if im.contents, err = load(path, unpacked, im.parse); err != nil {
+	if im.contents, err = load(ctx, file, unpacked, im.parse); err != nil {
 		return nil, err
 	}
 	return im, nil

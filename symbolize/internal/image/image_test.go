@@ -1,6 +1,7 @@
 package image
 
 import (
+	"context"
 	"fmt"
 	"log"
 	"os"
@@ -12,7 +13,7 @@ import (
 const toyKernel = "../../testdata/kernels/x86/"
 
 func Example() {
-	im, err := Open(toyKernel+"vmlinux", cache.Cache{})
+	im, err := Open(context.Background(), toyKernel+"vmlinux", cache.Cache{})
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -47,7 +48,7 @@ func TestVerdicts(t *testing.T) {
 			{"widget_init", 1, 0x1000000}: WrongSize,
 		},
 	} {
-		im, err := Open(toyKernel+file, cache.Cache{})
+		im, err := Open(t.Context(), toyKernel+file, cache.Cache{})
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -2,6 +2,7 @@ package image
 
 import (
 	"bytes"
+	"context"
 	"crypto/sha256"
 	"errors"
 	"fmt"
@@ -32,11 +33,7 @@ func (c contents) close() error {
 }
 
 // load hands the plain bytes of a file to parse, and returns them if it succeeds.
-func load(path string, unpacked cache.Cache, parse func([]byte) error) (contents, error) {
-	file, err := read(path)
-	if err != nil {
-		return contents{}, err
-	}
+func load(ctx context.Context, file contents, unpacked cache.Cache, parse func([]byte) error) (contents, error) {
 	if decompressorFor(file.data) == nil {
 		return file.parsedBy(parse)
 	}
@@ -44,7 +41,7 @@ func load(path string, unpacked cache.Cache, parse func([]byte) error) (contents
 
 	// Naming the copy for the packed bytes means that it can never be stale.
 	name := fmt.Sprintf("%x", sha256.Sum256(file.data))
-	fill := func(w io.Writer) error { return unpack(w, file.data) }
+	fill := func(w io.Writer) error { return unpack(cancellable{ctx, w}, file.data) }
 	// A second round replaces a copy that was damaged in the cache.
 	for round := 0; ; round++ {
 		copyPath, err := unpacked.Get(name, fill)
@@ -61,6 +58,19 @@ func load(path string, unpacked cache.Cache, parse func([]byte) error) (contents
 			return plain, err
 		}
 	}
+}
+
+// cancellable is a writer that fails once its context is done.
+type cancellable struct {
+	ctx context.Context
+	w   io.Writer
+}
+
+func (c cancellable) Write(p []byte) (int, error) {
+	if err := c.ctx.Err(); err != nil {
+		return 0, err
+	}
+	return c.w.Write(p)
 }
 
 func inMemory(fill func(io.Writer) error, parse func([]byte) error) (contents, error) {

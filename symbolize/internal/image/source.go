@@ -4,13 +4,12 @@ import (
 	"errors"
 	"runtime"
 	"strconv"
-	"strings"
 	"sync"
 	"sync/atomic"
 
-	"github.com/ianlancetaylor/demangle"
 	"golang.org/x/sync/errgroup"
 
+	"github.com/ksplat/ksplat/internal/linux"
 	"github.com/ksplat/ksplat/internal/termtext"
 	"github.com/ksplat/ksplat/symbolize/internal/srcmap"
 )
@@ -80,7 +79,7 @@ func (im *Image) lookUp(addr uint64) *Chain {
 	roots := im.rootsOf(unit)
 	for i, call := range calls {
 		file := termtext.Escape(roots.relative(call.File))
-		chain.Calls[i] = Call{Func: termtext.Escape(Demangle(call.Func)), File: file, Line: call.Line, Place: file + ":" + strconv.Itoa(call.Line)}
+		chain.Calls[i] = Call{Func: termtext.Escape(linux.Demangle(call.Func)), File: file, Line: call.Line, Place: file + ":" + strconv.Itoa(call.Line)}
 	}
 	return chain
 }
@@ -158,13 +157,4 @@ func (im *Image) readSource() (*srcmap.Map, error) {
 		codeSize = text.Size
 	}
 	return source, Guard(func() { source.Index(codeSize) })
-}
-
-// Demangle returns a Rust or C++ name as its source spells it, and any other name unchanged.
-func Demangle(name string) string {
-	if !strings.HasPrefix(name, "_R") && !strings.HasPrefix(name, "_Z") {
-		return name
-	}
-	const maxLengthLog2 = 12
-	return demangle.Filter(name, demangle.NoParams, demangle.NoClones, demangle.MaxLength(maxLengthLog2))
 }

@@ -77,6 +77,9 @@ func newFinder() *Finder {
 	return &Finder{modules: make(map[string][]string), listings: make(map[listingKey]func() *listing), exists: make(map[string]bool)}
 }
 
+// AddFile adds a file that the caller has in memory, under any name. It must come before the first search.
+func (f *Finder) AddFile(name string) { f.files = append(f.files, name) }
+
 // Files returns the files that were given, other than those named like modules.
 func (f *Finder) Files() []string { return f.files }
 
