@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/ksplat/ksplat/parser/internal/lines"
 	"github.com/ksplat/ksplat/parser/internal/pattern"
 )
 
@@ -36,7 +37,7 @@ func newAssembler() *assembler {
 	return &assembler{owners: map[Caller]*draft{}, guests: map[Caller]*draft{}, openings: openings()}
 }
 
-func (a *assembler) feed(line *Line) {
+func (a *assembler) feed(line *lines.Line) {
 	if line.Foreign || line.Filler {
 		return
 	}
@@ -97,7 +98,7 @@ func (a *assembler) feed(line *Line) {
 
 // shareLoss gives a notice of dropped lines, which has no caller and no time of
 // its own, to every report that is under way. It says whether there was one.
-func (a *assembler) shareLoss(line *Line) (taken bool) {
+func (a *assembler) shareLoss(line *lines.Line) (taken bool) {
 	a.closeIf(a.isOver)
 	for _, d := range slices.Clone(a.open) {
 		if d.kind != nil && !d.isSettled() && d.offer(line) == lineTaken {
@@ -165,7 +166,7 @@ func (a *assembler) latest(test func(*draft) bool) *draft {
 }
 
 // header deals with a header line, given the draft of its caller, if any.
-func (a *assembler) header(own *draft, line *Line, h header) {
+func (a *assembler) header(own *draft, line *lines.Line, h header) {
 	if h.kind.is == stepPanic && a.aftermath(own, line, h) {
 		return
 	}
@@ -198,7 +199,7 @@ func (a *assembler) header(own *draft, line *Line, h header) {
 }
 
 // aftermath adds a panic to the report that caused it, and says if there was one.
-func (a *assembler) aftermath(own *draft, line *Line, h header) bool {
+func (a *assembler) aftermath(own *draft, line *lines.Line, h header) bool {
 	reason := string(line.Text[h.start:])
 	orphan := containsAny(reason, orphanReasons[:])
 	if !orphan && !containsAny(reason, aftermathReasons[:]) {

@@ -5,6 +5,7 @@ import (
 	"time"
 	"unsafe"
 
+	"github.com/ksplat/ksplat/parser/internal/lines"
 	"github.com/ksplat/ksplat/parser/internal/pattern"
 )
 
@@ -71,7 +72,7 @@ const (
 )
 
 // offer takes a line if it is one that reports have.
-func (d *draft) offer(line *Line) verdict {
+func (d *draft) offer(line *lines.Line) verdict {
 	text := pattern.TrimIndent(line.Text)
 	if len(text) == 0 {
 		return lineUnknown
@@ -103,18 +104,18 @@ func (d *draft) offer(line *Line) verdict {
 }
 
 // scan finds a line's mentions as if one caller had printed the whole report.
-func (d *draft) scan(line *Line) []Mention {
+func (d *draft) scan(line *lines.Line) []Mention {
 	if line.Caller == d.caller {
-		return d.scanner.Scan(line)
+		return d.scanner.scan(line)
 	}
 	own := *line
 	own.Caller = d.caller
-	return d.scanner.Scan(&own)
+	return d.scanner.scan(&own)
 }
 
 // offerEpilogue takes what an oops prints after its end marker: a summary that
 // repeats its registers. SLUB says there what it has repaired.
-func (d *draft) offerEpilogue(line *Line, text []byte) verdict {
+func (d *draft) offerEpilogue(line *lines.Line, text []byte) verdict {
 	if d.kind.is == stepSlab && bytes.HasPrefix(text, []byte("FIX ")) {
 		d.text.take(line.Text, false)
 		return lineTaken
@@ -142,8 +143,8 @@ func (d *draft) hasMainStack() bool {
 	return d.tracer.hasTrace() || d.kind.tool == ToolKmemleak && d.tracer.hasFrames()
 }
 
-func (d *draft) takeIdentity(line *Line) bool {
-	id, ok := line.Identity()
+func (d *draft) takeIdentity(line *lines.Line) bool {
+	id, ok := identityOf(line)
 	if !ok {
 		return false
 	}
@@ -171,7 +172,7 @@ func (d *draft) takeIdentity(line *Line) bool {
 
 // hold keeps an unknown line, in case more of the report follows it. It returns
 // false once there are so many that the report must be over.
-func (d *draft) hold(line *Line) bool {
+func (d *draft) hold(line *lines.Line) bool {
 	text := pattern.TrimIndent(line.Text)
 	// A Rust panic's own message may read like a prelude: "assertion failed: …".
 	if d.wantMessage && len(text) > 0 && (!isPrelude(text) || d.kind.tool == ToolRust && !isCutHere(text)) {

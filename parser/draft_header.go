@@ -4,11 +4,12 @@ import (
 	"bytes"
 	"strings"
 
+	"github.com/ksplat/ksplat/parser/internal/lines"
 	"github.com/ksplat/ksplat/parser/internal/pattern"
 )
 
 // start reads the header.
-func (d *draft) start(line *Line, h header, fields *pattern.Fields) {
+func (d *draft) start(line *lines.Line, h header, fields *pattern.Fields) {
 	d.kind, d.then = h.kind, h.kind.then
 	d.wantStack = !h.kind.has(stackless)
 	r := &d.report
@@ -41,7 +42,7 @@ func (d *draft) repeatsHeader(k *kind) bool {
 	return k.tool == d.kind.tool && strings.Contains(d.report.Header, " [inline]")
 }
 
-func (d *draft) takeSequel(line *Line, h header, fields *pattern.Fields) {
+func (d *draft) takeSequel(line *lines.Line, h header, fields *pattern.Fields) {
 	main := d.repeatsHeader(h.kind)
 	if !main {
 		d.then, d.wantMessage, d.wantStack = h.kind.then, false, true
@@ -53,7 +54,7 @@ func (d *draft) takeSequel(line *Line, h header, fields *pattern.Fields) {
 }
 
 // readHeader takes a header's line and its data. Only the main one names the report.
-func (d *draft) readHeader(line *Line, h header, fields *pattern.Fields, main bool) {
+func (d *draft) readHeader(line *lines.Line, h header, fields *pattern.Fields, main bool) {
 	d.takeHeaderLine(line, h)
 	if main {
 		d.report.Header = string(line.Text[h.start:])
@@ -78,12 +79,12 @@ func (d *draft) readHeader(line *Line, h header, fields *pattern.Fields, main bo
 	}
 }
 
-func (d *draft) takeHeaderLine(line *Line, h header) {
+func (d *draft) takeHeaderLine(line *lines.Line, h header) {
 	d.lost = d.lost || bytes.Contains(line.Text[:h.start], []byte("messages dropped"))
 	d.text.take(line.Text, false)
 }
 
-func (d *draft) takePanic(line *Line, h header) {
+func (d *draft) takePanic(line *lines.Line, h header) {
 	d.takeHeaderLine(line, h)
 	if d.report.Panic == "" {
 		d.report.Panic = panicReason(line.Text[h.start:])

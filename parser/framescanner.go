@@ -4,6 +4,7 @@ import (
 	"bytes"
 
 	"github.com/ksplat/ksplat/parser/internal/framesyntax"
+	"github.com/ksplat/ksplat/parser/internal/lines"
 )
 
 // maxScannedCallers is how many callers a [FrameScanner] keeps apart at a time.
@@ -24,7 +25,9 @@ type FrameScanner struct {
 
 // Scan returns the mentions in a line, which are valid until the next call.
 // Foreign lines and filler have none.
-func (s *FrameScanner) Scan(line *Line) []Mention {
+func (s *FrameScanner) Scan(line *Line) []Mention { return s.scan(line.internal()) }
+
+func (s *FrameScanner) scan(line *lines.Line) []Mention {
 	if line.Foreign || line.Filler {
 		return nil
 	}
@@ -78,7 +81,7 @@ func (s *FrameScanner) switchTo(caller Caller) {
 
 // isCutShort reports whether "f+0x1" is what is left of a frame where a log
 // breaks off, so that its offset may lack digits.
-func isCutShort(line *Line, m *framesyntax.Match) bool {
+func isCutShort(line *lines.Line, m *framesyntax.Match) bool {
 	return m.HasOffset && !m.HasSize && m.End == len(line.Text) &&
-		(m.Start > 0 || line.prefixed()) && !bytes.ContainsAny(line.End(), "\r\n")
+		(m.Start > 0 || line.HasPrefix()) && !bytes.ContainsAny(line.End(), "\r\n")
 }

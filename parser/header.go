@@ -6,6 +6,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/ksplat/ksplat/parser/internal/lines"
 	"github.com/ksplat/ksplat/parser/internal/pattern"
 )
 
@@ -90,6 +91,8 @@ func openingPatterns() []string {
 	}
 	return starts
 }
+
+var openingSearch = sync.OnceValue(func() *lines.Openings { return lines.NewOpenings(openingPatterns()) })
 
 func (k *kind) formerHeader() string { return strings.Replace(k.header, "WARNING", k.formerly, 1) }
 

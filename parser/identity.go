@@ -5,6 +5,7 @@ import (
 
 	"github.com/ksplat/ksplat/parser/internal/ascii"
 	"github.com/ksplat/ksplat/parser/internal/intern"
+	"github.com/ksplat/ksplat/parser/internal/lines"
 )
 
 // IdentityKind says which line an [Identity] was read from.
@@ -29,7 +30,9 @@ type Identity struct {
 
 // Identity reads a task line, a boot banner or a "Kernel Offset:" line. It costs
 // next to nothing on other lines.
-func (l *Line) Identity() (id Identity, ok bool) {
+func (l *Line) Identity() (id Identity, ok bool) { return identityOf(l.internal()) }
+
+func identityOf(l *lines.Line) (id Identity, ok bool) {
 	text := l.Text[ascii.SkipBlanks(l.Text, 0):]
 	if !mayIdentify(text) || l.Foreign || l.Filler {
 		return id, false

@@ -74,7 +74,7 @@ func TestGeneralize(t *testing.T) {
 func TestSieveKnowsEveryHeader(t *testing.T) {
 	for _, k := range slices.Concat(allKinds()...) {
 		for _, prefix := range []string{"[ 1.5] ", "[  1.5] "} {
-			if line := []byte(prefix + k.sample + "\n"); openingIndex(line) == len(line) {
+			if line := []byte(prefix + k.sample + "\n"); openingSearch().Index(line) == len(line) {
 				t.Errorf("%q is skimmed over", line)
 			}
 		}

@@ -1,14 +1,49 @@
 package parser
 
 import (
-	"bytes"
-	"slices"
+	"io"
 	"time"
 
-	"github.com/ksplat/ksplat/parser/internal/ascii"
-	"github.com/ksplat/ksplat/parser/internal/prefix"
-	"github.com/ksplat/ksplat/parser/internal/scrub"
+	"github.com/ksplat/ksplat/parser/internal/container"
+	"github.com/ksplat/ksplat/parser/internal/lines"
 )
+
+// ErrQuiet is what [LineReader.Next] returns when a live input, such as the
+// pipe from "dmesg -w", has paused for a moment, and once more if the pause goes
+// on for two seconds. All that was read has been given out by then, so it is
+// the time to flush. Reading goes on after it. Files and readers of memory never cause it.
+var ErrQuiet = container.ErrQuiet
+
+// ErrNotLog is wrapped by the error for an ELF file, a memory dump, a boot or disk
+// image or a database, packed or not. A program that walks a folder can pass over those.
+var ErrNotLog = container.ErrNotLog
+
+// LineReader reads a log line by line, however it was saved or pasted. It looks
+// one line ahead, and its memory does not depend on the log.
+type LineReader struct {
+	reader *lines.Reader
+	line   Line
+}
+
+// NewLineReader returns a reader of the log in r.
+func NewLineReader(r io.Reader) *LineReader { return &LineReader{reader: lines.NewReader(r)} }
+
+// Close stops reading ahead. It does not close the input.
+func (r *LineReader) Close() error {
+	r.reader.Close()
+	return nil
+}
+
+// Next returns the next line, [io.EOF] at the end, or [ErrQuiet]. A damaged
+// container yields the lines that it can, and then its error.
+func (r *LineReader) Next() (*Line, error) {
+	line, err := r.reader.Next()
+	if err != nil {
+		return nil, err
+	}
+	r.line.set(line)
+	return &r.line, nil
+}
 
 // Line is one line of a log. It and its slices belong to the [LineReader] and
 // are valid until the next call of Next.
@@ -41,83 +76,56 @@ type Line struct {
 	// be inserted above it. Text is whole.
 	Resumed bool
 
-	body   scrub.Line    // the prefix and the message
-	prefix prefix.Prefix // positions are in body
-	sent   int           // how much is missing from the start of Raw
+	source *lines.Line // nil in a line that no LineReader made
+}
+
+func (l *Line) set(from *lines.Line) {
+	l.Number, l.Raw, l.Text = from.Number, from.Raw, from.Text
+	l.Caller, l.Level, l.Uptime = from.Caller, from.Level, from.Uptime
+	l.Foreign, l.Filler, l.Resumed = from.Foreign, from.Filler, from.Resumed
+	l.source = from
+}
+
+// internal returns the line as the parser's own packages take it, with any changes made to its fields.
+func (l *Line) internal() *lines.Line {
+	var to lines.Line
+	l.copyTo(&to)
+	return &to
+}
+
+func (l *Line) copyTo(to *lines.Line) {
+	if l.source != nil {
+		*to = *l.source
+	} else {
+		*to = lines.Line{}
+	}
+	to.Number, to.Raw, to.Text = l.Number, l.Raw, l.Text
+	to.Caller, to.Level, to.Uptime = l.Caller, l.Level, l.Uptime
+	to.Foreign, to.Filler, to.Resumed = l.Foreign, l.Filler, l.Resumed
 }
 
 // Time returns the wall-clock time, where the log gives a full date. A time
 // without a zone counts as UTC.
-func (l *Line) Time() (time.Time, bool) {
-	if stamp := l.prefix.Stamp; stamp.End > 0 {
-		return prefix.WallClock(l.body.Text[stamp.Start:stamp.End])
-	}
-	if l.prefix.UnixMicro == 0 {
-		return time.Time{}, false
-	}
-	return time.UnixMicro(l.prefix.UnixMicro).UTC(), true
-}
+func (l *Line) Time() (time.Time, bool) { return l.internal().Time() }
 
 // RawOffset returns where in Raw the byte Text[offset] starts.
-func (l *Line) RawOffset(offset int) int { return l.inRaw(l.body.RawStart(l.prefix.End + offset)) }
+func (l *Line) RawOffset(offset int) int { return l.internal().RawOffset(offset) }
 
 // RawEnd returns where in Raw the text Text[:offset] ends, which is before any
 // colour or line break that follows it.
-func (l *Line) RawEnd(offset int) int { return l.inRaw(l.body.RawEnd(l.prefix.End + offset)) }
-
-func (l *Line) inRaw(position int) int { return min(max(position-l.sent, 0), len(l.Raw)) }
+func (l *Line) RawEnd(offset int) int { return l.internal().RawEnd(offset) }
 
 // Prefix returns what to start a line with that is inserted above this one: the
 // raw prefix, without a byte-order mark or noise before it.
-func (l *Line) Prefix() []byte {
-	if len(l.body.From) == 0 && l.sent == 0 { // nothing was scrubbed
-		return l.body.Text[:l.prefix.End]
-	}
-	raw := bytes.TrimPrefix(l.Raw[:l.RawOffset(0)], []byte("\xef\xbb\xbf"))
-	if l.body.Noisy || bytes.ContainsAny(raw, "\r\n") {
-		return l.body.Text[:l.prefix.End]
-	}
-	return raw
-}
+func (l *Line) Prefix() []byte { return l.internal().Prefix() }
 
 // End returns the line end, with any suffix that a tool has put on every line. It
 // is empty if the input ends, or another message starts, without one.
-func (l *Line) End() []byte { return l.Raw[l.inRaw(l.body.EndStart):] }
+func (l *Line) End() []byte { return l.internal().End() }
 
 // Clone returns a copy that stays valid.
 func (l *Line) Clone() *Line {
-	c := *l
-	c.Raw, c.Text = slices.Clone(l.Raw), slices.Clone(l.Text)
-	c.body = l.body.Clone()
-	return &c
+	clone := new(Line)
+	clone.set(l.internal().Clone())
+	return clone
 }
-
-// trim takes out of the body what the prefix has found not to belong to the message.
-func (l *Line) trim() {
-	p := &l.prefix
-	if p.Break > 0 {
-		l.body.Truncate(p.Break)
-	}
-	if p.Padding.End > p.Padding.Start {
-		l.body.Delete(p.Padding.Start, p.Padding.End)
-	}
-}
-
-// publish fills in the exported fields that follow from the body and the prefix.
-func (l *Line) publish() {
-	p := &l.prefix
-	l.Text, l.Foreign = ascii.TrimRight(l.body.Text[p.End:]), p.Foreign
-	l.Level = Optional[int]{int(p.Level), p.HasLevel}
-	l.Uptime = Optional[time.Duration]{p.Uptime, p.HasUptime}
-	switch p.Caller.Kind {
-	case 'T':
-		l.Caller = Caller{CallerTask, p.Caller.ID}
-	case 'C':
-		l.Caller = Caller{CallerCPU, p.Caller.ID}
-	default:
-		l.Caller = Caller{}
-	}
-}
-
-// prefixed reports whether the line has more of a prefix than quote marks.
-func (l *Line) prefixed() bool { return l.prefix.End > l.prefix.Margin || l.prefix.Padding.End > 0 }

@@ -45,14 +45,14 @@ func (m *Mention) set(match *framesyntax.Match, text []byte) {
 	m.Site, m.Start, m.End, m.Tail, m.Placed = Site(match.Role), match.Start, match.End, match.Tail, match.Placed
 	f := &m.Frame
 	f.Func = string(match.Name.Of(text))
-	f.Offset = Optional[uint64]{match.Offset, match.HasOffset}
-	f.Size = Optional[uint64]{match.Size, match.HasSize}
-	f.Addr = Optional[Address]{Address(match.Addr), match.HasAddr}
+	f.Offset = Optional[uint64]{Value: match.Offset, Known: match.HasOffset}
+	f.Size = Optional[uint64]{Value: match.Size, Known: match.HasSize}
+	f.Addr = Optional[Address]{Value: Address(match.Addr), Known: match.HasAddr}
 	f.Inline, f.Unreliable, f.Exact = match.Inline, match.Unreliable, match.Exact
 	if match.Tail > match.End {
 		f.Module = intern.String(match.Module.Of(text))
 		f.ModuleBuildID = intern.String(match.BuildID.Of(text))
-		f.ModuleBase = Optional[Address]{Address(match.ModuleBase), match.HasModuleBase}
+		f.ModuleBase = Optional[Address]{Value: Address(match.ModuleBase), Known: match.HasModuleBase}
 		f.File, f.Line = string(match.File.Of(text)), match.Line
 	}
 }

@@ -4,6 +4,8 @@ import (
 	"errors"
 	"io"
 	"iter"
+
+	"github.com/ksplat/ksplat/parser/internal/lines"
 )
 
 // Reports reads a log and yields each report in it as that ends, so reports that
@@ -14,9 +16,9 @@ import (
 // from "dmesg -w", a report with no end marker is yielded once the input pauses.
 func Reports(log io.Reader) iter.Seq2[*Report, error] {
 	return func(yield func(*Report, error) bool) {
-		lines := NewLineReader(log)
-		defer lines.Close()
-		ReportsFrom(lines)(yield)
+		reader := NewLineReader(log)
+		defer reader.Close()
+		ReportsFrom(reader)(yield)
 	}
 }
 
@@ -27,16 +29,32 @@ type LineSource interface {
 
 // ReportsFrom is like [Reports], for a caller that wants to see the lines too,
 // by wrapping a [LineReader].
-func ReportsFrom(lines LineSource) iter.Seq2[*Report, error] {
+func ReportsFrom(source LineSource) iter.Seq2[*Report, error] {
+	if public, ok := source.(*LineReader); ok {
+		return assemble(public.reader.Next, func() { public.reader.Skim(openingSearch()) })
+	}
+	var line lines.Line
+	next := func() (*lines.Line, error) {
+		public, err := source.Next()
+		if err != nil {
+			return nil, err
+		}
+		public.copyTo(&line)
+		return &line, nil
+	}
+	return assemble(next, func() {})
+}
+
+// assemble yields the reports in the lines that next gives. It calls skim while no report is open.
+func assemble(next func() (*lines.Line, error), skim func()) iter.Seq2[*Report, error] {
 	return func(yield func(*Report, error) bool) {
 		a := newAssembler()
-		reader, canSkim := lines.(*LineReader)
 		pauses := 0
 		for {
-			if canSkim && len(a.open) == 0 {
-				reader.skim()
+			if len(a.open) == 0 {
+				skim()
 			}
-			line, err := lines.Next()
+			line, err := next()
 			switch {
 			case err == nil:
 				pauses = 0

@@ -1,4 +1,4 @@
-package parser
+package lines
 
 import (
 	"io"
@@ -10,19 +10,9 @@ import (
 	"github.com/ksplat/ksplat/parser/internal/scrub"
 )
 
-// ErrQuiet is what [LineReader.Next] returns when a live input, such as the
-// pipe from "dmesg -w", has paused for a moment, and once more if the pause goes
-// on for two seconds. All that was read has been given out by then, so it is
-// the time to flush. Reading goes on after it. Files and readers of memory never cause it.
-var ErrQuiet = container.ErrQuiet
-
-// ErrNotLog is wrapped by the error for an ELF file, a memory dump, a boot or disk
-// image or a database, packed or not. A program that walks a folder can pass over those.
-var ErrNotLog = container.ErrNotLog
-
-// LineReader reads a log line by line, however it was saved or pasted. It looks
+// Reader reads a log line by line, however it was saved or pasted. It looks
 // one line ahead, and its memory does not depend on the log.
-type LineReader struct {
+type Reader struct {
 	records *container.Reader
 	record  container.Record // Bytes is what is left of it
 	// inherited is what the first line of the record says for those after an escaped line end.
@@ -43,21 +33,20 @@ type LineReader struct {
 	joined []byte
 }
 
-// NewLineReader returns a reader of the log in r.
-func NewLineReader(r io.Reader) *LineReader {
-	return &LineReader{records: container.NewReader(r)}
+// NewReader returns a reader of the log in r.
+func NewReader(r io.Reader) *Reader {
+	return &Reader{records: container.NewReader(r)}
 }
 
 // Close stops reading ahead. It does not close the input.
-func (r *LineReader) Close() error {
+func (r *Reader) Close() {
 	r.records.Close()
 	r.record, r.ahead, r.err = container.Record{}, false, fs.ErrClosed
-	return nil
 }
 
-// Next returns the next line, [io.EOF] at the end, or [ErrQuiet]. A damaged
+// Next returns the next line, [io.EOF] at the end, or [container.ErrQuiet]. A damaged
 // container yields the lines that it can, and then its error.
-func (r *LineReader) Next() (*Line, error) {
+func (r *Reader) Next() (*Line, error) {
 	if !r.ahead && r.err == nil {
 		r.readAhead()
 	}
@@ -75,7 +64,7 @@ func (r *LineReader) Next() (*Line, error) {
 	if r.suffix.Known() {
 		r.cutSuffix(line)
 	}
-	if len(line.body.Text) == line.prefix.End && !line.prefixed() {
+	if len(line.body.Text) == line.prefix.End && !line.HasPrefix() {
 		line.Filler = r.padding.Blank() || !r.ahead && string(line.Raw) == "\r" // the end of a last LF CR
 		return line, nil
 	}
@@ -83,9 +72,9 @@ func (r *LineReader) Next() (*Line, error) {
 	if r.ahead && r.suffix.MayLearn(line.Text, next.Text) && r.suffix.Learn(line.Text, next.Text) {
 		r.cutSuffix(line)
 	}
-	r.padding.Text(line.prefixed())
+	r.padding.Text(line.HasPrefix())
 	r.wrapping.Measure(line.body.Text, line.prefix.End)
-	if r.ahead && !next.prefixed() {
+	if r.ahead && !next.HasPrefix() {
 		r.unwrap(line, next)
 	}
 	if r.ahead && line.Caller == next.Caller && r.doubling.Repeats(line.Text, next.Text) {
@@ -95,7 +84,7 @@ func (r *LineReader) Next() (*Line, error) {
 }
 
 // readAhead reads the line after the one at hand, or the error in its place.
-func (r *LineReader) readAhead() {
+func (r *Reader) readAhead() {
 	line := &r.lines[r.turn^1]
 	if len(r.record.Bytes) > 0 {
 		r.readRecord(line, maxPiece)
@@ -130,7 +119,7 @@ func (r *LineReader) readAhead() {
 const maxPiece = 4 << 10
 
 // readRecord reads a line from what is left of the record.
-func (r *LineReader) readRecord(line *Line, limit int) {
+func (r *Reader) readRecord(line *Line, limit int) {
 	line.prefix = prefix.Prefix{Fields: r.inherited}
 	if line.Filler = r.record.Fragment; line.Filler {
 		line.body.Skip(r.record.Bytes)
@@ -146,7 +135,7 @@ func (r *LineReader) readRecord(line *Line, limit int) {
 }
 
 // advance gives a line its bytes, and takes them off the record.
-func (r *LineReader) advance(line *Line) {
+func (r *Reader) advance(line *Line) {
 	rec, n := &r.record, line.body.Len
 	line.sent = min(rec.Sent, n)
 	line.Number, line.Raw, line.Resumed = rec.Number, rec.Bytes[line.sent:n], line.sent > 0
@@ -160,7 +149,7 @@ func (r *LineReader) advance(line *Line) {
 }
 
 // learnPrefix tries the two lines for a prefix of an unknown form.
-func (r *LineReader) learnPrefix(line, next *Line) {
+func (r *Reader) learnPrefix(line, next *Line) {
 	var following, message []byte
 	if r.ahead && !next.Filler {
 		following, message = next.body.Text, next.Text
@@ -176,7 +165,7 @@ func (r *LineReader) learnPrefix(line, next *Line) {
 	}
 }
 
-func (r *LineReader) cutSuffix(line *Line) {
+func (r *Reader) cutSuffix(line *Line) {
 	if n := r.suffix.Len(line.Text); n > 0 {
 		line.body.CutSuffix(line.prefix.End + len(line.Text) - n)
 		line.publish()
@@ -184,19 +173,19 @@ func (r *LineReader) cutSuffix(line *Line) {
 }
 
 // unwrap adds to line the physical lines that go on from it.
-func (r *LineReader) unwrap(line, next *Line) {
+func (r *Reader) unwrap(line, next *Line) {
 	last := 0 // where the last physical line starts in the body
 	padded := false
-	for r.ahead && !next.prefixed() && mayJoin(line, next) {
+	for r.ahead && !next.HasPrefix() && mayJoin(line, next) {
 		body := &line.body
-		if len(next.body.Text) == 0 && !padded && line.prefixed() && r.padding.Regular() {
+		if len(next.body.Text) == 0 && !padded && line.HasPrefix() && r.padding.Regular() {
 			// The rest of a wrapped line may stand beyond the padding.
 			padded = r.padding.Blank()
 			body.Extend(len(next.Raw))
 			r.absorb(line, next)
 			continue
 		}
-		joint := r.wrapping.Joint(body.Text[line.prefix.End:], body.Text[last:], next.body.Text[next.prefix.End:], line.prefixed())
+		joint := r.wrapping.Joint(body.Text[line.prefix.End:], body.Text[last:], next.body.Text[next.prefix.End:], line.HasPrefix())
 		if joint == layout.Apart {
 			break
 		}
@@ -211,7 +200,7 @@ func (r *LineReader) unwrap(line, next *Line) {
 }
 
 // absorb gives line the raw bytes of next, and reads another in its place.
-func (r *LineReader) absorb(line, next *Line) {
+func (r *Reader) absorb(line, next *Line) {
 	r.joined = append(append(r.joined[:0], line.Raw...), next.Raw...)
 	line.Raw = r.joined
 	line.publish()

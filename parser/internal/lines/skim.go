@@ -1,11 +1,10 @@
-package parser
+package lines
 
 import (
 	"bytes"
 	"fmt"
 	"slices"
 	"strings"
-	"sync"
 
 	"github.com/ksplat/ksplat/parser/internal/pattern"
 	"github.com/ksplat/ksplat/parser/internal/scrub"
@@ -20,10 +19,14 @@ const runUp = 4 << 10
 
 const maxSkimStep = 16 << 10
 
-var openingSieve = sync.OnceValue(func() *pattern.Sieve {
+// Openings finds the words that may open a report, under any prefix.
+type Openings struct{ sieve pattern.Sieve }
+
+// NewOpenings returns a search for lines that start with one of the patterns.
+func NewOpenings(patterns []string) *Openings {
 	// A ruler of "=3D" is how a quoted-printable mail is known. The headings of
 	// stacks give away a report whose header is broken in its first bytes.
-	starts := slices.Concat(openingPatterns(), []string{"=3D=3D=3D", "Call Trace:", "Call trace:"})
+	starts := slices.Concat(patterns, []string{"=3D=3D=3D", "Call Trace:", "Call trace:"})
 	for _, start := range starts {
 		// logcat makes a tag of a message's first word.
 		if tag, _, ok := strings.Cut(start, ": "); ok && !strings.Contains(tag, "%") {
@@ -31,32 +34,32 @@ var openingSieve = sync.OnceValue(func() *pattern.Sieve {
 		}
 	}
 	slices.Sort(starts)
-	sieve := new(pattern.Sieve)
+	openings := new(Openings)
 	for _, start := range slices.Compact(starts) {
-		sieve.Add(start)
+		openings.sieve.Add(start)
 	}
-	return sieve
-})
+	return openings
+}
 
-// skimmer is what a [LineReader] keeps between calls of skim.
+// skimmer is what a [Reader] keeps between calls of Skim.
 type skimmer struct {
 	// resume is the last line that is known to be worth reading.
 	resume   int
 	scrubbed scrub.Line
 }
 
-// skim passes over input in which no report starts.
-func (r *LineReader) skim() {
+// Skim passes over input in which no report starts.
+func (r *Reader) Skim(openings *Openings) {
 	ahead := &r.lines[r.turn^1]
 	if !r.ahead || ahead.Number <= r.skimmer.resume || len(r.record.Bytes) > 0 || ahead.Resumed ||
-		len(r.records.Buffered()) <= runUp || r.dullLen(ahead.Raw) < len(ahead.Raw) {
+		len(r.records.Buffered()) <= runUp || r.dullLen(ahead.Raw, openings) < len(ahead.Raw) {
 		return
 	}
 	// The steps start short, since the next report may be near.
 	for dull, step := 0, 256; ; step = min(2*step, maxSkimStep) {
 		text := r.records.Buffered()
 		end := wholeLines(text, dull+step)
-		dull += r.dullLen(text[dull:end])
+		dull += r.dullLen(text[dull:end], openings)
 		skipped := bytes.LastIndexByte(text[:max(dull-runUp, 0)], '\n') + 1
 		r.records.Skip(skipped)
 		// Live input is waited for only when all of it has been searched.
@@ -78,14 +81,14 @@ func wholeLines(text []byte, i int) int {
 }
 
 // dullLen returns how far some whole lines are free of anything worth reading.
-func (r *LineReader) dullLen(text []byte) int {
-	text = text[:openingIndex(text)]
+func (r *Reader) dullLen(text []byte, openings *Openings) int {
+	text = text[:openings.Index(text)]
 	text = text[:r.prefixes.DullLen(text)]
 	dull, line := len(text), &r.skimmer.scrubbed
 	for start, end := range scrub.EscapedLines(text) {
 		// An escape may stand in the middle of the words, or for a line end.
 		for rest := text[start:end]; start < dull && len(rest) > 0; rest = rest[line.Len:] {
-			if line.Read(rest, maxPiece); line.Cut || openingIndex(line.Text) < len(line.Text) {
+			if line.Read(rest, maxPiece); line.Cut || openings.Index(line.Text) < len(line.Text) {
 				dull = start
 			}
 		}
@@ -93,9 +96,9 @@ func (r *LineReader) dullLen(text []byte) int {
 	return dull
 }
 
-// openingIndex returns a place in the first words that may open a report, or len(text).
-func openingIndex(text []byte) int {
-	text = text[:openingSieve().Index(text)]
+// Index returns a place in the first words that may open a report, or len(text).
+func (o *Openings) Index(text []byte) int {
+	text = text[:o.sieve.Index(text)]
 	for at := 0; ; at++ {
 		n := bytes.IndexByte(text[at:], '#')
 		if n < 0 {
