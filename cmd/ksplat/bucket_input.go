@@ -22,11 +22,11 @@ func (b *bucketCommand) feed(ctx context.Context, s *store.Store, files []logFil
 	}
 	defer meter.clear()
 	for _, file := range files {
-		log := store.Log{Name: file.name, Symbolize: b.symbolize}
-		if file.info != nil {
-			log.Time = file.info.ModTime()
+		log := store.Log{Name: file.Name, Symbolize: b.symbolize}
+		if file.Info != nil {
+			log.Time = file.Info.ModTime()
 		}
-		err := file.read(b.cmd, func(text io.Reader) error {
+		err := file.Read(func(text io.Reader) error {
 			log.Text = meter.watch(text)
 			return in.Add(log)
 		})
@@ -57,13 +57,13 @@ type progress struct {
 func newProgress(out io.Writer, files []logFile) progress {
 	p := progress{out: out, start: time.Now()}
 	for _, file := range files {
-		if file.err != nil {
+		if file.Err != nil {
 			continue
 		}
-		if file.info == nil {
+		if file.Info == nil {
 			return progress{} // a pipe has no length, and may be someone typing
 		}
-		p.total += file.info.Size()
+		p.total += file.Info.Size()
 	}
 	return p
 }

@@ -61,7 +61,7 @@ func (o outputFile) check(cmd *cobra.Command, inputs, written []string) error {
 		return err == nil && os.SameFile(info, otherInfo)
 	}
 	switch {
-	case o.path == stdinName || err == nil && info.IsDir():
+	case o.path == stdinName || (err == nil && info.IsDir()):
 		return fmt.Errorf("%s is no file: name one to write", o.path)
 	case err == nil && !info.Mode().IsRegular():
 		return nil // a device or a pipe has nothing to lose

@@ -4,12 +4,15 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"os"
 	"regexp"
 	"runtime"
 	"runtime/debug"
 	"slices"
 
 	"github.com/spf13/cobra"
+
+	"github.com/ksplat/ksplat/parser/output"
 )
 
 type parseOptions struct {
@@ -41,7 +44,8 @@ The exit status is 1 if --fail-on-report found a report, and 2 if a log could no
 	flags.BoolVar(&opts.json, "json", false, "print each report as a line of JSON")
 	flags.BoolVar(&opts.raw, "raw", false, "print each report's own text, without prefixes")
 	flags.BoolVar(&opts.failOnReport, "fail-on-report", false, "exit with status 1 if there is a report")
-	flags.StringArrayVar(&opts.ignore, "ignore", nil, "drop reports whose title or an alternative title matches `REGEXP`; repeats")
+	flags.StringArrayVar(&opts.ignore, "ignore", nil,
+		"drop reports whose title or an alternative title matches `REGEXP`; repeats")
 	flags.StringVar(&opts.junit, "junit", "", "also write the result to `FILE` as JUnit XML")
 	completeFlag(cmd, "ignore")
 	return cmd
@@ -51,7 +55,8 @@ func (opts *parseOptions) run(cmd *cobra.Command, args []string) error {
 	if opts.json && opts.raw {
 		return usageError(cmd, errors.New("--json and --raw are two formats: choose one"))
 	}
-	junit := outputFile{flag: "--junit", path: opts.junit, kind: "a JUnit result", endings: []string{".xml"}, isKind: startsWith("<?xml")}
+	junit := outputFile{flag: "--junit", path: opts.junit, kind: "a JUnit result",
+		endings: []string{".xml"}, isKind: startsWith("<?xml")}
 	if err := cmp.Or(opts.kernels.checkOptional(), checkOutputs(cmd, args, junit)); err != nil {
 		return usageError(cmd, err)
 	}
@@ -69,17 +74,18 @@ func (opts *parseOptions) run(cmd *cobra.Command, args []string) error {
 	logs := findLogs(cmd, args, opts.junit)
 	switch {
 	case opts.json:
-		job.format = jsonFormat()
+		job.format = reportFormat{render: output.AppendJSON}
 	case opts.raw:
 		job.format = rawFormat(isTerminal(cmd.OutOrStdout()))
 	default:
 		job.format = tableFormat(logs)
 	}
 	if opts.junit != "" {
-		var err error
-		if job.junit, err = createJUnit(opts.junit); err != nil {
-			return err
+		file, err := os.Create(opts.junit)
+		if err != nil {
+			return fmt.Errorf("--junit: %w", err)
 		}
+		job.junit, job.junitFile = output.NewJUnit(file), file
 	}
 	if opts.kernels.given() {
 		awaitPipe(cmd, logs)
@@ -91,7 +97,7 @@ func (opts *parseOptions) run(cmd *cobra.Command, args []string) error {
 		defer debug.SetMemoryLimit(debug.SetMemoryLimit(int64(16+12*runtime.GOMAXPROCS(0)) << 20))
 	}
 
-	if slices.ContainsFunc(logs, func(log logFile) bool { return log.isLive(cmd) }) {
+	if slices.ContainsFunc(logs, func(log logFile) bool { return isLive(cmd, log) }) {
 		job.interruption = watchForInterruption()
 		defer job.interruption.finish()
 	}
@@ -108,8 +114,8 @@ func (opts *parseOptions) run(cmd *cobra.Command, args []string) error {
 
 func (opts *parseOptions) outcome(job *parseJob) error {
 	if job.junit != nil {
-		if err := job.junit.close(); err != nil {
-			return err
+		if err := errors.Join(job.junit.Close(), job.junitFile.Close()); err != nil {
+			return fmt.Errorf("--junit: %w", err)
 		}
 	}
 	switch {

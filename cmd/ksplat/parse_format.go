@@ -1,8 +1,11 @@
 package main
 
 import (
+	"bufio"
 	"bytes"
+	"io"
 	"strconv"
+	"sync"
 	"unicode/utf8"
 
 	"github.com/ksplat/ksplat/internal/termtext"
@@ -36,11 +39,12 @@ const (
 
 // tableFormat names each report's log if there are several, or if the user named only its folder.
 func tableFormat(logs []logFile) reportFormat {
-	several, placeColumn, placeHeading := len(logs) > 1 || len(logs) == 1 && logs[0].inFolder, lineColumn, "LINE"
+	several := len(logs) > 1 || (len(logs) == 1 && logs[0].InFolder)
+	placeColumn, placeHeading := lineColumn, "LINE"
 	if several {
 		placeHeading = "LOG:LINE"
 		for _, log := range logs {
-			placeColumn = max(placeColumn, utf8.RuneCountInString(termtext.Escape(log.name))+lineColumn)
+			placeColumn = max(placeColumn, utf8.RuneCountInString(termtext.Escape(log.Name))+lineColumn)
 		}
 	}
 	row := func(out []byte, place, title, task, damage string) []byte {
@@ -62,9 +66,7 @@ func tableFormat(logs []logFile) reportFormat {
 }
 
 func appendCell(out []byte, text string, width int) []byte {
-	if !needsNoEscape([]byte(text)) {
-		text = termtext.Escape(text)
-	}
+	text = termtext.Escape(text)
 	out = append(out, text...)
 	for range width - utf8.RuneCountInString(text) {
 		out = append(out, ' ')
@@ -81,4 +83,36 @@ func taskCell(task parser.Task) string {
 	default:
 		return task.Comm + "/" + strconv.Itoa(task.PID.Value)
 	}
+}
+
+// printer is the buffered output of the parse command, which one goroutine
+// flushes while another writes. Each report comes with a separator before it,
+// and the first one's gives way to the heading.
+type printer struct {
+	mu      sync.Mutex
+	out     *bufio.Writer
+	format  reportFormat
+	started bool
+}
+
+func newPrinter(out io.Writer, format reportFormat) *printer {
+	return &printer{out: bufio.NewWriterSize(out, 64<<10), format: format}
+}
+
+func (p *printer) Write(text []byte) (int, error) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	dropped := 0
+	if !p.started && len(text) > 0 {
+		p.started, dropped = true, len(p.format.separator)
+		_, _ = p.out.WriteString(p.format.heading) // The writer keeps its error for the next call.
+	}
+	n, err := p.out.Write(text[dropped:])
+	return dropped + n, err
+}
+
+func (p *printer) flush() error {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return p.out.Flush()
 }

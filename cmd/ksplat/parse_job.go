@@ -11,7 +11,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/ksplat/ksplat/internal/spool"
 	"github.com/ksplat/ksplat/parser"
+	"github.com/ksplat/ksplat/parser/output"
 	"github.com/ksplat/ksplat/symbolize"
 )
 
@@ -20,7 +22,9 @@ type parseJob struct {
 	cmd    *cobra.Command
 	ignore []*regexp.Regexp
 	format reportFormat
-	junit  *junitFile
+	junit  *output.JUnit
+	// junitFile is what junit writes to.
+	junitFile io.Closer
 	// kernels is nil without -k. symbolizeText is set if a report's text is shown.
 	kernels       *kernels
 	symbolizeText bool
@@ -33,10 +37,10 @@ type parseJob struct {
 
 // parsedLog is what comes of one log. But for output, it is complete once done is closed.
 type parsedLog struct {
-	output           spool
+	output           *spool.Spool
 	done             chan struct{}
 	reports, ignored int
-	cases            junitCases
+	suite            output.Suite
 	err              error
 }
 
@@ -50,14 +54,14 @@ func (j *parseJob) run(files []logFile) error {
 	out := newPrinter(j.cmd.OutOrStdout(), j.format)
 	flush := time.NewTicker(flushInterval)
 	defer flush.Stop()
-	for _, file := range files {
+	for range files {
 		log := <-logs
 		if err := log.print(out, flush.C); err != nil {
 			return err
 		}
 		j.reports, j.ignored = j.reports+log.reports, j.ignored+log.ignored
 		if j.junit != nil {
-			j.junit.addLog(file.name, log.cases.list, log.err)
+			j.junit.Add(&log.suite)
 		}
 		if log.err != nil {
 			if err := out.flush(); err != nil {
@@ -74,50 +78,54 @@ func (j *parseJob) run(files []logFile) error {
 func (j *parseJob) startAll(files []logFile, logs chan<- *parsedLog, stop <-chan struct{}) {
 	readStdin := false
 	for _, file := range files {
-		log := &parsedLog{output: spool{turn: make(chan struct{}), stop: stop}, done: make(chan struct{})}
+		log := &parsedLog{output: spool.New(stop), done: make(chan struct{}), suite: output.Suite{Name: file.Name}}
 		select {
 		case logs <- log:
 		case <-stop:
 			return
 		}
-		if file.name == stdinName && readStdin {
+		if file.Name == stdinName && readStdin {
 			close(log.done)
 			continue
 		}
-		readStdin = readStdin || file.name == stdinName
+		readStdin = readStdin || file.Name == stdinName
 		go func() {
 			defer close(log.done)
-			log.err = file.read(j.cmd, func(in io.Reader) error { return j.parse(file, in, log) })
+			log.err = file.Read(func(in io.Reader) error { return j.parse(file, in, log) })
+			if log.err != nil {
+				log.suite.Error(log.err)
+			}
 		}()
 	}
 }
 
 func (j *parseJob) parse(file logFile, in io.Reader, log *parsedLog) error {
-	if file.isLive(j.cmd) {
+	if isLive(j.cmd, file) {
 		live := j.interruption.until(in)
 		defer live.Close()
 		in = live
 	}
-	var output []byte
+	var text []byte
 	for report, err := range parser.Reports(in) {
 		if err != nil {
 			return err
 		}
-		report.File = file.name
+		report.File = file.Name
 		ignored, err := j.prepare(report)
 		if err != nil {
 			return err
 		}
-		if j.junit != nil {
-			log.cases.add(report, ignored)
-		}
 		if ignored {
 			log.ignored++
+			log.suite.Skip(report, "matches --ignore")
 			continue
 		}
+		if j.junit != nil {
+			log.suite.Fail(report)
+		}
 		log.reports++
-		output = j.format.render(append(output[:0], j.format.separator...), report)
-		if !log.output.add(output) {
+		text = j.format.render(append(text[:0], j.format.separator...), report)
+		if !log.output.Add(text) {
 			break
 		}
 	}
@@ -150,7 +158,7 @@ const flushInterval = 50 * time.Millisecond
 
 // print writes what the log has put out so far, and the rest as it comes.
 func (l *parsedLog) print(out *printer, flush <-chan time.Time) error {
-	if err := l.output.release(out); err != nil {
+	if err := l.output.Release(out); err != nil {
 		return err
 	}
 	for {

@@ -48,7 +48,9 @@ func TestSignalEndsALiveLog(t *testing.T) {
 		t.Errorf("the command ended with %v, and not by the signal", err)
 	}
 	var result struct {
-		Suite junitSuite `xml:"testsuite"`
+		Suite struct {
+			Failures int `xml:"failures,attr"`
+		} `xml:"testsuite"`
 	}
 	if err := xml.Unmarshal(must.Read(t, junit), &result); err != nil || result.Suite.Failures != 2 {
 		t.Errorf("the JUnit file has %d failures, %v", result.Suite.Failures, err)

@@ -1,15 +1,15 @@
-package main
+// Package output writes reports as the ksplat command does: as JSON, or as JUnit XML.
+package output
 
 import "github.com/ksplat/ksplat/parser"
 
-func jsonFormat() reportFormat {
-	return reportFormat{render: func(out []byte, report *parser.Report) []byte {
-		w := jsonWriter{append(out, '{')}
-		w.report(report)
-		w.end('}')
-		w.out[len(w.out)-1] = '\n'
-		return w.out
-	}}
+// AppendJSON appends a report as one line of JSON. It says what encoding/json would, in a fraction of the time.
+func AppendJSON(out []byte, report *parser.Report) []byte {
+	w := jsonWriter{append(out, '{')}
+	w.report(report)
+	w.end('}')
+	w.out[len(w.out)-1] = '\n'
+	return w.out
 }
 
 func (w *jsonWriter) report(r *parser.Report) {

@@ -1,4 +1,4 @@
-package main
+package spool
 
 import (
 	"bytes"
@@ -11,11 +11,11 @@ import (
 )
 
 // fillSpool adds three times what a spool keeps in memory, and returns it.
-func fillSpool(s *spool) []byte {
+func fillSpool(s *Spool) []byte {
 	var all []byte
-	for i := 0; len(all) < 3*maxSpoolMemory; i++ {
+	for i := 0; len(all) < 3*maxMemory; i++ {
 		text := fmt.Appendf(nil, "%01000d\n", i)
-		if all = append(all, text...); !s.add(text) {
+		if all = append(all, text...); !s.Add(text) {
 			break
 		}
 	}
@@ -27,14 +27,14 @@ func TestSpoolSpillsWithoutWaiting(t *testing.T) {
 	t.Setenv("TMPDIR", folder)
 	stopped := make(chan struct{})
 	close(stopped) // so that a wait ends the filling
-	s := &spool{turn: make(chan struct{}), stop: stopped}
+	s := New(stopped)
 	want := fillSpool(s)
-	if len(want) < 3*maxSpoolMemory || len(s.held) >= maxSpoolMemory {
+	if len(want) < 3*maxMemory || len(s.held) >= maxMemory {
 		t.Fatalf("took %d bytes, with %d in memory", len(want), len(s.held))
 	}
 	var out bytes.Buffer
-	must.OK(t, s.release(&out))
-	s.add([]byte("later\n"))
+	must.OK(t, s.Release(&out))
+	s.Add([]byte("later\n"))
 	if out.String() != string(want)+"later\n" {
 		t.Errorf("got %d bytes that differ from the %d added", out.Len(), len(want))
 	}
@@ -45,11 +45,11 @@ func TestSpoolSpillsWithoutWaiting(t *testing.T) {
 
 func TestSpoolWaitsIfItCannotSpill(t *testing.T) {
 	t.Setenv("TMPDIR", filepath.Join(t.TempDir(), "absent"))
-	s := &spool{turn: make(chan struct{})}
-	first := bytes.Repeat([]byte("x"), maxSpoolMemory)
+	s := New(nil)
+	first := bytes.Repeat([]byte("x"), maxMemory)
 	added := make(chan []byte)
 	go func() {
-		s.add(first)
+		s.Add(first)
 		added <- fillSpool(s)
 	}()
 	for isFull := false; !isFull; s.mu.Unlock() {
@@ -57,7 +57,7 @@ func TestSpoolWaitsIfItCannotSpill(t *testing.T) {
 		isFull = len(s.held) > 0
 	}
 	var out bytes.Buffer
-	must.OK(t, s.release(&out))
+	must.OK(t, s.Release(&out))
 	if want := string(first) + string(<-added); out.String() != want {
 		t.Errorf("got %d bytes that differ from the %d added", out.Len(), len(want))
 	}

@@ -1,4 +1,4 @@
-package main
+package output
 
 import (
 	"encoding/json"
@@ -15,9 +15,9 @@ import (
 
 // Reports are drawn by reflection, so a field that jsonWriter lacks fails this.
 func TestReportJSONIsTheLibrarys(t *testing.T) {
-	render := jsonFormat().render
 	reports := rapid.MakeCustom[parser.Report](rapid.MakeConfig{Kinds: map[reflect.Kind]*rapid.Generator[any]{
-		reflect.String: rapid.OneOf(rapid.StringMatching(`[a-z_<>/."\\]{0,6}`), rapid.StringMatching(`[a-z]{0,9}["\\\n\x7fé]?[a-z]{0,9}`), rapid.String()).AsAny(),
+		reflect.String: rapid.OneOf(rapid.StringMatching(`[a-z_<>/."\\]{0,6}`),
+			rapid.StringMatching(`[a-z]{0,9}["\\\n\x7fé]?[a-z]{0,9}`), rapid.String()).AsAny(),
 	}})
 	testenv.Property(t, func(t *rapid.T) {
 		// The way through JSON drops the values of what is not known.
@@ -35,7 +35,7 @@ func TestReportJSONIsTheLibrarys(t *testing.T) {
 			}
 			return tree
 		}
-		if diff := cmp.Diff(decode(json.Marshal(report)), decode(render(nil, report), nil)); diff != "" {
+		if diff := cmp.Diff(decode(json.Marshal(report)), decode(AppendJSON(nil, report), nil)); diff != "" {
 			t.Fatal(diff)
 		}
 	})
