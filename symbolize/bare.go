@@ -20,49 +20,50 @@ type kaslrOffset struct {
 type offsetSource uint8
 
 const (
-	// offsetAssumed is zero, for want of anything better.
+	// offsetAssumed is zero, because nothing tells it.
 	offsetAssumed offsetSource = iota
-	// offsetEarlier is from an earlier passage, perhaps of an earlier boot.
+	// offsetEarlier is from an earlier trace, perhaps of an earlier boot.
 	offsetEarlier
-	// offsetLeading is from a line above the boot's first frame.
-	offsetLeading
-	// offsetStated is from the user or from the passage itself.
+	// offsetAtTop is from a line above the boot's first frame.
+	offsetAtTop
+	// offsetStated is from the user or from the trace itself.
 	offsetStated
 )
 
-func (s *Symbolizer) offsetFor(im *image.Image, c *claim) kaslrOffset {
+func (s *Symbolizer) offsetFor(im *image.Image, q *fileQuery) kaslrOffset {
 	switch {
-	case c.module != "":
+	case q.module != "":
 		return kaslrOffset{source: offsetStated} // each frame states its module's base
 	case s.kaslrOffset.Known:
 		return kaslrOffset{uint64(s.kaslrOffset.Value), offsetStated}
-	case c.passage.kernel.Offset.Known:
-		return kaslrOffset{uint64(c.passage.kernel.Offset.Value), offsetStated}
+	case q.trace.kernel.Offset.Known:
+		return kaslrOffset{uint64(q.trace.kernel.Offset.Value), offsetStated}
 	}
-	if offset, ok := offsetFromFrames(im, c.refs); ok {
+	if offset, ok := offsetFromFrames(im, q.refs); ok {
 		return kaslrOffset{offset, offsetStated}
 	}
-	if offset, ok := offsetFromFrames(im, c.boot.addressed); ok {
+	if offset, ok := offsetFromFrames(im, q.boot.addressedFrames); ok {
 		return kaslrOffset{offset, offsetEarlier}
 	}
-	if c.boot.offsetLeads {
-		return kaslrOffset{uint64(c.boot.offset.Value), offsetLeading}
+	if q.boot.offsetComesFirst {
+		return kaslrOffset{uint64(q.boot.offset.Value), offsetAtTop}
 	}
-	if c.boot.offset.Known {
-		return kaslrOffset{uint64(c.boot.offset.Value), offsetEarlier}
+	if q.boot.offset.Known {
+		return kaslrOffset{uint64(q.boot.offset.Value), offsetEarlier}
 	}
 	return kaslrOffset{}
 }
 
 // offsetFromFrames looks for a frame that has both an address and a symbol.
-func offsetFromFrames(im *image.Image, refs []*ref) (uint64, bool) {
+func offsetFromFrames(im *image.Image, refs []*frameRef) (uint64, bool) {
 	for _, r := range refs {
 		if r.isBare() || r.frame.Addr.Value == 0 {
 			continue
 		}
 		if match := r.matchIn(im); match.Verdict == image.Fits && len(match.Starts) == 1 {
 			// Some versions print a hash of the address, which gives no whole number of pages.
-			if offset := im.Wrap(uint64(r.frame.Addr.Value) - match.Starts[0] - r.frame.Offset.Value); offset%pageSize == 0 {
+			offset := im.Wrap(uint64(r.frame.Addr.Value) - match.Starts[0] - r.frame.Offset.Value)
+			if offset%pageSize == 0 {
 				return offset, true
 			}
 		}
@@ -71,24 +72,25 @@ func offsetFromFrames(im *image.Image, refs []*ref) (uint64, bool) {
 }
 
 // linkedAddress returns the address in the file of a bare frame, if that is in its code.
-func (r *ref) linkedAddress(im *image.Image, offset uint64) (uint64, bool) {
+func (r *frameRef) linkedAddress(im *image.Image, offset uint64) (uint64, bool) {
 	addr := im.Wrap(im.Untag(uint64(r.frame.Addr.Value)) - offset)
 	if im.IsModule() {
 		addr = elffile.ModuleText + uint64(r.frame.Addr.Value-r.frame.ModuleBase.Value)
-		if !r.frame.ModuleBase.Known || !im.ELF.LayoutIsSure(addr) && !im.ELF.LayoutIsSure(addr-1) {
+		if !r.frame.ModuleBase.Known || (!im.ELF.LayoutIsSure(addr) && !im.ELF.LayoutIsSure(addr-1)) {
 			return 0, false
 		}
 	}
-	return addr, im.InCode(addr) || !r.frame.Exact && im.InCode(addr-1)
+	return addr, im.InCode(addr) || (!r.frame.Exact && im.InCode(addr-1))
 }
 
-// bareTally is the evidence in bare addresses. They carry no sizes, but a return address follows a call.
-type bareTally struct {
+// bareEvidence is what bare addresses say about a build. They have no sizes to compare, but in the
+// right build, at the right offset, each return address follows a call instruction.
+type bareEvidence struct {
 	inCode, afterCall, afterOther int
 }
 
-func tallyBare(im *image.Image, refs []*ref, offset uint64) bareTally {
-	var tally bareTally
+func checkBare(im *image.Image, refs []*frameRef, offset uint64) bareEvidence {
+	var evidence bareEvidence
 	for _, r := range refs {
 		if !r.isBare() {
 			continue
@@ -97,65 +99,66 @@ func tallyBare(im *image.Image, refs []*ref, offset uint64) bareTally {
 		if !ok {
 			continue
 		}
-		tally.inCode++
-		if r.frame.Exact || !r.isTrusted() {
+		evidence.inCode++
+		if r.frame.Exact || !r.isReliable() {
 			continue
 		}
 		if site := im.CallBefore(addr); site.IsCall {
-			tally.afterCall++
+			evidence.afterCall++
 		} else if site.Known {
-			tally.afterOther++
+			evidence.afterOther++
 		}
 	}
-	return tally
+	return evidence
 }
 
 // looksWrong allows for the odd frame that an interrupt or a patched call explains.
-func (t bareTally) looksWrong() bool { return t.afterOther > 1 && t.afterOther > t.afterCall }
+func (t bareEvidence) looksWrong() bool { return t.afterOther > 1 && t.afterOther > t.afterCall }
 
-// placeBare names and locates the frames that are only an address.
-func (s *Symbolizer) placeBare(im *image.Image, c *claim) {
-	offset := s.offsetFor(im, c)
-	if offset.source == offsetEarlier || offset.source == offsetAssumed && im.MayBeMoved() {
-		tally := tallyBare(im, c.refs, offset.value)
-		if tally.inCode == 0 || tally.afterOther > tally.afterCall && !s.force {
-			s.noteUnknownOffset(c)
+// locateBareFrames names and locates the frames that are only an address.
+func (s *Symbolizer) locateBareFrames(im *image.Image, q *fileQuery) {
+	offset := s.offsetFor(im, q)
+	if offset.source == offsetEarlier || (offset.source == offsetAssumed && im.MayBeMoved()) {
+		evidence := checkBare(im, q.refs, offset.value)
+		if evidence.inCode == 0 || (evidence.afterOther > evidence.afterCall && !s.force) {
+			s.reportUnknownOffset(q)
 			return
 		}
 	}
-	placed := false
-	for _, r := range c.refs {
+	located := false
+	for _, r := range q.refs {
 		if !r.isBare() {
 			continue
 		}
 		if addr, ok := r.linkedAddress(im, offset.value); ok {
-			s.locateBare(im, r, addr, c.passage)
-			placed = true
+			s.locateBare(im, r, addr, q.trace)
+			located = true
 		}
 	}
-	if !placed && offset.source == offsetAssumed {
-		s.noteUnknownOffset(c)
+	if !located && offset.source == offsetAssumed {
+		s.reportUnknownOffset(q)
 	}
 }
 
-// noteUnknownOffset speaks up only if the passage has no names at all. Among
+// reportUnknownOffset reports a problem only if the trace has no names at all. Among
 // names, a bare address is one that the kernel itself had no symbol for.
-func (s *Symbolizer) noteUnknownOffset(c *claim) {
+func (s *Symbolizer) reportUnknownOffset(q *fileQuery) {
 	trusted := false
-	for _, r := range c.refs {
+	for _, r := range q.refs {
 		if !r.isBare() {
 			return
 		}
-		trusted = trusted || r.isTrusted()
+		trusted = trusted || r.isReliable()
 	}
 	if trusted {
-		s.problems.note(topic{kind: UnknownOffset}, func() error {
-			return fmt.Errorf("the addresses from line %d on do not fit the kernel as it was linked, and no \"Kernel Offset:\" line follows them", c.refs[0].line)
+		s.problems.report(problemKey{kind: UnknownOffset}, func() error {
+			return fmt.Errorf("the addresses from line %d on do not fit the kernel as it was linked, "+
+				"and no \"Kernel Offset:\" line follows them", q.refs[0].line)
 		})
 	}
 }
 
-func (s *Symbolizer) locateBare(im *image.Image, r *ref, addr uint64, p *passage) {
+func (s *Symbolizer) locateBare(im *image.Image, r *frameRef, addr uint64, p *trace) {
 	code := im.Code()
 	function, ok := code.Covering(addr)
 	// A return address at a function's very start belongs to a call that ended the one before.
@@ -175,23 +178,23 @@ func (s *Symbolizer) locateBare(im *image.Image, r *ref, addr uint64, p *passage
 	}
 }
 
-// rememberOffset keeps what a passage's frames show of the offset, for later passages of the boot.
-func (b *boot) rememberOffset(im *image.Image, refs []*ref) {
+// rememberOffset keeps what a trace's frames show of the offset, for later traces of the boot.
+func (b *boot) rememberOffset(im *image.Image, refs []*frameRef) {
 	if offset, ok := offsetFromFrames(im, refs); ok {
-		b.offset, b.offsetLeads, b.addressed = parser.Some(parser.Address(offset)), false, nil
+		b.offset, b.offsetComesFirst, b.addressedFrames = parser.Some(parser.Address(offset)), false, nil
 	}
 }
 
-// rememberAddresses does the same for a passage that is already symbolized, without opening a file.
-func (b *boot) rememberAddresses(p *passage) {
+// rememberAddresses does the same for a trace that is already symbolized, without opening a file.
+func (b *boot) rememberAddresses(p *trace) {
 	const enough = 8
-	var addressed []*ref
-	for i := 0; i < len(p.refs) && len(addressed) < enough; i++ {
+	var addressedFrames []*frameRef
+	for i := 0; i < len(p.refs) && len(addressedFrames) < enough; i++ {
 		if f := &p.refs[i].frame; f.Addr.Known && f.Module == "" {
-			addressed = append(addressed, &ref{frame: *f})
+			addressedFrames = append(addressedFrames, &frameRef{frame: *f})
 		}
 	}
-	if len(addressed) > 0 {
-		b.addressed = addressed
+	if len(addressedFrames) > 0 {
+		b.addressedFrames = addressedFrames
 	}
 }

@@ -8,34 +8,35 @@ import (
 	"github.com/ksplat/ksplat/symbolize/internal/image"
 )
 
-// boot is what earlier passages of a log have shown about the running kernel.
-// Many passages, such as a hung task's stack, do not say it themselves.
+// boot is what earlier traces of a log have shown about the running kernel.
+// Many traces, such as a hung task's stack, do not say it themselves.
 type boot struct {
 	release, build, buildID string
 	offset                  parser.Optional[parser.Address]
-	// offsetLeads is set if the offset came before any frame, as when it is pasted on top.
-	offsetLeads, hasFrames bool
-	// addressed holds frames, later than offset, that have an address but needed no file.
-	addressed []*ref
+	// offsetComesFirst is set if the offset came before any frame, as when someone pastes it on top.
+	offsetComesFirst, hasFrames bool
+	// addressedFrames holds the latest frames that have both a symbol and an address, from a trace that
+	// was already symbolized. They tell the offset once a file is open.
+	addressedFrames []*frameRef
 
-	kernel  trail
-	modules map[string]*trail
+	kernel  fileHistory
+	modules map[string]*fileHistory
 }
 
-// trail is what is known of one file across passages.
-type trail struct {
+// fileHistory is what earlier traces have shown about the debug file of the kernel or of one module.
+type fileHistory struct {
 	// buildID is a module's, which only some stacks print.
 	buildID string
 	// current holds the files that fitted last: several, if nothing told them apart.
 	current []candidate
-	// absent holds the last search if it turned up no file at all, so that it is not made for every report.
-	absent searchTerms
-	// doubts gives, for a file that once did not fit, the frames that must match before it is trusted again.
-	doubts map[*image.Image]int
+	// emptySearch is the last search if it found no file at all, so that it is not repeated for every report.
+	emptySearch searchTerms
+	// distrusted gives, for a file that once did not fit, the frames that must match before it is trusted again.
+	distrusted map[*image.Image]int
 }
 
-// learn takes in a passage's own account of the kernel, and starts afresh if it is another one.
-func (b *boot) learn(p *passage) {
+// update takes in what a trace says about its kernel, and starts afresh if that is another kernel.
+func (b *boot) update(p *trace) {
 	release, build, buildID := p.identity()
 	if p.startsBoot || differ(b.release, release) || differ(b.build, build) || differ(b.buildID, buildID) {
 		*b = boot{}
@@ -49,7 +50,7 @@ func (b *boot) learn(p *passage) {
 }
 
 // identity returns the kernel's release, its build number such as "#1", and its build id.
-func (p *passage) identity() (release, build, buildID string) {
+func (p *trace) identity() (release, build, buildID string) {
 	build, _, _ = strings.Cut(p.kernel.Version, " ")
 	if build == "" {
 		return "", "", "" // the line was cut, perhaps inside the release
@@ -59,23 +60,23 @@ func (p *passage) identity() (release, build, buildID string) {
 
 func differ(a, b string) bool { return a != "" && b != "" && a != b }
 
-func (b *boot) module(name string) *trail {
+func (b *boot) module(name string) *fileHistory {
 	const maxModules = 4096
 	t := b.modules[name]
 	if t == nil {
 		if b.modules == nil || len(b.modules) >= maxModules {
-			b.modules = make(map[string]*trail)
+			b.modules = make(map[string]*fileHistory)
 		}
-		t = &trail{}
+		t = &fileHistory{}
 		b.modules[name] = t
 	}
 	return t
 }
 
-// doubt records a file that did not fit. If it nearly did, it is a sibling of the
-// right build, and later passages that happen to match prove nothing. If it was far
-// off, a passage that matches well is from another kernel, in logs joined together.
-func (t *trail) doubt(f *fit) {
+// distrust records a file that did not fit. If it nearly did, it is a slightly different build
+// of the same source, and later traces that happen to match prove nothing. If it was far off,
+// a later trace that matches well comes from another kernel, in logs that were joined together.
+func (t *fileHistory) distrust(f *buildCheck) {
 	const convincingFrames = 3
 	needed := convincingFrames
 	switch failed := f.wrongSize + f.missing; {
@@ -84,11 +85,13 @@ func (t *trail) doubt(f *fit) {
 	case f.matched > 0 && f.matched >= convincingFrames*failed:
 		needed = math.MaxInt
 	}
-	if t.doubts == nil {
-		t.doubts = make(map[*image.Image]int)
+	if t.distrusted == nil {
+		t.distrusted = make(map[*image.Image]int)
 	}
-	t.doubts[f.image] = max(t.doubts[f.image], needed)
+	t.distrusted[f.image] = max(t.distrusted[f.image], needed)
 }
 
-// trusts reports whether a file that holds for this passage can be used, given the earlier ones.
-func (t *trail) trusts(f *fit) bool { return f.sure || f.support() >= t.doubts[f.image] }
+// trusts reports whether a file that fits this trace can be used, given how it did with earlier ones.
+func (t *fileHistory) trusts(f *buildCheck) bool {
+	return f.sameID || f.supportingFrames() >= t.distrusted[f.image]
+}

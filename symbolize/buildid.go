@@ -16,7 +16,8 @@ func knownBuildID(printed string) string {
 // sameBuildID allows for padding, and for a line whose end was cut off.
 func sameBuildID(printed, actual string) bool {
 	rest, isPadded := strings.CutPrefix(printed, actual)
-	return printed != "" && actual != "" && (isPadded && strings.Trim(rest, "0") == "" || strings.HasPrefix(actual, printed))
+	isPadded = isPadded && strings.Trim(rest, "0") == ""
+	return printed != "" && actual != "" && (isPadded || strings.HasPrefix(actual, printed))
 }
 
 func isWholeBuildID(printed string) bool {

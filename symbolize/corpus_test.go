@@ -53,7 +53,8 @@ func TestRealLogs(t *testing.T) {
 // kernel_write ends in inlined code, whose line must not pass for kernel_write's own.
 func TestPaddingAfterInlinedCode(t *testing.T) {
 	got := open(t, testenv.Kernel(t, "x86-kasan")).text(t, " ? kernel_write+0x6f0/0x6f0\n")
-	if !strings.Contains(got, "percpu-rwsem.h:118 [inline]\n") || !strings.Contains(got, "kernel_write+0x6f0/0x6f0 fs/read_write.c:") {
+	if !strings.Contains(got, "percpu-rwsem.h:118 [inline]\n") || !strings.Contains(got,
+		"kernel_write+0x6f0/0x6f0 fs/read_write.c:") {
 		t.Errorf("got\n%s", got)
 	}
 }

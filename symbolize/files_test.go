@@ -17,7 +17,8 @@ import (
 
 // inlinedTwice is what every build of the toy must say of the first call in a function.
 func inlinedTwice(frame, place, module string) string {
-	return fmt.Sprintf(" ring_note include/linux/ring.h:14 [inline]%s\n ring_push include/linux/ring.h:20 [inline]%[1]s\n %s %s%[1]s\n", module, frame, place)
+	return fmt.Sprintf(" ring_note include/linux/ring.h:14 [inline]%s\n"+
+		" ring_push include/linux/ring.h:20 [inline]%[1]s\n %s %s%[1]s\n", module, frame, place)
 }
 
 func TestEveryArchitectureAndPacking(t *testing.T) {
@@ -42,7 +43,8 @@ func TestEveryArchitectureAndPacking(t *testing.T) {
 		t.Run(build, func(t *testing.T) {
 			s := open(t, fixture(build))
 			frame := fmt.Sprintf("widget_poll+%#x", returns.module)
-			log, want := " "+frame+" [toy_widget]\n", inlinedTwice(frame, "drivers/misc/toy-widget.c:10", " [toy_widget]")
+			log, want := " "+frame+" [toy_widget]\n", inlinedTwice(frame, "drivers/misc/toy-widget.c:10",
+				" [toy_widget]")
 			if returns.kernel != 0 {
 				frame = fmt.Sprintf("line_write+%#x", returns.kernel)
 				log, want = log+" "+frame+"\n", want+inlinedTwice(frame, "drivers/tty/line.c:21", "")
@@ -96,7 +98,8 @@ func TestUnusableFiles(t *testing.T) {
 		"cut map":     {[]byte("ffffffff81000000 T _text\nffffffff8100"), "line 2"},
 		"bad units":   {overwrite(t, kernel, ".debug_info"), "corrupt DWARF"},
 		"bad lines":   {overwrite(t, kernel, ".debug_line"), "line table"},
-		"bad zlib":    {overwrite(t, must.Read(t, fixture("x86-zdebug", "vmlinux")), ".zdebug_info"), "cannot unpack section"},
+		"bad zlib": {overwrite(t, must.Read(t, fixture("x86-zdebug", "vmlinux")), ".zdebug_info"),
+			"cannot unpack section"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			s := open(t, must.Write(t, filepath.Join(t.TempDir(), "vmlinux"), test.data))
@@ -159,9 +162,11 @@ func TestDamagedOrUnusableCache(t *testing.T) {
 
 // exercise looks up frames in a file of any content.
 func exercise(tb testing.TB, dir string, data []byte) {
-	s := openWith(tb, symbolize.Options{Paths: []string{must.Write(tb, filepath.Join(dir, "file"), data)}, Force: true, CacheDir: dir})
+	s := openWith(tb, symbolize.Options{Paths: []string{must.Write(tb, filepath.Join(dir, "file"), data)},
+		Force: true, CacheDir: dir})
 	defer s.Close()
-	log := "CPU: 0 PID: 1 Comm: a Not tainted 6.12.0-toy #1\n" + frameLog + " flush+0x9\n line_write+0x18\n [<ffffffff810000b6>]\n widget_poll+0xc [toy_widget]\n"
+	log := "CPU: 0 PID: 1 Comm: a Not tainted 6.12.0-toy #1\n" + frameLog + " flush+0x9\n line_write+0x18\n" +
+		" [<ffffffff810000b6>]\n widget_poll+0xc [toy_widget]\n"
 	if got := s.text(tb, log); strings.Count(got, "\n")-strings.Count(got, "[inline]") != strings.Count(log, "\n") {
 		tb.Errorf("lines were lost or made up:\n%s", got)
 	}
@@ -169,7 +174,8 @@ func exercise(tb testing.TB, dir string, data []byte) {
 
 func sampleFiles(tb testing.TB) [][]byte {
 	var files [][]byte
-	for _, name := range []string{"x86/vmlinux", "x86/toy-widget.ko", "i386/vmlinux", "riscv64/toy-widget.ko", "arm64-dwarf64/vmlinux", "forms/System.map"} {
+	for _, name := range []string{"x86/vmlinux", "x86/toy-widget.ko", "i386/vmlinux",
+		"riscv64/toy-widget.ko", "arm64-dwarf64/vmlinux", "forms/System.map"} {
 		files = append(files, must.Read(tb, fixture(name)))
 	}
 	return files

@@ -28,7 +28,8 @@ func TestJoinedLogsOfOneRelease(t *testing.T) {
 	for name, shape := range map[string]string{
 		"an epilogue, then a header":    epilogue + "BUG: KASAN: x in" + siblingFrame + toyTask + siblingFrame,
 		"an epilogue, then a task line": epilogue + toyTask + siblingFrame,
-		"no known header":               toyTask + toyFrame + "Kernel panic - not syncing: x\n" + toyTask + siblingFrame,
+		"no known header": toyTask + toyFrame + "Kernel panic - not syncing: x\n" + toyTask +
+			siblingFrame,
 	} {
 		t.Run(name, func(t *testing.T) {
 			s := open(t, fixture("x86"), fixture("x86-sibling"))
@@ -63,7 +64,8 @@ func TestShortReportAfterThatOfAnUnrelatedKernel(t *testing.T) {
 
 func TestOffsetPastedOnTop(t *testing.T) {
 	s := open(t, fixture("x86"))
-	checkShape(t, s, "Kernel Offset: 0x2a00000 from 0xffffffff81000000\n [<ffffffff83a000fc>]« line_check+0xb/0x1a drivers/tty/line.c:37»\n")
+	checkShape(t, s, "Kernel Offset: 0x2a00000 from 0xffffffff81000000\n"+
+		" [<ffffffff83a000fc>]« line_check+0xb/0x1a drivers/tty/line.c:37»\n")
 	s.wantNoProblems(t)
 }
 

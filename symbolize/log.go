@@ -25,10 +25,10 @@ type Format struct {
 func (s *Symbolizer) Log(out io.Writer, log io.Reader, format Format) error {
 	lines := parser.NewLineReader(log)
 	defer lines.Close()
-	st := &stream{symbolizer: s, format: format, printer: newPrinter(s, out, format.Style), current: &stretch{}}
+	c := &chunker{symbolizer: s, format: format, printer: newPrinter(s, out, format.Style), current: &chunk{}}
 	for {
-		readErr := st.readUntilPause(lines)
-		if err := cmp.Or(st.flush(), s.ctx.Err()); err != nil {
+		readErr := c.readUntilPause(lines)
+		if err := cmp.Or(c.flush(), s.ctx.Err()); err != nil {
 			return err
 		}
 		if errors.Is(readErr, io.EOF) {
@@ -41,141 +41,148 @@ func (s *Symbolizer) Log(out io.Writer, log io.Reader, format Format) error {
 }
 
 // readUntilPause takes in lines until the input ends or pauses, the output fails, or the work is cancelled.
-func (st *stream) readUntilPause(lines *parser.LineReader) error {
-	for st.printer.err == nil && st.symbolizer.ctx.Err() == nil {
+func (c *chunker) readUntilPause(lines *parser.LineReader) error {
+	for c.printer.err == nil && c.symbolizer.ctx.Err() == nil {
 		line, err := lines.Next()
 		if err != nil {
 			return err
 		}
-		st.take(line)
+		c.addLine(line)
 	}
-	return st.printer.err
+	return c.printer.err
 }
 
 const (
-	// maxStretchSize bounds the text that waits for the rest of its report. Most reports have under 10 KB.
-	maxStretchSize = 256 << 10
+	// maxChunkSize bounds the text that waits for the rest of its report. Most reports have under 10 KB.
+	maxChunkSize = 256 << 10
 	// maxWaitingSize bounds the text with bare addresses that waits for a "Kernel Offset:" line.
 	maxWaitingSize = 1 << 20
 )
 
-// stream cuts a log into stretches, and writes each once its evidence is in.
-type stream struct {
+// chunker cuts a log into chunks. It hands each to the printer once the lines that tell the build
+// and the KASLR offset can no longer follow.
+type chunker struct {
 	symbolizer *Symbolizer
 	format     Format
 	printer    *printer
 	scanner    parser.FrameScanner
 
-	current *stretch
+	current *chunk
 	// justStarted is set if the last line was among the first of a report.
 	justStarted bool
-	// waiting holds the finished stretches from the first one that wants a KASLR offset.
-	waiting     []*stretch
+	// waiting holds the finished chunks from the first one that wants a KASLR offset.
+	waiting     []*chunk
 	waitingSize int
 }
 
-func (st *stream) take(line *parser.Line) {
-	mentions := st.scanner.Scan(line)
-	isKernels := !line.Foreign && !line.Filler
+func (c *chunker) addLine(line *parser.Line) {
+	mentions := c.scanner.Scan(line)
+	fromKernel := !line.Foreign && !line.Filler
 	// Most lines are frames, which tell nothing else.
-	if isKernels && (len(mentions) == 0 || mentions[0].Site != parser.SiteStack) {
-		st.notice(line)
+	if fromKernel && (len(mentions) == 0 || mentions[0].Site != parser.SiteStack) {
+		c.readMarker(line)
 	}
-	if len(mentions) == 0 && st.current.isEmpty() && len(st.waiting) == 0 {
-		st.pass(line)
+	if len(mentions) == 0 && c.current.isEmpty() && len(c.waiting) == 0 {
+		c.passThrough(line)
 		return
 	}
-	st.current.add(line, mentions, st.format.HideUnreliable)
-	if ends := isKernels && linux.EndsReport(line.Text); ends || st.current.size()-len(st.current.lead) > maxStretchSize {
-		st.finish()
-		st.current.isEpilogue = ends
+	c.current.add(line, mentions, c.format.HideUnreliable)
+	ends := fromKernel && linux.EndsReport(line.Text)
+	if ends || c.current.size()-len(c.current.preamble) > maxChunkSize {
+		c.finish()
+		c.current.isEpilogue = ends
 	}
 }
 
-// pass takes a line that has nothing to wait for.
-func (st *stream) pass(line *parser.Line) {
-	s := st.current
-	if s.lead = append(s.lead, line.Raw...); len(s.lead) > batchSize {
-		plain := st.printer.blank()
-		plain.lead, s.lead = s.lead, plain.lead
-		st.printer.print(plain)
+// passThrough takes a line that comes before any frame, and so need not be held back.
+func (c *chunker) passThrough(line *parser.Line) {
+	s := c.current
+	s.preamble = append(s.preamble, line.Raw...)
+	if len(s.preamble) > batchSize {
+		plain := c.printer.newChunk()
+		plain.preamble, s.preamble = s.preamble, plain.preamble
+		c.printer.print(plain)
 	}
 }
 
-// notice acts on a line that starts a report or names the kernel.
-func (st *stream) notice(line *parser.Line) {
-	justStarted := st.justStarted
-	st.justStarted = false
+// readMarker acts on a line that starts a report or names the kernel.
+func (c *chunker) readMarker(line *parser.Line) {
+	justStarted := c.justStarted
+	c.justStarted = false
 	if identity, ok := line.Identity(); ok {
-		st.identify(&identity)
+		c.identify(&identity)
 	} else if linux.OpensReport(line.Text) {
-		st.startReport()
+		c.startReport()
 	} else if justStarted {
-		st.current.readRelease(line.Text)
+		c.current.readRelease(line.Text)
 	}
 }
 
-func (st *stream) startReport() {
-	if st.justStarted = true; st.current.isUnderWay() {
-		st.finish()
+func (c *chunker) startReport() {
+	c.justStarted = true
+	if c.current.isPastHeader() {
+		c.finish()
 	}
 }
 
-func (st *stream) identify(identity *parser.Identity) {
+func (c *chunker) identify(identity *parser.Identity) {
 	kernel := &identity.Kernel
 	switch identity.Kind {
 	case parser.IdentityOffset:
-		for _, s := range st.waiting {
+		for _, s := range c.waiting {
 			if s.wantsOffset() {
 				s.kernel.Offset = kernel.Offset
 			}
 		}
-		st.current.kernel.Offset = kernel.Offset
-		st.finish()
-		st.release()
+		c.current.kernel.Offset = kernel.Offset
+		c.finish()
+		c.release()
 	case parser.IdentityBanner:
-		st.finish()
-		st.release()
-		st.current.kernel, st.current.startsBoot = *kernel, true
+		c.finish()
+		c.release()
+		c.current.kernel, c.current.startsBoot = *kernel, true
 	case parser.IdentityTask:
 		// A task line after a whole dump or its epilogue starts another, which need not be from the same kernel.
-		if s := st.current; s.isEpilogue || s.isReport && (s.hasStack || s.kernel.Release != kernel.Release || s.kernel.BuildID != kernel.BuildID) {
-			st.finish()
+		s := c.current
+		isOtherKernel := s.kernel.Release != kernel.Release || s.kernel.BuildID != kernel.BuildID
+		if s.isEpilogue || (s.isReport && (s.hasStack || isOtherKernel)) {
+			c.finish()
 		}
-		st.current.kernel, st.current.isReport = *kernel, true
+		c.current.kernel, c.current.isReport = *kernel, true
 	}
 }
 
-// finish ends the current stretch, and writes it unless it has to wait.
-func (st *stream) finish() {
-	s := st.current
-	if len(st.waiting) == 0 && (st.symbolizer.kaslrOffset.Known || !s.wantsOffset()) {
-		st.printer.print(s)
-		st.current = st.printer.blank()
+// finish ends the current chunk, and writes it unless it has to wait.
+func (c *chunker) finish() {
+	s := c.current
+	if len(c.waiting) == 0 && (c.symbolizer.kaslrOffset.Known || !s.wantsOffset()) {
+		c.printer.print(s)
+		c.current = c.printer.newChunk()
 		return
 	}
-	st.waiting, st.current = append(st.waiting, s), st.printer.blank()
-	st.waitingSize += s.size()
-	for len(st.waiting) > 0 && (st.waitingSize > maxWaitingSize || !st.waiting[0].wantsOffset()) {
-		st.writeFirst()
+	c.waiting, c.current = append(c.waiting, s), c.printer.newChunk()
+	c.waitingSize += s.size()
+	for len(c.waiting) > 0 && (c.waitingSize > maxWaitingSize || !c.waiting[0].wantsOffset()) {
+		c.writeFirst()
 	}
 }
 
-func (st *stream) release() {
-	for len(st.waiting) > 0 {
-		st.writeFirst()
+// release writes the chunks that wait for a KASLR offset.
+func (c *chunker) release() {
+	for len(c.waiting) > 0 {
+		c.writeFirst()
 	}
 }
 
-func (st *stream) writeFirst() {
-	s := st.waiting[0]
-	st.waiting[0], st.waiting = nil, st.waiting[1:]
-	st.waitingSize -= s.size()
-	st.printer.print(s)
+func (c *chunker) writeFirst() {
+	s := c.waiting[0]
+	c.waiting[0], c.waiting = nil, c.waiting[1:]
+	c.waitingSize -= s.size()
+	c.printer.print(s)
 }
 
-func (st *stream) flush() error {
-	st.finish()
-	st.release()
-	return st.printer.flush()
+func (c *chunker) flush() error {
+	c.finish()
+	c.release()
+	return c.printer.flush()
 }

@@ -172,7 +172,8 @@ func checkLossless(t interface{ Fatalf(string, ...any) }, s *recorder, log strin
 
 func TestAnyMixOfLinesIsLosslessAndStable(t *testing.T) {
 	lines := []string{
-		"", "usb 1-1: new device", "Call Trace:", "==========", "---[ end trace 0 ]---", "\x00\xff", " f+0x1/0x2 [absent]",
+		"", "usb 1-1: new device", "Call Trace:", "==========", "---[ end trace 0 ]---", "\x00\xff",
+		" f+0x1/0x2 [absent]",
 		"CPU: 0 PID: 1 Comm: init Not tainted 6.12.0-toy #1", "Kernel Offset: disabled", " [<ffffffff810000b6>]",
 		" start_kernel (init/main.c:33)",
 	}
@@ -204,7 +205,8 @@ func FuzzLog(f *testing.F) {
 	f.Fuzz(func(_ *testing.T, log string) {
 		// Any input may be refused as a broken container, but none may crash or hang.
 		_ = s.Log(io.Discard, strings.NewReader(log), symbolize.Format{})
-		_ = s.Log(io.Discard, strings.NewReader(log), symbolize.Format{Style: symbolize.StyleDecode, HideUnreliable: true})
+		_ = s.Log(io.Discard, strings.NewReader(log), symbolize.Format{Style: symbolize.StyleDecode,
+			HideUnreliable: true})
 	})
 }
 
@@ -218,7 +220,8 @@ func TestLongLogComesOutInOrder(t *testing.T) {
 		want.WriteString(chatter + frame + " drivers/tty/line.c:36" + end)
 	}
 	var got strings.Builder
-	if err := s.Log(&got, strings.NewReader(log.String()), symbolize.Format{}); err != nil || got.String() != want.String() {
+	if err := s.Log(&got, strings.NewReader(log.String()), symbolize.Format{}); err != nil ||
+		got.String() != want.String() {
 		t.Errorf("got %d bytes that differ from the %d wanted, and error %v", got.Len(), want.Len(), err)
 	}
 

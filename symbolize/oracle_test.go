@@ -135,7 +135,7 @@ func randomProbes(t *testing.T, linked, module string, count int) []probe {
 	functions := slices.DeleteFunc(symbols, func(sym elf.Symbol) bool {
 		return elf.ST_TYPE(sym.Info) != elf.STT_FUNC || sym.Size == 0 || int(sym.Section) >= len(file.Sections) ||
 			file.Sections[sym.Section].Flags&elf.SHF_EXECINSTR == 0 ||
-			module != "" && (uses[sym.Name] > 1 || strings.Contains(sym.Name, "Thunk_"))
+			(module != "" && (uses[sym.Name] > 1 || strings.Contains(sym.Name, "Thunk_")))
 	})
 	random := rand.New(rand.NewPCG(1, 2))
 	probes := make([]probe, count)
@@ -148,7 +148,8 @@ func randomProbes(t *testing.T, linked, module string, count int) []probe {
 		probes[i].addr = function.Value + offset
 		probes[i].frame = parser.Frame{Addr: parser.Some(parser.Address(probes[i].addr)), Exact: true}
 		if module != "" {
-			probes[i].frame = parser.Frame{Func: function.Name, Offset: parser.Some(offset), Module: module, Exact: true}
+			probes[i].frame = parser.Frame{Func: function.Name, Offset: parser.Some(offset), Module: module,
+				Exact: true}
 		}
 	}
 	return probes

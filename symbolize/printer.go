@@ -8,7 +8,7 @@ import (
 // batchSize is how much text is handed to the other core at a time.
 const batchSize = 128 << 10
 
-// printer resolves stretches and writes them in order, on another core while the next ones are read.
+// printer resolves chunks and writes them in order, on another core while the next ones are read.
 type printer struct {
 	symbolizer *Symbolizer
 	style      Style
@@ -19,21 +19,21 @@ type printer struct {
 	err  error
 
 	// next is being filled, and last is being written if isBusy is set.
-	next, last []*stretch
+	next, last []*chunk
 	nextSize   int
 	isBusy     bool
-	spare      []*stretch
+	spare      []*chunk
 }
 
 func newPrinter(s *Symbolizer, out io.Writer, style Style) *printer {
 	return &printer{symbolizer: s, style: style, out: bufio.NewWriterSize(out, 64<<10), done: make(chan error, 1)}
 }
 
-// blank returns an empty stretch.
-func (p *printer) blank() *stretch {
+// newChunk returns an empty chunk, reusing one that has been written if it can.
+func (p *printer) newChunk() *chunk {
 	last := len(p.spare) - 1
 	if last < 0 {
-		return &stretch{}
+		return &chunk{}
 	}
 	s := p.spare[last]
 	p.spare = p.spare[:last]
@@ -41,10 +41,11 @@ func (p *printer) blank() *stretch {
 	return s
 }
 
-// print takes over a stretch. An error shows in p.err, some stretches later.
-func (p *printer) print(s *stretch) {
+// print takes over a chunk. An error shows in p.err, some chunks later.
+func (p *printer) print(s *chunk) {
 	p.next = append(p.next, s)
-	if p.nextSize += s.size(); p.nextSize < batchSize {
+	p.nextSize += s.size()
+	if p.nextSize < batchSize {
 		return
 	}
 	batch := p.takeBatch()
@@ -59,7 +60,7 @@ func (p *printer) flush() error {
 }
 
 // takeBatch waits for the last batch, and returns the next.
-func (p *printer) takeBatch() []*stretch {
+func (p *printer) takeBatch() []*chunk {
 	if p.isBusy {
 		p.err, p.isBusy = <-p.done, false
 	}
@@ -74,9 +75,9 @@ func (p *printer) takeBatch() []*stretch {
 	return p.last
 }
 
-func (p *printer) write(batch []*stretch) error {
+func (p *printer) write(batch []*chunk) error {
 	for _, s := range batch {
-		p.symbolizer.resolve(&s.passage, &p.boot)
+		p.symbolizer.resolve(&s.trace, &p.boot)
 		s.writeTo(p.out, p.style)
 	}
 	_, err := p.out.Write(nil) // asks for the writer's first error

@@ -17,13 +17,13 @@ const (
 	WrongBuild
 	// NoLines is a file that gives less than files, lines and inlined calls.
 	NoLines
-	// UnplacedFrame is one frame that a fitting file cannot place with certainty.
+	// UnplacedFrame is one frame that a fitting file cannot resolve with certainty.
 	UnplacedFrame
 	// UnknownOffset is a log with bare addresses that does not say how far KASLR moved them.
 	UnknownOffset
 )
 
-// Problem is a reason why frames were left without their places.
+// Problem is a reason why frames were left without source lines.
 type Problem struct {
 	Kind ProblemKind
 	// Path names the debug file, if one is concerned.
@@ -55,25 +55,25 @@ type problemLog struct {
 	notify func(*Problem)
 
 	mu     sync.Mutex
-	seen   map[topic]bool
+	seen   map[problemKey]bool
 	counts [UnknownOffset + 1]int
 }
 
-// topic is what makes two problems the same.
-type topic struct {
+// problemKey is what makes two problems the same.
+type problemKey struct {
 	kind                   ProblemKind
 	path, module, function string
 }
 
-// note calls describe only for a new topic, so that a repeated problem costs little.
-func (l *problemLog) note(t topic, describe func() error) {
+// report passes a problem on. It calls describe only the first time, so that a repeated problem costs little.
+func (l *problemLog) report(t problemKey, describe func() error) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if l.seen[t] || l.counts[t.kind] == maxProblemsOfAKind || l.ctx.Err() != nil {
 		return
 	}
 	if l.seen == nil {
-		l.seen = make(map[topic]bool)
+		l.seen = make(map[problemKey]bool)
 	}
 	l.seen[t] = true
 	l.counts[t.kind]++
@@ -83,5 +83,5 @@ func (l *problemLog) note(t topic, describe func() error) {
 }
 
 func (l *problemLog) unreadable(path string, err error) {
-	l.note(topic{kind: Unreadable, path: path}, func() error { return err })
+	l.report(problemKey{kind: Unreadable, path: path}, func() error { return err })
 }

@@ -8,7 +8,7 @@ import (
 
 // Report symbolizes a report in place. Frames gain their files and lines, inlined
 // calls become frames of their own, and the title and guilty file follow suit.
-// Frames that already have a place are left alone.
+// Frames that already have a source line are left alone.
 func (s *Symbolizer) Report(report *parser.Report) {
 	located := s.locateFrames(report)
 	for i := range report.Stacks {
@@ -23,15 +23,15 @@ func (s *Symbolizer) Report(report *parser.Report) {
 			stack.Frames = frames
 		}
 	}
-	for _, frame := range loneFrames(report) {
+	for _, frame := range framesOutsideStacks(report) {
 		*frame = located[frame].applyTo(*frame)
 	}
 	report.Retitle()
 }
 
-// locateFrames returns the location of each of a report's frames that lacks a place and can be given one.
+// locateFrames returns the location of each of a report's frames that lacks a source line and can be given one.
 func (s *Symbolizer) locateFrames(report *parser.Report) map[*parser.Frame]location {
-	p, sources := passageOf(report)
+	p, sources := traceOf(report)
 	s.resolve(p, &boot{})
 	located := make(map[*parser.Frame]location, len(p.refs))
 	for i := range p.refs {
@@ -42,13 +42,16 @@ func (s *Symbolizer) locateFrames(report *parser.Report) map[*parser.Frame]locat
 	return located
 }
 
-// passageOf returns a report's frames as a passage, and the frame that each of its refs stands for.
-func passageOf(report *parser.Report) (*passage, []*parser.Frame) {
-	p := &passage{kernel: report.Kernel, isReport: true}
+// traceOf returns a report's frames as a trace, and the frame that each of its refs stands for.
+func traceOf(report *parser.Report) (*trace, []*parser.Frame) {
+	p := &trace{kernel: report.Kernel, isReport: true}
 	var sources []*parser.Frame
 	add := func(frame *parser.Frame, site parser.Site, stack int) {
 		if isFrame(frame, site) {
-			p.refs = append(p.refs, ref{frame: *frame, site: site, placed: frame.File != "", stack: stackID{number: stack}, line: report.Line})
+			p.refs = append(p.refs, frameRef{
+				frame: *frame, site: site, hasSource: frame.File != "",
+				stack: stackID{number: stack}, line: report.Line,
+			})
 			sources = append(sources, frame)
 		}
 	}
@@ -57,14 +60,14 @@ func passageOf(report *parser.Report) (*passage, []*parser.Frame) {
 			add(&report.Stacks[i].Frames[j], parser.SiteStack, i)
 		}
 	}
-	for _, frame := range loneFrames(report) {
+	for _, frame := range framesOutsideStacks(report) {
 		add(frame, parser.SiteOther, len(report.Stacks))
 	}
 	return p, sources
 }
 
-// loneFrames returns the frames of a report that are in no stack.
-func loneFrames(report *parser.Report) []*parser.Frame {
+// framesOutsideStacks returns the frames of a report that are in no stack.
+func framesOutsideStacks(report *parser.Report) []*parser.Frame {
 	var frames []*parser.Frame
 	for i := range report.Locks {
 		frames = append(frames, &report.Locks[i].At)

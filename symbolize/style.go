@@ -41,9 +41,9 @@ func (s *Style) UnmarshalText(name []byte) error {
 	return nil
 }
 
-// writeTo writes a resolved stretch. An error stays in out.
-func (s *stretch) writeTo(out *bufio.Writer, style Style) {
-	_, _ = out.Write(s.lead)
+// writeTo writes a resolved chunk. An error stays in out.
+func (s *chunk) writeTo(out *bufio.Writer, style Style) {
+	_, _ = out.Write(s.preamble)
 	written := 0
 	for i := range s.lines {
 		line := &s.lines[i]
@@ -67,19 +67,20 @@ func (s *stretch) writeTo(out *bufio.Writer, style Style) {
 
 const byteOrderMark = "\ufeff"
 
-func (s *stretch) appendSyzbot(buf []byte, line *frameLine) []byte {
+func (s *chunk) appendSyzbot(buf []byte, line *heldLine) []byte {
 	copied := line.rawStart
 	if bytes.HasPrefix(s.raw[copied:], []byte(byteOrderMark)) {
 		buf, copied = append(buf, byteOrderMark...), copied+len(byteOrderMark)
 	}
 	_, text, _ := s.split(line)
 	for i := line.firstRef; i < line.endRef; i++ {
-		if r, m := &s.refs[i], &s.marks[i]; r.isResolved() && !line.resumed && line.shift == 0 && r.showsInlined(text[:m.start]) {
+		r, m := &s.refs[i], &s.spans[i]
+		if r.isResolved() && !line.resumed && line.shift == 0 && r.showsInlined(text[:m.start]) {
 			buf = s.appendInlineLines(buf, line, r, m)
 		}
 	}
 	for i := line.firstRef; i < line.endRef; i++ {
-		r, m := &s.refs[i], &s.marks[i]
+		r, m := &s.refs[i], &s.spans[i]
 		if !r.isResolved() {
 			continue
 		}
@@ -102,18 +103,18 @@ func (s *stretch) appendSyzbot(buf []byte, line *frameLine) []byte {
 
 // showsInlined reports whether a frame's line is repeated for inlined calls, given
 // the text before the frame. A header is not, or one report would read as several.
-func (r *ref) showsInlined(before []byte) bool {
+func (r *frameRef) showsInlined(before []byte) bool {
 	switch r.site {
 	case parser.SiteStack, parser.SitePC, parser.SiteLR:
 		return true
 	case parser.SiteOther: // lockdep's "hardirqs last enabled at (5): [<…>] f" and "#0: …, at: f"
-		return r.frame.Addr.Known && !r.isBare() || bytes.HasSuffix(before, []byte(", at: "))
+		return (r.frame.Addr.Known && !r.isBare()) || bytes.HasSuffix(before, []byte(", at: "))
 	}
 	return false
 }
 
 // appendInlineLines repeats a frame's line for each call inlined there.
-func (s *stretch) appendInlineLines(buf []byte, line *frameLine, r *ref, m *mark) []byte {
+func (s *chunk) appendInlineLines(buf []byte, line *heldLine, r *frameRef, m *frameSpan) []byte {
 	prefix, text, end := s.split(line)
 	if len(end) == 0 {
 		end = []byte("\n")
@@ -135,12 +136,12 @@ func (s *stretch) appendInlineLines(buf []byte, line *frameLine, r *ref, m *mark
 
 // appendDecoded rewrites a line as decode_stacktrace.sh does: without bracketed
 // addresses, offsets or indentation, and with the module's bare name last.
-func (s *stretch) appendDecoded(buf []byte, line *frameLine) []byte {
+func (s *chunk) appendDecoded(buf []byte, line *heldLine) []byte {
 	prefix, text, end := s.split(line)
 	var message []byte
 	copied := 0
 	for i := line.firstRef; i < line.endRef; i++ {
-		r, m := &s.refs[i], &s.marks[i]
+		r, m := &s.refs[i], &s.spans[i]
 		if !r.isResolved() {
 			continue
 		}
@@ -170,8 +171,9 @@ func (s *stretch) appendDecoded(buf []byte, line *frameLine) []byte {
 	return append(buf, end...)
 }
 
-// shownName demangles a name only if it has a place, which marks it as done.
-func (r *ref) shownName() string {
+// shownName returns the name to print. It is demangled only if it gains a source line,
+// since a second pass could not look a demangled name up.
+func (r *frameRef) shownName() string {
 	name := r.frame.Func
 	if r.isBare() {
 		name = termtext.Escape(r.found.name)

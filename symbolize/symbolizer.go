@@ -43,7 +43,7 @@ type Symbolizer struct {
 	ctx         context.Context
 	force       bool
 	kaslrOffset parser.Optional[parser.Address]
-	library     *library
+	files       *fileSet
 	problems    *problemLog
 	members     member.Finder
 }
@@ -59,10 +59,10 @@ func NewContext(ctx context.Context, options Options) *Symbolizer {
 		ctx:         ctx,
 		force:       options.Force,
 		kaslrOffset: options.KASLROffset,
-		library:     newLibrary(ctx, options, problems),
+		files:       newFileSet(ctx, options, problems),
 		problems:    problems,
 	}
 }
 
 // Close releases the debug files. Results stay valid, but the Symbolizer must not be used again.
-func (s *Symbolizer) Close() error { return s.library.close() }
+func (s *Symbolizer) Close() error { return s.files.close() }

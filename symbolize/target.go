@@ -47,9 +47,9 @@ func (s *Symbolizer) NameMember(report *parser.Report) Target {
 
 // placesOf returns the function of each frame in a report's stacks, whether it has a line already or not.
 func (s *Symbolizer) placesOf(report *parser.Report) map[*parser.Frame]member.Place {
-	p, frames := passageOf(report)
+	p, frames := traceOf(report)
 	var b boot
-	b.learn(p)
+	b.update(p)
 	if err := image.Guard(func() { s.resolveFiles(p, &b) }); err != nil {
 		s.problems.unreadable("", err)
 	}

@@ -23,8 +23,10 @@ type kernelFlags struct {
 
 func (f *kernelFlags) register(cmd *cobra.Command) {
 	flags := cmd.Flags()
-	flags.StringArrayVarP(&f.paths, "kernel", "k", nil, "vmlinux, module or System.map, or a folder to search for them (`PATH`; repeats)")
-	flags.Var(&f.offset, "kaslr-offset", "how far KASLR moved the kernel, for bare addresses (default: what the log says)")
+	flags.StringArrayVarP(&f.paths, "kernel", "k", nil,
+		"vmlinux, module or System.map, or a folder to search for them (`PATH`; repeats)")
+	flags.Var(&f.offset, "kaslr-offset",
+		"how far KASLR moved the kernel, for bare addresses (default: what the log says)")
 	flags.BoolVar(&f.force, "force", false, "symbolize even against a build that does not match")
 	completeFlag(cmd, "kaslr-offset")
 }
@@ -84,8 +86,8 @@ func (f *kernelFlags) advice(problem *symbolize.Problem) string {
 
 // finish closes the symbolizer, and turns a command's result into a failure if a debug file could not be read.
 func (k *kernels) finish(result error) error {
-	_ = k.Close()                                                // the files were only read
-	if k.unreadable && (result == nil || result == errFinding) { //nolint:errorlint // Other errors must still be printed.
+	_ = k.Close() // the files were only read
+	if k.unreadable && (result == nil || errors.Is(result, errFinding)) {
 		return errReported
 	}
 	return result

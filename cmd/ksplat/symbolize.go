@@ -34,7 +34,8 @@ servers in DEBUGINFOD_URLS. With no LOG, or -, standard input is read.`,
 		},
 	}
 	flags.register(cmd)
-	cmd.Flags().TextVar(&format.Style, "style", symbolize.StyleSyzbot, "`LAYOUT` of frames: syzbot, or decode for that of decode_stacktrace.sh")
+	cmd.Flags().TextVar(&format.Style, "style", symbolize.StyleSyzbot,
+		"`LAYOUT` of frames: syzbot, or decode for that of decode_stacktrace.sh")
 	cmd.Flags().BoolVar(&format.HideUnreliable, "hide-unreliable", false, `drop the frames marked "?"`)
 	completeFlag(cmd, "style", "syzbot", "decode")
 	return cmd

@@ -96,7 +96,8 @@ func (f *File) Unit(offset uint64) *Unit {
 
 // open parses every unit header and abbreviation table of info.
 func (f *File) open(info []byte) *dwarf.Data {
-	data := must(dwarf.New(f.section(".debug_abbrev"), nil, nil, info, nil, nil, f.section(".debug_ranges"), f.section(".debug_str")))
+	abbrev, ranges, str := f.section(".debug_abbrev"), f.section(".debug_ranges"), f.section(".debug_str")
+	data := must(dwarf.New(abbrev, nil, nil, info, nil, nil, ranges, str))
 	for _, name := range [...]string{".debug_addr", ".debug_line_str", ".debug_str_offsets", ".debug_rnglists"} {
 		if contents := f.section(name); contents != nil {
 			must(0, data.AddSection(name, contents))

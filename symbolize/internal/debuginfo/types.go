@@ -38,12 +38,13 @@ func (u *Unit) readType(tree *godwarf.Tree, depth int) *ctype.Type {
 	case dwarf.TagBaseType, dwarf.TagEnumerationType:
 		return &ctype.Type{Kind: ctype.Scalar, Name: nameOf(tree), Size: number(tree, dwarf.AttrByteSize)}
 	case dwarf.TagPointerType:
-		return &ctype.Type{Kind: ctype.Pointer, Size: int64(u.addrSize), Pointee: func() *ctype.Type { return u.typeOf(tree, 0) }}
+		pointee := func() *ctype.Type { return u.typeOf(tree, 0) }
+		return &ctype.Type{Kind: ctype.Pointer, Size: int64(u.addrSize), Pointee: pointee}
 	case dwarf.TagConstType, dwarf.TagVolatileType, dwarf.TagRestrictType, dwarf.TagAtomicType:
 		return u.typeOf(tree, depth)
 	case dwarf.TagTypedef:
 		t := *u.typeOf(tree, depth)
-		if t.IsRecord() && t.Name == "" || t.Kind == ctype.Scalar {
+		if (t.IsRecord() && t.Name == "") || t.Kind == ctype.Scalar {
 			t.Name = nameOf(tree)
 		}
 		return &t

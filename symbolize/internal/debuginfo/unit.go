@@ -61,7 +61,8 @@ func (u *Unit) index(offset dwarf.Offset) {
 		switch entry.Tag {
 		case dwarf.TagCompileUnit:
 			u.base, _ = entry.Val(dwarf.AttrLowpc).(uint64)
-			u.addrBase, u.loclistsBase = uint64(number(entry, dwarf.AttrAddrBase)), uint64(number(entry, dwarf.AttrLoclistsBase))
+			u.addrBase = uint64(number(entry, dwarf.AttrAddrBase))
+			u.loclistsBase = uint64(number(entry, dwarf.AttrLoclistsBase))
 		case dwarf.TagSubprogram:
 			u.functions[name] = entry.Offset
 			for _, r := range must(u.data.Ranges(entry)) {
@@ -152,7 +153,9 @@ func nameOf(entry godwarf.Entry) string {
 
 // GlobalAt returns the variable that the unit defines at addr.
 func (u *Unit) GlobalAt(addr uint64) (Global, bool) {
-	i, found := slices.BinarySearchFunc(u.statics, addr, func(s static, addr uint64) int { return cmp.Compare(s.addr, addr) })
+	i, found := slices.BinarySearchFunc(u.statics, addr, func(s static, addr uint64) int {
+		return cmp.Compare(s.addr, addr)
+	})
 	if !found {
 		i--
 	}

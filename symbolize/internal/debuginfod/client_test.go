@@ -25,7 +25,8 @@ func ExampleClient_Fetch() {
 	dir, _ := os.MkdirTemp("", "cache")
 	defer os.RemoveAll(dir)
 
-	client := debuginfod.Client{URLs: []string{server.URL}, Cache: cache.Cache{Dir: dir}, Timeout: debuginfod.DefaultTimeout}
+	client := debuginfod.Client{URLs: []string{server.URL}, Cache: cache.Cache{Dir: dir},
+		Timeout: debuginfod.DefaultTimeout}
 	path, err := client.Fetch(context.Background(), "abcd")
 	fmt.Println(filepath.Base(path), err)
 	// Output:
@@ -35,7 +36,10 @@ func ExampleClient_Fetch() {
 
 func TestFailingServerIsNamedOnceAndCachesNothing(t *testing.T) {
 	for want, handle := range map[string]http.HandlerFunc{
-		"status 500":      func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(http.StatusInternalServerError) },
+		"status 500": func(w http.ResponseWriter,
+			_ *http.Request) {
+			w.WriteHeader(http.StatusInternalServerError)
+		},
 		"not an ELF file": func(w http.ResponseWriter, _ *http.Request) { fmt.Fprint(w, "<html>") },
 		"no answer":       func(_ http.ResponseWriter, r *http.Request) { <-r.Context().Done() },
 		"unexpected EOF": func(w http.ResponseWriter, _ *http.Request) {
@@ -51,12 +55,14 @@ func TestFailingServerIsNamedOnceAndCachesNothing(t *testing.T) {
 			}))
 			defer server.Close()
 			url := strings.Replace(server.URL, "//", "//me:secret@", 1)
-			client := debuginfod.Client{URLs: []string{url}, Cache: cache.Cache{Dir: t.TempDir()}, Timeout: debuginfod.DefaultTimeout}
+			client := debuginfod.Client{URLs: []string{url}, Cache: cache.Cache{Dir: t.TempDir()},
+				Timeout: debuginfod.DefaultTimeout}
 			if want == "no answer" {
 				client.Timeout = 50 * time.Millisecond
 			}
 			path, err := client.Fetch(context.Background(), "abcd")
-			if path != "" || err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "secret") {
+			if path != "" || err == nil || !strings.Contains(err.Error(), want) ||
+				strings.Contains(err.Error(), "secret") {
 				t.Errorf("got %q, %v", path, err)
 			}
 			if _, err := client.Fetch(context.Background(), "ef01"); err != nil || requests.Load() > 1 {

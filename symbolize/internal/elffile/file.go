@@ -110,7 +110,7 @@ func (f *File) IsModule() bool { return f.Type == elf.ET_REL }
 func (f *File) Section(name string) *Section {
 	for i := range f.Sections {
 		s := &f.Sections[i]
-		if s.Name == name || strings.HasPrefix(s.Name, ".zdebug_") && "."+s.Name[2:] == name {
+		if s.Name == name || (strings.HasPrefix(s.Name, ".zdebug_") && "."+s.Name[2:] == name) {
 			return s
 		}
 	}

@@ -69,7 +69,8 @@ const riscvSetULEB128, riscvSubULEB128 = 60, 61
 var riscvFixups = [...]fixup{
 	elf.R_RISCV_32: {set, 32}, elf.R_RISCV_64: {set, 64},
 	elf.R_RISCV_SET6: {set, 6}, elf.R_RISCV_SET8: {set, 8}, elf.R_RISCV_SET16: {set, 16}, elf.R_RISCV_SET32: {set, 32},
-	elf.R_RISCV_ADD8: {add, 8}, elf.R_RISCV_ADD16: {add, 16}, elf.R_RISCV_ADD32: {add, 32}, elf.R_RISCV_ADD64: {add, 64},
+	elf.R_RISCV_ADD8: {add, 8}, elf.R_RISCV_ADD16: {add, 16},
+	elf.R_RISCV_ADD32: {add, 32}, elf.R_RISCV_ADD64: {add, 64},
 	elf.R_RISCV_SUB6: {subtract, 6}, elf.R_RISCV_SUB8: {subtract, 8}, elf.R_RISCV_SUB16: {subtract, 16},
 	elf.R_RISCV_SUB32: {subtract, 32}, elf.R_RISCV_SUB64: {subtract, 64},
 	riscvSetULEB128: {set, uleb}, riscvSubULEB128: {subtract, uleb},

@@ -8,7 +8,7 @@ import (
 
 // Where the parts of a module are laid out. None starts at zero, which DWARF uses for discarded code.
 const (
-	// ModuleText is the address of a module's first byte of lasting code.
+	// ModuleText is the address of a module's first byte of code, leaving out its init code.
 	ModuleText     = 0x1000_0000
 	moduleInitText = 0x3000_0000
 	moduleData     = 0x5000_0000
@@ -36,7 +36,7 @@ func (f *File) layOut() {
 	}
 }
 
-// MappingEnd returns the end of the run of module code, lasting or init, that holds addr.
+// MappingEnd returns the end of the run of module code, init code or the rest, that holds addr.
 func (f *File) MappingEnd(addr uint64) uint64 {
 	var end uint64
 	for i := range f.Sections {

@@ -44,7 +44,8 @@ func (f *File) relocate(data []byte, table *Section) error {
 		if fix.op == ignore {
 			continue
 		}
-		if uint64(r.symbol) >= uint64(symbols.Len()) || r.offset >= uint64(len(data)) || uint64(len(data))-r.offset < uint64(fix.bits+7)/8 {
+		isInside := r.offset < uint64(len(data)) && uint64(len(data))-r.offset >= uint64(fix.bits+7)/8
+		if uint64(r.symbol) >= uint64(symbols.Len()) || !isInside {
 			return fmt.Errorf("corrupt relocation at offset %#x", r.offset)
 		}
 		if !hasAddend && fix.op == set {

@@ -61,10 +61,12 @@ func (t *Symbols) At(i int) Symbol {
 		sym = Symbol{Name: le.Uint32(entry), Info: entry[4], Addr: le.Uint64(entry[8:]), Size: le.Uint64(entry[16:])}
 		section = uint32(le.Uint16(entry[6:]))
 	case f.Wide:
-		sym = Symbol{Name: order.Uint32(entry), Info: entry[4], Addr: order.Uint64(entry[8:]), Size: order.Uint64(entry[16:])}
+		sym = Symbol{Name: order.Uint32(entry), Info: entry[4]}
+		sym.Addr, sym.Size = order.Uint64(entry[8:]), order.Uint64(entry[16:])
 		section = uint32(order.Uint16(entry[6:]))
 	default:
-		sym = Symbol{Name: order.Uint32(entry), Info: entry[12], Addr: uint64(order.Uint32(entry[4:])), Size: uint64(order.Uint32(entry[8:]))}
+		sym = Symbol{Name: order.Uint32(entry), Info: entry[12]}
+		sym.Addr, sym.Size = uint64(order.Uint32(entry[4:])), uint64(order.Uint32(entry[8:]))
 		section = uint32(order.Uint16(entry[14:]))
 	}
 	if section == uint32(elf.SHN_XINDEX) && 4*i+4 <= len(t.extended) {
@@ -89,7 +91,8 @@ func (t *Symbols) Object(name string) (Symbol, bool) {
 	// Global symbols come last.
 	for i := t.Len() - 1; i > 0; i-- {
 		sym := t.At(i)
-		if elf.ST_TYPE(sym.Info) == elf.STT_OBJECT && sym.Section != nil && string(CString(t.Names[sym.Name:])) == name {
+		isObject := elf.ST_TYPE(sym.Info) == elf.STT_OBJECT && sym.Section != nil
+		if isObject && string(CString(t.Names[sym.Name:])) == name {
 			return sym, true
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"debug/elf"
 	"encoding/binary"
 	"math"
+	"slices"
 )
 
 func (im *Image) machine() elf.Machine {
@@ -56,13 +57,14 @@ func (im *Image) x86CallBefore(code []byte, addr uint64) CallSite {
 	const direct, directLength, indirect = 0xe8, 5, 0xff
 	if at := len(code) - directLength; at >= 0 && code[at] == direct {
 		distance := int32(binary.LittleEndian.Uint32(code[at+1:]))
-		if distance == 0 || im.IsModule() && distance == -4 {
+		if distance == 0 || (im.IsModule() && distance == -4) {
 			return CallSite{Known: true, IsCall: true} // left for the module loader
 		}
 		return CallSite{Known: true, IsCall: true, Target: im.Wrap(addr + uint64(distance))}
 	}
 	for at := range len(code) - 1 {
-		if modRM := code[at+1]; code[at] == indirect && modRM>>3&7 == 2 && x86IndirectLength(code[at+1:]) == len(code)-at {
+		isIndirectCall := code[at] == indirect && code[at+1]>>3&7 == 2 // opcode FF /2
+		if isIndirectCall && x86IndirectLength(code[at+1:]) == len(code)-at {
 			return CallSite{Known: true, IsCall: true}
 		}
 	}
@@ -146,10 +148,8 @@ func (im *Image) Untag(addr uint64) uint64 {
 
 // MayBeMoved reports whether the kernel was built with KASLR.
 func (im *Image) MayBeMoved() bool {
-	for _, name := range [...]string{"kaslr_get_random_long", "kaslr_init", "kaslr_early_init", "__pi_kaslr_early_init", "kaslr_late_init"} {
-		if im.Code().Has(name) {
-			return true
-		}
+	kaslrFunctions := []string{
+		"kaslr_get_random_long", "kaslr_init", "kaslr_early_init", "__pi_kaslr_early_init", "kaslr_late_init",
 	}
-	return false
+	return slices.ContainsFunc(kaslrFunctions, im.Code().Has)
 }

@@ -71,7 +71,7 @@ func (im *Image) mayPrintSize(sym symtab.Symbol, size uint64) bool {
 	}
 	section := im.ELF.CodeAt(start)
 	sectionEnd := section.Addr + section.Size
-	if hasNext && next < sectionEnd || end < sectionEnd {
+	if (hasNext && next < sectionEnd) || end < sectionEnd {
 		return false
 	}
 	// The function is the last of its section, so its size depends on what follows.

@@ -63,7 +63,8 @@ func TestVerdicts(t *testing.T) {
 
 func TestTrapsOfOtherMachines(t *testing.T) {
 	const text = 0x80001000
-	for build, code := range map[string]string{"s390": "\xaf\x00\x00\x00", "riscv64": "\x02\x90", "powerpc": "\x0f\xe0\x00\x00"} {
+	for build, code := range map[string]string{"s390": "\xaf\x00\x00\x00", "riscv64": "\x02\x90",
+		"powerpc": "\x0f\xe0\x00\x00"} {
 		data, err := os.ReadFile(toyKernel + "../" + build + "/vmlinux")
 		if err != nil {
 			t.Fatal(err)

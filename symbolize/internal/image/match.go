@@ -1,6 +1,7 @@
 package image
 
 import (
+	"slices"
 	"strconv"
 	"strings"
 	"sync/atomic"
@@ -65,7 +66,7 @@ func (im *Image) Match(q Query) *Match {
 
 func (im *Image) match(q Query) *Match {
 	code := im.Code()
-	var fitting, roomy []uint64
+	var fitting, longEnough []uint64
 	var actual uint64
 	found, cut := false, false
 	for sym := range code.Named(q.Func) {
@@ -76,7 +77,7 @@ func (im *Image) match(q Query) *Match {
 		found, actual = true, im.SizeOf(sym)
 		cut = cut || isCutFrom(q.Size, actual)
 		if q.Offset <= actual {
-			roomy = append(roomy, start)
+			longEnough = append(longEnough, start)
 		}
 		if q.Size != 0 && im.mayPrintSize(sym, q.Size) {
 			fitting = append(fitting, start)
@@ -87,12 +88,12 @@ func (im *Image) match(q Query) *Match {
 		return &Match{Verdict: Garbled, Size: actual}
 	case len(fitting) > 0:
 		return &Match{Verdict: Fits, Starts: fitting}
-	case found && q.Size == 0 && len(roomy) > 0:
-		return &Match{Verdict: Fits, Starts: roomy}
+	case found && q.Size == 0 && len(longEnough) > 0:
+		return &Match{Verdict: Fits, Starts: longEnough}
 	case found && (q.Size == 0 || cut):
-		return &Match{Verdict: Garbled, Starts: roomy, Size: actual}
+		return &Match{Verdict: Garbled, Starts: longEnough, Size: actual}
 	case found:
-		return &Match{Verdict: WrongSize, Starts: roomy, Size: actual}
+		return &Match{Verdict: WrongSize, Starts: longEnough, Size: actual}
 	case isGenerated(q.Func) || code.Has(q.Func) || im.Data().Has(q.Func):
 		return &Match{Verdict: NotCode}
 	}
@@ -104,11 +105,12 @@ func isCutFrom(printed, actual uint64) bool {
 	return printed < actual && strings.HasPrefix(strconv.FormatUint(actual, 16), strconv.FormatUint(printed, 16))
 }
 
+// generatedPrefixes start the names of code that the kernel makes as it runs.
+var generatedPrefixes = []string{
+	"bpf_prog_", "bpf_trampoline_", "bpf_dispatcher_", "bpf__",
+	"ftrace_trampoline", "kprobe_insn_page", "kprobe_optinsn_page",
+}
+
 func isGenerated(name string) bool {
-	for _, prefix := range [...]string{"bpf_prog_", "bpf_trampoline_", "bpf_dispatcher_", "bpf__", "ftrace_trampoline", "kprobe_insn_page", "kprobe_optinsn_page"} {
-		if strings.HasPrefix(name, prefix) {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(generatedPrefixes, func(prefix string) bool { return strings.HasPrefix(name, prefix) })
 }

@@ -27,7 +27,8 @@ func newRoots(dir string, includes []string, fileRoot string) *roots {
 	}
 	headerRoot := ""
 	for _, include := range includes {
-		if root := rootOfHeaders(r.absolute(include)); root != "" && (headerRoot == "" || len(root) < len(headerRoot)) {
+		root := rootOfHeaders(r.absolute(include))
+		if root != "" && (headerRoot == "" || len(root) < len(headerRoot)) {
 			headerRoot = root
 		}
 	}
@@ -50,7 +51,7 @@ func (r *roots) relative(file string) string {
 	var inTree, other string
 	for _, root := range r.known {
 		rest, ok := strings.CutPrefix(file, strings.TrimSuffix(root, "/")+"/")
-		if ok && startsInTree(rest) && (inTree == "" || len(rest) < len(inTree) && isGeneratedPath(rest)) {
+		if ok && startsInTree(rest) && (inTree == "" || (len(rest) < len(inTree) && isGeneratedPath(rest))) {
 			inTree = rest
 		}
 		if ok && other == "" {

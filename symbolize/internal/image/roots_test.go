@@ -11,11 +11,13 @@ func TestSourceRoots(t *testing.T) {
 	}{
 		"built in the tree": {
 			"/home/kernel/linux", []string{"./include/linux"}, []string{"/home/kernel/linux/init/main.c"},
-			map[string]string{"mm/slub.c": "mm/slub.c", "./include/linux/slab.h": "include/linux/slab.h", "arch/x86/kernel/../xen/x.S": "arch/x86/xen/x.S"},
+			map[string]string{"mm/slub.c": "mm/slub.c", "./include/linux/slab.h": "include/linux/slab.h",
+				"arch/x86/kernel/../xen/x.S": "arch/x86/xen/x.S"},
 		},
 		"built beside it": {
 			"/build/obj", []string{"/build/linux/include/linux"}, []string{"/build/linux/init/main.c"},
-			map[string]string{"/build/linux/mm/slub.c": "mm/slub.c", "./arch/x86/include/generated/asm/x.h": "arch/x86/include/generated/asm/x.h"},
+			map[string]string{"/build/linux/mm/slub.c": "mm/slub.c",
+				"./arch/x86/include/generated/asm/x.h": "arch/x86/include/generated/asm/x.h"},
 		},
 		"built inside it": {
 			"/linux/out", []string{"../include/linux"}, nil,
@@ -23,7 +25,8 @@ func TestSourceRoots(t *testing.T) {
 		},
 		"prefix map": {
 			"debian/build/amd64", []string{"include/linux"}, nil,
-			map[string]string{"mm/slub.c": "mm/slub.c", "debian/build/amd64/include/generated/x.h": "include/generated/x.h"},
+			map[string]string{"mm/slub.c": "mm/slub.c",
+				"debian/build/amd64/include/generated/x.h": "include/generated/x.h"},
 		},
 		"assembly that a prefix map missed": {
 			"/b/linux-6.1/debian/build/amd64", nil, []string{"/b/linux-6.1/arch/x86/kernel/head_64.S"},
@@ -50,8 +53,11 @@ func TestSourceRoots(t *testing.T) {
 			map[string]string{"src/a.c": "src/a.c"},
 		},
 		"external module": {
-			"/usr/src/headers", []string{"/usr/src/common/include/linux"}, []string{"/home/me/foo/main.c", "/home/me/foo/hw/io.c"},
-			map[string]string{"/home/me/foo/hw/io.c": "hw/io.c", "/usr/src/common/include/linux/list.h": "include/linux/list.h", "/rustc/core/fmt.rs": "/rustc/core/fmt.rs"},
+			"/usr/src/headers", []string{"/usr/src/common/include/linux"}, []string{"/home/me/foo/main.c",
+				"/home/me/foo/hw/io.c"},
+			map[string]string{"/home/me/foo/hw/io.c": "hw/io.c",
+				"/usr/src/common/include/linux/list.h": "include/linux/list.h",
+				"/rustc/core/fmt.rs":                   "/rustc/core/fmt.rs"},
 		},
 	} {
 		var units []unitName

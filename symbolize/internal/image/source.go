@@ -79,7 +79,10 @@ func (im *Image) lookUp(addr uint64) *Chain {
 	roots := im.rootsOf(unit)
 	for i, call := range calls {
 		file := termtext.Escape(roots.relative(call.File))
-		chain.Calls[i] = Call{Func: termtext.Escape(linux.Demangle(call.Func)), File: file, Line: call.Line, Place: file + ":" + strconv.Itoa(call.Line)}
+		chain.Calls[i] = Call{
+			Func: termtext.Escape(linux.Demangle(call.Func)),
+			File: file, Line: call.Line, Place: file + ":" + strconv.Itoa(call.Line),
+		}
 	}
 	return chain
 }

@@ -40,7 +40,7 @@ type Finder struct {
 
 type listingKey struct {
 	dir   string
-	reach reach
+	limit folderLimit
 }
 
 // maxRemembered bounds what made-up releases and build ids in a log can make a Finder keep.
@@ -74,7 +74,11 @@ func Usual(root string) *Finder {
 }
 
 func newFinder() *Finder {
-	return &Finder{modules: make(map[string][]string), listings: make(map[listingKey]func() *listing), exists: make(map[string]bool)}
+	return &Finder{
+		modules:  make(map[string][]string),
+		listings: make(map[listingKey]func() *listing),
+		exists:   make(map[string]bool),
+	}
 }
 
 // AddFile adds a file that the caller has in memory, under any name. It must come before the first search.
@@ -83,22 +87,45 @@ func (f *Finder) AddFile(name string) { f.files = append(f.files, name) }
 // Files returns the files that were given, other than those named like modules.
 func (f *Finder) Files() []string { return f.files }
 
+// step is one batch of a search, which is only made if the earlier ones did not do.
+type step struct {
+	paths   func() []string
+	guessed bool
+}
+
+func batches(steps ...step) iter.Seq[Batch] {
+	return func(yield func(Batch) bool) {
+		for _, s := range steps {
+			if !yield(Batch{Paths: s.paths(), Guessed: s.guessed}) {
+				return
+			}
+		}
+	}
+}
+
 // Kernels proposes files for the kernel itself. Maps come late, since they give no lines and must be read whole.
 func (f *Finder) Kernels(want Want) iter.Seq[Batch] {
 	kernels := func(l *listing) []string { return l.kernels }
 	maps := func(l *listing) []string { return l.maps }
-	return func(yield func(Batch) bool) {
-		if f.system != "" {
-			_ = yield(Batch{Paths: f.collect([]string{"."}, top, kernels)}) &&
-				yield(Batch{Paths: f.existing(systemKernels(f.system, want))}) &&
-				yield(Batch{Paths: append(f.collect([]string{"."}, top, maps), f.existing(systemMaps(f.system, want.Release))...)})
-			return
-		}
-		_ = yield(Batch{Paths: slices.Concat(f.files, f.byBuildID(want), f.collect(f.folders, top, kernels))}) &&
-			yield(Batch{Paths: f.collect(f.folders, whole, kernels)}) &&
-			yield(Batch{Paths: f.collect(f.folders, whole, maps)}) &&
-			yield(Batch{Paths: f.collect(f.folders, whole, func(l *listing) []string { return l.others }), Guessed: true})
+	others := func(l *listing) []string { return l.others }
+	if f.system != "" {
+		here := []string{"."}
+		return batches(
+			step{paths: func() []string { return f.collect(here, top, kernels) }},
+			step{paths: func() []string { return f.existing(systemKernels(f.system, want)) }},
+			step{paths: func() []string {
+				return append(f.collect(here, top, maps), f.existing(systemMaps(f.system, want.Release))...)
+			}},
+		)
 	}
+	return batches(
+		step{paths: func() []string {
+			return slices.Concat(f.files, f.byBuildID(want), f.collect(f.folders, top, kernels))
+		}},
+		step{paths: func() []string { return f.collect(f.folders, whole, kernels) }},
+		step{paths: func() []string { return f.collect(f.folders, whole, maps) }},
+		step{paths: func() []string { return f.collect(f.folders, whole, others) }, guessed: true},
+	)
 }
 
 // Modules proposes files for a module. kernel is the path of the kernel in use, or "".
@@ -111,18 +138,23 @@ func (f *Finder) Modules(want Want, kernel string) iter.Seq[Batch] {
 	if f.system != "" {
 		nearby = append(nearby, ".")
 	}
-	return func(yield func(Batch) bool) {
-		_ = yield(Batch{Paths: slices.Concat(f.modules[want.Module], f.byBuildID(want), f.collect(f.folders, top, named))}) &&
-			yield(Batch{Paths: f.collect(f.folders, whole, named)}) &&
-			yield(Batch{Paths: f.given(), Guessed: true}) &&
-			yield(Batch{Paths: f.collect(nearby, top, named)}) &&
-			yield(Batch{Paths: f.collect(f.moduleTrees(nearby, want.Release), whole, named)}) &&
-			f.system != "" && kernel != "" && filepath.Dir(kernel) == "." && yield(Batch{Paths: f.collect([]string{"."}, nearest, named)})
+	steps := []step{
+		{paths: func() []string {
+			return slices.Concat(f.modules[want.Module], f.byBuildID(want), f.collect(f.folders, top, named))
+		}},
+		{paths: func() []string { return f.collect(f.folders, whole, named) }},
+		{paths: f.given, guessed: true},
+		{paths: func() []string { return f.collect(nearby, top, named) }},
+		{paths: func() []string { return f.collect(f.moduleTrees(nearby, want.Release), whole, named) }},
 	}
+	if f.system != "" && kernel != "" && filepath.Dir(kernel) == "." {
+		steps = append(steps, step{paths: func() []string { return f.collect([]string{"."}, nearest, named) }})
+	}
+	return batches(steps...)
 }
 
-// Anticipate reads the folders that [Finder.Modules] will need to find a module by its name.
-func (f *Finder) Anticipate(want Want, kernel string) {
+// Prefetch reads the folders that [Finder.Modules] will need to find a module by its name.
+func (f *Finder) Prefetch(want Want, kernel string) {
 	for batch := range f.Modules(want, kernel) {
 		if len(batch.Paths) > 0 && !batch.Guessed {
 			return
@@ -148,11 +180,12 @@ func (f *Finder) given() []string {
 func (f *Finder) moduleTrees(nearby []string, release string) []string {
 	var trees []string
 	for _, dir := range nearby {
-		if f.listing(dir, top).isBuildTree || release != "" && filepath.Base(dir) == release {
+		if f.listing(dir, top).isBuildTree || (release != "" && filepath.Base(dir) == release) {
 			trees = append(trees, dir)
 		}
 		if safeInPath(release) {
-			trees = append(trees, filepath.Join(dir, "lib/modules", release), filepath.Join(dir, "../lib/modules", release))
+			trees = append(trees, filepath.Join(dir, "lib/modules", release))
+			trees = append(trees, filepath.Join(dir, "../lib/modules", release))
 		}
 	}
 	if f.system != "" {
@@ -185,20 +218,20 @@ func (f *Finder) byBuildID(want Want) []string {
 	return f.existing(paths)
 }
 
-func (f *Finder) collect(dirs []string, reach reach, pick func(*listing) []string) []string {
+func (f *Finder) collect(dirs []string, limit folderLimit, pick func(*listing) []string) []string {
 	var paths []string
 	for _, dir := range dirs {
-		paths = append(paths, pick(f.listing(dir, reach))...)
+		paths = append(paths, pick(f.listing(dir, limit))...)
 	}
 	return paths
 }
 
-func (f *Finder) listing(dir string, reach reach) *listing {
-	key := listingKey{dir, reach}
+func (f *Finder) listing(dir string, limit folderLimit) *listing {
+	key := listingKey{dir, limit}
 	f.mu.Lock()
 	read := f.listings[key]
 	if read == nil {
-		read = sync.OnceValue(func() *listing { return list(dir, reach) })
+		read = sync.OnceValue(func() *listing { return list(dir, limit) })
 		f.listings[key] = read
 	}
 	f.mu.Unlock()

@@ -51,8 +51,10 @@ func check(t *testing.T, root string, batches iter.Seq[search.Batch], want ...st
 
 func TestUsualPlaces(t *testing.T) {
 	root := tree(t,
-		"usr/lib/debug/boot/vmlinux-6.1", "usr/lib/debug/boot/vmlinux-6.2", "boot/System.map-6.1", "usr/lib/debug/.build-id/ab/cdef.debug",
-		"usr/lib/debug/lib/modules/6.1/kernel/net/a-b.ko.debug", "lib/modules/6.1/kernel/net/a-b.ko.xz", "lib/modules/6.2/a-b.ko", "lib/vmlinux")
+		"usr/lib/debug/boot/vmlinux-6.1", "usr/lib/debug/boot/vmlinux-6.2", "boot/System.map-6.1",
+		"usr/lib/debug/.build-id/ab/cdef.debug",
+		"usr/lib/debug/lib/modules/6.1/kernel/net/a-b.ko.debug", "lib/modules/6.1/kernel/net/a-b.ko.xz",
+		"lib/modules/6.2/a-b.ko", "lib/vmlinux")
 	finder := search.Usual(root)
 	check(t, root, finder.Kernels(search.Want{Release: "6.1", BuildID: "abcdef"}),
 		"usr/lib/debug/boot/vmlinux-6.1", "usr/lib/debug/.build-id/ab/cdef.debug", "boot/System.map-6.1")
@@ -63,8 +65,10 @@ func TestUsualPlaces(t *testing.T) {
 }
 
 func TestBuildTree(t *testing.T) {
-	root := tree(t, "vmlinux", "vmlinux.o", "vmlinux.a", ".tmp_vmlinux1", "System.map", "modules.order", "arch/x86/vmlinux.lds", "fs/xfs/xfs.ko", "fs/xfs/xfs.o")
+	root := tree(t, "vmlinux", "vmlinux.o", "vmlinux.a", ".tmp_vmlinux1", "System.map", "modules.order",
+		"arch/x86/vmlinux.lds", "fs/xfs/xfs.ko", "fs/xfs/xfs.o")
 	check(t, root, search.In([]string{root}, nil).Kernels(search.Want{}), "vmlinux", "System.map")
 	kernel := filepath.Join(root, "vmlinux")
-	check(t, root, search.In([]string{kernel}, nil).Modules(search.Want{Module: "xfs"}, kernel), "vmlinux", "fs/xfs/xfs.ko")
+	check(t, root, search.In([]string{kernel}, nil).Modules(search.Want{Module: "xfs"}, kernel), "vmlinux",
+		"fs/xfs/xfs.ko")
 }

@@ -26,14 +26,14 @@ type listing struct {
 	isBuildTree bool
 }
 
-// reach is how many folders a listing may read.
-type reach int
+// folderLimit is how many folders a listing may read.
+type folderLimit int
 
 const (
-	top reach = 1
+	top folderLimit = 1
 	// nearest is for a folder that nobody named, which may hold anything.
-	nearest reach = 1000
-	whole   reach = math.MaxInt
+	nearest folderLimit = 1000
+	whole   folderLimit = math.MaxInt
 )
 
 type folder struct {
@@ -42,7 +42,7 @@ type folder struct {
 }
 
 // list reads dir and the folders below it, level by level. One that cannot be read is empty.
-func list(dir string, most reach) *listing {
+func list(dir string, most folderLimit) *listing {
 	l := &listing{modules: make(map[string][]string)}
 	queue := []folder{{dir, 0}}
 	for i := 0; i < min(len(queue), int(most)); i++ {
@@ -89,7 +89,7 @@ func (l *listing) add(dir string, depth int, queue []folder) []folder {
 // the top, where people gather kernels. That rules out loops.
 func followLink(path string, depth int) fs.FileMode {
 	info, err := os.Stat(path)
-	if err != nil || info.IsDir() && depth > 0 {
+	if err != nil || (info.IsDir() && depth > 0) {
 		return fs.ModeIrregular
 	}
 	return info.Mode().Type()

@@ -26,7 +26,8 @@ func moduleIn(name string) (string, bool) {
 func isKernelName(name string) bool {
 	name = plainName(name)
 	switch filepath.Ext(name) {
-	case ".o", ".a", ".h", ".S", ".lds", ".cmd", ".bin", ".relocs", ".symvers", ".objs", ".btf", ".c", ".py", ".sh", ".log", ".txt":
+	case ".o", ".a", ".h", ".S", ".lds", ".cmd", ".bin", ".relocs", ".symvers", ".objs",
+		".btf", ".c", ".py", ".sh", ".log", ".txt":
 		return false
 	}
 	return strings.HasPrefix(name, "vmlinux") && name != "vmlinux.map"

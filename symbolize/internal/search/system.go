@@ -34,7 +34,8 @@ var modulePlaces = [...]string{
 }
 
 func systemKernels(root string, want Want) []string {
-	return append(places(root, kernelPlaces[:], want.Release), buildIDPath(filepath.Join(root, systemDebug), want.BuildID))
+	byID := buildIDPath(filepath.Join(root, systemDebug), want.BuildID)
+	return append(places(root, kernelPlaces[:], want.Release), byID)
 }
 
 func systemMaps(root, release string) []string { return places(root, mapPlaces[:], release) }

@@ -142,7 +142,7 @@ func (u *Unit) readBody(offset uint64) (*body, error) {
 	var open []int32
 	var e entry
 	c := u.cursorAt(offset)
-	for first := true; first || len(open) > 0 && c.more(); first = false {
+	for first := true; first || (len(open) > 0 && c.more()); first = false {
 		code := c.uleb()
 		if code == 0 && !first {
 			open = open[:len(open)-1]

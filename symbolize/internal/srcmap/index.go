@@ -55,7 +55,7 @@ func (m *Map) readAranges() {
 		c := m.cursor(section, uint64(start))
 		offsetSize := c.enter()
 		version, unit, addrSize, segmentSize := c.uint(2), c.uint(offsetSize), c.byte(), c.byte()
-		if c.failed || version != 2 || segmentSize != 0 || addrSize != 4 && addrSize != 8 {
+		if c.failed || version != 2 || segmentSize != 0 || (addrSize != 4 && addrSize != 8) {
 			break
 		}
 		pair := 2 * int(addrSize)

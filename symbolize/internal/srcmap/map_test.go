@@ -162,7 +162,8 @@ func FuzzLookup(f *testing.F) {
 	names := sectionsOf(openELF(f, filepath.Join(toyKernels, "x86", "vmlinux")))
 	f.Fuzz(func(t *testing.T, info, abbrev, aranges, line, addrs, ranges []byte, text uint64) {
 		s := names
-		s.Info, s.Abbrev, s.Aranges, s.Line, s.Addr, s.Ranges, s.Rnglists = info, abbrev, aranges, line, addrs, ranges, ranges
+		s.Info, s.Abbrev, s.Aranges, s.Line, s.Addr, s.Ranges, s.Rnglists = info, abbrev, aranges, line,
+			addrs, ranges, ranges
 		source := srcmap.New(s)
 		for addr := text; addr-text < 0x200; addr += 11 {
 			if calls, unit, _ := source.Lookup(addr, addr); (unit == nil) != (len(calls) == 0) {

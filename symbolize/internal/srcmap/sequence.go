@@ -12,7 +12,7 @@ type row struct {
 	file, line uint32
 }
 
-// sequence is the rows of one stretch of code.
+// sequence is the rows of one run of code.
 type sequence struct {
 	// The checkpoints of the table from first up to end are the sequence's. It starts with one.
 	first, end int

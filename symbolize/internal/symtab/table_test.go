@@ -13,7 +13,8 @@ import (
 )
 
 func Example() {
-	code, _, _ := symtab.ParseSystemMap([]byte("c0001000 T _stext\nc0001000 T start\nc0001010 t $d\nc0001040 t probe\n"))
+	code, _, _ := symtab.ParseSystemMap([]byte("c0001000 T _stext\nc0001000 T start\nc0001010 t $d\n" +
+		"c0001040 t probe\n"))
 	sym, _ := code.Covering(0xc0001020)
 	end, _ := code.End(sym)
 	fmt.Printf("%s/%#x\n", code.Name(sym), end-code.Addr(sym))
