@@ -5,6 +5,8 @@ linters:
   enable:
     - copyloopvar
     - errorlint
+    - gocognit
+    - lll
     - misspell
     - nolintlint
     - revive
@@ -12,6 +14,10 @@ linters:
     - usestdlibvars
     - wastedassign
   settings:
+    gocognit:
+      min-complexity: 30
+    lll:
+      line-length: 120
     misspell:
       ignore-rules:
         - rela # a kind of ELF relocation
