@@ -7,6 +7,7 @@ import (
 
 	"github.com/ksplat/ksplat/internal/linux"
 	"github.com/ksplat/ksplat/parser/internal/ascii"
+	"github.com/ksplat/ksplat/parser/internal/blame"
 )
 
 // The values of [Report.Corrupted].
@@ -36,7 +37,7 @@ func (d *draft) damage(r *Report) string {
 		return damageLong
 	case k.is == stepPanic && containsAny(r.Header, orphanReasons[:]):
 		return damageOrphan
-	case d.wantStack && !d.hasMainStack(), k.has(interrupted) && !hasCallers(r.Stack(RoleCrash)):
+	case d.wantStack && !d.hasMainStack(), k.blame.Interrupted && !hasCallers(r.Stack(RoleCrash)):
 		return damageNoStack
 	case d.tracer.hollow:
 		return damageHollow
@@ -72,14 +73,14 @@ func (d *draft) takeIntruder(text []byte) bool {
 		!slices.ContainsFunc(dumpNotices[:], func(notice string) bool { return bytes.Contains(text, []byte(notice)) }) {
 		return false
 	}
-	names := appendCallers(lockers(&d.report, 1), t.pc...)
+	names := blame.AppendCallers(blame.Lockers(d.report.model(), 1), t.pc...)
 	if t.inCrash() {
-		names = appendCallers(names, t.frames...)
+		names = blame.AppendCallers(names, t.frames...)
 	}
 	if d.kind.tool != ToolWarning {
-		names = appendCallers(names, d.report.Site)
+		names = blame.AppendCallers(names, d.report.Site)
 	}
-	if slices.ContainsFunc(names, mayBeInTitle) {
+	if slices.ContainsFunc(names, linux.Func.MayBeInTitle) {
 		return false
 	}
 	d.mixed = true
@@ -88,11 +89,11 @@ func (d *draft) takeIntruder(text []byte) bool {
 
 // isCut reports whether the stack of a stall stops before it shows what was under way.
 func isCut(k *kind, r *Report) bool {
-	if k.tool != ToolRCU && k.tool != ToolWatchdog || k.pick == nil {
+	if k.tool != ToolRCU && k.tool != ToolWatchdog || k.blame.Pick != blame.Operation {
 		return false
 	}
-	return !slices.ContainsFunc(k.suspectsOf(r), func(name string) bool {
-		return linux.IsDispatcher(name) || ClassOf(name) == FuncEntry
+	return !slices.ContainsFunc(k.blame.Funcs(r.model()), func(f linux.Func) bool {
+		return linux.IsDispatcher(f.Name) || f.Class() == linux.Entry
 	})
 }
 
@@ -133,7 +134,7 @@ func isInjectedFault(stack *Stack) bool {
 }
 
 func isBeyondMachinery(f Frame) bool {
-	return !f.Unreliable && !f.Inline && ClassOf(f.Func) != FuncReporting
+	return !f.Unreliable && !f.Inline && f.Class() != FuncReporting
 }
 
 // hasCallers reports whether a stack has more than a program counter.

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/ksplat/ksplat/parser/internal/blame"
 	"github.com/ksplat/ksplat/parser/internal/intern"
 	"github.com/ksplat/ksplat/parser/internal/pattern"
 )
@@ -133,7 +134,7 @@ var commonDetails = [...]detail{
 	{pattern: "task:%s state:%s pid:%d", sample: "task:worker state:D stack:0 pid:54 tgid:54 ppid:2 flags:0x00004000", read: readDumpedTask},
 	{pattern: "INFO: task %s blocked on ", sample: "INFO: task sh:42 is blocked on a mutex likely owned by task worker:54."},
 	{pattern: "NMI backtrace for cpu ", sample: "NMI backtrace for cpu 1", read: func(d *draft, _ *detailLine) { d.tracer.announce(Task{}) }},
-	{pattern: "rcu: " + headingLastRan, sample: "rcu: " + headingLastRan + ":", read: readLastRan},
+	{pattern: "rcu: " + blame.HeadingLastRan, sample: "rcu: " + blame.HeadingLastRan + ":", read: readLastRan},
 	{pattern: "Sending NMI from CPU ", sample: "Sending NMI from CPU 0 to CPUs 1:"},
 	{pattern: "workqueue %s: flags=", sample: "workqueue events: flags=0x0"},
 	{pattern: "pwq %d: ", sample: "pwq 0: cpus=0 node=0 flags=0x0 nice=0 active=2 refcnt=3"},
@@ -181,7 +182,7 @@ func readEndMarker(d *draft, l *detailLine) {
 	}
 }
 
-func readLastRan(d *draft, _ *detailLine) { d.tracer.heading = headingLastRan }
+func readLastRan(d *draft, _ *detailLine) { d.tracer.heading = blame.HeadingLastRan }
 
 func readHardware(d *draft, l *detailLine) {
 	if d.report.Hardware == "" {
@@ -192,7 +193,7 @@ func readHardware(d *draft, l *detailLine) {
 // readBareBuild reads the line under a hung task's header, which has no task line.
 func readBareBuild(d *draft, l *detailLine) {
 	if d.kind.tool == ToolHungTask && d.report.Kernel.Release == "" {
-		d.report.Kernel.readBuild(l.text)
+		readBuild(&d.report.Kernel, l.text)
 	}
 }
 

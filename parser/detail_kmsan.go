@@ -1,6 +1,10 @@
 package parser
 
-import "strings"
+import (
+	"strings"
+
+	"github.com/ksplat/ksplat/parser/internal/blame"
+)
 
 var kmsanDetails = [...]detail{
 	{pattern: "Uninit was stored to memory at:", sample: "Uninit was stored to memory at:", opens: RoleStore},
@@ -68,7 +72,7 @@ func finishOrigin(r *Report) {
 	if r.Origin == nil || r.Origin.Kind != OriginLocal || r.Origin.Func != "" {
 		return
 	}
-	if names := callers(r.Stack(RoleOrigin)); len(names) > 0 {
-		r.Origin.Func = names[0]
+	if names := blame.OriginStack(r.model()); len(names) > 0 {
+		r.Origin.Func = names[0].Name
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"time"
 	"unsafe"
 
+	"github.com/ksplat/ksplat/parser/internal/blame"
 	"github.com/ksplat/ksplat/parser/internal/lines"
 	"github.com/ksplat/ksplat/parser/internal/pattern"
 )
@@ -223,8 +224,8 @@ func (d *draft) finish() *Report {
 	*r = d.report
 	r.Text = d.text.String()
 	r.Stacks = d.tracer.finish()
-	if d.kind.has(interrupted) {
-		chooseInterrupted(r)
+	if d.kind.blame.Interrupted {
+		blame.MarkStalledStack(r.model())
 	}
 	if r.Message == "" && printsMessageLate(r.Kernel.Release) {
 		r.Message = d.text.message

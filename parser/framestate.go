@@ -29,7 +29,7 @@ type framePosition struct {
 	offset uint64
 }
 
-func (f *Frame) position() framePosition {
+func positionOf(f *Frame) framePosition {
 	if f.Func == "" {
 		return framePosition{offset: uint64(f.Addr.Value)}
 	}
@@ -46,12 +46,12 @@ func (s *frameState) follow(m *Mention, text []byte) {
 	case SiteCallee:
 		s.interrupted = isExceptionEntry(f.Func)
 	case SitePC:
-		s.pc, s.hasPC, s.interrupted = f.position(), true, false
+		s.pc, s.hasPC, s.interrupted = positionOf(f), true, false
 	case SiteLR:
 	default:
 		// KFENCE prints no registers, but starts its stack at the instruction in its header.
 		if *s = (frameState{pc: s.pc, hasPC: s.hasPC}); bytes.HasPrefix(text, []byte("BUG: ")) {
-			s.pc, s.hasPC = f.position(), f.Exact
+			s.pc, s.hasPC = positionOf(f), f.Exact
 		}
 	}
 }
@@ -66,7 +66,7 @@ func (s *frameState) followStack(m *Mention) {
 		s.interrupted = false
 	}
 	// Older kernels have an ordinary handle_exception in KVM.
-	if s.hasPC && f.position() == s.pc || s.interrupted && !f.Unreliable && f.Func != "vmx_handle_exit" {
+	if s.hasPC && positionOf(f) == s.pc || s.interrupted && !f.Unreliable && f.Func != "vmx_handle_exit" {
 		f.Exact = true
 	}
 	if !f.Inline && !f.Unreliable {

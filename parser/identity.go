@@ -82,7 +82,7 @@ func (id *Identity) readTask(text []byte) bool {
 	}
 	name := bytes.TrimSuffix(bytes.TrimSpace(text[comm:taint]), []byte("Kdump: loaded"))
 	id.Task.Comm = intern.String(bytes.TrimSpace(name))
-	id.Kernel.readBuild(text[taint:])
+	readBuild(&id.Kernel, text[taint:])
 	return true
 }
 
@@ -122,7 +122,7 @@ func readTaskNumber(text []byte, at *int, into *Optional[int], label string) boo
 }
 
 // readBuild reads a task line from its taint on.
-func (k *Kernel) readBuild(text []byte) {
+func readBuild(k *Kernel, text []byte) {
 	at, _ := ascii.HasAny(text, 0, "Not tainted", "Tainted:")
 	var room [32]byte
 	taint := room[:0]

@@ -2,6 +2,7 @@ package parser
 
 import (
 	"github.com/ksplat/ksplat/internal/linux"
+	"github.com/ksplat/ksplat/parser/internal/blame"
 	"github.com/ksplat/ksplat/parser/internal/pattern"
 )
 
@@ -17,13 +18,8 @@ type kind struct {
 	title    string
 	alts     []string
 
-	// suspects lists the functions that the title may blame. Nil means the
-	// header's own function, then the crash stack.
-	suspects func(*Report) []string
-	// pick chooses among them. Nil means the first.
-	pick func(names []string) choice
-	// skip adds to the functions that no title blames.
-	skip linux.Patterns
+	// blame finds the function for the title, and the guilty file.
+	blame blame.Rule
 	// variants refine a kind that many checks share.
 	variants []variant
 
@@ -78,14 +74,8 @@ const (
 	traceFollows
 	// messageFollows: the line after the header is the report's message.
 	messageFollows
-	// interrupted: a timer took the stacks, and the code under it is to blame.
-	interrupted
-	// blamesFirst: the first suspect is at fault even if it is a helper.
-	blamesFirst
 	// provisional headers give way to the one that continues them.
 	provisional
-	// belated: the bug was noticed some time later, so the stack is a bystander's.
-	belated
 )
 
 // step is a set of headers that can continue a report that another began, as the

@@ -1,5 +1,7 @@
 package parser
 
+import "github.com/ksplat/ksplat/parser/internal/blame"
+
 const bugWorkLeak = "workqueue-leak"
 
 // checkKinds are the kernel's own assertions and consistency checks.
@@ -28,15 +30,18 @@ var checkKinds = [...]kind{
 	{
 		header: "kernel BUG at %w", sample: "kernel BUG at drivers/misc/ring.c:191!",
 		tool: ToolBug, bug: "assertion", title: "kernel BUG in {func}",
-		skip: skipSkb, variants: bugVariants, is: stepBug, then: stepTrap, read: readPlace0,
+		variants: bugVariants, is: stepBug, then: stepTrap, read: readPlace0,
+		blame: blame.Rule{Skip: skipSkb},
 	},
 	{
 		header: "Kernel BUG at %w", sample: "Kernel BUG at 8012ab3c [verbose debug info unavailable]",
-		tool: ToolBug, bug: "assertion", title: "kernel BUG in {func}", skip: skipSkb, variants: bugVariants, is: stepBug, then: stepTrap,
+		tool: ToolBug, bug: "assertion", title: "kernel BUG in {func}", variants: bugVariants, is: stepBug, then: stepTrap,
+		blame: blame.Rule{Skip: skipSkb},
 	},
 	{
 		header: "BUG: failure at %s:%d/", sample: "BUG: failure at mm/slab.c:12/hsl_put()!",
-		tool: ToolBug, bug: "assertion", title: "kernel BUG in {func}", skip: skipSkb, variants: bugVariants, is: stepBug, then: stepTrap, read: readWarningPlace,
+		tool: ToolBug, bug: "assertion", title: "kernel BUG in {func}", variants: bugVariants, is: stepBug, then: stepTrap, read: readWarningPlace,
+		blame: blame.Rule{Skip: skipSkb},
 	},
 	{
 		// Before Rust 1.73.
@@ -49,7 +54,8 @@ var checkKinds = [...]kind{
 	},
 	{
 		header: "PANIC at %s:%d:", sample: "PANIC at zfs_vfsops.c:503:zfs_statvfs()",
-		tool: ToolBug, bug: "assertion", title: "PANIC in {func}", skip: "spl_dumpstack", read: readWarningPlace, end: endsWithTrace,
+		tool: ToolBug, bug: "assertion", title: "PANIC in {func}", read: readWarningPlace, end: endsWithTrace,
+		blame: blame.Rule{Skip: "spl_dumpstack"},
 	},
 
 	{
@@ -61,16 +67,19 @@ var checkKinds = [...]kind{
 	{
 		header: "BUG: scheduling while atomic", sample: "BUG: scheduling while atomic: sh/42/0x00000002",
 		tool: ToolBug, bug: "schedule-in-atomic", title: "BUG: scheduling while atomic in {func}",
-		skip: "*schedule*", end: endsWithTrace,
+		end:   endsWithTrace,
+		blame: blame.Rule{Skip: "*schedule*"},
 	},
 	{
 		header: "BUG: using %w() in preemptible", sample: "BUG: using smp_processor_id() in preemptible [00000000] code: sh/42",
 		tool: ToolBug, bug: "preemptible", title: "BUG: using $1() in preemptible code in {func}",
-		skip: "*preempt* *preemption* *debug_* *processor_id* *this_cpu*", end: endsWithTrace,
+		end:   endsWithTrace,
+		blame: blame.Rule{Skip: "*preempt* *preemption* *debug_* *processor_id* *this_cpu*"},
 	},
 	{
 		header: "BUG: spinlock %s on CPU", sample: "BUG: spinlock bad magic on CPU#0, sh/42",
-		tool: ToolBug, bug: "spinlock $1", title: "BUG: spinlock $1 in {func}", skip: "*spin_* *spinlock*", end: endsWhenIdle,
+		tool: ToolBug, bug: "spinlock $1", title: "BUG: spinlock $1 in {func}", end: endsWhenIdle,
+		blame: blame.Rule{Skip: "*spin_* *spinlock*"},
 	},
 	{
 		header: "BUG: rwlock %s on CPU", sample: "BUG: rwlock wrong owner on CPU#1, sh/42, ffff888003b1a0c8",
@@ -79,7 +88,8 @@ var checkKinds = [...]kind{
 	{
 		header: "BUG: workqueue leaked %s:", sample: "BUG: workqueue leaked lock or atomic: kworker/0:1/0x00000000/12",
 		tool: ToolBug, bug: bugWorkLeak, title: "BUG: workqueue leaked $1 in {func}",
-		suspects: workSuspects, traits: stackless, end: endsWithTrace,
+		traits: stackless, end: endsWithTrace,
+		blame: blame.Rule{Candidates: blame.Site},
 	},
 
 	{
@@ -89,7 +99,8 @@ var checkKinds = [...]kind{
 	{
 		header: "BUG: Bad page %w in process", sample: "BUG: Bad page state in process sh  pfn:7deea",
 		tool: ToolBug, bug: "bad-page-$1", title: "BUG: Bad page $1 in {func}",
-		suspects: pageSuspects, skip: skipPages, end: endsWithTrace,
+		end:   endsWithTrace,
+		blame: blame.Rule{Candidates: blame.PageOwner, Skip: skipPages},
 	},
 	{
 		header: "BUG: Bad rss-counter state", sample: "BUG: Bad rss-counter state mm:00000000b1a2c3d4 type:MM_ANONPAGES val:1",

@@ -1,5 +1,7 @@
 package parser
 
+import "github.com/ksplat/ksplat/parser/internal/blame"
+
 // skipWorkqueue take the locks that stand for work items, on their users' behalf.
 const skipWorkqueue = "process_one_work process_scheduled_works"
 
@@ -12,63 +14,75 @@ var lockdepKinds = [...]kind{
 		header: "WARNING: possible circular locking dependency detected",
 		sample: "WARNING: possible circular locking dependency detected",
 		tool:   ToolLockdep, bug: "deadlock", title: "possible deadlock in {func}",
-		suspects: chainSuspects, skip: skipWorkqueue, end: endsWithTrace, formerly: "INFO",
+		end: endsWithTrace, formerly: "INFO",
+		blame: blame.Rule{Candidates: blame.LockCycle, Skip: skipWorkqueue},
 	},
 	{
 		header: "WARNING: possible recursive locking detected", sample: "WARNING: possible recursive locking detected",
 		tool: ToolLockdep, bug: "deadlock", title: "possible deadlock in {func}",
-		suspects: lockSuspects, skip: skipWorkqueue, end: endsWithTrace, formerly: "INFO",
+		end: endsWithTrace, formerly: "INFO",
+		blame: blame.Rule{Candidates: blame.FirstLocker, Skip: skipWorkqueue},
 	},
 	{
 		header: "WARNING: possible irq lock inversion dependency detected",
 		sample: "WARNING: possible irq lock inversion dependency detected",
-		tool:   ToolLockdep, bug: "deadlock", title: "possible deadlock in {func}", suspects: lockSuspects, end: endsWithTrace, formerly: "INFO",
+		tool:   ToolLockdep, bug: "deadlock", title: "possible deadlock in {func}", end: endsWithTrace, formerly: "INFO",
+		blame: blame.Rule{Candidates: blame.FirstLocker},
 	},
 	{
 		header: "WARNING: %s-safe -> %s-unsafe lock order detected",
 		sample: "WARNING: HARDIRQ-safe -> HARDIRQ-unsafe lock order detected",
-		tool:   ToolLockdep, bug: "deadlock", title: "possible deadlock in {func}", suspects: irqSafeSuspects, end: endsWithTrace, formerly: "INFO",
+		tool:   ToolLockdep, bug: "deadlock", title: "possible deadlock in {func}", end: endsWithTrace, formerly: "INFO",
+		blame: blame.Rule{Candidates: blame.InterruptLocker},
 	},
 	{
 		header: "WARNING: inconsistent lock state", sample: "WARNING: inconsistent lock state",
 		tool: ToolLockdep, bug: "inconsistent-lock-state", title: "inconsistent lock state in {func}",
-		suspects: lockSuspects, end: endsWithTrace, formerly: "INFO",
+		end: endsWithTrace, formerly: "INFO",
+		blame: blame.Rule{Candidates: blame.FirstLocker},
 	},
 	{
 		header: "WARNING: suspicious RCU usage", sample: "WARNING: suspicious RCU usage",
 		tool: ToolLockdep, bug: "suspicious-rcu-usage", title: "{level}: suspicious RCU usage in {func}",
-		skip: skipRCUCheck, end: endsWithTrace, formerly: "INFO",
+		end: endsWithTrace, formerly: "INFO",
+		blame: blame.Rule{Skip: skipRCUCheck},
 	},
 	{
 		// Linux 4.11.
 		header: "ERR: suspicious RCU usage", sample: "ERR: suspicious RCU usage.  ]",
 		tool: ToolLockdep, bug: "suspicious-rcu-usage", title: "WARNING: suspicious RCU usage in {func}",
-		skip: skipRCUCheck, end: endsWithTrace,
+		end:   endsWithTrace,
+		blame: blame.Rule{Skip: skipRCUCheck},
 	},
 	{
 		header: "WARNING: bad unlock balance detected", sample: "WARNING: bad unlock balance detected!",
 		tool: ToolLockdep, bug: "bad-unlock-balance", title: "{level}: bad unlock balance in {func}",
-		suspects: lockSuspects, end: endsWithTrace, formerly: "BUG",
+		end: endsWithTrace, formerly: "BUG",
+		blame: blame.Rule{Candidates: blame.FirstLocker},
 	},
 	{
 		header: "WARNING: held lock freed", sample: "WARNING: held lock freed!",
 		tool: ToolLockdep, bug: "held-lock-freed", title: "{level}: held lock freed in {func}",
-		suspects: lockSuspects, end: endsWithTrace, formerly: "BUG",
+		end: endsWithTrace, formerly: "BUG",
+		blame: blame.Rule{Candidates: blame.FirstLocker},
 	},
 	{
 		header: "WARNING: lock held when returning to user space", sample: "WARNING: lock held when returning to user space!",
 		tool: ToolLockdep, bug: "lock-held-on-return", title: "{level}: lock held when returning to user space in {func}",
-		suspects: heldSuspects, traits: stackless | blamesFirst, end: endsWithTrace, formerly: "BUG",
+		traits: stackless, end: endsWithTrace, formerly: "BUG",
+		blame: blame.Rule{Candidates: blame.AllLockers, Pick: blame.First},
 	},
 	{
 		header: "WARNING: %s still has locks held", sample: "WARNING: sh/42 still has locks held!",
 		tool: ToolLockdep, bug: "locks-still-held", title: "{level}: still has locks held in {func}",
-		suspects: lockSuspects, end: endsWithTrace, formerly: "BUG",
+		end: endsWithTrace, formerly: "BUG",
+		blame: blame.Rule{Candidates: blame.FirstLocker},
 	},
 	{
 		header: "WARNING: Nested lock was not taken", sample: "WARNING: Nested lock was not taken",
 		tool: ToolLockdep, bug: "nested-lock-not-taken", title: "{level}: nested lock was not taken in {func}",
-		suspects: lockSuspects, end: endsWithTrace, formerly: "BUG",
+		end: endsWithTrace, formerly: "BUG",
+		blame: blame.Rule{Candidates: blame.FirstLocker},
 	},
 	{
 		header: "WARNING: bad contention detected", sample: "WARNING: bad contention detected!",
@@ -81,12 +95,14 @@ var lockdepKinds = [...]kind{
 	{
 		header: "BUG: Invalid wait context", sample: "BUG: Invalid wait context ]",
 		tool: ToolLockdep, bug: "invalid-wait-context", title: "WARNING: locking bug in {func}",
-		skip: skipSocketLock, end: endsWithTrace,
+		end:   endsWithTrace,
+		blame: blame.Rule{Skip: skipSocketLock},
 	},
 	{
 		header: "INFO: trying to register non-static key", sample: "INFO: trying to register non-static key.",
 		tool: ToolLockdep, bug: "non-static-key", title: "INFO: trying to register non-static key in {func}",
-		skip: "*stack* *lock* *unlock* *lockdep*", end: endsWithTrace,
+		end:   endsWithTrace,
+		blame: blame.Rule{Skip: "*stack* *lock* *unlock* *lockdep*"},
 	},
 	{
 		header: "BUG: MAX_%w too low!", sample: "BUG: MAX_LOCKDEP_CHAINS too low!",

@@ -1,5 +1,7 @@
 package parser
 
+import "github.com/ksplat/ksplat/parser/internal/blame"
+
 const (
 	titlePaging = "BUG: unable to handle kernel paging request in {func}"
 	titleNull   = "BUG: unable to handle kernel NULL pointer dereference in {func}"
@@ -93,24 +95,28 @@ var faultKinds = [...]kind{
 		header: "BUG: stack guard page was hit",
 		sample: "BUG: stack guard page was hit at 0000000063ce83ef (stack is 0000000066ecf159..00000000cced6492)",
 		tool:   ToolOops, bug: "stack-overflow", title: "BUG: stack guard page was hit in {func}", alts: altOverflow,
-		pick: pickOperation, then: stepTrap,
+		then:  stepTrap,
+		blame: blame.Rule{Pick: blame.Operation},
 	},
 	{
 		header: "BUG: %w stack guard page was hit",
 		sample: "BUG: TASK stack guard page was hit at 0000000063ce83ef (stack is 0000000066ecf159..00000000cced6492)",
 		tool:   ToolOops, bug: "stack-overflow", title: "BUG: stack guard page was hit in {func}", alts: altOverflow,
-		pick: pickOperation, then: stepTrap,
+		then:  stepTrap,
+		blame: blame.Rule{Pick: blame.Operation},
 	},
 	{
 		header: "Kernel stack overflow.%$", sample: "Kernel stack overflow.",
 		tool: ToolOops, bug: "stack-overflow", title: "kernel stack overflow in {func}", alts: altOverflow,
-		pick: pickOperation, arch: ArchS390,
+		arch:  ArchS390,
+		blame: blame.Rule{Pick: blame.Operation},
 	},
 	{
 		// 32-bit Arm divides in software, and goes on.
 		header: "Division by zero in kernel.", sample: "Division by zero in kernel.",
 		tool: ToolOops, bug: "divide-error", title: "divide error in {func}",
-		skip: "*div0* Ldiv0* aeabi_* do_div64", end: endsWithTrace, arch: ArchARM,
+		end: endsWithTrace, arch: ArchARM,
+		blame: blame.Rule{Skip: "*div0* Ldiv0* aeabi_* do_div64"},
 	},
 	{
 		header: "PANIC: double fault", sample: "PANIC: double fault, error_code: 0x0",
@@ -168,7 +174,8 @@ var trapKinds = [...]kind{
 	},
 	{
 		header: "Kernel BUG [#", sample: "Kernel BUG [#1]",
-		tool: ToolBug, bug: "assertion", title: "kernel BUG in {func}", skip: skipSkb, is: stepTrap,
+		tool: ToolBug, bug: "assertion", title: "kernel BUG in {func}", is: stepTrap,
+		blame: blame.Rule{Skip: skipSkb},
 	},
 }
 

@@ -1,5 +1,7 @@
 package parser
 
+import "github.com/ksplat/ksplat/parser/internal/blame"
+
 // panicPrefix starts every panic's header.
 const panicPrefix = "Kernel panic - not syncing: "
 
@@ -11,12 +13,14 @@ var panicKinds = [...]kind{
 		header: panicPrefix + "stack-protector: Kernel stack is corrupted",
 		sample: panicPrefix + "stack-protector: Kernel stack is corrupted in: hsl_name+0x4d/0x50",
 		tool:   ToolPanic, bug: "stack-corruption", title: "kernel panic: stack is corrupted in {func}",
-		suspects: smashedSuspects, traits: stackless | blamesFirst, is: stepPanic,
+		traits: stackless, is: stepPanic,
+		blame: blame.Rule{Candidates: blame.CanaryOwner, Pick: blame.First},
 	},
 	{
 		header: panicPrefix + "corrupted stack end", sample: panicPrefix + "corrupted stack end detected inside scheduler",
 		tool: ToolPanic, bug: "stack-overflow", title: "kernel panic: corrupted stack end in {func}", alts: altOverflow,
-		pick: pickOperation, skip: "*schedule* retint_kernel", is: stepPanic,
+		is:    stepPanic,
+		blame: blame.Rule{Pick: blame.Operation, Skip: "*schedule* retint_kernel"},
 	},
 	{
 		// Arm and RISC-V print the registers under this line, and only then panic or oops.
@@ -27,12 +31,14 @@ var panicKinds = [...]kind{
 	{
 		header: panicPrefix + "kernel stack overflow", sample: panicPrefix + "kernel stack overflow",
 		tool: ToolPanic, bug: "stack-overflow", title: "kernel stack overflow in {func}", alts: altOverflow,
-		suspects: overflowSuspects, pick: pickOperation, is: stepPanic,
+		is:    stepPanic,
+		blame: blame.Rule{Candidates: blame.OverflowStack, Pick: blame.Operation},
 	},
 	{
 		header: panicPrefix + "Kernel stack overflow", sample: panicPrefix + "Kernel stack overflow",
 		tool: ToolPanic, bug: "stack-overflow", title: "kernel panic: Kernel stack overflow", alts: altOverflow,
-		suspects: overflowSuspects, pick: pickOperation, is: stepPanic,
+		is:    stepPanic,
+		blame: blame.Rule{Candidates: blame.OverflowStack, Pick: blame.Operation},
 	},
 	{
 		header: panicPrefix + "Attempted to kill init!", sample: panicPrefix + "Attempted to kill init! exitcode=0x0000000b",

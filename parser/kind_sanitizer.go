@@ -1,5 +1,7 @@
 package parser
 
+import "github.com/ksplat/ksplat/parser/internal/blame"
+
 var (
 	altBadAccess   = []string{"bad-access in {func}"}
 	altInvalidFree = []string{"invalid-free in {func}"}
@@ -16,22 +18,26 @@ var sanitizerKinds = [...]kind{
 	{
 		header: "BUG: KASAN: double-free or invalid-free in ", sample: "BUG: KASAN: double-free or invalid-free in kvfree+0x2a/0x50",
 		tool: ToolKASAN, bug: "invalid-free", title: "KASAN: invalid-free in {func}", alts: altInvalidFree,
-		skip: skipFreeing, read: readFree, end: endsAtRule,
+		read: readFree, end: endsAtRule,
+		blame: blame.Rule{Skip: skipFreeing},
 	},
 	{
 		header: "BUG: KASAN: double-free in ", sample: "BUG: KASAN: double-free in kfree_sensitive+0x60/0x6c",
 		tool: ToolKASAN, bug: "double-free", title: "KASAN: invalid-free in {func}", alts: altInvalidFree,
-		skip: skipFreeing, read: readFree, end: endsAtRule,
+		read: readFree, end: endsAtRule,
+		blame: blame.Rule{Skip: skipFreeing},
 	},
 	{
 		header: "BUG: KASAN: invalid-free in ", sample: "BUG: KASAN: invalid-free in kfree+0x1ac/0x2bc",
 		tool: ToolKASAN, bug: "invalid-free", title: "KASAN: invalid-free in {func}", alts: altInvalidFree,
-		skip: skipFreeing, read: readFree, end: endsAtRule,
+		read: readFree, end: endsAtRule,
+		blame: blame.Rule{Skip: skipFreeing},
 	},
 	{
 		header: "BUG: Double free or freeing an invalid pointer", sample: "BUG: Double free or freeing an invalid pointer",
 		tool: ToolKASAN, bug: "invalid-free", title: "KASAN: invalid-free in {func}", alts: altInvalidFree,
-		skip: skipFreeing, read: readFree, end: endsAtRule,
+		read: readFree, end: endsAtRule,
+		blame: blame.Rule{Skip: skipFreeing},
 	},
 	{
 		header: "BUG: KASAN: %w on address %s", sample: "BUG: KASAN: null-ptr-deref on address 0000000000000010",
@@ -39,7 +45,8 @@ var sanitizerKinds = [...]kind{
 	},
 	{
 		header: "BUG: KASAN: invalid-access%$", sample: "BUG: KASAN: invalid-access",
-		tool: ToolKASAN, bug: "invalid-access", title: "KASAN: invalid-access", end: endsAtRule, traits: stackless | messageFollows | belated,
+		tool: ToolKASAN, bug: "invalid-access", title: "KASAN: invalid-access", end: endsAtRule, traits: stackless | messageFollows,
+		blame: blame.Rule{Delayed: true},
 	},
 	{
 		header: "BUG: KASAN: %s in %s", sample: "BUG: KASAN: slab-use-after-free in hsl_ctx_detach+0x67/0x80",
@@ -65,7 +72,8 @@ var sanitizerKinds = [...]kind{
 	{
 		header: "BUG: KMSAN: kernel-usb-infoleak%s in ", sample: "BUG: KMSAN: kernel-usb-infoleak in usb_submit_urb+0x5e/0x90",
 		tool: ToolKMSAN, bug: "kernel-usb-infoleak$1", title: "KMSAN: {bug} in {func}", alts: altOrigin,
-		skip: skipUSB, end: endsAtRule, traits: traceFollows,
+		end: endsAtRule, traits: traceFollows,
+		blame: blame.Rule{Skip: skipUSB},
 	},
 	{
 		header: "BUG: KMSAN: kernel-%s in ", sample: "BUG: KMSAN: kernel-infoleak in _copy_to_user+0xbc/0x110",
@@ -95,11 +103,13 @@ var sanitizerKinds = [...]kind{
 	{
 		header: "BUG: KFENCE: invalid free in ", sample: "BUG: KFENCE: invalid free in ring_free+0x18/0x40",
 		tool: ToolKFENCE, bug: "invalid-free", title: "KFENCE: invalid free in {func}", alts: altInvalidFree,
-		skip: skipFreeing, end: endsAtRule,
+		end:   endsAtRule,
+		blame: blame.Rule{Skip: skipFreeing},
 	},
 	{
 		header: "BUG: KFENCE: memory corruption in ", sample: "BUG: KFENCE: memory corruption in ring_free+0x18/0x40",
-		tool: ToolKFENCE, bug: "memory-corruption", title: "KFENCE: memory corruption in {func}", skip: skipFreeing, end: endsAtRule,
+		tool: ToolKFENCE, bug: "memory-corruption", title: "KFENCE: memory corruption in {func}", end: endsAtRule,
+		blame: blame.Rule{Skip: skipFreeing},
 	},
 	{
 		header: "BUG: KFENCE: invalid %w in ", sample: "BUG: KFENCE: invalid read in ring_pop+0x24/0x80",
@@ -143,16 +153,19 @@ var sanitizerKinds = [...]kind{
 	{
 		header: "BUG: memory leak%$", sample: "BUG: memory leak",
 		tool: ToolKmemleak, bug: "memory-leak", title: "memory leak in {func}",
-		suspects: allocSuspects, skip: skipLeaking, end: endsWithTrace, then: stepLeak,
+		end: endsWithTrace, then: stepLeak,
+		blame: blame.Rule{Candidates: blame.AllocStack, Skip: skipLeaking},
 	},
 	{
 		header: "unreferenced object 0x%x (size %d)", sample: "unreferenced object 0xffff888003b1a000 (size 96):",
 		tool: ToolKmemleak, bug: "memory-leak", title: "memory leak in {func}",
-		suspects: allocSuspects, skip: skipLeaking, read: readLeak, end: endsWithTrace, is: stepLeak,
+		read: readLeak, end: endsWithTrace, is: stepLeak,
+		blame: blame.Rule{Candidates: blame.AllocStack, Skip: skipLeaking},
 	},
 	{
 		header: "unreferenced object (percpu) 0x%x (size %d)", sample: "unreferenced object (percpu) 0x607e4d8a1c38 (size 8):",
 		tool: ToolKmemleak, bug: "memory-leak", title: "memory leak in {func}",
-		suspects: allocSuspects, skip: skipLeaking, read: readLeak, end: endsWithTrace, is: stepLeak,
+		read: readLeak, end: endsWithTrace, is: stepLeak,
+		blame: blame.Rule{Candidates: blame.AllocStack, Skip: skipLeaking},
 	},
 }

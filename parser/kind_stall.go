@@ -1,5 +1,7 @@
 package parser
 
+import "github.com/ksplat/ksplat/parser/internal/blame"
+
 var (
 	altStall = []string{"stall in {func}"}
 	altHang  = []string{"hang in {func}"}
@@ -9,7 +11,8 @@ var stallKinds = [...]kind{
 	{
 		header: "INFO: rcu_%w self-detected stall", sample: "INFO: rcu_sched self-detected stall on CPU",
 		tool: ToolRCU, bug: "stall", title: "INFO: rcu detected stall in {func}", alts: altStall,
-		suspects: interruptedSuspects, pick: pickOperation, skip: "*rcu* *srcu*", traits: interrupted, end: endsWhenIdle,
+		end:   endsWhenIdle,
+		blame: blame.Rule{Pick: blame.Operation, Skip: "*rcu* *srcu*", Interrupted: true},
 	},
 	{
 		header: "INFO: rcu_%w detected stall, but suppressed",
@@ -19,38 +22,45 @@ var stallKinds = [...]kind{
 	{
 		header: "INFO: rcu_%w detected stall", sample: "INFO: rcu_preempt detected stalls on CPUs/tasks:",
 		tool: ToolRCU, bug: "stall", title: "INFO: rcu detected stall in {func}", alts: altStall,
-		suspects: interruptedSuspects, pick: pickOperation, skip: "*rcu* *srcu*", traits: interrupted, end: endsWhenIdle,
+		end:   endsWhenIdle,
+		blame: blame.Rule{Pick: blame.Operation, Skip: "*rcu* *srcu*", Interrupted: true},
 	},
 	{
 		header: "INFO: rcu_%w detected expedited stall",
 		sample: "INFO: rcu_sched detected expedited stalls on CPUs/tasks: { 1-... } 2102 jiffies s: 29 root: 0x2/.",
 		tool:   ToolRCU, bug: "stall", title: "INFO: rcu detected stall in {func}", alts: altStall,
-		suspects: interruptedSuspects, pick: pickOperation, skip: "*rcu* *srcu*", traits: interrupted, end: endsWhenIdle,
+		end:   endsWhenIdle,
+		blame: blame.Rule{Pick: blame.Operation, Skip: "*rcu* *srcu*", Interrupted: true},
 	},
 	{
 		header: "BUG: soft lockup", sample: "BUG: soft lockup - CPU#1 stuck for 26s! [worker:54]",
 		tool: ToolWatchdog, bug: "soft-lockup", title: "BUG: soft lockup in {func}", alts: altStall,
-		suspects: lockupSuspects, pick: pickOperation, end: endsWhenIdle,
+		end:   endsWhenIdle,
+		blame: blame.Rule{Candidates: blame.BelowWatchdog, Pick: blame.Operation},
 	},
 	{
 		header: "Watchdog detected hard LOCKUP", sample: "Watchdog detected hard LOCKUP on cpu 3",
 		tool: ToolWatchdog, bug: "hard-lockup", title: "BUG: hard lockup in {func}", alts: altStall,
-		pick: pickOperation, end: endsWhenIdle,
+		end:   endsWhenIdle,
+		blame: blame.Rule{Pick: blame.Operation},
 	},
 	{
 		header: "CPU%d: Watchdog detected hard LOCKUP", sample: "CPU3: Watchdog detected hard LOCKUP on cpu 3",
 		tool: ToolWatchdog, bug: "hard-lockup", title: "BUG: hard lockup in {func}", alts: altStall,
-		pick: pickOperation, end: endsWhenIdle,
+		end:   endsWhenIdle,
+		blame: blame.Rule{Pick: blame.Operation},
 	},
 	{
 		header: "CPU %d self-detected hard LOCKUP", sample: "CPU 8 self-detected hard LOCKUP @ hsl_spin+0x1c/0x40",
 		tool: ToolWatchdog, bug: "hard-lockup", title: "BUG: hard lockup in {func}", alts: altStall,
-		pick: pickOperation, end: endsWhenIdle,
+		end:   endsWhenIdle,
+		blame: blame.Rule{Pick: blame.Operation},
 	},
 	{
 		header: "CPU %d Hard LOCKUP", sample: "CPU 3 Hard LOCKUP",
 		tool: ToolWatchdog, bug: "hard-lockup", title: "BUG: hard lockup in {func}", alts: altStall,
-		pick: pickOperation, end: endsWhenIdle,
+		end:   endsWhenIdle,
+		blame: blame.Rule{Pick: blame.Operation},
 	},
 	{
 		header: "BUG: workqueue lockup", sample: "BUG: workqueue lockup - pool cpus=0 node=0 flags=0x0 nice=0 stuck for 32s!",
@@ -59,18 +69,21 @@ var stallKinds = [...]kind{
 	{
 		header: "INFO: task %s:%d blocked %smore than", sample: "INFO: task jbd2/sda-8:356 blocked for more than 120 seconds.",
 		tool: ToolHungTask, bug: "blocked", title: "INFO: task hung in {func}", alts: altHang,
-		pick: pickWaiter, read: readHungTask, end: endsWhenIdle,
+		read: readHungTask, end: endsWhenIdle,
+		blame: blame.Rule{Pick: blame.Waiter},
 	},
 	{
 		header: "INFO: task %s:%d can't die", sample: "INFO: task worker:54 can't die for more than 143 seconds.",
 		tool: ToolHungTask, bug: "unkillable", title: "INFO: task can't die in {func}", alts: altHang,
-		pick: pickWaiter, read: readHungTask, end: endsWhenIdle,
+		read: readHungTask, end: endsWhenIdle,
+		blame: blame.Rule{Pick: blame.Waiter},
 	},
 	{
 		// A task's name can hold a newline, which splits the header.
 		header: "INFO: task", sample: "INFO: task odd",
 		tool: ToolHungTask, bug: "blocked", title: "INFO: task hung in {func}", alts: altHang,
-		pick: pickWaiter, end: endsWhenIdle, traits: doubtful,
+		end: endsWhenIdle, traits: doubtful,
+		blame: blame.Rule{Pick: blame.Waiter},
 	},
 	{
 		header: "unregister_netdevice: waiting for %w to become free",

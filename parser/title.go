@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/ksplat/ksplat/internal/linux"
+	"github.com/ksplat/ksplat/parser/internal/blame"
 )
 
 const (
@@ -23,20 +24,21 @@ func (r *Report) Retitle() {
 	if k == nil {
 		return
 	}
-	bug, title, alts, skip := k.bug, k.title, k.alts, linux.Patterns("")
+	bug, title, alts, rule := k.bug, k.title, k.alts, k.blame
 	if v := variantOf(k, r); v != nil {
-		bug, title, alts, skip = v.bug, v.title, v.alts, v.skip
+		bug, title, alts = v.bug, v.title, v.alts
+		rule.Skip += " " + v.skip
 	}
 	r.Bug = slug(w.expand(bug, ""))
 
-	blamed := blame(k, r, skip)
-	r.Func = blamed.found
+	blamed := rule.Culprit(r.model())
+	r.Func = blamed.Func
 	names := []string{unknownFunc}
-	if blamed.found != "" {
-		names = linux.Spellings(blamed.found)
+	if blamed.Func != "" {
+		names = linux.Spellings(blamed.Func)
 	}
-	if blamed.group != "" && blamed.group != blamed.found {
-		names = append(names, blamed.group)
+	if blamed.Group != "" && blamed.Group != blamed.Func {
+		names = append(names, blamed.Group)
 	}
 	r.Title, r.AltTitles = w.expand(title, names[len(names)-1]), nil
 	for _, template := range append([]string{title}, alts...) {
@@ -50,7 +52,7 @@ func (r *Report) Retitle() {
 		}
 	}
 	slices.Sort(r.AltTitles)
-	r.GuiltyFile = guiltyFile(k, r)
+	r.GuiltyFile = rule.GuiltyFile(r.model())
 	if r.Corrupted == damageNoFunc && r.Func != "" {
 		r.Corrupted = ""
 	}
@@ -61,8 +63,8 @@ func variantOf(k *kind, r *Report) *variant {
 		return nil
 	}
 	file, function := linux.SourcePath(r.Assertion.File), ""
-	if names := defaultSuspects(r); len(names) > 0 {
-		function = names[0]
+	if names := blame.CrashStack(r.model()); len(names) > 0 {
+		function = names[0].Name
 	}
 	for i := range k.variants {
 		if v := &k.variants[i]; v.file.Match(file) && (v.funcs == "" || v.funcs.Match(function)) {

@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"github.com/ksplat/ksplat/internal/linux"
+	"github.com/ksplat/ksplat/parser/internal/blame"
 	"github.com/ksplat/ksplat/parser/internal/pattern"
 )
 
@@ -64,7 +65,8 @@ func (w *wording) placeholder(name, function string) string {
 			return " Write"
 		}
 	case "origin":
-		return first(titled(callers(r.Stack(RoleOrigin)), "*alloc_skb* netlink_ack netlink_rcv_skb")).found
+		rule := blame.Rule{Candidates: blame.OriginStack, Skip: "*alloc_skb* netlink_ack netlink_rcv_skb"}
+		return rule.Culprit(r.model()).Func
 	case "message":
 		if r.Message == "" {
 			return "Rust panic"

@@ -1,4 +1,4 @@
-package parser
+package splat
 
 // AccessKind says what a bad access did.
 type AccessKind string

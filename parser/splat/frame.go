@@ -1,4 +1,4 @@
-package parser
+package splat
 
 // Frame is one call in a stack, or a program counter.
 type Frame struct {

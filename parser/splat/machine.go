@@ -1,4 +1,4 @@
-package parser
+package splat
 
 import "encoding/hex"
 

@@ -1,4 +1,4 @@
-package parser
+package splat
 
 // Report is one splat: all that the kernel printed about one event. It is plain
 // data. What the log does not say is left zero, and out of JSON.

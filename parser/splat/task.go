@@ -1,4 +1,4 @@
-package parser
+package splat
 
 // Task is the task that was running.
 type Task struct {
