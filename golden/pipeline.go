@@ -4,8 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
-	"path/filepath"
 	"strings"
 
 	"github.com/ksplat/ksplat/dedup"
@@ -28,25 +26,16 @@ func runVariant(ctx context.Context, v scenario.Variant, p plan, elf []byte) ([]
 	if err != nil {
 		return nil, err
 	}
-	scratch, err := os.MkdirTemp("", "ksplat-golden-")
-	if err != nil {
-		return nil, err
-	}
-	defer os.RemoveAll(scratch)
-	path := filepath.Join(scratch, v.Name+elfSuffix)
-	if err := os.WriteFile(path, elf, 0o600); err != nil {
-		return nil, err
-	}
 	var problems []error
-	symbolizer := symbolize.New(symbolize.Options{
-		Paths: []string{path}, CacheDir: scratch,
+	symbolizer := symbolize.NewContext(ctx, symbolize.Options{
+		Files:     []symbolize.File{{Name: v.Name + elfSuffix, Data: elf}},
 		OnProblem: func(problem *symbolize.Problem) { problems = append(problems, problem) },
 	})
 	defer symbolizer.Close()
 
 	runs := make([]caseRun, len(p.runs))
 	for i, options := range p.runs {
-		runs[i], err = runCase(guest, options, symbolizer)
+		runs[i], err = runCase(ctx, guest, options, symbolizer)
 		if err = errors.Join(append(problems, err, ctx.Err())...); err != nil {
 			return nil, fmt.Errorf("case %s: %w", v.Cases[i].Name, err)
 		}
@@ -55,10 +44,12 @@ func runVariant(ctx context.Context, v scenario.Variant, p plan, elf []byte) ([]
 	return runs, nil
 }
 
-func runCase(guest *runtime.Guest, options runtime.Options, symbolizer *symbolize.Symbolizer) (run caseRun, err error) {
+func runCase(
+	ctx context.Context, guest *runtime.Guest, options runtime.Options, symbolizer *symbolize.Symbolizer,
+) (run caseRun, err error) {
 	var console, symbolized strings.Builder
 	options.Console, options.CallSite = &console, symbolizer.CallSite
-	result, err := guest.Run(options)
+	result, err := guest.RunContext(ctx, options)
 	if err != nil {
 		return run, err
 	}

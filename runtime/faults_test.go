@@ -1,12 +1,14 @@
 package runtime_test
 
 import (
+	"context"
 	"errors"
 	"io"
 	"regexp"
 	goruntime "runtime"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/ksplat/ksplat/internal/must"
 	"github.com/ksplat/ksplat/runtime"
@@ -169,6 +171,18 @@ func BenchmarkBoot(b *testing.B) {
 	for b.Loop() {
 		if result, err := loadFaults(b).Run(runtime.Options{Entries: []string{"read_freed"}}); err != nil || result.Reports != 1 {
 			b.Fatal(result, err)
+		}
+	}
+}
+
+func TestCancelStopsARun(t *testing.T) {
+	guest := loadFaults(t)
+	for _, entry := range []string{"spin", "sleep_in_loop", "flood"} {
+		ctx, cancel := context.WithTimeout(t.Context(), 10*time.Millisecond)
+		result, err := guest.RunContext(ctx, runtime.Options{Entries: []string{entry}, MaxSteps: 1 << 50})
+		cancel()
+		if !errors.Is(err, context.DeadlineExceeded) || result.Panicked {
+			t.Errorf("%s: got %+v and %v, want the context's error", entry, result, err)
 		}
 	}
 }

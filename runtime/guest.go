@@ -1,6 +1,7 @@
 package runtime
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"strings"
@@ -56,6 +57,12 @@ func (g *Guest) Sanitizer() Sanitizer { return g.mode.sanitizer }
 // Run boots the guest. The same options give the same output, byte for byte.
 // What goes wrong in the guest is a report on the console, and no error.
 func (g *Guest) Run(options Options) (Result, error) {
+	return g.RunContext(context.Background(), options)
+}
+
+// RunContext is [Guest.Run] for a run that may be cancelled. The machine then
+// stops within one time slice, and the error is the context's.
+func (g *Guest) RunContext(ctx context.Context, options Options) (Result, error) {
 	if err := options.validate(); err != nil {
 		return Result{}, err
 	}
@@ -64,6 +71,7 @@ func (g *Guest) Run(options Options) (Result, error) {
 	}
 	s := newSystem(g.mode, options)
 	k := s.kernel
+	k.Config.Cancel = ctx.Done()
 	if err := k.LoadImage(g.image); err != nil {
 		return Result{}, fmt.Errorf("cannot load the guest: %w", err)
 	}
@@ -79,6 +87,9 @@ func (g *Guest) Run(options Options) (Result, error) {
 		return Result{}, g.nowhereToStart()
 	}
 	err = errors.Join(k.Boot(func() { s.init(entries, program) }), s.comparisons.Err())
+	if ctx.Err() != nil {
+		err = ctx.Err()
+	}
 	return Result{Reports: k.Reports, Panicked: k.Panicked(), Steps: k.M.Steps}, err
 }
 

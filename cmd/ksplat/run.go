@@ -129,30 +129,31 @@ func (r *runCommand) outputs() []outputFile {
 }
 
 // boot runs the guest, with source lines for its log and its trace where those are wanted.
-func (r *runCommand) boot(cmd *cobra.Command, guest *runtime.Guest, elf []byte) (result runtime.Result, err error) {
-	if r.Run.Console = cmd.OutOrStdout(); !r.symbolize && !r.Run.TraceCmp {
-		return guest.Run(r.Run)
+func (r *runCommand) boot(cmd *cobra.Command, guest *runtime.Guest, elf []byte) (runtime.Result, error) {
+	ctx := cmd.Context()
+	r.Run.Console = cmd.OutOrStdout()
+	if !r.symbolize && !r.Run.TraceCmp {
+		return guest.RunContext(ctx, r.Run)
 	}
-	// The output waits until the temporary files are gone, since a closed pipe ends the process.
-	var symbolized bytes.Buffer
-	err = withSymbolizer(cmd, elf, func(s *symbolize.Symbolizer) (err error) {
-		var log bytes.Buffer
-		if r.Run.CallSite = s.CallSite; r.symbolize {
-			r.Run.Console = &log
-		}
-		if result, err = r.runTraced(guest); r.symbolize {
-			err = cmp.Or(err, s.Log(&symbolized, &log, symbolize.Format{}))
-		}
-		return err
+	symbolizer := symbolize.NewContext(ctx, symbolize.Options{
+		Files:     []symbolize.File{{Name: "the guest", Data: elf}},
+		OnProblem: func(p *symbolize.Problem) { warn(cmd, p) },
 	})
-	_, writeErr := symbolized.WriteTo(cmd.OutOrStdout())
-	return result, cmp.Or(err, writeErr)
+	defer symbolizer.Close()
+	r.Run.CallSite = symbolizer.CallSite
+	if !r.symbolize {
+		return r.runTraced(ctx, guest)
+	}
+	var log bytes.Buffer
+	r.Run.Console = &log
+	result, err := r.runTraced(ctx, guest)
+	return result, cmp.Or(err, symbolizer.Log(cmd.OutOrStdout(), &log, symbolize.Format{}))
 }
 
 // runTraced runs the guest, with the file of --trace-cmp open if there is one.
-func (r *runCommand) runTraced(guest *runtime.Guest) (runtime.Result, error) {
+func (r *runCommand) runTraced(ctx context.Context, guest *runtime.Guest) (runtime.Result, error) {
 	if !r.Run.TraceCmp || r.TraceFile == "-" {
-		return guest.Run(r.Run)
+		return guest.RunContext(ctx, r.Run)
 	}
 	file, err := os.Create(r.TraceFile)
 	if err != nil {
@@ -160,7 +161,7 @@ func (r *runCommand) runTraced(guest *runtime.Guest) (runtime.Result, error) {
 	}
 	buffered := bufio.NewWriter(file)
 	r.Run.Comparisons = buffered
-	result, err := guest.Run(r.Run)
+	result, err := guest.RunContext(ctx, r.Run)
 	return result, cmp.Or(err, buffered.Flush(), file.Close())
 }
 
@@ -215,24 +216,4 @@ func (r *runCommand) read(cmd *cobra.Command, name string) (elf []byte, err erro
 		return err
 	})
 	return elf, err
-}
-
-// withSymbolizer calls use with a symbolizer for a guest. The symbolizer maps files,
-// so the guest is given one.
-func withSymbolizer(cmd *cobra.Command, elf []byte, use func(*symbolize.Symbolizer) error) error {
-	return interruptible(cmd.Context(), func(ctx context.Context) error {
-		dir, err := os.MkdirTemp("", "ksplat-")
-		if err != nil {
-			return err
-		}
-		defer os.RemoveAll(dir)
-		defer context.AfterFunc(ctx, func() { os.RemoveAll(dir) })()
-		path := filepath.Join(dir, "guest.elf")
-		if err := os.WriteFile(path, elf, 0o600); err != nil {
-			return err
-		}
-		s := symbolize.New(symbolize.Options{Paths: []string{path}, OnProblem: func(p *symbolize.Problem) { warn(cmd, p) }})
-		defer s.Close()
-		return use(s)
-	})
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"io"
 	"os"
 	"os/signal"
@@ -77,4 +78,18 @@ func (i *interruption) finish() {
 	if <-i.over; i.received != nil {
 		dieBy(i.received)
 	}
+}
+
+// interruptible runs work, such as a compile, that makes temporary files.
+// A signal cancels the work's context, so that it removes them, and only then ends the process.
+func interruptible(ctx context.Context, work func(context.Context) error) error {
+	interruption := watchForInterruption()
+	defer interruption.finish()
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	go func() {
+		<-interruption.over
+		cancel()
+	}()
+	return work(ctx)
 }

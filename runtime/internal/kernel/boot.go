@@ -86,6 +86,14 @@ func (k *Kernel) Boot(init func()) (err error) {
 	return nil
 }
 
+func (k *Kernel) stopIfCancelled() {
+	select {
+	case <-k.Config.Cancel:
+		panic(halt{})
+	default:
+	}
+}
+
 // rest skips to the next event. With none to come, the tasks are deadlocked.
 func (k *Kernel) rest() {
 	k.Charge(switchCost)

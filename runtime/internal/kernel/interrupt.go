@@ -35,6 +35,7 @@ func (k *Kernel) RaiseSoftIRQ(handler func()) { k.softIRQs = append(k.softIRQs, 
 // Poll is the timer interrupt. It comes at the end of each time slice, and
 // from the kernel's own functions when they take long.
 func (k *Kernel) Poll() {
+	k.stopIfCancelled()
 	k.Charge(0)
 	k.Sanitizer.Tick()
 	k.fireEvents()

@@ -24,6 +24,8 @@ type Config struct {
 	CallerIDs   bool
 	PanicOnWarn bool
 	PanicOnOops bool
+	// Cancel, once it is closed, stops the machine at the next timer interrupt.
+	Cancel <-chan struct{}
 }
 
 // Kernel is one boot of the reference kernel.
