@@ -46,21 +46,35 @@ func must[T any](value T, err error) T {
 	return value
 }
 
-// File is the DWARF of a kernel or a module.
-type File struct {
-	elf      *elffile.File
-	sections map[string][]byte
-	units    map[uint64]*Unit
+// dwarfFile is the DWARF of a kernel or a module.
+type dwarfFile struct {
+	unitOffset UnitOffset
+	elf        *elffile.File
+	sections   map[string][]byte
+	units      map[uint64]*dwarfUnit
 	// whole is only read for units that refer to other units, as after link-time optimization.
 	whole *dwarf.Data
 }
 
+// UnitOffset returns where in .debug_info the unit of the code at addr starts.
+type UnitOffset func(addr uint64) (offset uint64, ok bool)
+
 // New returns a file's DWARF, without reading it yet.
-func New(elf *elffile.File) *File {
-	return &File{elf: elf, sections: make(map[string][]byte), units: make(map[uint64]*Unit)}
+func New(elf *elffile.File, unitOffset UnitOffset) Types {
+	return &dwarfFile{
+		elf: elf, unitOffset: unitOffset,
+		sections: make(map[string][]byte), units: make(map[uint64]*dwarfUnit),
+	}
 }
 
-func (f *File) section(name string) []byte {
+func (f *dwarfFile) UnitAt(addr uint64) Unit {
+	if offset, ok := f.unitOffset(addr); ok {
+		return f.unit(offset)
+	}
+	return nil
+}
+
+func (f *dwarfFile) section(name string) []byte {
 	data, ok := f.sections[name]
 	if !ok {
 		data = must(f.elf.Contents(name))
@@ -69,8 +83,8 @@ func (f *File) section(name string) []byte {
 	return data
 }
 
-// Unit returns the unit whose header is at offset in .debug_info.
-func (f *File) Unit(offset uint64) *Unit {
+// unit returns the unit whose header is at offset in .debug_info.
+func (f *dwarfFile) unit(offset uint64) *dwarfUnit {
 	if u := f.units[offset]; u != nil {
 		return u
 	}
@@ -79,7 +93,7 @@ func (f *File) Unit(offset uint64) *Unit {
 	}
 	info := f.section(".debug_info")
 	h := readHeader(info[offset:], f.elf.Order)
-	u := &Unit{file: f, header: h}
+	u := &dwarfUnit{file: f, header: h}
 	root := h.size
 	if refersAcrossUnits(f.section(".debug_abbrev")[h.abbrevOffset:]) {
 		if f.whole == nil {
@@ -95,7 +109,7 @@ func (f *File) Unit(offset uint64) *Unit {
 }
 
 // open parses every unit header and abbreviation table of info.
-func (f *File) open(info []byte) *dwarf.Data {
+func (f *dwarfFile) open(info []byte) *dwarf.Data {
 	abbrev, ranges, str := f.section(".debug_abbrev"), f.section(".debug_ranges"), f.section(".debug_str")
 	data := must(dwarf.New(abbrev, nil, nil, info, nil, nil, ranges, str))
 	for _, name := range [...]string{".debug_addr", ".debug_line_str", ".debug_str_offsets", ".debug_rnglists"} {

@@ -9,27 +9,19 @@ import (
 	"github.com/ksplat/ksplat/symbolize/internal/ctype"
 )
 
-// Function is a function that has code.
-type Function struct {
-	Unit *Unit
-	Name string
-	// Entry is the address that calls go to.
-	Entry uint64
-	tree  *godwarf.Tree
+// dwarfBody is a [Body].
+type dwarfBody struct {
+	unit *dwarfUnit
+	tree *godwarf.Tree
 }
 
-// Variable is a parameter or a local variable, of a function or of one inlined into it.
-type Variable struct {
-	Name string
-	// Inlined counts the inlined calls that it is inside.
-	Inlined int
-
-	unit        *Unit
+// dwarfStorage is a [Storage].
+type dwarfStorage struct {
+	unit        *dwarfUnit
 	tree, scope *godwarf.Tree
 }
 
-// FunctionAt returns the function that holds the code at addr, or nil.
-func (u *Unit) FunctionAt(addr uint64) *Function {
+func (u *dwarfUnit) FunctionAt(addr uint64) *Function {
 	for _, r := range u.code {
 		if r.start <= addr && addr < r.end {
 			return u.function(r.entry)
@@ -38,12 +30,12 @@ func (u *Unit) FunctionAt(addr uint64) *Function {
 	return nil
 }
 
-func (u *Unit) function(offset dwarf.Offset) *Function {
+func (u *dwarfUnit) function(offset dwarf.Offset) *Function {
 	if f := u.loaded[offset]; f != nil {
 		return f
 	}
-	f := &Function{Unit: u, tree: u.tree(offset)}
-	f.Name = nameOf(f.tree)
+	tree := u.tree(offset)
+	f := &Function{Unit: u, Name: nameOf(tree), Body: dwarfBody{u, tree}}
 	// A compiler lists a function's main part before its cold one.
 	for _, r := range u.code {
 		if r.entry == offset {
@@ -55,27 +47,27 @@ func (u *Unit) function(offset dwarf.Offset) *Function {
 	return f
 }
 
-// Ranges returns the starts and ends of the function's code, in order.
-func (f *Function) Ranges() [][2]uint64 { return f.tree.Ranges }
+func (f dwarfBody) Ranges() [][2]uint64 { return f.tree.Ranges }
 
-// Result returns the type that the function returns.
-func (f *Function) Result() *ctype.Type { return f.Unit.typeOf(f.tree, 0) }
+func (f dwarfBody) Result() *ctype.Type { return f.unit.typeOf(f.tree, 0) }
 
-// FrameBase returns what locations [InFrame] count from.
-func (f *Function) FrameBase() Location {
+func (f dwarfBody) FrameBase() Location {
 	expr, _ := f.tree.Val(dwarf.AttrFrameBase).([]byte)
-	return f.Unit.decode(expr)
+	return f.unit.decode(expr)
 }
 
-// Variables yields the function's named variables, those of outer scopes first.
-func (f *Function) Variables() iter.Seq[Variable] {
+func (f dwarfBody) Variables() iter.Seq[Variable] {
 	return func(yield func(Variable) bool) { f.yieldScope(f.tree, 0, yield) }
 }
 
-func (f *Function) yieldScope(scope *godwarf.Tree, inlined int, yield func(Variable) bool) bool {
+func (f dwarfBody) yieldScope(scope *godwarf.Tree, inlined int, yield func(Variable) bool) bool {
 	for _, child := range scope.Children {
 		isVariable := child.Tag == dwarf.TagVariable || child.Tag == dwarf.TagFormalParameter
-		if name := nameOf(child); isVariable && name != "" && !yield(Variable{name, inlined, f.Unit, child, scope}) {
+		name := nameOf(child)
+		if !isVariable || name == "" {
+			continue
+		}
+		if !yield(Variable{Name: name, Inlined: inlined, Storage: dwarfStorage{f.unit, child, scope}}) {
 			return false
 		}
 	}
@@ -89,11 +81,8 @@ func (f *Function) yieldScope(scope *godwarf.Tree, inlined int, yield func(Varia
 	return true
 }
 
-// Type returns the variable's type.
-func (v Variable) Type() *ctype.Type { return v.unit.typeOf(v.tree, 0) }
+func (v dwarfStorage) Type() *ctype.Type { return v.unit.typeOf(v.tree, 0) }
 
-// Scope returns the starts and ends of the code that the variable is visible in.
-func (v Variable) Scope() [][2]uint64 { return v.scope.Ranges }
+func (v dwarfStorage) Scope() [][2]uint64 { return v.scope.Ranges }
 
-// InScope reports whether the variable is visible at pc.
-func (v Variable) InScope(pc uint64) bool { return v.scope.ContainsPC(pc) }
+func (v dwarfStorage) InScope(pc uint64) bool { return v.scope.ContainsPC(pc) }

@@ -36,8 +36,7 @@ type Location struct {
 	Offset   int64
 }
 
-// LocationAt returns where the variable is at pc, and the address up to which that holds.
-func (v Variable) LocationAt(pc uint64) (at Location, until uint64) {
+func (v dwarfStorage) LocationAt(pc uint64) (at Location, until uint64) {
 	u, field := v.unit, v.tree.AttrField(dwarf.AttrLocation)
 	if field == nil {
 		return Location{}, math.MaxUint64
@@ -68,12 +67,12 @@ func (v Variable) LocationAt(pc uint64) (at Location, until uint64) {
 	return u.decode(entry.Instr), entry.HighPC
 }
 
-func (u *Unit) addresses() *godwarf.DebugAddr {
+func (u *dwarfUnit) addresses() *godwarf.DebugAddr {
 	return godwarf.ParseAddr(u.file.section(".debug_addr")).GetSubsection(u.addrBase)
 }
 
 // decode understands the expressions that are one base and a constant.
-func (u *Unit) decode(expr []byte) Location {
+func (u *dwarfUnit) decode(expr []byte) Location {
 	if len(expr) == 0 {
 		return Location{}
 	}
@@ -112,7 +111,7 @@ func (u *Unit) decode(expr []byte) Location {
 type piece struct{ addr, offset, size uint64 }
 
 // pieces returns where a global is kept. Clang splits a static struct into the members that are used.
-func (u *Unit) pieces(expr []byte) []piece {
+func (u *dwarfUnit) pieces(expr []byte) []piece {
 	if at := u.decode(expr); at.Kind == AtAddress {
 		return []piece{{addr: uint64(at.Offset)}}
 	}

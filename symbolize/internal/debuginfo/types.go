@@ -17,7 +17,7 @@ import (
 // It builds on godwarf's trees and not on its ReadType, which is made for Go: that
 // drops the place of DWARF 4's bit fields, reverses an array's later dimensions,
 // and follows every pointer at once.
-func (u *Unit) typeOf(entry godwarf.Entry, depth int) *ctype.Type {
+func (u *dwarfUnit) typeOf(entry godwarf.Entry, depth int) *ctype.Type {
 	offset, ok := entry.Val(dwarf.AttrType).(dwarf.Offset)
 	if !ok {
 		return &ctype.Type{Name: "void"}
@@ -33,7 +33,7 @@ func (u *Unit) typeOf(entry godwarf.Entry, depth int) *ctype.Type {
 	return t
 }
 
-func (u *Unit) readType(tree *godwarf.Tree, depth int) *ctype.Type {
+func (u *dwarfUnit) readType(tree *godwarf.Tree, depth int) *ctype.Type {
 	switch tree.Tag {
 	case dwarf.TagBaseType, dwarf.TagEnumerationType:
 		return &ctype.Type{Kind: ctype.Scalar, Name: nameOf(tree), Size: number(tree, dwarf.AttrByteSize)}
@@ -58,7 +58,7 @@ func (u *Unit) readType(tree *godwarf.Tree, depth int) *ctype.Type {
 	return &ctype.Type{}
 }
 
-func (u *Unit) readArray(tree *godwarf.Tree, depth int) *ctype.Type {
+func (u *dwarfUnit) readArray(tree *godwarf.Tree, depth int) *ctype.Type {
 	t := u.typeOf(tree, depth)
 	for _, dimension := range slices.Backward(tree.Children) {
 		count := number(dimension, dwarf.AttrCount)
@@ -70,7 +70,7 @@ func (u *Unit) readArray(tree *godwarf.Tree, depth int) *ctype.Type {
 	return t
 }
 
-func (u *Unit) readRecord(tree *godwarf.Tree, kind ctype.Kind, keyword string, depth int) *ctype.Type {
+func (u *dwarfUnit) readRecord(tree *godwarf.Tree, kind ctype.Kind, keyword string, depth int) *ctype.Type {
 	t := &ctype.Type{Size: number(tree, dwarf.AttrByteSize)}
 	if name := nameOf(tree); name != "" {
 		t.Name = keyword + name
@@ -87,7 +87,7 @@ func (u *Unit) readRecord(tree *godwarf.Tree, kind ctype.Kind, keyword string, d
 	return t
 }
 
-func (u *Unit) readMember(entry godwarf.Entry, depth int) ctype.Member {
+func (u *dwarfUnit) readMember(entry godwarf.Entry, depth int) ctype.Member {
 	m := ctype.Member{Name: nameOf(entry), Type: u.typeOf(entry, depth), Bits: number(entry, dwarf.AttrBitSize)}
 	switch place := entry.Val(dwarf.AttrDataMemberLoc).(type) {
 	case int64:

@@ -16,9 +16,9 @@ const maxDepth = 1000
 
 var errTooDeep = errors.New("entries nest without end")
 
-// Unit is a compilation unit.
-type Unit struct {
-	file *File
+// dwarfUnit is a compilation unit.
+type dwarfUnit struct {
+	file *dwarfFile
 	header
 	data *dwarf.Data
 	// base is what location lists count from. The others are where the unit's tables start.
@@ -44,16 +44,8 @@ type static struct {
 	entry dwarf.Offset
 }
 
-// Global is a variable with an address of its own.
-type Global struct {
-	Name string
-	Type *ctype.Type
-	// Addr is its start, or where that would be if the compiler had not split it up.
-	Addr uint64
-}
-
 // index notes where the unit's functions and globals are.
-func (u *Unit) index(offset dwarf.Offset) {
+func (u *dwarfUnit) index(offset dwarf.Offset) {
 	u.variables, u.functions = make(map[string]dwarf.Offset), make(map[string]dwarf.Offset)
 	u.types, u.loaded = make(map[dwarf.Offset]*ctype.Type), make(map[dwarf.Offset]*Function)
 	u.walk(offset, func(entry *dwarf.Entry, depth int) {
@@ -84,7 +76,7 @@ func (u *Unit) index(offset dwarf.Offset) {
 }
 
 // walk visits an entry and all below it.
-func (u *Unit) walk(offset dwarf.Offset, visit func(entry *dwarf.Entry, depth int)) {
+func (u *dwarfUnit) walk(offset dwarf.Offset, visit func(entry *dwarf.Entry, depth int)) {
 	reader := u.data.Reader()
 	reader.Seek(offset)
 	for depth := 0; ; {
@@ -109,14 +101,14 @@ func (u *Unit) walk(offset dwarf.Offset, visit func(entry *dwarf.Entry, depth in
 }
 
 // tree loads an entry and all below it, after making sure that this will end.
-func (u *Unit) tree(offset dwarf.Offset) *godwarf.Tree {
+func (u *dwarfUnit) tree(offset dwarf.Offset) *godwarf.Tree {
 	reader := u.data.Reader()
 	u.walk(offset, func(entry *dwarf.Entry, _ int) { checkOrigins(entry, reader) })
 	return must(godwarf.LoadTree(offset, u.data, 0))
 }
 
 // entry loads an entry, with the attributes that it takes from others.
-func (u *Unit) entry(offset dwarf.Offset) godwarf.Entry {
+func (u *dwarfUnit) entry(offset dwarf.Offset) godwarf.Entry {
 	reader := u.data.Reader()
 	reader.Seek(offset)
 	entry := must(reader.Next())
@@ -151,8 +143,7 @@ func nameOf(entry godwarf.Entry) string {
 	return name
 }
 
-// GlobalAt returns the variable that the unit defines at addr.
-func (u *Unit) GlobalAt(addr uint64) (Global, bool) {
+func (u *dwarfUnit) GlobalAt(addr uint64) (Global, bool) {
 	i, found := slices.BinarySearchFunc(u.statics, addr, func(s static, addr uint64) int {
 		return cmp.Compare(s.addr, addr)
 	})
@@ -171,13 +162,11 @@ func (u *Unit) GlobalAt(addr uint64) (Global, bool) {
 	return global, global.Name != "" && addr-global.Addr < uint64(global.Type.Size)
 }
 
-// VariableType returns the type of a variable that the unit defines or declares at file scope, or nil.
-func (u *Unit) VariableType(name string) *ctype.Type { return u.typeAt(u.variables, name) }
+func (u *dwarfUnit) VariableType(name string) *ctype.Type { return u.typeAt(u.variables, name) }
 
-// ResultType returns the type that a function returns, or nil if the unit does not know the function.
-func (u *Unit) ResultType(name string) *ctype.Type { return u.typeAt(u.functions, name) }
+func (u *dwarfUnit) ResultType(name string) *ctype.Type { return u.typeAt(u.functions, name) }
 
-func (u *Unit) typeAt(declared map[string]dwarf.Offset, name string) *ctype.Type {
+func (u *dwarfUnit) typeAt(declared map[string]dwarf.Offset, name string) *ctype.Type {
 	offset, ok := declared[name]
 	if !ok {
 		return nil

@@ -15,7 +15,7 @@ const maxFunctions = 128
 // program is a kernel or a module.
 type program struct {
 	image *image.Image
-	dwarf *debuginfo.File
+	types debuginfo.Types
 	// machine is nil if the code cannot be followed.
 	machine    *flow.Machine
 	functions  map[*debuginfo.Function]*function
@@ -24,20 +24,14 @@ type program struct {
 
 func newProgram(im *image.Image) *program {
 	return &program{
-		image: im, dwarf: debuginfo.New(im.ELF), machine: flow.MachineFor(im.ELF.Machine),
+		image: im, types: im.Types(), machine: flow.MachineFor(im.ELF.Machine),
 		functions:  make(map[*debuginfo.Function]*function),
 		references: make(map[*elffile.Section]map[uint64]elffile.Reference),
 	}
 }
 
 // unitAt returns the unit of the code at addr, or nil.
-func (p *program) unitAt(addr uint64) *debuginfo.Unit {
-	chain := p.image.Chain(addr)
-	if len(chain.Calls) == 0 {
-		return nil
-	}
-	return p.dwarf.Unit(chain.Unit)
-}
+func (p *program) unitAt(addr uint64) debuginfo.Unit { return p.types.UnitAt(addr) }
 
 // functionAt returns the function that holds addr, or nil.
 func (p *program) functionAt(addr uint64) *function {

@@ -51,7 +51,7 @@ func (an *analysis) stack(role parser.Role) (frames []frame, above string) {
 			continue
 		}
 		f := frame{name: printed.Func}
-		if place := an.places[printed]; place.Image != nil && place.Image.HasLines() {
+		if place := an.places[printed]; place.Image != nil && place.Image.HasTypes() {
 			f.program, f.addr = an.finder.program(place.Image), place.Start+printed.Offset.Value
 			// Below arm64's exception entry comes the instruction that trapped.
 			isBelowException := frames == nil && (strings.HasSuffix(above, "_sync") || above == "brk_handler")
@@ -89,8 +89,8 @@ func (an *analysis) site(f frame) (site, bool) {
 }
 
 // units yields the units that allocated and freed the object, and those of the crash.
-func (an *analysis) units(p *program) iter.Seq[*debuginfo.Unit] {
-	return func(yield func(*debuginfo.Unit) bool) {
+func (an *analysis) units(p *program) iter.Seq[debuginfo.Unit] {
+	return func(yield func(debuginfo.Unit) bool) {
 		for _, role := range [...]parser.Role{parser.RoleAlloc, parser.RoleFree, parser.RoleCrash} {
 			frames, _ := an.stack(role)
 			for _, f := range frames[:min(len(frames), maxCallers)] {
