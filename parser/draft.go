@@ -233,6 +233,7 @@ func (d *draft) finish() *Report {
 	d.shadow.finish(r)
 	finishMemory(r)
 	finishOrigin(r)
+	r.Severity = SeverityBug
 	r.Retitle()
 	r.Corrupted = d.damage(r)
 	return r

@@ -37,6 +37,7 @@ type (
 	Place       = splat.Place
 	Register    = splat.Register
 	Role        = splat.Role
+	Severity    = splat.Severity
 	Shadow      = splat.Shadow
 	ShadowRow   = splat.ShadowRow
 	Stack       = splat.Stack
@@ -87,6 +88,9 @@ const (
 	OriginLocal = splat.OriginLocal
 	OriginHeap  = splat.OriginHeap
 	OriginUser  = splat.OriginUser
+
+	SeverityBug    = splat.SeverityBug
+	SeverityNotice = splat.SeverityNotice
 
 	ToolKASAN    = splat.ToolKASAN
 	ToolKMSAN    = splat.ToolKMSAN

@@ -1,7 +1,11 @@
 // Package output writes reports as the ksplat command does: as JSON, or as JUnit XML.
 package output
 
-import "github.com/ksplat/ksplat/parser"
+import (
+	"time"
+
+	"github.com/ksplat/ksplat/parser"
+)
 
 // AppendJSON appends a report as one line of JSON. It says what encoding/json would, in a fraction of the time.
 func AppendJSON(out []byte, report *parser.Report) []byte {
@@ -16,6 +20,12 @@ func (w *jsonWriter) report(r *parser.Report) {
 	w.text(`"file":`, r.File)
 	w.signed(`"line":`, int64(r.Line))
 	w.seconds(`"uptime":`, r.Uptime)
+	w.text(`"host":`, r.Host)
+	if !r.Time.IsZero() {
+		w.quote(`"time":`, r.Time.Format(time.RFC3339Nano))
+	}
+	w.text(`"severity":`, string(r.Severity))
+	w.count(`"follows":`, r.Follows)
 	w.quote(`"title":`, r.Title)
 	w.texts(`"alt_titles":`, r.AltTitles)
 	w.quote(`"tool":`, string(r.Tool))

@@ -1,5 +1,7 @@
 package splat
 
+import "time"
+
 // Report is one splat: all that the kernel printed about one event. It is plain
 // data. What the log does not say is left zero, and out of JSON.
 type Report struct {
@@ -9,6 +11,14 @@ type Report struct {
 	Line int `json:"line"`
 	// Uptime is the header's time stamp, in seconds since boot.
 	Uptime Optional[float64] `json:"uptime,omitzero"`
+	// Host is the machine, and Time the header's wall-clock time, where the log's prefix gives them.
+	Host string    `json:"host,omitempty"`
+	Time time.Time `json:"time,omitzero"`
+
+	// Severity says whether the report shows a bug. Only reports stored by old releases lack it.
+	Severity Severity `json:"severity,omitempty"`
+	// Follows is the Line of the earlier report of which this one is a consequence, or 0.
+	Follows int `json:"follows,omitempty"`
 
 	// Title and AltTitles follow syzbot's wording.
 	Title     string   `json:"title"`
@@ -59,7 +69,7 @@ type Report struct {
 	Code      *Code      `json:"code,omitempty"`
 
 	// Text is the report's own lines, without prefixes or foreign lines. Parsing
-	// it gives the same report, but for File, Line and Uptime.
+	// it gives the same report, but for its place in the log.
 	Text string `json:"-"`
 }
 
@@ -72,6 +82,16 @@ func (r *Report) Stack(role Role) *Stack {
 	}
 	return nil
 }
+
+// Severity says whether a report shows a bug.
+type Severity string
+
+// The severities.
+const (
+	SeverityBug Severity = "bug"
+	// SeverityNotice is trouble that need not be a bug, such as an OOM kill.
+	SeverityNotice Severity = "notice"
+)
 
 // Tool is the part of the kernel that printed a report.
 type Tool string
