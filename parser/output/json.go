@@ -152,6 +152,11 @@ func (w *jsonWriter) lock(l *parser.Lock) {
 	w.text(`"usage":`, l.Usage)
 	writeUnlessZero(w, `"task":`, &l.Task, (*jsonWriter).task)
 	writeUnlessZero(w, `"at":`, &l.At, (*jsonWriter).frame)
+	writeUnlessZero(w, `"owner":`, &l.Owner, (*jsonWriter).task)
+	w.text(`"member":`, l.Member)
+	w.flag(`"global":`, l.Global)
+	w.flag(`"shared":`, l.Shared)
+	w.flag(`"inferred":`, l.Inferred)
 }
 
 func (w *jsonWriter) code(c *parser.Code) {

@@ -166,26 +166,3 @@ type Stack struct {
 	Access *Access `json:"access,omitempty"`
 	Frames []Frame `json:"frames,omitempty"`
 }
-
-// Lock is a lock that a report lists.
-type Lock struct {
-	// Name is the lock's class, such as "&mm->mmap_lock".
-	Name  string            `json:"name"`
-	State LockState         `json:"state"`
-	Addr  Optional[Address] `json:"addr,omitzero"`
-	// Usage is lockdep's record of the contexts that took it, such as "+.+.".
-	Usage string `json:"usage,omitempty"`
-	// Task holds or wants the lock, and At is where it asked for it.
-	Task Task  `json:"task,omitzero"`
-	At   Frame `json:"at,omitzero"`
-}
-
-// LockState says what a task has to do with a lock.
-type LockState string
-
-// The states of locks.
-const (
-	LockHeld      LockState = "held"
-	LockAcquiring LockState = "acquiring"
-	LockReleasing LockState = "releasing"
-)
