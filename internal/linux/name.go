@@ -1,6 +1,7 @@
 package linux
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/ianlancetaylor/demangle"
@@ -49,4 +50,14 @@ func Spellings(name string) []string {
 		}
 	}
 	return names
+}
+
+// SyscallBody returns the name of the function that holds a system call's code, such as __do_sys_read,
+// for any of its wrappers, such as __se_sys_read and __x64_sys_read. Other names come back unchanged.
+func SyscallBody(name string) string {
+	wrapper, call, ok := strings.Cut(name, "sys_")
+	if ok && slices.Contains(syscallPrefixes[:], wrapper) {
+		return "__do_sys_" + call
+	}
+	return name
 }

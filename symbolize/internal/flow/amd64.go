@@ -3,6 +3,8 @@ package flow
 import (
 	"bytes"
 	"debug/elf"
+	"slices"
+	"strings"
 
 	"golang.org/x/arch/x86/x86asm"
 
@@ -23,6 +25,15 @@ const (
 	r10
 	r11
 )
+
+// amd64Names is in DWARF's order.
+var amd64Names = strings.Fields("rax rdx rcx rbx rsi rdi rbp rsp r8 r9 r10 r11 r12 r13 r14 r15")
+
+// ThunkRegister returns the register that one of x86's retpolines jumps through: __x86_indirect_thunk_rax.
+func ThunkRegister(thunk string) (Register, bool) {
+	number := slices.Index(amd64Names, thunk[strings.LastIndexByte(thunk, '_')+1:])
+	return Register(number), number >= 0 && strings.Contains(thunk, "_indirect_")
+}
 
 func newAMD64() *Machine {
 	return &Machine{
@@ -159,6 +170,7 @@ func (d *amd64Instruction) control() bool {
 	default:
 		return false
 	}
+	d.Via, _ = d.register(0)
 	if d.isMemory(0) {
 		d.touch(load, none)
 	}

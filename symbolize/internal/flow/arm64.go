@@ -184,9 +184,9 @@ func (d arm64Instruction) control() {
 		d.add(mask, d.orZero(0), constant(1<<(d.field(31, 1)<<5|d.field(19, 5))), 0)
 		goTo(Branch, 5, 14)
 	case d.is(0xfee00000, 0xd6200000): // blr
-		d.Control = Call
+		d.Control, d.Via = Call, d.orZero(5)
 	case d.is(0xfee00000, 0xd6000000): // br
-		d.Control = Jump
+		d.Control, d.Via = Jump, d.orZero(5)
 	case d.is(0xfe000000, 0xd6000000): // ret, eret
 		d.Control = Return
 	case d.is(0xffe0001f, 0xd4200000): // brk

@@ -88,8 +88,9 @@ const (
 	afterCall
 )
 
-// Follow decodes a function and follows its values. It returns nil if the function is beyond its limits.
-func Follow(code Code) *Function {
+// Decode returns a function's instructions with nothing known of their values, which is much
+// quicker than to follow them. It returns nil if the function is too large.
+func Decode(code Code) *Function {
 	f := &Function{Machine: code.Machine, code: code, symbols: make(map[symbolKey]*Symbol)}
 	size := 0
 	for _, part := range code.Parts {
@@ -97,10 +98,23 @@ func Follow(code Code) *Function {
 			return nil
 		}
 		for addr := part.Addr; addr-part.Addr < uint64(len(part.Bytes)); {
-			in := &Instruction{Addr: addr}
+			in := &Instruction{Addr: addr, Via: none}
 			code.Machine.decode(in, part.Bytes[addr-part.Addr:], part.References)
 			f.Instructions, addr = append(f.Instructions, in), in.End
 		}
+	}
+	return f
+}
+
+// Follow decodes a function and follows its values. It returns nil if the function is beyond its limits.
+func Follow(code Code) *Function {
+	f := Decode(code)
+	if f == nil {
+		return nil
+	}
+	all := make([]states, len(f.Instructions))
+	for i, in := range f.Instructions {
+		in.states = &all[i]
 	}
 	entry := f.At(code.Entry)
 	if entry == nil || !f.propagate(entry, Entry) {
@@ -142,12 +156,27 @@ func (f *Function) Successors(in *Instruction) []*Instruction {
 	return next
 }
 
+// Before returns the instructions that may have run before one, each with the least number of steps between.
+func (f *Function) Before(last *Instruction) map[*Instruction]int {
+	steps := map[*Instruction]int{last: 0}
+	for queue := []*Instruction{last}; len(queue) > 0; queue = queue[1:] {
+		for _, from := range queue[0].from {
+			isSeed := from.End == 0 // it stands for the state at an entry
+			if _, seen := steps[from]; !seen && !isSeed {
+				steps[from] = steps[queue[0]] + 1
+				queue = append(queue, from)
+			}
+		}
+	}
+	return steps
+}
+
 // Result returns what a call returns.
 func (f *Function) Result(call *Instruction) Value { return call.after.regs[f.Machine.Result] }
 
 // propagate works out the states of all that start leads to and that has none yet.
 func (f *Function) propagate(start *Instruction, origin Origin) bool {
-	seed := &Instruction{reached: true}
+	seed := &Instruction{reached: true, states: new(states)}
 	for reg := range Register(registers) {
 		s := &Symbol{Origin: origin, Register: reg, isStack: reg == f.Machine.StackPointer}
 		seed.after.regs[reg] = Value{Symbol: s}

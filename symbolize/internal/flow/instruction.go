@@ -73,16 +73,20 @@ type Instruction struct {
 	Control   Control
 	// Target is zero for an indirect call or jump.
 	Target uint64
+	// Via is the register that an indirect call or jump takes its target from, unless that is in memory.
+	Via Register
 	// Access is what it does to memory, if its Size is not zero.
 	Access Access
 
 	effects []effect
-	before  state
 	// from holds the instructions that run just before it.
 	from    []*Instruction
-	after   state
 	reached bool
+	// states is nil in a function that is only decoded, since it is many times the size of the rest.
+	*states
 }
+
+type states struct{ before, after state }
 
 // Access is a load or a store. One that does both counts as a store.
 type Access struct {

@@ -22,10 +22,14 @@ type access struct {
 	size int64
 	// isNarrowed is set if size is an instruction's, which may load just a part of a member.
 	isNarrowed bool
+	// isRange is set if a function such as memcpy made the access, with a length from its caller.
+	isRange bool
 	// isProbe is set if the first byte was only checked to see whether the object lives.
 	isProbe bool
 	// masks holds the bits that the code picks from what it loads.
 	masks []uint64
+	// pointer is the accessed address, if the code shows it.
+	pointer pointer
 }
 
 // access finds the instruction or the call that the report is about, and follows its pointer.
@@ -49,31 +53,32 @@ func (an *analysis) access() access {
 // followAccess fills in a from one frame, or reports that the frame tells nothing.
 // above names the function that the frame called, and callers holds the frames below it.
 func (an *analysis) followAccess(a *access, at site, above string, callers []frame) bool {
-	var pointer flow.Value
+	var checked flow.Value
 	switch in := at.in; {
 	case in.Control == flow.Call && (an.report.Tool != parser.ToolOops || above != ""):
 		return an.followCall(a, at, above, callers)
 	case in.Control == flow.Trap && an.report.Tool == parser.ToolKASAN:
-		pointer = at.argument(in, 0) // an inline tag check
+		checked = at.argument(in, 0) // an inline tag check
 	case in.Access.Size == 0:
 		return false
 	default:
 		var isShadow bool
-		pointer, isShadow = in.Access.Address.Unshadowed()
+		checked, isShadow = in.Access.Address.Unshadowed()
 		if !isShadow {
-			pointer, isShadow = at.checkedConstant()
+			checked, isShadow = at.checkedConstant()
 		}
 		if !isShadow && an.report.Access.Meant.Known {
 			return true // the instruction is a check, so it does not describe the access
 		}
 		if !isShadow {
 			a.describe(in)
+			a.pointer = pointer{at, in.Access.Address, callers}
 			a.views = an.trace(at, in.Access.Address, callers)
 			return true
 		}
 		a.kind = "" // the fault was in the check, which always reads
 	}
-	an.followChecked(a, at, pointer, callers)
+	an.followChecked(a, at, checked, callers)
 	return true
 }
 
@@ -98,6 +103,7 @@ func (an *analysis) followCall(a *access, at site, above string, callers []frame
 	}
 	// Only a sanitizer's report gives the start of a whole range.
 	indexed := !isWhole || !an.report.Access.Size.Known
+	a.pointer, a.isRange = pointer{at, at.argument(at.in, arguments[0]), callers}, true
 	for _, argument := range arguments {
 		a.views = append(a.views, withOffset(an.trace(at, at.argument(at.in, argument), callers), 0, indexed)...)
 	}
@@ -105,9 +111,10 @@ func (an *analysis) followCall(a *access, at site, above string, callers []frame
 }
 
 // followChecked follows a pointer that was being checked, and finds the access that the check stood before.
-func (an *analysis) followChecked(a *access, at site, pointer flow.Value, callers []frame) {
-	a.views = an.trace(at, pointer, callers)
-	if in := at.nextAccess(func(addr flow.Value) bool { return isSameAddress(addr, pointer) }); in != nil {
+func (an *analysis) followChecked(a *access, at site, checked flow.Value, callers []frame) {
+	a.pointer = pointer{at, checked, callers}
+	a.views = an.trace(at, checked, callers)
+	if in := at.nextAccess(func(addr flow.Value) bool { return isSameAddress(addr, checked) }); in != nil {
 		a.describe(in)
 	}
 }

@@ -115,7 +115,7 @@ func outermost(types []*ctype.Type) *ctype.Type {
 // allocatedType returns the type that the object had when it was allocated and freed, or nil.
 func (an *analysis) allocatedType() *ctype.Type {
 	views := append(an.allocated(parser.RoleAlloc), an.freed(parser.RoleFree)...)
-	if an.report.Access.Kind == parser.AccessFree {
+	if access := an.report.Access; access != nil && access.Kind == parser.AccessFree {
 		views = append(views, an.freed(parser.RoleCrash)...)
 	}
 	return outermost(recordsAtStart(views))

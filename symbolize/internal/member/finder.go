@@ -36,6 +36,9 @@ type Place struct {
 	Start uint64
 }
 
+// Places has the place of each frame of a report.
+type Places = map[*parser.Frame]Place
+
 // Finder remembers what it reads from debug files. Its zero value is ready, and safe for concurrent use.
 type Finder struct {
 	mu       sync.Mutex
@@ -48,23 +51,28 @@ type Damage struct {
 	Err  error
 }
 
-// Wants reports whether a report has an access to find the target of.
+// Wants reports whether a report may have a target: an access, or the argument of a helper whose check failed.
 func Wants(report *parser.Report) bool {
-	return report.Access != nil && report.Access.Kind != parser.AccessExecute
+	return report.Access != nil || report.Tool == parser.ToolWarning || report.Tool == parser.ToolBug
 }
 
 // Find returns the target of a report's access.
-func (f *Finder) Find(report *parser.Report, places map[*parser.Frame]Place) (Target, *Damage) {
+func (f *Finder) Find(report *parser.Report, places Places) (Target, *Damage) {
+	return analyze(f, report, places, (*analysis).target)
+}
+
+// analyze does some work on a report, and catches the damage that it meets in a debug file.
+func analyze[T any](f *Finder, report *parser.Report, places Places, work func(*analysis) T) (T, *Damage) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	an := &analysis{finder: f, report: report, places: places}
-	var target Target
+	var result T
 	var corrupt error
-	cut := image.Guard(func() { corrupt = debuginfo.Guard(func() { target = an.target() }) })
+	cut := image.Guard(func() { corrupt = debuginfo.Guard(func() { result = work(an) }) })
 	if err := errors.Join(cut, corrupt); err != nil {
-		return Target{}, &Damage{an.reading, err}
+		return result, &Damage{an.reading, err}
 	}
-	return target, nil
+	return result, nil
 }
 
 func (f *Finder) program(im *image.Image) *program {

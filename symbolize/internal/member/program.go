@@ -20,6 +20,9 @@ type program struct {
 	machine    *flow.Machine
 	functions  map[*debuginfo.Function]*function
 	references map[*elffile.Section]map[uint64]elffile.Reference
+	// uses and callees are by the address of a function.
+	uses    map[uint64][]use
+	callees map[uint64][]uint64
 }
 
 func newProgram(im *image.Image) *program {
@@ -27,6 +30,7 @@ func newProgram(im *image.Image) *program {
 		image: im, types: im.Types(), machine: flow.MachineFor(im.ELF.Machine),
 		functions:  make(map[*debuginfo.Function]*function),
 		references: make(map[*elffile.Section]map[uint64]elffile.Reference),
+		uses:       make(map[uint64][]use), callees: make(map[uint64][]uint64),
 	}
 }
 
@@ -54,26 +58,32 @@ func (p *program) functionAt(addr uint64) *function {
 
 // follow returns nil if the file lacks the function's code, as a separate debug file does.
 func (p *program) follow(f *debuginfo.Function) *flow.Function {
-	if p.machine == nil {
+	code, ok := p.codeIn(f.Entry, f.Ranges())
+	if !ok {
 		return nil
 	}
-	code := flow.Code{Machine: p.machine, Entry: f.Entry, Preserves: p.preserves}
-	for _, r := range f.Ranges() {
+	return flow.Follow(code)
+}
+
+// codeIn returns the code of a function, given the starts and ends of its parts.
+func (p *program) codeIn(entry uint64, ranges [][2]uint64) (flow.Code, bool) {
+	code := flow.Code{Machine: p.machine, Entry: entry, Preserves: p.preserves}
+	for _, r := range ranges {
 		section, bytes := p.image.ELF.CodeAt(r[0]), p.image.ELF.At(r[0])
 		if section == nil || uint64(len(bytes)) < r[1]-r[0] {
-			return nil
+			return code, false
 		}
 		references, known := p.references[section]
 		if !known {
 			var err error
 			if references, err = p.image.ELF.References(section); err != nil {
-				return nil
+				return code, false
 			}
 			p.references[section] = references
 		}
 		code.Parts = append(code.Parts, flow.Part{Addr: r[0], Bytes: bytes[:r[1]-r[0]], References: references})
 	}
-	return flow.Follow(code)
+	return code, p.machine != nil
 }
 
 // preserves knows the hooks that compilers call without saving registers.

@@ -28,6 +28,10 @@ func (an *analysis) bug() linux.Bug { return linux.Bug(an.report.Bug) }
 // frame is a frame of a stack that is not inlined, with its address in a debug file.
 type frame struct {
 	name string
+	// printed is nil for a frame that a tail call hid.
+	printed *parser.Frame
+	// inlined holds the inlined calls that the report shows above it.
+	inlined []parser.Frame
 	// program is nil if the frame has no place.
 	program *program
 	// addr is a byte of the instruction that trapped, or of the call.
@@ -50,7 +54,7 @@ func (an *analysis) stack(role parser.Role) (frames []frame, above string) {
 			above = printed.Func
 			continue
 		}
-		f := frame{name: printed.Func}
+		f := frame{name: printed.Func, printed: printed, inlined: inlinedAbove(stack.Frames, i)}
 		if place := an.places[printed]; place.Image != nil && place.Image.HasTypes() {
 			f.program, f.addr = an.finder.program(place.Image), place.Start+printed.Offset.Value
 			// Below arm64's exception entry comes the instruction that trapped.
@@ -62,6 +66,14 @@ func (an *analysis) stack(role parser.Role) (frames []frame, above string) {
 		frames = append(frames, f)
 	}
 	return frames, above
+}
+
+func inlinedAbove(frames []parser.Frame, index int) []parser.Frame {
+	start := index
+	for start > 0 && frames[start-1].Inline {
+		start--
+	}
+	return frames[start:index:index]
 }
 
 // function returns a frame's function, or nil.
@@ -135,7 +147,7 @@ func (an *analysis) trace(at site, value flow.Value, callers []frame) []view {
 // callOf returns the call that led to callee, and the frames below that call.
 func (an *analysis) callOf(callee *function, callers []frame) (site, []frame, bool) {
 	call, ok := an.site(callers[0])
-	if !ok || call.in.Control != flow.Call {
+	if !ok || (call.in.Control != flow.Call && !call.leaves(call.in)) {
 		return site{}, nil, false
 	}
 	goesThere := func(at site) bool {
@@ -161,8 +173,7 @@ func (s site) tailCall(matches func(site) bool) (site, bool) {
 	}
 	var found []site
 	for _, in := range hidden.code.Instructions {
-		leaves := in.Target != 0 && (in.Control == flow.Call || hidden.code.At(in.Target) == nil)
-		if at := (site{hidden, in}); leaves && matches(at) {
+		if at := (site{hidden, in}); hidden.leaves(in) && matches(at) {
 			found = append(found, at)
 		}
 	}

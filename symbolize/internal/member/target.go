@@ -10,13 +10,28 @@ import (
 )
 
 func (an *analysis) target() Target {
-	if an.report.Uninit != nil {
+	switch access := an.report.Access; {
+	case access == nil:
+		return an.argumentTarget()
+	case an.report.Uninit != nil:
 		return an.uninitTarget()
+	case access.Kind == parser.AccessExecute:
+		return an.callTarget()
 	}
+	target := an.accessTarget()
+	if target.Type == "" && an.bug().IsWildPointer() {
+		// Lockdep is the first to touch a lock, and it is too far from its caller to be followed.
+		target.Field = an.argumentTarget().Field
+	}
+	return target
+}
+
+func (an *analysis) accessTarget() Target {
 	var target Target
 	allocated := an.allocatedType()
 	if an.report.Access.Kind == parser.AccessFree {
 		target.setType(allocated)
+		target.Field = target.Type
 		return target
 	}
 	a := an.access()

@@ -21,17 +21,17 @@ const (
 type tracer struct {
 	site
 	analysis *analysis
-	known    map[use][]view
+	known    map[symbolAt][]view
 }
 
-// use is a symbol at an instruction that uses it.
-type use struct {
+// symbolAt is a symbol at an instruction that uses it.
+type symbolAt struct {
 	symbol *flow.Symbol
 	in     *flow.Instruction
 }
 
 func (an *analysis) tracer(at site) *tracer {
-	return &tracer{site: at, analysis: an, known: make(map[use][]view)}
+	return &tracer{site: at, analysis: an, known: make(map[symbolAt][]view)}
 }
 
 // views returns the views of a value that an instruction uses.
@@ -50,7 +50,7 @@ func (t *tracer) views(value flow.Value, in *flow.Instruction) []view {
 }
 
 func (t *tracer) symbolViews(s *flow.Symbol, in *flow.Instruction) []view {
-	key := use{s, in}
+	key := symbolAt{s, in}
 	views, ok := t.known[key]
 	if ok {
 		return views

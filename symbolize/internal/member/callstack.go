@@ -1,0 +1,134 @@
+package member
+
+import (
+	"slices"
+
+	"github.com/ksplat/ksplat/internal/linux"
+	"github.com/ksplat/ksplat/parser"
+	"github.com/ksplat/ksplat/symbolize/internal/flow"
+)
+
+// maxDepth is how many frames of a stack are looked at for tail calls.
+const maxDepth = 12
+
+// fullStack is [analysis.stack] with the functions put back that left the stack by a tail call.
+// A function that ends in kfree(p) is such a one, so this is how a double free gets its line.
+func (an *analysis) fullStack(role parser.Role) []frame {
+	frames, above := an.stack(role)
+	var full []frame
+	for i, f := range frames {
+		if i < maxDepth && above != "" {
+			full = append(full, an.hiddenBetween(above, f)...)
+		}
+		full, above = append(full, f), f.name
+	}
+	return full
+}
+
+// hiddenBetween returns the functions between a frame and the one above it, innermost first.
+func (an *analysis) hiddenBetween(above string, caller frame) []frame {
+	const maxHidden = 3
+	if caller.program == nil || caller.printed.Exact {
+		return nil
+	}
+	an.reading = caller.program.image.Path
+	code := caller.program.decodeAt(caller.addr)
+	if code == nil {
+		return nil
+	}
+	call := code.At(caller.addr)
+	if call == nil || call.Control != flow.Call {
+		return nil
+	}
+	return caller.program.tailCallsTo(above, call.Target, maxHidden)
+}
+
+// tailCallsTo returns the jumps by which the function at start ends up in the one named, innermost first.
+// Of several ways it takes the last, as that is how a function usually ends.
+func (p *program) tailCallsTo(name string, start uint64, depth int) []frame {
+	own := p.functionName(start)
+	isReporting := linux.Func{Name: own}.Class() == linux.Reporting
+	if own == "" || depth == 0 || isReporting || sameFunction(own, name) {
+		return nil
+	}
+	code := p.decodeAt(start)
+	if code == nil {
+		return nil
+	}
+	for _, in := range slices.Backward(code.Instructions) {
+		if in.Control == flow.Call || in.Target == 0 || code.At(in.Target) != nil {
+			continue
+		}
+		jump := frame{name: own, program: p, addr: in.Addr}
+		if sameFunction(p.functionName(in.Target), name) {
+			return []frame{jump}
+		}
+		if inner := p.tailCallsTo(name, in.Target, depth-1); inner != nil {
+			return append(inner, jump)
+		}
+	}
+	return nil
+}
+
+func sameFunction(a, b string) bool { return linux.CanonicalName(a) == linux.CanonicalName(b) }
+
+// decodeAt decodes the symbol that holds addr, without reading DWARF. It returns nil if it cannot.
+func (p *program) decodeAt(addr uint64) *flow.Function {
+	table := p.image.Code()
+	symbol, ok := table.Covering(addr)
+	if !ok {
+		return nil
+	}
+	start := table.Addr(symbol)
+	code, ok := p.codeIn(start, [][2]uint64{{start, start + p.image.SizeOf(symbol)}})
+	if !ok {
+		return nil
+	}
+	return flow.Decode(code)
+}
+
+// framesAt returns the source of an instruction: the calls that are inlined there, then its function.
+func (p *program) framesAt(addr uint64) []parser.Frame {
+	var frames []parser.Frame
+	for _, call := range p.image.Chain(addr).Calls {
+		frames = append(frames, parser.Frame{Func: call.Func, File: call.File, Line: call.Line, Inline: true})
+	}
+	table := p.image.Code()
+	if symbol, ok := table.Covering(addr); ok && frames != nil {
+		outermost := &frames[len(frames)-1]
+		outermost.Func, outermost.Inline = table.Name(symbol), false
+	}
+	return frames
+}
+
+// source returns a frame with the calls that are inlined in it.
+func (f frame) source() []parser.Frame {
+	var frames []parser.Frame
+	if f.program != nil {
+		frames = f.program.framesAt(f.addr)
+	}
+	if f.printed == nil {
+		return frames
+	}
+	if frames == nil {
+		return append(f.inlined, *f.printed)
+	}
+	for i := range frames {
+		frames[i].Module = f.printed.Module
+	}
+	return frames
+}
+
+// IsOwnCode reports whether a frame may be at fault itself. Helpers, headers and
+// the kernel's generic files only fail for what they were given.
+func IsOwnCode(f parser.Frame) bool {
+	if f.Func == "" || f.Unreliable || linux.IsScheduler(f.Func) {
+		return false
+	}
+	if f.File != "" && linux.IsGenericFile(linux.SourcePath(f.File)) {
+		return false
+	}
+	return linux.Func{Name: f.Func, File: f.File, Module: f.Module}.Class() == linux.Ordinary
+}
+
+func (f frame) hasOwnCode() bool { return slices.ContainsFunc(f.source(), IsOwnCode) }

@@ -1,0 +1,214 @@
+package member
+
+import (
+	"cmp"
+	"maps"
+	"path"
+	"slices"
+
+	"github.com/ksplat/ksplat/internal/linux"
+	"github.com/ksplat/ksplat/parser"
+	"github.com/ksplat/ksplat/symbolize/internal/flow"
+	"github.com/ksplat/ksplat/symbolize/internal/symtab"
+)
+
+// These bound the search around one report.
+const (
+	// maxAnchors is how many frames of each stack the search starts from.
+	maxAnchors = 3
+	// maxCallDepth is how far the calls that they made are followed, and maxCallees how many functions that may add.
+	maxCallDepth, maxCallees = 3, 200
+	// neighbourhood is how many bytes of code are searched on each side of an anchor.
+	neighbourhood = 96 << 10
+)
+
+// Use is a statement that does something to a struct, in the code around a report's stacks.
+type Use struct {
+	Operation linux.Operation
+	Location
+	// By is the statement's function and line.
+	By parser.Frame
+	// IsWrapped is set if the statement calls the struct's own get or put function.
+	IsWrapped bool
+	Nearness
+}
+
+// Nearness says how a statement is related to a report's stacks.
+type Nearness struct {
+	// Anchor names the function on a stack from which the statement was found, and Rank counts the anchors above it.
+	Anchor string
+	Rank   int
+	// RanBefore is set if the anchor may have run the statement on its way: Steps instructions
+	// earlier, and through Calls nested calls.
+	RanBefore    bool
+	Steps, Calls int
+	// IsSameFile is set if the statement is in an anchor's source file.
+	IsSameFile bool
+}
+
+// Uses returns the statements near a report's stacks that wanted accepts. A statement may come more than once.
+//
+// A kernel has too much code to read it all. The search covers what the top frames called on their way,
+// and the functions of the same folder, which the linker has put next to them.
+func (f *Finder) Uses(report *parser.Report, places Places, wanted func(Use) bool) ([]Use, *Damage) {
+	return analyze(f, report, places, func(an *analysis) []Use {
+		s := search{analysis: an, wanted: wanted, files: make(map[string]bool), seen: make(map[uint64]bool)}
+		anchors := an.anchors()
+		for _, a := range anchors {
+			for _, f := range a.source() {
+				s.files[f.File] = true
+			}
+		}
+		for _, a := range anchors {
+			s.searchBefore(a)
+		}
+		for _, a := range anchors {
+			s.searchFolder(a)
+		}
+		return s.found
+	})
+}
+
+// anchor is a frame that the search starts from.
+type anchor struct {
+	frame
+	rank int
+}
+
+func (an *analysis) anchors() []anchor {
+	var anchors []anchor
+	for _, role := range [...]parser.Role{parser.RoleCrash, parser.RoleFree, parser.RoleAlloc} {
+		rank := 0
+		for _, f := range an.fullStack(role) {
+			if f.program != nil && rank < maxAnchors && f.hasOwnCode() {
+				anchors = append(anchors, anchor{f, rank})
+				rank++
+			}
+		}
+	}
+	return anchors
+}
+
+type search struct {
+	*analysis
+	wanted func(Use) bool
+	// files holds the anchors' source files, and seen the functions that searchFolder has read.
+	files map[string]bool
+	seen  map[uint64]bool
+	found []Use
+}
+
+func (s *search) add(u use, nearness Nearness) {
+	nearness.IsSameFile = s.files[u.by.File]
+	if found := (Use{u.operation, u.Location, u.by, u.isWrapped, nearness}); s.wanted(found) {
+		s.found = append(s.found, found)
+	}
+}
+
+// searchBefore reads what an anchor's function may have run before it got to the frame's instruction.
+func (s *search) searchBefore(a anchor) {
+	at, ok := s.site(a.frame)
+	if !ok {
+		return
+	}
+	steps := at.code.Before(at.in)
+	near := Nearness{Anchor: linux.CanonicalName(a.name), Rank: a.rank, RanBefore: true}
+	for _, u := range s.usesIn(a.program, at.Entry) {
+		if near.Steps = steps[at.code.At(u.addr)]; near.Steps > 0 {
+			s.add(u, near)
+		}
+	}
+
+	type callee struct {
+		start uint64
+		Nearness
+	}
+	var queue []callee
+	queued := map[uint64]bool{at.Entry: true}
+	enqueue := func(start uint64, near Nearness) {
+		if !queued[start] && len(queue) < maxCallees && a.program.isOwnCode(start) {
+			near.Calls++
+			queued[start], queue = true, append(queue, callee{start, near})
+		}
+	}
+	latestFirst := func(a, b *flow.Instruction) int { return cmp.Or(steps[a]-steps[b], byAddress(a, b)) }
+	for _, in := range slices.SortedFunc(maps.Keys(steps), latestFirst) {
+		if near.Steps = steps[in]; near.Steps > 0 && at.leaves(in) {
+			enqueue(in.Target, near)
+		}
+	}
+	for i := 0; i < len(queue); i++ {
+		next := queue[i]
+		for _, u := range s.usesIn(a.program, next.start) {
+			s.add(u, next.Nearness)
+		}
+		if next.Calls < maxCallDepth {
+			for _, start := range a.program.calleesOf(next.start) {
+				enqueue(start, next.Nearness)
+			}
+		}
+	}
+}
+
+// searchFolder reads the functions on both sides of an anchor, for as long as they are from its folder.
+func (s *search) searchFolder(a anchor) {
+	table := a.program.image.Code()
+	middle, ok := table.Covering(a.addr)
+	if !ok {
+		return
+	}
+	folder := path.Dir(a.program.fileOf(table.Addr(middle)))
+	near := Nearness{Anchor: linux.CanonicalName(a.name), Rank: a.rank}
+	for _, step := range [...]symtab.Symbol{1, -1} {
+		for symbol := middle; symbol >= 0 && int(symbol) < table.Len(); symbol += step {
+			start := table.Addr(symbol)
+			file := a.program.fileOf(start)
+			isForeign := file != "" && !linux.IsGenericFile(linux.SourcePath(file)) && path.Dir(file) != folder
+			if isForeign || max(start, a.addr)-min(start, a.addr) > neighbourhood {
+				break
+			}
+			if s.seen[start] || !a.program.isOwnCode(start) {
+				continue
+			}
+			s.seen[start] = true
+			for _, u := range s.usesIn(a.program, start) {
+				s.add(u, near)
+			}
+		}
+	}
+}
+
+// fileOf returns the source file of the function at start, or "".
+func (p *program) fileOf(start uint64) string {
+	calls := p.image.Chain(start).Calls
+	if len(calls) == 0 {
+		return ""
+	}
+	return calls[len(calls)-1].File
+}
+
+// isOwnCode is [IsOwnCode] for the function that starts at an address.
+func (p *program) isOwnCode(start uint64) bool {
+	file := p.fileOf(start)
+	return file != "" && IsOwnCode(parser.Frame{Func: p.functionName(start), File: file})
+}
+
+// calleesOf returns the starts of the functions that the one at start calls directly.
+func (p *program) calleesOf(start uint64) []uint64 {
+	callees, ok := p.callees[start]
+	if ok {
+		return callees
+	}
+	if code := p.decodeAt(start); code != nil {
+		for _, in := range code.Instructions {
+			if in.Target != 0 && code.At(in.Target) == nil {
+				callees = appendNew(callees, in.Target)
+			}
+		}
+	}
+	if len(p.callees) >= maxRemembered {
+		clear(p.callees)
+	}
+	p.callees[start] = callees
+	return callees
+}
