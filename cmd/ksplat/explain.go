@@ -1,8 +1,11 @@
 package main
 
 import (
+	"encoding/json"
 	"fmt"
 	"io"
+	"slices"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -10,26 +13,32 @@ import (
 	"github.com/ksplat/ksplat/symbolize/explain"
 )
 
+// incidentPause is how long a live log must be quiet before its incidents are told.
+const incidentPause = 2 * time.Second
+
 type explainOptions struct {
 	kernels  kernelFlags
 	sources  []string
 	markdown bool
+	json     bool
 }
 
 func newExplainCommand() *cobra.Command {
 	var opts explainOptions
 	cmd := &cobra.Command{
 		Use:   "explain [-k PATH]... [LOG|DIR]...",
-		Short: "Tell what each report means, down to the struct member",
-		Long: `Tell what each report means: what happened, to which struct member, at which
-source lines, and what the shadow memory or the faulting instruction shows.
+		Short: "Tell what each incident means, and where to look for the fault",
+		Long: `Give one account for each incident, which is a report with those that follow
+from it: what happened, to which struct member, at which source lines, and which
+functions may hold the fault.
 
 Debug files are found as by "ksplat symbolize". Without one, the account holds
 what the report alone tells. Source is shown from --source, or from the tree that
 the kernel was built in. With no LOG, or -, standard input is read.`,
 		Example: `  dmesg | ksplat explain -k vmlinux
   ksplat explain -k build/ --source ~/linux console.log
-  ksplat explain --markdown -k vmlinux crash.log > bug.md`,
+  ksplat explain --markdown -k vmlinux crash.log > bug.md
+  ksplat explain --json -k vmlinux logs/ | jq '.suspects[0]'`,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			logs := findLogs(cmd, args)
 			awaitPipe(cmd, logs)
@@ -41,6 +50,8 @@ the kernel was built in. With no LOG, or -, standard input is read.`,
 	cmd.Flags().StringArrayVar(&opts.sources, "source", nil,
 		"root of the source tree to show lines from (`DIR`; repeats)")
 	cmd.Flags().BoolVar(&opts.markdown, "markdown", false, "write Markdown, for a bug tracker")
+	cmd.Flags().BoolVar(&opts.json, "json", false, "write one JSON object a line, one for each incident")
+	cmd.MarkFlagsMutuallyExclusive("json", "markdown")
 	_ = cmd.MarkFlagDirname("source") // it fails only for a flag that is not there
 	return cmd
 }
@@ -50,28 +61,56 @@ func (opts *explainOptions) run(cmd *cobra.Command, logs []logFile, kernels *ker
 	if err != nil {
 		return usageError(cmd, fmt.Errorf("--source: %w", err))
 	}
-	render := (*explain.Account).String
-	if opts.markdown {
-		render = (*explain.Account).Markdown
-	} else if wantsColor(cmd.OutOrStdout()) {
-		render = (*explain.Account).Terminal
+	var pause time.Duration
+	if slices.ContainsFunc(logs, func(log logFile) bool { return isLive(cmd, log) }) {
+		pause = incidentPause
 	}
-	separator := ""
+	count := 0
 	err = eachLog(cmd, logs, func(name string, log io.Reader, out io.Writer) error {
-		for report, err := range parser.Reports(log) {
+		reports := func(yield func(*parser.Report, error) bool) {
+			for report, err := range parser.Reports(log) {
+				if report != nil {
+					report.File = name
+				}
+				if !yield(report, err) {
+					return
+				}
+			}
+		}
+		for account, err := range explainer.Log(reports, pause) {
 			if err != nil {
 				return err
 			}
-			report.File = name
-			if _, err := io.WriteString(out, separator+render(explainer.Explain(report))); err != nil {
+			if err := opts.write(cmd, out, account, count == 0); err != nil {
 				return err
 			}
-			separator = "\n\n"
+			count++
 		}
 		return nil
 	})
-	if err == nil && separator == "" {
+	if err == nil && count == 0 {
 		fmt.Fprintln(cmd.ErrOrStderr(), "ksplat: no reports found")
 	}
+	return err
+}
+
+func (opts *explainOptions) write(cmd *cobra.Command, out io.Writer, account *explain.Account, isFirst bool) error {
+	var text string
+	switch {
+	case opts.json:
+		encoder := json.NewEncoder(out)
+		encoder.SetEscapeHTML(false)
+		return encoder.Encode(account)
+	case opts.markdown:
+		text = account.Markdown()
+	case wantsColor(cmd.OutOrStdout()):
+		text = account.Terminal()
+	default:
+		text = account.String()
+	}
+	if !isFirst {
+		text = "\n\n" + text
+	}
+	_, err := io.WriteString(out, text)
 	return err
 }

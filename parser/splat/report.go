@@ -68,6 +68,9 @@ type Report struct {
 	Registers []Register `json:"registers,omitempty"`
 	Code      *Code      `json:"code,omitempty"`
 
+	// Suspects are the places to look for the fault, best first. The parser leaves them to symbolize.
+	Suspects []Suspect `json:"-"`
+
 	// Text is the report's own lines, without prefixes or foreign lines. Parsing
 	// it gives the same report, but for its place in the log.
 	Text string `json:"-"`

@@ -39,6 +39,9 @@ The buggy address belongs to the object at ffff888001000200
 	// The object is a `struct port` (152 bytes) from the cache `kmalloc-192`.
 	// The pointer is `p`, which came from `made`.
 	//
+	// Suspects
+	//   `do_nested` at driver.c:58 used the object after it was freed (medium confidence)
+	//
 	// Read in `do_nested` at driver.c:58, by task 1 (driver)
 	//
 	// To see the lines themselves, name the source tree (`--source`).

@@ -13,8 +13,8 @@ import (
 	"github.com/ksplat/ksplat/internal/linux"
 	"github.com/ksplat/ksplat/parser"
 	"github.com/ksplat/ksplat/symbolize"
-	"github.com/ksplat/ksplat/symbolize/explain/internal/doc"
 	"github.com/ksplat/ksplat/symbolize/explain/internal/source"
+	"github.com/ksplat/ksplat/symbolize/internal/suspect"
 )
 
 // Options configures an [Explainer].
@@ -51,50 +51,35 @@ func New(options Options) (*Explainer, error) {
 	return e, nil
 }
 
-// Account is the explanation of one report. In each of its forms, text from the
-// log, the debug file and the source stays text.
-type Account struct{ document doc.Document }
+// Explain returns the account of a report on its own. With a symbolizer, it first symbolizes the report in place.
+func (e *Explainer) Explain(report *parser.Report) *Account { return e.ExplainIncident(report) }
 
-// String returns the account as plain text.
-func (a *Account) String() string { return a.document.Plain() }
-
-// Terminal returns the account with colour, and with links to the source files.
-func (a *Account) Terminal() string { return a.document.Colored() }
-
-// Markdown returns the account as CommonMark, for a bug tracker.
-func (a *Account) Markdown() string { return a.document.Markdown() }
-
-// Explain returns a report's account. With a symbolizer, it first symbolizes the report in place.
-func (e *Explainer) Explain(report *parser.Report) *Account {
-	s := &subject{Report: report, bug: linux.Bug(report.Bug)}
+// ExplainIncident returns one account for a first report and those that follow from it, and sets the first's
+// Suspects. With a symbolizer, it first symbolizes the reports in place.
+func (e *Explainer) ExplainIncident(first *parser.Report, consequences ...*parser.Report) *Account {
+	s := &subject{Report: first, consequences: consequences, bug: linux.Bug(first.Bug)}
 	var built []string
 	if e.symbolizer != nil {
-		e.symbolizer.Report(report)
-		s.target = e.symbolizer.NameMember(report)
-		built = e.symbolizer.BuildDirs(report)
+		e.symbolizer.Report(first)
+		for _, report := range consequences {
+			e.symbolizer.Report(report)
+		}
+		s.target = e.symbolizer.NameMember(first)
+		e.symbolizer.FindSuspects(first, consequences...)
+		built = e.symbolizer.BuildDirs(first)
+	} else {
+		first.Suspects = suspect.Rank(suspect.Text{}, first, consequences)
 	}
 	s.hasDebugFile = built != nil
-	s.sources = newSources(e.trees, built, report.Kernel.Release)
-	s.fault = faultOf(report)
-
-	d := doc.Document{Title: report.Title}
-	if report.File == "-" {
-		d.Origin = fmt.Sprintf("line %d", report.Line)
-	} else if report.File != "" {
-		d.Origin = fmt.Sprintf("%s:%d", report.File, report.Line)
-	}
-	sections := append([]doc.Section{{Lines: s.summary()}}, s.sites()...)
-	for _, section := range append(sections, s.locks(), s.memory(), s.code(), s.missing()) {
-		if section.Heading != nil || section.Lines != nil {
-			d.Sections = append(d.Sections, section)
-		}
-	}
-	return &Account{d}
+	s.sources = newSources(e.trees, built, first.Kernel.Release)
+	s.fault = faultOf(first)
+	return s.account()
 }
 
 // subject is a report with all that has been learned about it.
 type subject struct {
 	*parser.Report
+	consequences []*parser.Report
 	bug          linux.Bug
 	target       symbolize.Target
 	hasDebugFile bool

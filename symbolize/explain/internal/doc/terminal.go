@@ -22,6 +22,13 @@ func (d *Document) Plain() string { return (&terminal{}).document(d) }
 // Colored returns the document with the escapes that give a terminal colour and links.
 func (d *Document) Colored() string { return (&terminal{colored: true}).document(d) }
 
+// Plain returns a line as text, without a line break.
+func (text Text) Plain() string {
+	var t terminal
+	t.text(text, "")
+	return strings.TrimSuffix(t.String(), "\n")
+}
+
 type terminal struct {
 	strings.Builder
 	colored bool
