@@ -28,11 +28,24 @@ type Relation struct {
 	Reason string `json:"reason"`
 }
 
-// Group sorts reports into buckets, the largest first.
-func Group(reports []*parser.Report, mode Mode) []Bucket {
+// Group sorts reports into buckets, the largest first. A report that follows another
+// of its File goes into that one's bucket.
+func Group(reports []*parser.Report, mode Mode) []Bucket { return Rules{}.Group(reports, mode) }
+
+// Group is like the function [Group], with what the user knows.
+func (r Rules) Group(reports []*parser.Report, mode Mode) []Bucket {
+	type place struct {
+		file string
+		line int
+	}
 	signatures := make([]Signature, len(reports))
+	latest := map[place]int{}
 	for i, report := range reports {
-		signatures[i] = Sign(report, mode)
+		signatures[i] = r.Sign(report, mode)
+		if first, ok := latest[place{report.File, report.Follows}]; ok && report.Follows != 0 {
+			signatures[i] = signatures[i].After(signatures[first])
+		}
+		latest[place{report.File, report.Line}] = i
 	}
 	return Cluster(signatures)
 }
@@ -52,6 +65,7 @@ func Cluster(signatures []Signature) []Bucket {
 	f.joinOverflows()
 	f.joinWildAccesses()
 	f.joinDamaged()
+	f.joinDeclared()
 
 	buckets := f.buckets()
 	f.relate(buckets)

@@ -13,14 +13,15 @@ import (
 type factReader struct {
 	facts
 	report  *parser.Report
+	rules   Rules
 	inlined bool
 	// stack is the crash stack, and crash its part from the function to blame.
 	stack, crash trace
 }
 
 // readFacts reads a report with or without its inlined calls.
-func readFacts(report *parser.Report, inlined bool) facts {
-	r := factReader{report: report, inlined: inlined}
+func readFacts(report *parser.Report, rules Rules, inlined bool) facts {
+	r := factReader{report: report, rules: rules, inlined: inlined}
 	r.Title = report.Title
 	r.stack = r.trace(parser.RoleCrash)
 	r.crash = r.stack.blamed(report.Func)
@@ -31,10 +32,16 @@ func readFacts(report *parser.Report, inlined bool) facts {
 			r.crash = own
 		}
 	}
+	if len(r.crash) > 1 && rules.isHelper(r.crash[0].name) {
+		r.crash = r.crash[1:]
+	}
 	r.Crash = r.crash.callSite(0)
 	r.Identity = r.identify()
 	if r.Identity == (identity{Kind: r.Identity.Kind}) {
 		r.Identity = identity{Kind: kindTitle, Name: report.Title}
+	}
+	if r.Identity.Kind == kindTitle && rules.isHelper(report.Func) {
+		r.Identity.Site = r.Crash.Func
 	}
 	if report.Corrupted != "" {
 		r.Identity.Damaged = report.Title
@@ -46,7 +53,15 @@ func readFacts(report *parser.Report, inlined bool) facts {
 	return r.facts
 }
 
-func (r *factReader) trace(role parser.Role) trace { return newTrace(r.report.Stack(role), r.inlined) }
+func (r *factReader) trace(role parser.Role) trace {
+	calls := newTrace(r.report.Stack(role), r.inlined)
+	for i := range calls {
+		if r.rules.isHelper(calls[i].name) {
+			calls[i].class = parser.FuncHelper
+		}
+	}
+	return calls
+}
 
 func (r *factReader) identify() identity {
 	report := r.report

@@ -56,7 +56,7 @@ func describe(lead string, pairs ...string) string {
 }
 
 // rule is a set of the rules that join different identities.
-type rule uint8
+type rule uint16
 
 const (
 	ruleDrift rule = 1 << iota
@@ -66,6 +66,7 @@ const (
 	ruleOverflow
 	ruleWild
 	ruleDamaged
+	ruleDeclared
 )
 
 // String returns what the rules add to a bucket's reason.
@@ -79,6 +80,7 @@ func (r rule) String() string {
 		"the same access also overflows into other memory",
 		"some reports show only the crash site",
 		"some reports are damaged",
+		"a rule of yours makes their titles one bug",
 	} {
 		if r&(1<<i) != 0 {
 			text.WriteString("; " + phrase)

@@ -57,26 +57,51 @@ type facts struct {
 	File     string `json:"file,omitempty"`
 	Message  string `json:"message,omitempty"`
 	BadIndex bool   `json:"bad_index,omitempty"`
+
+	// SameAs stands for the titles that the user has declared the same as this one.
+	SameAs string `json:"same_as,omitempty"`
+	// Alone is set where reports are grouped each by itself, and not by incident.
+	Alone bool `json:"alone,omitempty"`
+	// Consequence is the title of a later report of the incident. All else is then the first report's.
+	Consequence string `json:"consequence,omitempty"`
 }
 
 // Sign returns a report's signature. Symbolize the report first where possible:
 // inlined calls make the signature the same under every compiler.
-func Sign(report *parser.Report, mode Mode) Signature {
+func Sign(report *parser.Report, mode Mode) Signature { return Rules{}.Sign(report, mode) }
+
+// Sign is like the function [Sign], with what the user knows.
+func (r Rules) Sign(report *parser.Report, mode Mode) Signature {
 	f := facts{Title: report.Title, Identity: identity{Kind: kindTitle, Name: report.Title}}
 	if mode != ByTitle {
-		f = readFacts(report, true)
+		f = readFacts(report, r, true)
 	}
 	f.Symbolized = hasSource(report)
 	switch {
 	case mode == ByStack:
 		f = facts{Title: f.Title, Symbolized: f.Symbolized, Identity: stackIdentity(report, f.Identity)}
 	case mode == ByBug && f.Symbolized:
-		if printed := readFacts(report, false).Identity; printed != f.Identity {
+		if printed := readFacts(report, r, false).Identity; printed != f.Identity {
 			f.Printed = printed
 		}
 	}
+	f.SameAs = r.commonTitle(report.Title)
+	f.Alone = mode != ByBug
 	return Signature{f}
 }
+
+// After returns the signature of a report as a consequence of another. It belongs in that
+// one's bucket, wherever that is. Grouping by title or by stack knows no incidents.
+func (s Signature) After(first Signature) Signature {
+	if s.facts.Alone {
+		return s
+	}
+	first.facts.Consequence = s.facts.Title
+	return first
+}
+
+// IsConsequence reports whether [Signature.After] has tied the signature to a first report.
+func (s Signature) IsConsequence() bool { return s.facts.Consequence != "" }
 
 func hasSource(report *parser.Report) bool {
 	return slices.ContainsFunc(report.Stacks, func(stack parser.Stack) bool {
@@ -99,6 +124,9 @@ func stackIdentity(report *parser.Report, bug identity) identity {
 
 // compare puts first the signature that makes the better example of its group.
 func (s *facts) compare(other *facts) int {
+	if s.Consequence != other.Consequence {
+		return cmp.Compare(s.Consequence, other.Consequence)
+	}
 	if s.Symbolized != other.Symbolized {
 		return compareFlags(s.Symbolized, other.Symbolized)
 	}
