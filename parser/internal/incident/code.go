@@ -1,0 +1,95 @@
+package incident
+
+import (
+	"slices"
+
+	"github.com/ksplat/ksplat/internal/linux"
+	"github.com/ksplat/ksplat/parser/splat"
+)
+
+// maxCalls is how many ordinary functions of a stack are kept. Those farther out serve many subsystems.
+const maxCalls = 8
+
+// call is an ordinary function in a stack.
+type call struct {
+	name, module string
+	// file is known with debug information only.
+	file string
+}
+
+// lockCalls wait for a lock.
+const lockCalls linux.Patterns = `*mutex_lock* mutex_spin_on_owner *rwsem_* down down_* *spin_lock* *read_lock*
+	*write_lock* lock_sock* lock_page* folio_lock* folio_wait_bit* wait_on_bit* lock_buffer`
+
+// readStack notes the calls of the innermost context. What an interrupt hit has no part in its report.
+func (e *event) readStack(stack *splat.Stack) {
+	if stack == nil {
+		return
+	}
+	for i := range stack.Frames {
+		frame := &stack.Frames[i]
+		if frame.Unreliable || frame.Func == "" || linux.IsScheduler(frame.Func) {
+			continue
+		}
+		class, name := frame.Class(), linux.CanonicalName(frame.Func)
+		if len(e.calls) == 0 {
+			e.inLock = e.inLock || lockCalls.Match(name)
+			e.atEnd = e.atEnd || linux.EndsContext(name)
+		}
+		switch {
+		case class == splat.FuncEntry && (e.symptom != linux.Stalled || len(e.calls) > 0), len(e.calls) == maxCalls:
+			return
+		case class == splat.FuncOrdinary && (!frame.Inline || !linux.IsGenericFile(linux.SourcePath(frame.File))):
+			e.calls = append(e.calls, call{name, frame.Module, frame.File})
+		}
+	}
+}
+
+// site returns the innermost ordinary function, or the zero value.
+func (e *event) site() call {
+	if len(e.calls) == 0 {
+		return call{}
+	}
+	return e.calls[0]
+}
+
+// isIn reports whether a function is on the stack.
+func (e *event) isIn(function string) bool {
+	return slices.ContainsFunc(e.calls, func(c call) bool { return c.name == function })
+}
+
+// sharedSite returns the function in which one report was made, if the other's stack has it too.
+func sharedSite(a, b *event) string {
+	if site := a.site().name; b.isIn(site) {
+		return site
+	}
+	if site := b.site().name; a.isIn(site) {
+		return site
+	}
+	return ""
+}
+
+// subsystem returns the module, the file or the prefix that two functions have in common, or "".
+func subsystem(a, b call) string {
+	switch prefix := linux.Subsystem(a.name); {
+	case a.module != b.module:
+		return ""
+	case a.module != "":
+		return a.module
+	case prefix != "" && prefix == linux.Subsystem(b.name):
+		return prefix
+	case a.file == b.file && a.file != "":
+		return linux.SourcePath(a.file)
+	}
+	return ""
+}
+
+// subsystemOf returns the subsystem of a function, if the stack runs through it too.
+func (e *event) subsystemOf(other call) string {
+	for _, c := range e.calls {
+		if name := subsystem(c, other); name != "" {
+			return name
+		}
+	}
+	return ""
+}

@@ -1,0 +1,175 @@
+package incident
+
+import (
+	"hash/maphash"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/ksplat/ksplat/internal/linux"
+	"github.com/ksplat/ksplat/parser/splat"
+)
+
+// event is what the rules need of a report.
+type event struct {
+	incident *incident
+
+	line, lastLine int
+	boot           int
+	uptime         splat.Optional[float64]
+	time           time.Time
+	kernel         splat.Kernel
+	pid            splat.Optional[int]
+	notice         bool
+
+	tool    splat.Tool
+	finding linux.Finding
+	symptom linux.Symptom
+	// fatal is set if the task did not survive the report.
+	fatal bool
+	// fingerprint is equal for reports that say the same of the same code.
+	fingerprint uint64
+
+	// calls are the ordinary functions of the crash stack, innermost first.
+	calls []call
+	// inLock is set if the task was taking a lock, and atEnd if it had finished its work.
+	inLock, atEnd bool
+	locks         []splat.Lock
+
+	// access is the address that was touched, and pointers are the values in the registers.
+	access   splat.Optional[splat.Address]
+	pointers []splat.Address
+	object   object
+}
+
+// object is the memory that a sanitizer described.
+type object struct {
+	start splat.Optional[splat.Address]
+	size  uint64
+	cache string
+	// alloc and free stand for its stacks, and are 0 where there is none.
+	alloc, free uint64
+	// allocator is the task that allocated it.
+	allocator splat.Optional[int]
+}
+
+func (o *object) hasHistory() bool { return o.alloc != 0 || o.free != 0 }
+
+func (o *object) holds(addr splat.Address) bool {
+	return o.start.Known && uint64(addr-o.start.Value) < o.size
+}
+
+// incident is what holds for a first report and its consequences together.
+type incident struct {
+	line   int
+	notice bool
+	// leaksLock is set once a report has shown that a lock was never released.
+	leaksLock bool
+}
+
+func (in *incident) add(e *event) { in.leaksLock = in.leaksLock || e.showsLeak() }
+
+// showsLeak reports whether a task still held a lock when it had finished its work.
+func (e *event) showsLeak() bool {
+	return e.symptom == linux.LeakedLock || (e.symptom == linux.SleepInAtomic && e.atEnd)
+}
+
+func newEvent(r *splat.Report) *event {
+	e := &event{
+		line: r.Line, lastLine: r.Line + strings.Count(r.Text, "\n"), boot: r.Boot, uptime: r.Uptime, time: r.Time,
+		kernel: r.Kernel, pid: r.Task.PID, notice: r.Severity == splat.SeverityNotice,
+		tool: r.Tool, finding: linux.Finding{Bug: linux.Bug(r.Bug), Message: r.Message},
+		fatal:       r.Tool == splat.ToolOops || strings.HasPrefix(strings.ToLower(r.Header), "kernel bug at"),
+		fingerprint: fingerprint(r), locks: slices.Clone(r.Locks), object: objectOf(r),
+	}
+	e.incident = &incident{line: e.line, notice: e.notice}
+	if r.Assertion != nil {
+		e.finding.File = r.Assertion.File
+	}
+	e.symptom = e.finding.Symptom()
+	if r.Access != nil {
+		e.access = r.Access.Addr
+		if r.Access.Meant.Known {
+			e.access = r.Access.Meant
+		}
+	}
+	if e.symptom == linux.WildPointer && e.access.Known && e.access.Value < linux.NullLimit {
+		e.symptom = linux.NullPointer
+	}
+	for _, register := range r.Registers {
+		e.pointers = append(e.pointers, register.Value)
+	}
+	e.readStack(r.Stack(splat.RoleCrash))
+	return e
+}
+
+func objectOf(r *splat.Report) object {
+	var o object
+	if r.Object != nil {
+		o.start, o.size, o.cache = r.Object.Addr, r.Object.Size.Value, r.Object.Cache
+	}
+	for i := range r.Stacks {
+		switch stack := &r.Stacks[i]; stack.Role {
+		case splat.RoleAlloc, splat.RoleOrigin:
+			o.alloc, o.allocator = hashStack(stack), stack.Task.PID
+		case splat.RoleFree:
+			o.free = hashStack(stack)
+		}
+	}
+	return o
+}
+
+var seed = maphash.MakeSeed()
+
+// fingerprint stands for a report's title, and for the code in its stacks and locks.
+func fingerprint(r *splat.Report) uint64 {
+	var h maphash.Hash
+	h.SetSeed(seed)
+	h.WriteString(r.Title)
+	if r.Assertion != nil {
+		maphash.WriteComparable(&h, *r.Assertion)
+	}
+	if r.Origin != nil {
+		h.WriteString(r.Origin.Variable)
+	}
+	if r.Object != nil {
+		h.WriteString(r.Object.Name)
+	}
+	for i := range r.Stacks {
+		maphash.WriteComparable(&h, hashStack(&r.Stacks[i]))
+	}
+	for _, lock := range r.Locks {
+		h.WriteString(lock.At.Func)
+	}
+	return h.Sum64()
+}
+
+// hashStack stands for the calls that the kernel printed and was sure of.
+func hashStack(stack *splat.Stack) uint64 {
+	var h maphash.Hash
+	h.SetSeed(seed)
+	for i := range stack.Frames {
+		if frame := &stack.Frames[i]; !frame.Unreliable && !frame.Inline {
+			h.WriteString(frame.Func)
+			maphash.WriteComparable(&h, frame.Offset.Value)
+		}
+	}
+	return h.Sum64()
+}
+
+// maxGapLines is the most lines between two reports that count as close, where the log has no clock.
+const maxGapLines = 20
+
+// within reports whether a report came at most so many seconds after another.
+func within(seconds float64, earlier, later *event) bool {
+	switch {
+	case earlier.uptime.Known && later.uptime.Known:
+		return later.uptime.Value-earlier.uptime.Value <= seconds
+	case !earlier.time.IsZero() && !later.time.IsZero():
+		return later.time.Sub(earlier.time).Abs().Seconds() <= seconds
+	}
+	return later.line-earlier.lastLine <= maxGapLines
+}
+
+// sameTask reports whether one task ran both. Each CPU has an idle task, and all of them have the id 0.
+func sameTask(a, b *event) bool { return a.pid.Known && a.pid == b.pid && a.pid.Value != 0 }

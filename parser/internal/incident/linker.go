@@ -1,0 +1,110 @@
+// Package incident decides which reports are consequences of an earlier one.
+//
+// One bug prints many reports. A [Linker] keeps an [event] for each recent report of a
+// boot, and tries its rules between a new report and these. Every rule needs evidence,
+// since a wrong link hides a new bug behind an old one.
+package incident
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/ksplat/ksplat/parser/splat"
+)
+
+const (
+	// maxEvents is how many different reports of one boot are remembered. It bounds the work for each report.
+	maxEvents = 64
+	// maxHosts is how many machines of one log are remembered.
+	maxHosts = 4096
+)
+
+// Linker links the reports of logs, which it must be given in the order of their lines.
+// The zero value is ready for use.
+type Linker struct {
+	file  string
+	boots map[string]*boot // by host
+}
+
+// boot is what is remembered of one machine since it started.
+type boot struct {
+	// events are the recent reports, oldest first.
+	events []*event
+}
+
+// Link sets a report's Follows and FollowsWhy. It keeps no reference to the report.
+func (l *Linker) Link(report *splat.Report) {
+	if l.boots == nil || report.File != l.file || len(l.boots) > maxHosts {
+		l.file, l.boots = report.File, map[string]*boot{}
+	}
+	later := newEvent(report)
+	b := l.boots[report.Host]
+	if b == nil || rebootedBetween(b.events[len(b.events)-1], later) {
+		b = &boot{}
+		l.boots[report.Host] = b
+	}
+	report.Follows, report.FollowsWhy = 0, ""
+	if earlier, why := b.cause(later); earlier != nil {
+		later.incident = earlier.incident
+		report.Follows, report.FollowsWhy = earlier.incident.line, why
+	}
+	later.incident.add(later)
+	b.remember(later)
+}
+
+// cause returns the latest event to which the strongest rule ties a report, and the evidence.
+func (b *boot) cause(later *event) (*event, string) {
+	for _, rule := range rules {
+		for _, earlier := range slices.Backward(b.events) {
+			// A notice fails no gate, so no bug may go into its bucket.
+			hidesBug := earlier.incident.notice && !later.notice
+			if hidesBug || earlier.incident.line >= later.line {
+				continue
+			}
+			if why := rule(earlier, later); why != "" {
+				return earlier, why
+			}
+		}
+	}
+	return nil, ""
+}
+
+// remember adds an event. A flood of one report must not push the others out, so it replaces its like.
+func (b *boot) remember(e *event) {
+	b.events = slices.DeleteFunc(b.events, func(old *event) bool {
+		return old.fingerprint == e.fingerprint && old.pid == e.pid && old.incident == e.incident
+	})
+	if len(b.events) == maxEvents {
+		b.events = slices.Delete(b.events, 0, 1)
+	}
+	b.events = append(b.events, e)
+}
+
+// rebootedBetween reports whether two reports that follow each other in a log cannot be of one boot.
+func rebootedBetween(earlier, later *event) bool {
+	// The clocks of two CPUs, and the order in which they print, may disagree a little.
+	const clockSlack = 1.0
+	differ := func(a, b string) bool { return a != "" && b != "" && a != b }
+	switch {
+	case earlier.boot != later.boot:
+		return true
+	case differ(earlier.kernel.Release, later.kernel.Release), differ(earlier.kernel.BuildID, later.kernel.BuildID):
+		return true
+	case earlier.uptime.Known && later.uptime.Known && later.line > earlier.line:
+		return later.uptime.Value < earlier.uptime.Value-clockSlack || lostTaint(earlier.kernel, later.kernel)
+	}
+	return later.line > earlier.line && lostTaint(earlier.kernel, later.kernel)
+}
+
+// lostTaint reports whether a mark of an earlier oops, warning or bad page is gone. Only a reboot clears one.
+func lostTaint(earlier, later splat.Kernel) bool {
+	if later.Release == "" {
+		return false // the report has no line that would show the taint
+	}
+	return strings.ContainsFunc(earlier.Taint, func(letter rune) bool {
+		return strings.ContainsRune(crashTaints, letter) && !strings.ContainsRune(later.Taint, letter)
+	})
+}
+
+// crashTaints are the letters that an oops, a warning and a sanitizer's report leave.
+const crashTaints = "DWB"
