@@ -3,7 +3,7 @@ package dedup
 import "slices"
 
 // Keys returns what a signature can be looked up by. Two signatures can affect each other's
-// bucket, its id or its related buckets only if a chain of shared keys connects them. So a
+// bucket, its id or its reason only if a chain of shared keys connects them. So a
 // store that gains a signature needs to cluster only those that are connected to it.
 func (s Signature) Keys() []string {
 	f := &s.facts

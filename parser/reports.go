@@ -49,6 +49,7 @@ func ReportsFrom(source LineSource) iter.Seq2[*Report, error] {
 func assemble(next func() (*lines.Line, error), skim func()) iter.Seq2[*Report, error] {
 	return func(yield func(*Report, error) bool) {
 		a := newAssembler()
+		var linker Linker
 		pauses := 0
 		for {
 			if len(a.open) == 0 {
@@ -67,6 +68,7 @@ func assemble(next func() (*lines.Line, error), skim func()) iter.Seq2[*Report, 
 				a.closeAll()
 			}
 			for i, report := range a.done {
+				linker.Link(report)
 				if a.done[i] = nil; !yield(report, nil) {
 					return
 				}

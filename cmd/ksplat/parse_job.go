@@ -106,12 +106,13 @@ func (j *parseJob) parse(file logFile, in io.Reader, log *parsedLog) error {
 		in = live
 	}
 	var text []byte
+	var linker parser.Linker
 	for report, err := range parser.Reports(in) {
 		if err != nil {
 			return err
 		}
 		report.File = file.Name
-		ignored, err := j.prepare(report)
+		ignored, err := j.prepare(report, &linker)
 		if err != nil {
 			return err
 		}
@@ -133,10 +134,11 @@ func (j *parseJob) parse(file logFile, in io.Reader, log *parsedLog) error {
 }
 
 // prepare symbolizes a report, as far as it is shown.
-func (j *parseJob) prepare(report *parser.Report) (ignored bool, err error) {
+func (j *parseJob) prepare(report *parser.Report, linker *parser.Linker) (ignored bool, err error) {
 	if j.kernels != nil {
 		j.kernels.Report(report)
 		j.kernels.NameMember(report)
+		linker.Link(report)
 	}
 	if ignored = j.isIgnored(report); ignored || !j.symbolizeText {
 		return ignored, nil

@@ -26,6 +26,7 @@ func (w *jsonWriter) report(r *parser.Report) {
 	}
 	w.text(`"severity":`, string(r.Severity))
 	w.count(`"follows":`, r.Follows)
+	w.text(`"follows_why":`, r.FollowsWhy)
 	w.quote(`"title":`, r.Title)
 	w.texts(`"alt_titles":`, r.AltTitles)
 	w.quote(`"tool":`, string(r.Tool))

@@ -18,7 +18,11 @@ type Report struct {
 	// Severity says whether the report shows a bug. Only reports stored by old releases lack it.
 	Severity Severity `json:"severity,omitempty"`
 	// Follows is the Line of the earlier report of which this one is a consequence, or 0.
-	Follows int `json:"follows,omitempty"`
+	// It is the first of their incident. FollowsWhy is the evidence, in a few words.
+	Follows    int    `json:"follows,omitempty"`
+	FollowsWhy string `json:"follows_why,omitempty"`
+	// Boot counts how often the log has shown the host starting, up to this report.
+	Boot int `json:"-"`
 
 	// Title and AltTitles follow syzbot's wording.
 	Title     string   `json:"title"`
