@@ -153,6 +153,7 @@ func checkExpectations(t *testing.T, report *parser.Report, expectations string)
 func reportDiff(want, got *parser.Report) string {
 	a, b := *want, *got
 	a.Line, a.Uptime = b.Line, b.Uptime
+	a.Follows, a.FollowsWhy = b.Follows, b.FollowsWhy
 	if slices.Equal(strings.Fields(a.Text), strings.Fields(b.Text)) {
 		a.Text = b.Text
 	}

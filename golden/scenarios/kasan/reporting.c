@@ -54,4 +54,4 @@ void read_then_write(void)
 
 //@ hw: boot asymmetric --entry read_then_write --tag-check asymm
 //@ report slab-use-after-free in read_then_write at=first_read bucket=other
-//@ report invalid-access in mte_check_tfsr_el1 at=then_sleep access.addr=- bucket=async
+//@ report invalid-access in mte_check_tfsr_el1 at=then_sleep access.addr=- bucket=other follows=2
