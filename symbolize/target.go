@@ -30,19 +30,19 @@ type Target struct {
 }
 
 // NameMember sets a report's Field to the struct member that was accessed, if the
-// evidence fits one alone, and returns all that it learned on the way. The report
-// may be symbolized or not. This reads types and machine code, so it takes many
-// times as long as [Symbolizer.Report].
+// evidence fits one alone, and its Subject. It returns all that it learned on the
+// way. The report may be symbolized or not. This reads types and machine code, so
+// it takes many times as long as [Symbolizer.Report].
 func (s *Symbolizer) NameMember(report *parser.Report) Target {
 	if !member.Wants(report) {
 		return Target{}
 	}
-	target, damage := s.members.Find(report, s.placesOf(report))
+	found, damage := s.members.Find(report, s.placesOf(report))
 	if damage != nil {
 		s.problems.unreadable(damage.Path, damage.Err)
 	}
-	report.Field = target.Field
-	return Target(target)
+	report.Field, report.Subject = found.Target.Field, found.Subject
+	return Target(found.Target)
 }
 
 // placesOf returns the function of each frame in a report's stacks, whether it has a line already or not.

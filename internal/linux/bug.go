@@ -64,6 +64,11 @@ func (b Bug) IsProtectionFault() bool {
 // IsStackExhausted reports whether the kernel ran out of stack, which is what a double fault nearly always means.
 func (b Bug) IsStackExhausted() bool { return b == "stack-overflow" || b == "double-fault" }
 
+// IsBrokenLock reports whether a lock's own checks found it overwritten, or never initialized.
+func (b Bug) IsBrokenLock() bool {
+	return b == "locking" || b == "non-static-key" || b.contains("bad-magic")
+}
+
 // IsInfoleak reports whether uninitialized memory left the kernel.
 func (b Bug) IsInfoleak() bool { return b.contains("infoleak") }
 

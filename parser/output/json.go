@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/ksplat/ksplat/parser"
+	"github.com/ksplat/ksplat/parser/splat"
 )
 
 // AppendJSON appends a report as one line of JSON. It says what encoding/json would, in a fraction of the time.
@@ -46,6 +47,7 @@ func (w *jsonWriter) report(r *parser.Report) {
 	writeObject(w, `"access":`, r.Access, (*jsonWriter).access)
 	writeObject(w, `"object":`, r.Object, (*jsonWriter).object)
 	w.text(`"field":`, r.Field)
+	writeUnlessZero(w, `"subject":`, &r.Subject, (*jsonWriter).subject)
 	writeObject(w, `"page":`, r.Page, (*jsonWriter).page)
 	writeObject(w, `"shadow":`, r.Shadow, (*jsonWriter).shadow)
 	writeRare(w, `"origin":`, r.Origin)
@@ -123,6 +125,12 @@ func (w *jsonWriter) object(o *parser.Object) {
 	w.text(`"module":`, o.Module)
 	writeRare(w, `"frame":`, o.Frame)
 	writeUnlessZero(w, `"creator":`, &o.Creator, (*jsonWriter).frame)
+}
+
+func (w *jsonWriter) subject(s *splat.Subject) {
+	w.text(`"type":`, s.Type)
+	w.text(`"member":`, s.Member)
+	w.text(`"holder":`, s.Holder)
 }
 
 func (w *jsonWriter) page(p *parser.Page) {

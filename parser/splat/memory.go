@@ -150,3 +150,15 @@ type Uninit struct {
 	// UserAddr is where an infoleak copied them to.
 	UserAddr Optional[Address] `json:"user_addr,omitzero"`
 }
+
+// Subject is what a report is about, by names that hold whatever the kernel's configuration.
+// It takes debug information to tell, and what that does not tell is left empty.
+type Subject struct {
+	// Type is the object's: "struct packet_sock".
+	Type string `json:"type,omitempty"`
+	// Member is what was accessed, or what a failed check tested. It is named from the innermost struct
+	// that is no count, lock or list entry: "struct sock_common.skc_refcnt".
+	Member string `json:"member,omitempty"`
+	// Holder is the member or the global variable that a NULL or wild pointer was read from.
+	Holder string `json:"holder,omitempty"`
+}

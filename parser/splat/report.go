@@ -57,11 +57,12 @@ type Report struct {
 	Object *Object `json:"object,omitempty"`
 	// Field is the accessed member as a C path, such as "struct a.b.c[3]".
 	// It takes debug information to tell, so the parser leaves it empty.
-	Field  string  `json:"field,omitempty"`
-	Page   *Page   `json:"page,omitempty"`
-	Shadow *Shadow `json:"shadow,omitempty"`
-	Origin *Origin `json:"origin,omitempty"`
-	Uninit *Uninit `json:"uninit,omitempty"`
+	Field   string  `json:"field,omitempty"`
+	Subject Subject `json:"subject,omitzero"`
+	Page    *Page   `json:"page,omitempty"`
+	Shadow  *Shadow `json:"shadow,omitempty"`
+	Origin  *Origin `json:"origin,omitempty"`
+	Uninit  *Uninit `json:"uninit,omitempty"`
 
 	// Stacks are in the order of the text.
 	Stacks []Stack `json:"stacks,omitempty"`

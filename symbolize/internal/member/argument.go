@@ -61,14 +61,9 @@ func (an *analysis) argumentTarget() Target {
 	views := an.viewsOf(argument)
 	if operation == linux.Free {
 		target.setType(outermost(recordsAtStart(views)))
-		target.Field = target.Type
 		return target
 	}
-	block := map[linux.Operation]linux.Block{
-		linux.Get: linux.CountBlock, linux.Put: linux.CountBlock,
-		linux.Link: linux.ListBlock, linux.Unlink: linux.ListBlock,
-		linux.Lock: linux.LockBlock, linux.Unlock: linux.LockBlock,
-	}[operation]
+	block := operation.Block()
 	p := placeByCode(views)
 	if block == linux.NoBlock || p.object == nil || linux.BlockOf(p.object.Name) != linux.NoBlock {
 		return target

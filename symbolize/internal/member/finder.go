@@ -10,7 +10,9 @@ import (
 	"errors"
 	"sync"
 
+	"github.com/ksplat/ksplat/internal/linux"
 	"github.com/ksplat/ksplat/parser"
+	"github.com/ksplat/ksplat/parser/splat"
 	"github.com/ksplat/ksplat/symbolize/internal/debuginfo"
 	"github.com/ksplat/ksplat/symbolize/internal/image"
 )
@@ -53,12 +55,26 @@ type Damage struct {
 
 // Wants reports whether a report may have a target: an access, or the argument of a helper whose check failed.
 func Wants(report *parser.Report) bool {
-	return report.Access != nil || report.Tool == parser.ToolWarning || report.Tool == parser.ToolBug
+	switch bug := linux.Bug(report.Bug); bug {
+	case linux.Assertion, linux.Refcount, linux.ListCorruption:
+		return true
+	default:
+		return report.Access != nil || bug.IsBrokenLock()
+	}
 }
 
-// Find returns the target of a report's access.
-func (f *Finder) Find(report *parser.Report, places Places) (Target, *Damage) {
-	return analyze(f, report, places, (*analysis).target)
+// Finding is what a report is about.
+type Finding struct {
+	Target  Target
+	Subject splat.Subject
+}
+
+// Find returns the target of a report's access or check.
+func (f *Finder) Find(report *parser.Report, places Places) (Finding, *Damage) {
+	return analyze(f, report, places, func(an *analysis) Finding {
+		target := an.target()
+		return Finding{target, an.subject(target)}
+	})
 }
 
 // analyze does some work on a report, and catches the damage that it meets in a debug file.

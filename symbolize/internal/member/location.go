@@ -33,6 +33,31 @@ type Location struct {
 // IsKnown reports whether anything is known of the location.
 func (l Location) IsKnown() bool { return l.Members != nil || l.Structs != nil }
 
+// Block returns the kind of building block that the location is in.
+func (l Location) Block() linux.Block {
+	for _, m := range l.Members {
+		if m.Block != linux.NoBlock {
+			return m.Block
+		}
+	}
+	return linux.NoBlock
+}
+
+// asOperand returns what a primitive that is given the location works on. A pointer to an object is also
+// one to its first member, but kfree and iput mean the object.
+func (l Location) asOperand(operation linux.Operation) Location {
+	isOperand := func(m Member) bool {
+		return m.Block != linux.NoBlock && (m.Block == operation.Block() || operation == linux.Init)
+	}
+	var members []Member
+	for _, m := range l.Members {
+		if isOperand(m) {
+			members = append(members, m)
+		}
+	}
+	return Location{members, l.Structs}
+}
+
 // locationOf returns what the views of an address say that it is in.
 func locationOf(views []view) Location {
 	var l Location

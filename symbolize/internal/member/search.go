@@ -1,14 +1,10 @@
 package member
 
 import (
-	"cmp"
-	"maps"
 	"path"
-	"slices"
 
 	"github.com/ksplat/ksplat/internal/linux"
 	"github.com/ksplat/ksplat/parser"
-	"github.com/ksplat/ksplat/symbolize/internal/flow"
 	"github.com/ksplat/ksplat/symbolize/internal/symtab"
 )
 
@@ -131,8 +127,7 @@ func (s *search) searchBefore(a anchor) {
 			queued[start], queue = true, append(queue, callee{start, near})
 		}
 	}
-	latestFirst := func(a, b *flow.Instruction) int { return cmp.Or(steps[a]-steps[b], byAddress(a, b)) }
-	for _, in := range slices.SortedFunc(maps.Keys(steps), latestFirst) {
+	for _, in := range latestFirst(steps) {
 		if near.Steps = steps[in]; near.Steps > 0 && at.leaves(in) {
 			enqueue(in.Target, near)
 		}

@@ -31,7 +31,6 @@ func (an *analysis) accessTarget() Target {
 	allocated := an.allocatedType()
 	if an.report.Access.Kind == parser.AccessFree {
 		target.setType(allocated)
-		target.Field = target.Type
 		return target
 	}
 	a := an.access()
