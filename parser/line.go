@@ -65,6 +65,9 @@ type Line struct {
 	// Uptime is the time since boot.
 	Uptime Optional[time.Duration]
 
+	// Host is the machine that printed the line, where the log says. A line without a prefix has that of the last.
+	Host string
+
 	// Foreign marks a line that the kernel did not print.
 	Foreign bool
 	// Filler marks a line that says nothing new: padding, the second of a doubled
@@ -83,7 +86,7 @@ func (l *Line) set(from *lines.Line) {
 	l.Number, l.Raw, l.Text = from.Number, from.Raw, from.Text
 	l.Caller, l.Level, l.Uptime = from.Caller, from.Level, from.Uptime
 	l.Foreign, l.Filler, l.Resumed = from.Foreign, from.Filler, from.Resumed
-	l.source = from
+	l.Host, l.source = from.Host, from
 }
 
 // internal returns the line as the parser's own packages take it, with any changes made to its fields.
@@ -102,10 +105,11 @@ func (l *Line) copyTo(to *lines.Line) {
 	to.Number, to.Raw, to.Text = l.Number, l.Raw, l.Text
 	to.Caller, to.Level, to.Uptime = l.Caller, l.Level, l.Uptime
 	to.Foreign, to.Filler, to.Resumed = l.Foreign, l.Filler, l.Resumed
+	to.Host = l.Host
 }
 
-// Time returns the wall-clock time, where the log gives a full date. A time
-// without a zone counts as UTC.
+// Time returns the wall-clock time, where the log gives a date. A time without a zone counts as UTC.
+// A date without a year counts only in a file, as the last such day before the file was written.
 func (l *Line) Time() (time.Time, bool) { return l.internal().Time() }
 
 // RawOffset returns where in Raw the byte Text[offset] starts.

@@ -236,8 +236,8 @@ func TestBinaryFilesAreNotLogs(t *testing.T) {
 	zeros := func(n int) string { return strings.Repeat("\x00", n) }
 	for head, want := range map[string]string{
 		"\x7fELF\x02\x01" + zeros(10) + "\x02\x00": "goes after -k",
-		"\x7fELF\x02\x01" + zeros(10) + "\x04\x00": "--dump-dmesg",
-		"KDUMP   \x06":                     "--dump-dmesg",
+		"\x7fELF\x02\x01" + zeros(10) + "\x04\x00": "a memory dump",
+		"KDUMP   \x06":                     "a memory dump",
 		"MZ" + zeros(0x1fc) + "\x55\xaa":   "boot or disk image",
 		zeros(0x38) + "ARM\x64":            "boot or disk image",
 		"SQLite format 3\x00":              "goes after --db",
@@ -268,7 +268,7 @@ func TestDamagedContainersAreErrors(t *testing.T) {
 	block := greedy[12:24]
 	block[4] = 40 // a window of 4 GiB
 	binary.LittleEndian.PutUint32(block[8:], crc32.ChecksumIEEE(block[:8]))
-	for want, log := range map[string][]byte{"cut short": packed.Bytes()[:30], "128 MiB": greedy, "unzip -p": []byte("PK\x03\x04")} {
+	for want, log := range map[string][]byte{"cut short": packed.Bytes()[:30], "128 MiB": greedy, "zip archive": []byte("PK\x03\x04")} {
 		r := parser.NewLineReader(bytes.NewReader(log))
 		var err error
 		for err == nil {

@@ -8,6 +8,7 @@ import (
 	"github.com/schollz/progressbar/v3"
 
 	"github.com/ksplat/ksplat/dedup/store"
+	"github.com/ksplat/ksplat/parser/input"
 )
 
 // feed reads the logs. One that fails is named, and the rest are still read.
@@ -21,24 +22,19 @@ func (b *bucketCommand) feed(ctx context.Context, s *store.Store, files []logFil
 		meter = newProgress(b.cmd.ErrOrStderr(), files)
 	}
 	defer meter.clear()
-	for _, file := range files {
-		log := store.Log{Name: file.Name, Symbolize: b.symbolize}
-		if file.Info != nil {
-			log.Time = file.Info.ModTime()
-		}
-		err := file.Read(func(text io.Reader) error {
-			log.Text = meter.watch(text)
-			return in.Add(log)
-		})
+	for i := range files {
+		files[i].Wrap = meter.watch
+	}
+	b.unread = eachLog(b.cmd, files, func(log *input.Log, _ io.Writer) error {
+		err := in.Add(store.Log{Name: log.Name, Text: log.Text, Time: log.Time, Symbolize: b.symbolize})
 		if in.Failed() {
-			break
+			return errStopReading
 		}
 		if err != nil {
 			meter.clear()
-			warn(b.cmd, err)
-			b.unread = errReported
 		}
-	}
+		return err
+	})
 	b.outcome, err = in.Finish()
 	return err
 }

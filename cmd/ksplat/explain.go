@@ -9,7 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/ksplat/ksplat/parser"
+	"github.com/ksplat/ksplat/internal/termtext"
+	"github.com/ksplat/ksplat/parser/input"
 	"github.com/ksplat/ksplat/symbolize/explain"
 )
 
@@ -65,19 +66,9 @@ func (opts *explainOptions) run(cmd *cobra.Command, logs []logFile, kernels *ker
 	if slices.ContainsFunc(logs, func(log logFile) bool { return isLive(cmd, log) }) {
 		pause = incidentPause
 	}
-	count := 0
-	err = eachLog(cmd, logs, func(name string, log io.Reader, out io.Writer) error {
-		reports := func(yield func(*parser.Report, error) bool) {
-			for report, err := range parser.Reports(log) {
-				if report != nil {
-					report.File = name
-				}
-				if !yield(report, err) {
-					return
-				}
-			}
-		}
-		for account, err := range explainer.Log(reports, pause) {
+	count, sawKernel := 0, false
+	err = eachLog(cmd, logs, func(log *input.Log, out io.Writer) error {
+		for account, err := range explainer.Log(log.Reports(), pause) {
 			if err != nil {
 				return err
 			}
@@ -86,10 +77,11 @@ func (opts *explainOptions) run(cmd *cobra.Command, logs []logFile, kernels *ker
 			}
 			count++
 		}
+		sawKernel = sawKernel || log.IsKernel()
 		return nil
 	})
 	if err == nil && count == 0 {
-		fmt.Fprintln(cmd.ErrOrStderr(), "ksplat: no reports found")
+		sayNoReports(cmd, sawKernel)
 	}
 	return err
 }
@@ -98,7 +90,7 @@ func (opts *explainOptions) write(cmd *cobra.Command, out io.Writer, account *ex
 	var text string
 	switch {
 	case opts.json:
-		encoder := json.NewEncoder(out)
+		encoder := json.NewEncoder(termtext.JSON(out))
 		encoder.SetEscapeHTML(false)
 		return encoder.Encode(account)
 	case opts.markdown:

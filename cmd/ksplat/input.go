@@ -46,9 +46,7 @@ func findLogs(cmd *cobra.Command, args []string, ownFiles ...string) []logFile {
 			continue
 		}
 		found := input.Find(name, own...)
-		if len(found) == 0 {
-			warn(cmd, fmt.Errorf("%s: the folder holds no logs", name))
-		} else if log := &found[0]; log.Name == name {
+		if log := &found[0]; log.Name == name {
 			log.Err = cmp.Or(whyMissing(cmd, name, log.Err), refuseOutput(log.Info, stdout))
 		}
 		logs = append(logs, found...)
@@ -80,12 +78,17 @@ func isLive(cmd *cobra.Command, log logFile) bool {
 	return log.Err == nil && log.Info == nil && (log.Name != stdinName || regularFile(cmd.InOrStdin()) == nil)
 }
 
-// readLog opens a file or standard input, and hands it to use. An error names the file.
+// readLog opens a file or standard input, and hands its bytes to use. An error names the file.
 func readLog(cmd *cobra.Command, name string, use func(io.Reader) error) error {
 	if name == stdinName {
-		return input.Stream(name, cmd.InOrStdin()).Read(use)
+		return fileError(name, use(cmd.InOrStdin()))
 	}
-	return input.File{Name: name}.Read(use)
+	file, err := os.Open(name)
+	if err != nil {
+		return fileError(name, err)
+	}
+	defer file.Close()
+	return fileError(name, use(file))
 }
 
 // fileError puts a file's name before an error, once, and without the system call's.
@@ -93,27 +96,79 @@ func fileError(name string, err error) error {
 	if err == nil {
 		return nil
 	}
-	if pathErr, ok := errors.AsType[*fs.PathError](err); ok && pathErr.Path == name {
-		err = pathErr.Err
-	}
-	return fmt.Errorf("%s: %w", name, err)
+	return &input.Error{Name: name, Err: err}
 }
 
-// eachLog reads logs in turn. One that fails is named, and the rest are still read, unless the output has failed.
-func eachLog(cmd *cobra.Command, logs []logFile, use func(name string, log io.Reader, out io.Writer) error) error {
-	var result error
+// errStopReading, from the function that eachLog calls, leaves the other logs unread.
+var errStopReading = errors.New("stop reading")
+
+// eachLog reads the logs in some files in turn. Whatever fails is named, and the rest are still read, unless
+// the output has failed. The result is errReported if anything was not read.
+func eachLog(cmd *cobra.Command, files []logFile, use func(log *input.Log, out io.Writer) error) error {
 	out := &watchedWriter{Writer: cmd.OutOrStdout()}
-	for _, log := range logs {
-		err := log.Read(func(text io.Reader) error { return use(log.Name, text, out) })
-		if out.err != nil {
-			return fmt.Errorf("writing the output: %w", out.err)
-		}
-		if err != nil {
-			warn(cmd, err)
-			result = errReported
+	missed := missedInput{cmd: cmd}
+	for _, file := range files {
+		for log, err := range file.Logs() {
+			if err == nil {
+				err = fileError(log.Name, use(log, out))
+			}
+			if out.err != nil {
+				return fmt.Errorf("writing the output: %w", out.err)
+			}
+			if errors.Is(err, errStopReading) {
+				return missed.finish()
+			}
+			missed.add(err)
 		}
 	}
-	return result
+	return missed.finish()
+}
+
+// missedInput tells the user of all input that was not read.
+type missedInput struct {
+	cmd    *cobra.Command
+	failed bool
+	// leftOut counts the files that hold no log, such as a vmlinux in a folder, and examples has the first few.
+	leftOut  int
+	examples []string
+}
+
+func (m *missedInput) add(err error) {
+	const maxExamples = 3
+	switch {
+	case err == nil:
+	case !input.IsHarmless(err):
+		m.failed = true
+		warn(m.cmd, err)
+	default:
+		if m.leftOut++; m.leftOut <= maxExamples {
+			m.examples = append(m.examples, err.Error())
+		}
+	}
+}
+
+// finish returns errReported if a log may have been missed.
+func (m *missedInput) finish() error {
+	for _, example := range m.examples {
+		warn(m.cmd, errors.New("passed over "+example))
+	}
+	if more := m.leftOut - len(m.examples); more > 0 {
+		warn(m.cmd, fmt.Errorf("passed over %d more of the like", more))
+	}
+	if m.failed {
+		return errReported
+	}
+	return nil
+}
+
+// sayNoReports makes no claim about a kernel if none of the logs came from one.
+func sayNoReports(cmd *cobra.Command, sawKernel bool) { warn(cmd, noReports(sawKernel)) }
+
+func noReports(sawKernel bool) error {
+	if sawKernel {
+		return errors.New("no reports found")
+	}
+	return errors.New("no reports found, and nothing in the input looks like a kernel's log")
 }
 
 // awaitPipe returns once a first log that is piped in has begun. The command at the

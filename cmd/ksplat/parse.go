@@ -60,7 +60,7 @@ func (opts *parseOptions) run(cmd *cobra.Command, args []string) error {
 	if err := cmp.Or(opts.kernels.checkOptional(), checkOutputs(cmd, args, junit)); err != nil {
 		return usageError(cmd, err)
 	}
-	job := parseJob{cmd: cmd}
+	job := parseJob{cmd: cmd, missed: missedInput{cmd: cmd}}
 	for _, text := range opts.ignore {
 		pattern, err := regexp.Compile(text)
 		if err != nil {
@@ -76,7 +76,7 @@ func (opts *parseOptions) run(cmd *cobra.Command, args []string) error {
 	case opts.json:
 		job.format = reportFormat{render: output.AppendJSON}
 	case opts.raw:
-		job.format = rawFormat(isTerminal(cmd.OutOrStdout()))
+		job.format = rawFormat()
 	default:
 		job.format = tableFormat(logs)
 	}
@@ -119,12 +119,12 @@ func (opts *parseOptions) outcome(job *parseJob) error {
 		}
 	}
 	switch {
-	case job.unreadable:
+	case job.missed.finish() != nil:
 		return errReported
 	case job.reports > 0 && opts.failOnReport:
 		return errFinding
 	case job.reports == 0 && !opts.json:
-		fmt.Fprintln(job.cmd.ErrOrStderr(), "ksplat: no reports found"+job.ignoredNote())
+		warn(job.cmd, fmt.Errorf("%w%s", noReports(job.sawKernel), job.ignoredNote()))
 	}
 	return nil
 }

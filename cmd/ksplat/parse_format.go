@@ -14,18 +14,16 @@ import (
 
 // reportFormat is a way to print reports.
 type reportFormat struct {
-	// heading goes before the first report, and separator before each later one.
-	heading, separator string
+	// heading, if set, returns what goes before the first report. separator goes before each later one.
+	heading   func() string
+	separator string
 	// render appends a report to out. It is called from many goroutines.
 	render func(out []byte, report *parser.Report) []byte
 }
 
-func rawFormat(terminal bool) reportFormat {
+func rawFormat() reportFormat {
 	return reportFormat{separator: "\n", render: func(out []byte, report *parser.Report) []byte {
-		if terminal {
-			return append(out, termtext.EscapeLines(report.Text)...)
-		}
-		return append(out, report.Text...)
+		return append(out, termtext.EscapeLines(report.Text)...)
 	}}
 }
 
@@ -37,32 +35,58 @@ const (
 	taskColumn  = 23
 )
 
-// tableFormat names each report's log if there are several, or if the user named only its folder.
-func tableFormat(logs []logFile) reportFormat {
-	several := len(logs) > 1 || (len(logs) == 1 && logs[0].InFolder)
-	placeColumn, placeHeading := lineColumn, "LINE"
-	if several {
-		placeHeading = "LOG:LINE"
-		for _, log := range logs {
-			placeColumn = max(placeColumn, utf8.RuneCountInString(termtext.Escape(log.Name))+lineColumn)
+// table prints a row for each report.
+type table struct {
+	files []logFile
+	// fit settles the first column when the first report comes, since only that shows that a file is an archive.
+	fit         sync.Once
+	namesLogs   bool
+	placeColumn int
+}
+
+func tableFormat(files []logFile) reportFormat {
+	t := &table{files: files}
+	return reportFormat{heading: t.heading, render: t.render}
+}
+
+// fitTo names each report's log, unless the user named that log and no other.
+func (t *table) fitTo(first *parser.Report) {
+	t.placeColumn = lineColumn
+	t.namesLogs = len(t.files) > 1 || t.files[0].InFolder || t.files[0].Name != first.File
+	if !t.namesLogs {
+		return
+	}
+	longest := utf8.RuneCountInString(termtext.Escape(first.File))
+	for _, file := range t.files {
+		if file.Err == nil {
+			longest = max(longest, utf8.RuneCountInString(termtext.Escape(file.Name)))
 		}
 	}
-	row := func(out []byte, place, title, task, damage string) []byte {
-		out = append(appendCell(out, place, placeColumn), " "...)
-		out = append(appendCell(out, title, titleColumn), "  "...)
-		out = append(appendCell(out, task, taskColumn), "  "...)
-		return append(bytes.TrimRight(append(out, damage...), " "), '\n')
+	t.placeColumn += longest
+}
+
+func (t *table) heading() string {
+	place := "LINE"
+	if t.namesLogs {
+		place = "LOG:LINE"
 	}
-	return reportFormat{
-		heading: string(row(nil, placeHeading, "TITLE", "TASK", "DAMAGE")),
-		render: func(out []byte, report *parser.Report) []byte {
-			place := strconv.Itoa(report.Line)
-			if several {
-				place = report.File + ":" + place
-			}
-			return row(out, place, report.Title, taskCell(report.Task), report.Corrupted)
-		},
+	return string(t.row(nil, place, "TITLE", "TASK", "DAMAGE"))
+}
+
+func (t *table) render(out []byte, report *parser.Report) []byte {
+	t.fit.Do(func() { t.fitTo(report) })
+	place := strconv.Itoa(report.Line)
+	if t.namesLogs {
+		place = report.File + ":" + place
 	}
+	return t.row(out, place, report.Title, taskCell(report.Task), report.Corrupted)
+}
+
+func (t *table) row(out []byte, place, title, task, damage string) []byte {
+	out = append(appendCell(out, place, t.placeColumn), " "...)
+	out = append(appendCell(out, title, titleColumn), "  "...)
+	out = append(appendCell(out, task, taskColumn), "  "...)
+	return append(bytes.TrimRight(append(out, termtext.Escape(damage)...), " "), '\n')
 }
 
 func appendCell(out []byte, text string, width int) []byte {
@@ -105,7 +129,9 @@ func (p *printer) Write(text []byte) (int, error) {
 	dropped := 0
 	if !p.started && len(text) > 0 {
 		p.started, dropped = true, len(p.format.separator)
-		_, _ = p.out.WriteString(p.format.heading) // The writer keeps its error for the next call.
+		if p.format.heading != nil {
+			_, _ = p.out.WriteString(p.format.heading()) // The writer keeps its error for the next call.
+		}
 	}
 	n, err := p.out.Write(text[dropped:])
 	return dropped + n, err

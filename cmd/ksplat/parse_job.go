@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"regexp"
@@ -13,6 +14,7 @@ import (
 
 	"github.com/ksplat/ksplat/internal/spool"
 	"github.com/ksplat/ksplat/parser"
+	"github.com/ksplat/ksplat/parser/input"
 	"github.com/ksplat/ksplat/parser/output"
 	"github.com/ksplat/ksplat/symbolize"
 )
@@ -32,102 +34,126 @@ type parseJob struct {
 	interruption *interruption
 
 	reports, ignored int
-	unreadable       bool
+	sawKernel        bool
+	missed           missedInput
 }
 
-// parsedLog is what comes of one log. But for output, it is complete once done is closed.
-type parsedLog struct {
+// parsedFile is what comes of the logs in one file. But for output, it is complete once done is closed.
+type parsedFile struct {
 	output           *spool.Spool
 	done             chan struct{}
 	reports, ignored int
-	suite            output.Suite
-	err              error
+	sawKernel        bool
+	// suites has one suite for each log, if JUnit is written.
+	suites []*output.Suite
+	errs   []error
 }
 
-// run reads as many logs at a time as there are cores, and prints them in order.
+// run reads as many files at a time as there are cores, and prints them in order.
 func (j *parseJob) run(files []logFile) error {
 	stop := make(chan struct{})
 	defer close(stop)
-	logs := make(chan *parsedLog, runtime.GOMAXPROCS(0))
-	go j.startAll(files, logs, stop)
+	results := make(chan *parsedFile, runtime.GOMAXPROCS(0))
+	go j.startAll(files, results, stop)
 
 	out := newPrinter(j.cmd.OutOrStdout(), j.format)
 	flush := time.NewTicker(flushInterval)
 	defer flush.Stop()
 	for range files {
-		log := <-logs
-		if err := log.print(out, flush.C); err != nil {
+		result := <-results
+		if err := result.print(out, flush.C); err != nil {
 			return err
 		}
-		j.reports, j.ignored = j.reports+log.reports, j.ignored+log.ignored
-		if j.junit != nil {
-			j.junit.Add(&log.suite)
+		j.reports += result.reports
+		j.ignored += result.ignored
+		j.sawKernel = j.sawKernel || result.sawKernel
+		for _, suite := range result.suites {
+			j.junit.Add(suite)
 		}
-		if log.err != nil {
+		for _, unread := range result.errs {
 			if err := out.flush(); err != nil {
 				return err
 			}
-			j.unreadable = true
-			warn(j.cmd, log.err)
+			j.missed.add(unread)
 		}
 	}
 	return out.flush()
 }
 
-// startAll starts on each file once there is room for it in logs.
-func (j *parseJob) startAll(files []logFile, logs chan<- *parsedLog, stop <-chan struct{}) {
+// startAll starts on each file once there is room for it in results.
+func (j *parseJob) startAll(files []logFile, results chan<- *parsedFile, stop <-chan struct{}) {
 	readStdin := false
 	for _, file := range files {
-		log := &parsedLog{output: spool.New(stop), done: make(chan struct{}), suite: output.Suite{Name: file.Name}}
+		result := &parsedFile{output: spool.New(stop), done: make(chan struct{})}
 		select {
-		case logs <- log:
+		case results <- result:
 		case <-stop:
 			return
 		}
 		if file.Name == stdinName && readStdin {
-			close(log.done)
+			close(result.done)
 			continue
 		}
 		readStdin = readStdin || file.Name == stdinName
 		go func() {
-			defer close(log.done)
-			log.err = file.Read(func(in io.Reader) error { return j.parse(file, in, log) })
-			if log.err != nil {
-				log.suite.Error(log.err)
-			}
+			defer close(result.done)
+			j.parseFile(file, result)
 		}()
 	}
 }
 
-func (j *parseJob) parse(file logFile, in io.Reader, log *parsedLog) error {
+func (j *parseJob) parseFile(file logFile, result *parsedFile) {
 	if isLive(j.cmd, file) {
-		live := j.interruption.until(in)
-		defer live.Close()
-		in = live
+		live := io.NopCloser(nil)
+		defer func() { live.Close() }()
+		file.Wrap = func(in io.Reader) io.Reader {
+			live = j.interruption.until(in)
+			return live
+		}
 	}
+	for log, err := range file.Logs() {
+		suite := &output.Suite{Name: file.Name}
+		if err == nil {
+			suite.Name = log.Name
+			err = fileError(log.Name, j.parseLog(log, suite, result))
+			result.sawKernel = result.sawKernel || log.IsKernel()
+		}
+		if errors.Is(err, errStopReading) {
+			return
+		}
+		if err != nil {
+			result.errs = append(result.errs, err)
+			suite.Error(err)
+		}
+		if j.junit != nil && !input.IsHarmless(err) {
+			result.suites = append(result.suites, suite)
+		}
+	}
+}
+
+func (j *parseJob) parseLog(log *input.Log, suite *output.Suite, result *parsedFile) error {
 	var text []byte
 	var linker parser.Linker
-	for report, err := range parser.Reports(in) {
+	for report, err := range log.Reports() {
 		if err != nil {
 			return err
 		}
-		report.File = file.Name
 		ignored, err := j.prepare(report, &linker)
 		if err != nil {
 			return err
 		}
 		if ignored {
-			log.ignored++
-			log.suite.Skip(report, "matches --ignore")
+			result.ignored++
+			suite.Skip(report, "matches --ignore")
 			continue
 		}
 		if j.junit != nil {
-			log.suite.Fail(report)
+			suite.Fail(report)
 		}
-		log.reports++
+		result.reports++
 		text = j.format.render(append(text[:0], j.format.separator...), report)
-		if !log.output.Add(text) {
-			break
+		if !result.output.Add(text) {
+			return errStopReading
 		}
 	}
 	return nil
@@ -158,8 +184,8 @@ func (j *parseJob) isIgnored(report *parser.Report) bool {
 // flushInterval is the longest that output sits in the buffer.
 const flushInterval = 50 * time.Millisecond
 
-// print writes what the log has put out so far, and the rest as it comes.
-func (l *parsedLog) print(out *printer, flush <-chan time.Time) error {
+// print writes what the file has put out so far, and the rest as it comes.
+func (l *parsedFile) print(out *printer, flush <-chan time.Time) error {
 	if err := l.output.Release(out); err != nil {
 		return err
 	}

@@ -5,6 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/ksplat/ksplat/internal/termtext"
+	"github.com/ksplat/ksplat/parser/input"
 	"github.com/ksplat/ksplat/symbolize"
 )
 
@@ -28,8 +30,11 @@ servers in DEBUGINFOD_URLS. With no LOG, or -, standard input is read.`,
 			logs := findLogs(cmd, args)
 			awaitPipe(cmd, logs)
 			kernels := flags.open(cmd)
-			return kernels.finish(eachLog(cmd, logs, func(_ string, log io.Reader, out io.Writer) error {
-				return kernels.Log(out, log, format)
+			return kernels.finish(eachLog(cmd, logs, func(log *input.Log, out io.Writer) error {
+				if isTerminal(cmd.OutOrStdout()) {
+					out = termtext.KeepColors(out)
+				}
+				return kernels.Log(out, log.Text, format)
 			}))
 		},
 	}

@@ -2,25 +2,24 @@ package input_test
 
 import (
 	"fmt"
-	"io"
 
-	"github.com/ksplat/ksplat/parser"
 	"github.com/ksplat/ksplat/parser/input"
 )
 
 func Example() {
 	for _, file := range input.Find("testdata/logs") {
-		err := file.Read(func(log io.Reader) error {
-			for report, err := range parser.Reports(log) {
-				if err != nil {
-					return err
-				}
-				fmt.Println(file.Name, report.Title)
+		for log, err := range file.Logs() {
+			if err != nil {
+				fmt.Println(err)
+				continue
 			}
-			return nil
-		})
-		if err != nil {
-			fmt.Println(err)
+			for report, err := range log.Reports() {
+				if err != nil {
+					fmt.Println(log.Name, err)
+					break
+				}
+				fmt.Println(report.File, report.Title)
+			}
 		}
 	}
 	// Output: testdata/logs/crash.log kernel BUG in ring_pop

@@ -1,9 +1,9 @@
-// Package input finds the logs in files and folders, as the ksplat command does.
+// Package input finds the logs in files, folders, archives, pstore records and memory dumps, as the ksplat
+// command does. Whatever it passes over comes back as an error, so that "no reports" can be trusted.
 package input
 
 import (
 	"errors"
-	"fmt"
 	"io"
 	"io/fs"
 	"os"
@@ -11,7 +11,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/ksplat/ksplat/internal/termtext"
 	"github.com/ksplat/ksplat/parser"
+	"github.com/ksplat/ksplat/parser/internal/container"
 )
 
 // Stdin is the name that stands for standard input.
@@ -26,15 +28,53 @@ type File struct {
 	InFolder bool
 	// Err is why the file cannot be read, if that is known already.
 	Err error
+	// Wrap, if set, stands between the open file and its reader, to count bytes or to end a pipe early.
+	// The pages of a dump and the members of a zip archive are read past it.
+	Wrap func(io.Reader) io.Reader
 
 	stream io.Reader
 }
 
+// Error is about one file, or one member of an archive.
+type Error struct {
+	Name string
+	Err  error
+	// Harmless marks what was left out of a folder or an archive on purpose, such as a vmlinux or a hidden file.
+	Harmless bool
+}
+
+// Error spells out any control characters in the name, since a newline there would forge a line of output.
+func (e *Error) Error() string {
+	name, cause := termtext.Escape(e.Name), e.Err
+	if e.Name == Stdin {
+		name = "standard input"
+	}
+	if pathErr, ok := errors.AsType[*fs.PathError](cause); ok && pathErr.Path == e.Name {
+		cause = pathErr.Err
+	}
+	return name + ": " + termtext.Escape(cause.Error())
+}
+
+func (e *Error) Unwrap() error { return e.Err }
+
+// IsHarmless reports whether err only tells of something that was left out on purpose.
+func IsHarmless(err error) bool {
+	fileErr, ok := errors.AsType[*Error](err)
+	return ok && fileErr.Harmless
+}
+
+var (
+	errEmptyFolder = errors.New("the folder holds no logs")
+	errHidden      = errors.New("hidden")
+	errFolderLink  = errors.New("a link to a folder")
+	errSpecial     = errors.New("a pipe, a socket or a device")
+)
+
 // Stream returns a file that is open already. Reading it does not close it.
 func Stream(name string, r io.Reader) File { return File{Name: name, stream: r} }
 
-// Find returns the file at path, or the files below it if it is a folder. In a folder it leaves out hidden files,
-// and those listed in except, such as the program's own output.
+// Find returns the file at path, or the files below it if it is a folder. It leaves out those listed in except,
+// such as the program's own output. A folder that holds no log gets a File with an error.
 func Find(path string, except ...fs.FileInfo) []File {
 	info, err := os.Stat(path)
 	switch {
@@ -45,9 +85,13 @@ func Find(path string, except ...fs.FileInfo) []File {
 	case !info.IsDir():
 		return []File{{Name: path}}
 	}
-	return slices.DeleteFunc(walk(path), func(file File) bool {
+	files := slices.DeleteFunc(walk(path), func(file File) bool {
 		return slices.ContainsFunc(except, func(info fs.FileInfo) bool { return os.SameFile(info, file.Info) })
 	})
+	if !slices.ContainsFunc(files, File.mayHoldLog) {
+		files = append(files, File{Name: path, Err: errEmptyFolder})
+	}
+	return files
 }
 
 // walk follows links to files, and none to folders, which could form a loop.
@@ -59,44 +103,43 @@ func walk(folder string) []File {
 	}
 	for _, entry := range entries {
 		name := filepath.Join(folder, entry.Name())
-		if strings.HasPrefix(entry.Name(), ".") {
-			continue
-		}
-		if entry.IsDir() {
+		switch {
+		case strings.HasPrefix(entry.Name(), "."):
+			files = append(files, leftOut(name, errHidden))
+		case entry.IsDir():
 			files = append(files, walk(name)...)
-		} else if info, err := os.Stat(name); err != nil || info.Mode().IsRegular() {
-			files = append(files, File{Name: name, Info: info, InFolder: true, Err: err})
+		default:
+			files = append(files, folderEntry(name))
 		}
 	}
 	return files
 }
 
-// Read opens the file and hands it to use. An error names the file.
-func (f File) Read(use func(io.Reader) error) error {
-	err := f.read(use)
-	if err == nil || (f.InFolder && errors.Is(err, parser.ErrNotLog)) { // a kernel, kept beside its logs
-		return nil
+func folderEntry(name string) File {
+	info, err := os.Stat(name)
+	switch {
+	case err != nil || info.Mode().IsRegular():
+		return File{Name: name, Info: info, InFolder: true, Err: err}
+	case info.IsDir():
+		return leftOut(name, errFolderLink)
 	}
-	if pathErr, ok := errors.AsType[*fs.PathError](err); ok && pathErr.Path == f.Name {
-		err = pathErr.Err
-	}
-	if f.Name == Stdin {
-		return fmt.Errorf("standard input: %w", err)
-	}
-	return fmt.Errorf("%s: %w", f.Name, err)
+	return leftOut(name, errSpecial)
 }
 
-func (f File) read(use func(io.Reader) error) error {
+func leftOut(name string, why error) File {
+	return File{Name: name, InFolder: true, Err: &Error{Name: name, Err: why, Harmless: true}}
+}
+
+// mayHoldLog looks at the first bytes of a file in a folder. One that cannot be read may hold anything.
+func (f File) mayHoldLog() bool {
 	if f.Err != nil {
-		return f.Err
-	}
-	if f.stream != nil {
-		return use(f.stream)
+		return !IsHarmless(f.Err)
 	}
 	file, err := os.Open(f.Name)
 	if err != nil {
-		return err
+		return true
 	}
 	defer file.Close()
-	return use(file)
+	_, err = container.Open(io.LimitReader(file, f.Info.Size()), false)
+	return !errors.Is(err, parser.ErrNotLog)
 }

@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"strconv"
 
+	"github.com/ksplat/ksplat/internal/termtext"
 	"github.com/ksplat/ksplat/parser"
 )
 
@@ -56,7 +57,7 @@ func writeRare[T any](w *jsonWriter, key string, value *T) {
 		return
 	}
 	out := bytes.NewBuffer(append(w.out, key...))
-	library := json.NewEncoder(out)
+	library := json.NewEncoder(termtext.JSON(out))
 	library.SetEscapeHTML(false)
 	if library.Encode(value) != nil { // only a number that is not finite fails
 		out.WriteString("null\n")

@@ -3,6 +3,7 @@ package container
 import (
 	"bytes"
 	"slices"
+	"time"
 
 	"github.com/ksplat/ksplat/parser/internal/prefix"
 )
@@ -12,7 +13,8 @@ import (
 // line at a time, so that a live input can pause anywhere.
 type csvRecords struct {
 	separator byte
-	message   int // the column
+	// The columns. host and time are -1 if the table has none.
+	message, host, time int
 
 	row               []byte // so far, while a quoted field spans lines
 	number            int
@@ -21,8 +23,14 @@ type csvRecords struct {
 
 const maxCSVColumns = 1024
 
-// csvMessageColumns are the names of the message's column, the best first.
-var csvMessageColumns = [...]string{"message", "msg", "@message", "syslogmessage", "_raw", "textpayload", "content", "line", "log"}
+// The names that columns go by, the best first.
+var (
+	csvMessageColumns = []string{
+		"message", "msg", "@message", "syslogmessage", "_raw", "textpayload", "content", "line", "log",
+	}
+	csvHostColumns = []string{"host", "hostname", "_hostname", "host.name", "computer", "fromhost"}
+	csvTimeColumns = []string{"@timestamp", "timestamp", "_time", "time", "timegenerated", "date"}
+)
 
 // sniffCSV returns a decoder if header is the first row of such a table, or nil.
 func sniffCSV(header []byte) *csvRecords {
@@ -35,13 +43,23 @@ func sniffCSV(header []byte) *csvRecords {
 		}) {
 			continue
 		}
-		for _, wanted := range csvMessageColumns {
-			if column := slices.IndexFunc(names, func(name []byte) bool { return string(name) == wanted }); column >= 0 {
-				return &csvRecords{separator: separator, message: column}
+		if message := findColumn(names, csvMessageColumns); message >= 0 {
+			return &csvRecords{
+				separator: separator, message: message,
+				host: findColumn(names, csvHostColumns), time: findColumn(names, csvTimeColumns),
 			}
 		}
 	}
 	return nil
+}
+
+func findColumn(names [][]byte, wanted []string) int {
+	for _, want := range wanted {
+		if column := slices.IndexFunc(names, func(name []byte) bool { return string(name) == want }); column >= 0 {
+			return column
+		}
+	}
+	return -1
 }
 
 // splitRow returns the fields of a row, without their quotes.
@@ -86,9 +104,22 @@ func (d *csvRecords) flush(out *queue) {
 		return
 	}
 	text := trimEnd(d.row)
-	if fields := splitRow(text, d.separator); d.message < len(fields) {
-		text = trimEnd(fields[d.message])
+	cells := splitRow(text, d.separator)
+	cell := func(column int) []byte {
+		if column < 0 || column >= len(cells) {
+			return nil
+		}
+		return cells[column]
 	}
-	out.push(append(text, '\n'), d.number, prefix.Fields{})
+	if d.message < len(cells) {
+		text = trimEnd(cells[d.message])
+	}
+	var fields prefix.Fields
+	if stamp := cell(d.time); len(stamp) > 0 {
+		if wall, ok := prefix.WallClock(stamp, time.Time{}); ok {
+			fields.UnixMicro = wall.UnixMicro()
+		}
+	}
+	out.pushFrom(string(cell(d.host)), append(text, '\n'), d.number, fields)
 	d.row, d.inQuotes = d.row[:0], false
 }

@@ -15,6 +15,7 @@ type journalEntry struct {
 	message    []byte
 	hasMessage bool
 	number     int
+	host       string
 	fields     prefix.Fields
 	// A better field has been seen than the one that would otherwise stand in.
 	hasTransport, hasSourceTime bool
@@ -34,6 +35,8 @@ func (e *journalEntry) set(key, value []byte, number int) bool {
 		if !e.hasTransport {
 			f.Foreign = string(value) != "kernel"
 		}
+	case "_HOSTNAME", "host", "hostname", "Hostname", "HOST", "host.name":
+		e.host = string(value)
 	case "lvl":
 		f.Foreign = string(value) != "target" && string(value) != "feedback"
 	case "PRIORITY", "pri":
@@ -50,7 +53,7 @@ func (e *journalEntry) set(key, value []byte, number int) bool {
 	case "__REALTIME_TIMESTAMP":
 		f.UnixMicro, _ = strconv.ParseInt(string(value), 10, 64)
 	case "time", "dt", "timestamp", "@timestamp":
-		if wall, ok := prefix.WallClock(value); ok {
+		if wall, ok := prefix.WallClock(value, time.Time{}); ok {
 			f.UnixMicro = wall.UnixMicro()
 		} else if uptime, end := prefix.ReadSeconds(value, 0); end == len(value) && end > 0 {
 			f.Uptime, f.HasUptime = uptime, true
@@ -65,7 +68,7 @@ func (e *journalEntry) emit(out *queue) {
 		if !ascii.HasSuffix(e.message, "\n") {
 			e.message = append(e.message, '\n')
 		}
-		out.push(e.message, e.number, e.fields)
+		out.pushFrom(e.host, e.message, e.number, e.fields)
 	}
 	*e = journalEntry{message: e.message[:0]}
 }

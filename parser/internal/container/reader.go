@@ -24,6 +24,8 @@ type Record struct {
 	Sent int
 	// Fields is what a structured format says about the line, or nil.
 	Fields *prefix.Fields
+	// Host is the machine that a structured format names, or "".
+	Host string
 }
 
 // decoder turns the lines of a structured format into the text that they hold.
@@ -36,9 +38,9 @@ type decoder interface {
 
 // Reader reads the physical lines of a log.
 type Reader struct {
-	in    io.Reader
-	done  chan struct{} // nil unless in is live
-	lines splitter
+	in      io.Reader
+	content *Content // nil until the first read
+	lines   splitter
 
 	decoder decoder // nil for plain text
 	decoded queue
@@ -50,10 +52,10 @@ func NewReader(r io.Reader) *Reader { return &Reader{in: r} }
 
 // Close stops reading ahead. A read of a live input that has begun still has to end.
 func (r *Reader) Close() {
-	if r.done != nil {
-		close(r.done)
+	if r.content != nil {
+		r.content.Close()
 	}
-	*r = Reader{lines: splitter{src: &source{}, err: fs.ErrClosed}}
+	*r = Reader{content: new(Content), lines: splitter{src: &source{}, err: fs.ErrClosed}}
 }
 
 // NextPlain is a short cut for [Reader.Next] that serves most lines of plain text:
@@ -133,13 +135,14 @@ func (r *Reader) Skip(length int) {
 // Lines returns how many lines stand before [Reader.Buffered].
 func (r *Reader) Lines() int { return r.lines.lines }
 
+// Content describes the input, once a record has been read.
+func (r *Reader) Content() *Content { return r.content }
+
 func (r *Reader) open() {
-	if isLive(r.in) {
-		r.done = make(chan struct{})
+	if r.content, r.lines.err = openText(r.in); r.lines.err != nil {
+		r.content = &Content{source: &source{}}
 	}
-	if r.lines.src, r.lines.err = unpack(r.in, r.done); r.lines.err != nil {
-		r.lines.src = &source{}
-	}
+	r.lines.src = r.content.source
 }
 
 func (r *Reader) use(d decoder) {
@@ -166,14 +169,20 @@ type queue struct {
 
 type entry struct {
 	end, number int
+	host        string
 	fields      prefix.Fields
 }
 
 // push adds any number of lines that start on one line of the input.
 func (q *queue) push(text []byte, number int, fields prefix.Fields) {
+	q.pushFrom("", text, number, fields)
+}
+
+// pushFrom is like push, for lines whose machine is known.
+func (q *queue) pushFrom(host string, text []byte, number int, fields prefix.Fields) {
 	if len(text) > 0 {
 		q.text = append(q.text, text...)
-		q.entries = append(q.entries, entry{len(q.text), number, fields})
+		q.entries = append(q.entries, entry{len(q.text), number, host, fields})
 	}
 }
 
@@ -193,6 +202,6 @@ func (q *queue) pop(rec *Record) bool {
 	q.turn ^= 1
 	lent := &q.lent[q.turn]
 	lent.line, lent.fields = append(lent.line[:0], line...), e.fields
-	*rec = Record{Bytes: lent.line, Number: e.number, Fields: &lent.fields}
+	*rec = Record{Bytes: lent.line, Number: e.number, Fields: &lent.fields, Host: e.host}
 	return true
 }

@@ -32,19 +32,6 @@ type chunk struct {
 	err  error
 }
 
-// isLive reports whether reading from r may have to wait for a writer.
-func isLive(r io.Reader) bool {
-	switch r := r.(type) {
-	case interface{ Stat() (fs.FileInfo, error) }:
-		info, err := r.Stat()
-		// /proc/kmsg claims to be an empty regular file.
-		return err != nil || !info.Mode().IsRegular() || info.Size() == 0
-	case io.Seeker, interface{ Len() int }:
-		return false
-	}
-	return true
-}
-
 // newSource returns a live source if done is not nil.
 func newSource(in io.Reader, done <-chan struct{}) *source {
 	s := &source{in: in}
@@ -83,6 +70,8 @@ func readSome(in io.Reader, p []byte) (int, error) {
 	}
 	return 0, io.ErrNoProgress
 }
+
+func (s *source) atEOF() bool { return errors.Is(s.err, io.EOF) }
 
 // Read waits as long as it takes, as a decompressor needs.
 func (s *source) Read(p []byte) (int, error) { return s.readWithin(p, forever) }
@@ -133,7 +122,7 @@ func (s *source) receive(patience time.Duration) bool {
 // peek returns the first bytes without using them up. It reads while more says
 // that they are too few, but not past a pause.
 func (s *source) peek(more func(head []byte) bool) []byte {
-	head := make([]byte, 0, 512)
+	head := make([]byte, 0, headSize)
 	for patience := forever; len(head) < cap(head) && more(head); patience = quietAfter {
 		n, err := s.readWithin(head[len(head):cap(head)], patience)
 		if err != nil {

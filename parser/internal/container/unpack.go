@@ -10,6 +10,7 @@ import (
 
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
+	"github.com/pierrec/lz4/v4"
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
@@ -17,13 +18,8 @@ import (
 	"github.com/ksplat/ksplat/parser/internal/ascii"
 )
 
-const (
-	// maxDepth is how often a log may be packed. It stops an archive that holds itself.
-	maxDepth = 4
-	// maxWindow is the most history that a decompressor may keep: enough for
-	// "xz -9" and "zstd --long".
-	maxWindow = 128 << 20
-)
+// maxWindow is the most history that a decompressor may keep: enough for "xz -9" and "zstd --long".
+const maxWindow = 128 << 20
 
 // packing is a format that holds a stream of bytes.
 type packing struct {
@@ -31,46 +27,21 @@ type packing struct {
 	open func(io.Reader) (io.Reader, error)
 }
 
-// unpack returns the text inside all of in's compression and encoding.
-func unpack(in io.Reader, done <-chan struct{}) (*source, error) {
-	for range maxDepth + 1 {
-		outer := newSource(in, done)
-		head := outer.peek(undecided)
-		format, packed := sniffPacking(head)
-		if !packed {
-			return outer, refuseForeign(head)
-		}
-		in = &unpacker{packing: format, outer: outer}
-	}
-	return nil, fmt.Errorf("the log is packed more than %d times over: unpack it first", maxDepth)
-}
-
-// undecided reports whether more bytes could change what sniffPacking says.
-func undecided(head []byte) bool {
-	return len(head) < 10 && bytes.IndexByte(head, '\n') < 2 ||
-		len(head) < 128 && bytes.IndexByte(head, 0) >= 0
-}
-
+// sniffPacking knows a compression or a wide encoding by the first bytes of a file.
 func sniffPacking(head []byte) (packing, bool) {
 	switch {
+	case isTarHeader(head): // its first member may have any name
+		return packing{}, false
 	case ascii.Has(head, 0, "\x1f\x8b\x08"):
 		return packing{"gzip", openGzip}, true
 	case ascii.Has(head, 0, "\xfd7zXZ\x00"):
 		return packing{"xz", openXZ}, true
-	case ascii.Has(head, 0, "\x28\xb5\x2f\xfd"), ascii.Has(head, 0, "\x50\x2a\x4d\x18"): // pzstd starts with a skippable frame
+	case ascii.Has(head, 0, "\x28\xb5\x2f\xfd"), ascii.Has(head, 0, "\x50\x2a\x4d\x18"): // the second is pzstd's
 		return packing{"zstd", openZstd}, true
 	case ascii.Has(head, 0, "BZh") && ascii.Has(head, 4, "1AY&SY"):
 		return packing{"bzip2", func(r io.Reader) (io.Reader, error) { return bzip2.NewReader(r), nil }}, true
-	case ascii.Has(head, 0, "PK\x03\x04"):
-		return unsupported("zip", "unzip -p"), true
-	case ascii.Has(head, 0, "7z\xbc\xaf\x27\x1c"):
-		return unsupported("7z", "7z x -so"), true
-	case ascii.Has(head, 0, "\x04\x22\x4d\x18"):
-		return unsupported("lz4", "lz4 -dc"), true
-	case ascii.Has(head, 0, "\x5d\x00\x00") && ascii.Has(head, 9, "\xff\xff\xff\xff"):
-		return unsupported("lzma", "xz -dc"), true
-	case ascii.Has(head, 0, "LPKSHHRH"):
-		return unsupported("journal", "journalctl -k --file"), true
+	case ascii.Has(head, 0, "\x04\x22\x4d\x18"), ascii.Has(head, 0, "\x02\x21\x4c\x18"):
+		return packing{"lz4", func(r io.Reader) (io.Reader, error) { return lz4.NewReader(r), nil }}, true
 	case isWide(head, "\xff\xfe\x00\x00", 0):
 		return decoding("UTF-32", utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)), true
 	case isWide(head, "\x00\x00\xfe\xff", 3):
@@ -80,7 +51,29 @@ func sniffPacking(head []byte) (packing, bool) {
 	case isWide(head, "\xfe\xff", 1):
 		return decoding("UTF-16", unicode.UTF16(unicode.BigEndian, unicode.UseBOM)), true
 	}
+	for _, format := range unsupportedFormats {
+		if ascii.Has(head, 0, format.magic) {
+			return unsupported(format.name, format.command), true
+		}
+	}
+	if ascii.Has(head, 0, "\x5d\x00\x00") && ascii.Has(head, 9, "\xff\xff\xff\xff") {
+		return unsupported("lzma", "xz -dc"), true
+	}
+	if _, isCPIO := ascii.HasAny(head, 0, "070701", "070702", "070707"); isCPIO && bytes.IndexByte(head, 0) >= 0 {
+		return unsupported("cpio", "cpio -i --to-stdout <"), true
+	}
 	return packing{}, false
+}
+
+// unsupportedFormats may hold a log, which the command gets out of them.
+var unsupportedFormats = [...]struct{ magic, name, command string }{
+	{"7z\xbc\xaf\x27\x1c", "7z", "7z x -so"},
+	{"Rar!\x1a\x07", "rar", "unrar p"},
+	{"\x89LZO\x00", "lzop", "lzop -dc"},
+	{"LZIP\x01", "lzip", "lzip -dc"},
+	{"\x1f\x9d\x90", "compress", "gzip -dc"},
+	{"LPKSHHRH", "journal", "journalctl -k --file"},
+	{"\xd4\xc3\xb2\xa1", "pcap", "tcpdump -A -r"},
 }
 
 // isWide reports whether head is text in units as wide as bom, with their low
@@ -141,6 +134,8 @@ func (u *unpacker) Read(p []byte) (n int, err error) {
 	switch {
 	case err == nil, errors.Is(err, io.EOF) && !errors.Is(err, io.ErrUnexpectedEOF):
 		return n, err
+	case u.outer.err != nil && !u.outer.atEOF():
+		return n, u.outer.err // the layer around this one has failed, and has said why
 	case errors.Is(err, io.ErrUnexpectedEOF) && u.name == "xz":
 		// The library withholds the whole of the last chunk, up to 2 MiB.
 		return n, fmt.Errorf("the xz data is cut short (pipe in the output of \"xz -dc FILE\" to read more of it): %w", err)

@@ -213,7 +213,7 @@ func standsAlone(message, next []byte) bool {
 	// Only a place, a module or a remark follows a frame.
 	last := message[bytes.LastIndexByte(message, ' ')+1:]
 	if bytes.Contains(last, []byte("/0x")) && ascii.IsHex(last[len(last)-1]) || endsInFrame(message) {
-		_, ok := ascii.HasAny(next, 0, "[", "(", "at ", "RSP: ", "/ ")
+		_, ok := ascii.HasAny(next, 0, "[", "(", "at ", "RSP: ", "/ ", "age=")
 		return !ok
 	}
 	// A ruler is whole, and so is a header that has got to its address.

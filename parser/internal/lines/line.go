@@ -23,17 +23,21 @@ type Line struct {
 	Level  splat.Optional[int]
 	Uptime splat.Optional[time.Duration]
 
+	Host string
+
 	Foreign, Filler, Resumed bool
 
 	body   scrub.Line    // the prefix and the message
 	prefix prefix.Prefix // positions are in body
-	sent   int           // how much is missing from the start of Raw
+	// written is when the log's file was last written. It is nil in a line that no Reader made.
+	written *time.Time
+	sent    int // how much is missing from the start of Raw
 }
 
-// Time returns the wall-clock time, where the log gives a full date.
+// Time returns the wall-clock time, where the log gives a date.
 func (l *Line) Time() (time.Time, bool) {
 	if stamp := l.prefix.Stamp; stamp.End > 0 {
-		return prefix.WallClock(l.body.Text[stamp.Start:stamp.End])
+		return prefix.WallClock(l.body.Text[stamp.Start:stamp.End], *l.written)
 	}
 	if l.prefix.UnixMicro == 0 {
 		return time.Time{}, false
@@ -81,6 +85,12 @@ func (l *Line) trim() {
 	if p.Padding.End > p.Padding.Start {
 		l.body.Delete(p.Padding.Start, p.Padding.End)
 	}
+}
+
+// skip counts the first n bytes of the message as part of the prefix.
+func (l *Line) skip(n int) {
+	l.prefix.End += n
+	l.Text = l.Text[n:]
 }
 
 // publish fills in the exported fields that follow from the body and the prefix.

@@ -14,7 +14,8 @@ import (
 // one line ahead, and its memory does not depend on the log.
 type Reader struct {
 	records *container.Reader
-	record  container.Record // Bytes is what is left of it
+	content *container.Content // nil until the first read
+	record  container.Record   // Bytes is what is left of it
 	// inherited is what the first line of the record says for those after an escaped line end.
 	inherited prefix.Fields
 
@@ -24,6 +25,7 @@ type Reader struct {
 	padding  layout.Padding
 	doubling layout.Doubling
 	skimmer  skimmer
+	hosts    hosts
 
 	// lines[turn] is given out, and the other is the one ahead, unless err stands in its way.
 	lines  [2]Line
@@ -48,7 +50,7 @@ func (r *Reader) Close() {
 // container yields the lines that it can, and then its error.
 func (r *Reader) Next() (*Line, error) {
 	if !r.ahead && r.err == nil {
-		r.readAhead()
+		r.start()
 	}
 	if !r.ahead {
 		err := r.err
@@ -59,16 +61,25 @@ func (r *Reader) Next() (*Line, error) {
 	line, next := &r.lines[r.turn], &r.lines[r.turn^1]
 	r.readAhead()
 	if line.Filler {
+		line.Host = r.hosts.last
 		return line, nil
 	}
 	if r.suffix.Known() {
 		r.cutSuffix(line)
 	}
 	if len(line.body.Text) == line.prefix.End && !line.HasPrefix() {
+		r.hosts.name(line)
 		line.Filler = r.padding.Blank() || !r.ahead && string(line.Raw) == "\r" // the end of a last LF CR
 		return line, nil
 	}
 	r.learnPrefix(line, next)
+	if r.ahead && !line.prefix.HasOwn() {
+		line.skip(prefix.GluedHeader(line.Text, next.Text))
+	}
+	r.hosts.name(line)
+	if !r.content.FromKernel {
+		r.content.FromKernel = prefix.FromKernel(line.body.Text, &line.prefix)
+	}
 	if r.ahead && r.suffix.MayLearn(line.Text, next.Text) && r.suffix.Learn(line.Text, next.Text) {
 		r.cutSuffix(line)
 	}
@@ -78,9 +89,18 @@ func (r *Reader) Next() (*Line, error) {
 		r.unwrap(line, next)
 	}
 	if r.ahead && line.Caller == next.Caller && r.doubling.Repeats(line.Text, next.Text) {
-		next.Filler = true
+		next.Filler = r.hosts.isSame(line, next)
 	}
 	return line, nil
+}
+
+// start reads the first line, or the first after a pause.
+func (r *Reader) start() {
+	r.readAhead()
+	r.content = r.records.Content()
+	for i := range r.lines {
+		r.lines[i].written = &r.content.ModTime
+	}
 }
 
 // readAhead reads the line after the one at hand, or the error in its place.
@@ -95,6 +115,7 @@ func (r *Reader) readAhead() {
 		line.prefix = prefix.Prefix{}
 		r.prefixes.Read(raw[:text], &line.prefix)
 		line.Number, line.Raw, line.sent, line.Resumed, line.Filler = number, raw, 0, false, false
+		line.Host = ""
 		if line.prefix.Break > 0 || line.prefix.Padding.End > 0 {
 			r.record, r.inherited = container.Record{Bytes: raw, Number: number}, prefix.Fields{}
 			line.trim()
@@ -120,7 +141,7 @@ const maxPiece = 4 << 10
 
 // readRecord reads a line from what is left of the record.
 func (r *Reader) readRecord(line *Line, limit int) {
-	line.prefix = prefix.Prefix{Fields: r.inherited}
+	line.prefix, line.Host = prefix.Prefix{Fields: r.inherited}, r.record.Host
 	if line.Filler = r.record.Fragment; line.Filler {
 		line.body.Skip(r.record.Bytes)
 	} else {

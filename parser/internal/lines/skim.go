@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/ksplat/ksplat/parser/internal/pattern"
+	"github.com/ksplat/ksplat/parser/internal/prefix"
 	"github.com/ksplat/ksplat/parser/internal/scrub"
 )
 
@@ -18,6 +19,10 @@ import (
 const runUp = 4 << 10
 
 const maxSkimStep = 16 << 10
+
+// maxUnknownLines is how many lines are read one by one to see whether a kernel wrote the log.
+// After them, only its timestamp, its syslog tag or a report can show that.
+const maxUnknownLines = 1000
 
 // Openings finds the words that may open a report, under any prefix.
 type Openings struct{ sieve pattern.Sieve }
@@ -55,6 +60,9 @@ func (r *Reader) Skim(openings *Openings) {
 		len(r.records.Buffered()) <= runUp || r.dullLen(ahead.Raw, openings) < len(ahead.Raw) {
 		return
 	}
+	if !r.content.FromKernel && ahead.Number < maxUnknownLines {
+		return
+	}
 	// The steps start short, since the next report may be near.
 	for dull, step := 0, 256; ; step = min(2*step, maxSkimStep) {
 		text := r.records.Buffered()
@@ -84,6 +92,9 @@ func wholeLines(text []byte, i int) int {
 func (r *Reader) dullLen(text []byte, openings *Openings) int {
 	text = text[:openings.Index(text)]
 	text = text[:r.prefixes.DullLen(text)]
+	if !r.content.FromKernel {
+		text = text[:prefix.IndexKernel(text)]
+	}
 	dull, line := len(text), &r.skimmer.scrubbed
 	for start, end := range scrub.EscapedLines(text) {
 		// An escape may stand in the middle of the words, or for a line end.

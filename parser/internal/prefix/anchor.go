@@ -113,6 +113,27 @@ func MayOpen(message []byte) bool {
 // Opens reports whether a message starts as a report does, or one of its main parts.
 func Opens(message []byte) bool { return MayOpen(message) && isAnchor(message, 0) }
 
+// secondLines is how the line after a report's header starts.
+var secondLines = []string{
+	"Mem abort info:", "#PF: ", "IP: ", "PGD ", "pgd = ", "[00000000] ", "Faulting instruction ", "Oops", "Internal error: ",
+	"Read of size ", "Write of size ", "Modules linked in:", "CPU: ", "in_atomic(): ", "invalid opcode: ", "KASAN: ",
+	"      Not tainted ", "      Tainted: ",
+}
+
+// GluedHeader returns where a report's header starts in the middle of a line, or 0. The console prints it straight
+// after whatever a program has left unfinished. The next line tells that from a header that is only quoted.
+func GluedHeader(message, next []byte) int {
+	if _, ok := ascii.HasAny(next, 0, secondLines...); !ok {
+		return 0
+	}
+	for at := range message {
+		if Opens(message[at:]) {
+			return at
+		}
+	}
+	return 0
+}
+
 // SkipDebris returns how much of a message stands before a report's first
 // words: the printable bytes of line noise, or a shell's prompt.
 func SkipDebris(message []byte, noisy bool) int {

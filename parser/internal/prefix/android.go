@@ -59,11 +59,38 @@ func readMediaTek(line []byte, i int, p *Prefix) int {
 		return i
 	}
 	p.setTask(pid)
-	end = colon + n + 1
-	if ascii.Has(line, end, "[name:") { // [name:traps&]
-		end += bytes.IndexByte(line[end:], ']') + 1
+	return skipModuleTag(line, colon+n+1)
+}
+
+// skipModuleTag skips the "[name:traps&]" that MediaTek's kernels put before a message.
+func skipModuleTag(line []byte, i int) int {
+	if !ascii.Has(line, i, "[name:") {
+		return i
 	}
-	return end
+	return i + bytes.IndexByte(line[i:], ']') + 1
+}
+
+// readModuleTag reads "khungtaskd: [name:hung_task&]". The name of the task looks like any driver's tag, so it
+// is taken only in a log where it has stood before the module's, which not every line has.
+func (r *Reader) readModuleTag(line []byte, p *Prefix) {
+	const maxComm = 15
+	if p.Break > 0 {
+		line = line[:p.Break]
+	}
+	text := line[p.End:]
+	colon := bytes.Index(text[:min(len(text), maxComm+len(": "))], []byte(": "))
+	if colon < 0 && len(text) <= maxComm+1 && ascii.HasSuffix(text, ":") { // an empty message
+		colon = len(text) - 1
+	}
+	switch {
+	case !p.sealed:
+	case colon <= 0:
+		r.taskTags = false
+	case ascii.Has(text, colon, ": [name:"), r.taskTags && !isAnchor(text, 0):
+		r.taskTags = true
+		p.End = separator(line, p.End+colon+1)
+	}
+	p.End = skipModuleTag(line, p.End)
 }
 
 // setTask takes a vendor's task id, unless the kernel has named the caller.

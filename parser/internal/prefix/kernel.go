@@ -119,7 +119,7 @@ func readPriority(line []byte, i int, p *Prefix) int {
 
 // readKmsg reads "4,950,99980000,-;", which netconsole may lead with the release
 // and extend with ",caller=T2675".
-func (r *Reader) readKmsg(line []byte, i int, p *Prefix) int {
+func readKmsg(line []byte, i int, p *Prefix) int {
 	if !ascii.IsDigit(line[i]) {
 		return i
 	}
@@ -147,10 +147,11 @@ func (r *Reader) readKmsg(line []byte, i int, p *Prefix) int {
 		if _, caller, found := bytes.Cut(flags, []byte("caller=")); found {
 			p.Caller, _ = ReadCaller(caller, 0)
 		}
+		p.Fragment = bytes.Contains(flags, []byte(",ncfrag="))
 	}
 	p.setPriority(numbers[0])
 	p.Uptime, p.HasUptime, p.sealed = time.Duration(numbers[2])*time.Microsecond, true, true
-	r.afterKmsg = true
+	p.kmsg = true
 	return len(head)
 }
 

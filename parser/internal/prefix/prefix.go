@@ -40,11 +40,17 @@ type Prefix struct {
 	Margin int
 	// Stamp is a date and time for [WallClock].
 	Stamp Span
+	// Host is the name of the machine.
+	Host Span
 	// Padding is blanks that a logger put into the message.
 	Padding Span
 	// Break is where another message starts on the same line, or 0.
 	Break int
 
+	// Fragment marks a piece of a message that netconsole has sent in several packets.
+	Fragment bool
+
+	kmsg   bool // the prefix is that of /dev/kmsg
 	known  int  // where the learned shape starts, if it is there
 	sealed bool // the kernel's own prefix has been read, so no logger's follows
 	tagged bool // a syslog tag has been read
@@ -62,6 +68,7 @@ type Reader struct {
 	shape        shape
 	doubt        int // for how many more lines a prefix after the kernel's own is unlikely
 	afterKmsg    bool
+	taskTags     bool // each message starts with the name of its task
 	sawKernelTag bool
 	sawOtherTag  bool
 	sawLogcat    bool
@@ -70,20 +77,25 @@ type Reader struct {
 
 // Read finds the prefix of line. It keeps the fields of p that the line does not state.
 func (r *Reader) Read(line []byte, p *Prefix) {
-	if r.afterKmsg {
-		if r.afterKmsg = isDictionary(line); r.afterKmsg {
-			p.Foreign = true
-			return
-		}
+	if r.afterKmsg && IsDictionary(line) {
+		p.Foreign = true
+		return
 	}
 	fresh := p.Fields == Fields{}
 	r.readUsual(line, p, fresh)
 	if r.mayBeForm(line, p) {
 		r.readKnown(line, p, fresh)
 	}
+	if !p.sealed && !p.tagged {
+		r.readSender(line, p)
+	}
 	if bytes.IndexByte(line[p.End:], '[') >= 0 {
 		r.readUpToUptime(line, p)
+		r.readModuleTag(line, p)
+	} else if r.taskTags {
+		r.readModuleTag(line, p)
 	}
+	r.afterKmsg = p.kmsg
 	if p.known = p.End; r.shape.active() && len(line) > 0 && p.Padding.End == 0 {
 		r.Apply(line, p)
 	}
@@ -102,15 +114,7 @@ func (r *Reader) DullLen(text []byte) int {
 	if !r.sawOtherTag || r.sawKernelTag {
 		return len(text)
 	}
-	for at := 0; ; at++ {
-		n := bytes.Index(text[at:], []byte("kernel: "))
-		if n < 0 {
-			return len(text)
-		}
-		if at += n; !ascii.IsLetter(ascii.At(text, at-1)) { // not "crashkernel: "
-			return at
-		}
-	}
+	return indexKernelTag(text)
 }
 
 // readUsual reads as much of a prefix as is like the last one.
@@ -212,7 +216,7 @@ func (r *Reader) readForm(line []byte, i int, p *Prefix) int {
 		}
 		return r.readTag(line, i, p)
 	}
-	if end := r.readKmsg(line, i, p); end > i {
+	if end := readKmsg(line, i, p); end > i {
 		return end
 	}
 	if end := readDecoded(line, i, p); end > i {
@@ -316,13 +320,13 @@ func leakTagLen(text []byte) int {
 	return 0
 }
 
-// isDictionary matches " SUBSYSTEM=usb", which follows a record of /dev/kmsg.
-func isDictionary(line []byte) bool {
-	i := 1
-	for c := ascii.At(line, i); ascii.IsUpper(c) || c == '_'; c = ascii.At(line, i) {
-		i++
+// IsDictionary matches the lines that follow a record of /dev/kmsg: the kernel's " SUBSYSTEM=usb", and
+// the " rack=r12" that a user has netconsole add.
+func IsDictionary(line []byte) bool {
+	if ascii.At(line, 0) != ' ' {
+		return false
 	}
-	return i > 1 && line[0] == ' ' && ascii.At(line, i) == '='
+	return bytes.IndexByte(line[1:ascii.SkipWord(line, 1)], '=') > 0
 }
 
 // isLogMarker matches the lines that keepers of logs add: pstore's "Oops#1 Part1",
@@ -339,3 +343,6 @@ func isLogMarker(text []byte) (ok bool) {
 	}
 	return ok
 }
+
+// HasOwn reports whether the kernel's own prefix, or its tag in syslog, is part of the prefix.
+func (p *Prefix) HasOwn() bool { return p.sealed || p.tagged }

@@ -12,6 +12,8 @@ import (
 type shape struct {
 	sample []byte
 	misses int
+	// isHost is set if the sample is a machine's name after syslog's date. Any other name matches it.
+	isHost bool
 }
 
 // maxMisses is how many lines in a row may lack a shape before it is forgotten.
@@ -55,14 +57,18 @@ func (r *Reader) Learn(line []byte, p *Prefix, next []byte, nextPrefix *Prefix) 
 		return false
 	}
 	candidate := shape{sample: line[p.known : p.End+at]}
+	isHost := p.End == p.known && hostAfterDate(line, p) == p.End+at-1
 	if len(next) == 0 {
 		if !isBanner(line, p.End+at) || ascii.HasSuffix(candidate.sample, "WARNING: ") {
 			return false
 		}
 	} else if _, ok := candidate.match(next[nextPrefix.known:]); !ok || nextPrefix.Foreign {
-		return false
+		// The next line may be another machine's. A number in the name tells that from a word of a message.
+		if !isHost || !bytes.ContainsAny(candidate.sample, "0123456789") {
+			return false
+		}
 	}
-	r.shape = shape{sample: append(r.shape.sample[:0], candidate.sample...)}
+	r.shape = shape{sample: append(r.shape.sample[:0], candidate.sample...), isHost: isHost}
 	return true
 }
 
@@ -71,6 +77,12 @@ func (r *Reader) Apply(line []byte, p *Prefix) {
 	p.End, p.Margin = p.known, min(p.Margin, p.known)
 	if p.Break > 0 {
 		line = line[:p.Break]
+	}
+	if r.shape.isHost {
+		if end := hostAfterDate(line, p); end > 0 {
+			p.Host, p.End = Span{p.End, end}, separator(line, end)
+			return
+		}
 	}
 	n, ok := r.shape.match(line[p.End:])
 	if !ok {

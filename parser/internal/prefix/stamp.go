@@ -141,26 +141,45 @@ func skipZone(line []byte, i int) int {
 	return i
 }
 
-// WallClock reads a stamp that has a full date. One without a zone counts as UTC.
-func WallClock(stamp []byte) (time.Time, bool) {
+// WallClock reads a stamp that has a date. One without a zone counts as UTC. One without a year is read as the
+// last such day before written, unless that is zero.
+func WallClock(stamp []byte, written time.Time) (time.Time, bool) {
 	if isUnixTime(stamp) {
 		sinceEpoch, end := ReadSeconds(stamp, 0)
 		return time.Unix(0, int64(sinceEpoch)).UTC(), end > 0
 	}
-	layouts := []string{
-		"Mon Jan _2 15:04:05 2006", "Mon Jan _2 15:04:05 MST 2006", "Jan _2 2006 15:04:05",
-		"Mon 2006-01-02 15:04:05 MST", "Mon 2006-01-02 15:04:05 Z0700", "Mon 2006-01-02 15:04:05",
-	}
 	text := string(stamp)
-	if _, end := ascii.Decimal(stamp, 0); end == 4 {
+	if _, end := ascii.Decimal(stamp, 0); end == len("2006") {
 		text = strings.Replace(strings.ReplaceAll(text, "/", "-"), " ", "T", 1)
-		layouts = []string{"2006-01-02T15:04:05", time.RFC3339, "2006-01-02T15:04:05Z0700",
-			"2006-01-02T15:04:05 Z0700", "2006-01-02T15:04:05 MST"}
+		return parseTime(text, time.RFC3339, "2006-01-02T15:04:05", "2006-01-02T15:04:05Z0700",
+			"2006-01-02T15:04:05 Z0700", "2006-01-02T15:04:05 MST")
 	}
+	if wall, ok := parseTime(text, "Jan _2 15:04:05", "01-02 15:04:05"); ok {
+		return inYearBefore(wall, written), !written.IsZero()
+	}
+	return parseTime(text, "Mon Jan _2 15:04:05 2006", "Mon Jan _2 15:04:05 MST 2006", "Jan _2 2006 15:04:05",
+		"Mon 2006-01-02 15:04:05 MST", "Mon 2006-01-02 15:04:05 Z0700", "Mon 2006-01-02 15:04:05")
+}
+
+func parseTime(text string, layouts ...string) (time.Time, bool) {
 	for _, layout := range layouts {
 		if wall, err := time.ParseInLocation(layout, text, time.UTC); err == nil {
 			return wall, true
 		}
 	}
 	return time.Time{}, false
+}
+
+// inYearBefore gives a date of the year 0 its year.
+func inYearBefore(wall, written time.Time) time.Time {
+	if written.IsZero() {
+		return time.Time{}
+	}
+	latest := written.Add(24 * time.Hour) // the log's zone may be ahead of UTC
+	for year := latest.Year(); ; year-- {
+		// February 29 turns into March 1 in most years.
+		if moved := wall.AddDate(year, 0, 0); moved.Day() == wall.Day() && !moved.After(latest) {
+			return moved
+		}
+	}
 }

@@ -16,6 +16,7 @@ func (r *Reader) readTag(line []byte, i int, p *Prefix) int {
 		words = 2
 	}
 	var host []byte
+	hostSpan := p.Host
 	fields := p.Fields
 	hasFacility := false
 	for at := i; words > 0 && at < len(line); words-- {
@@ -23,7 +24,7 @@ func (r *Reader) readTag(line []byte, i int, p *Prefix) int {
 		word := line[at:end]
 		if after, ok := kernelTagEnd(line, at); ok && string(host) != "Booting" {
 			r.host = append(r.host[:0], host...)
-			p.Fields, p.tagged = fields, true
+			p.Fields, p.Host, p.tagged = fields, hostSpan, true
 			p.Foreign, r.sawKernelTag = false, true
 			return after
 		}
@@ -32,7 +33,7 @@ func (r *Reader) readTag(line []byte, i int, p *Prefix) int {
 			if !onHost && (p.sealed || p.Stamp.End == 0 || !hasFacility && !hasProcessID(word)) {
 				return i
 			}
-			p.Fields, p.tagged, r.sawOtherTag = fields, true, true
+			p.Fields, p.Host, p.tagged, r.sawOtherTag = fields, hostSpan, true, true
 			end = separator(line, end)
 			p.Foreign = !r.relay.carries(word, line[end:], r.sawKernelTag)
 			return end
@@ -40,7 +41,9 @@ func (r *Reader) readTag(line []byte, i int, p *Prefix) int {
 		if level, ok := facilityLevel(word); ok {
 			fields.Level, fields.HasLevel, hasFacility = level, true, true
 		} else if host == nil {
-			host = word
+			if host = word; isHostName(word) {
+				hostSpan = Span{at, end}
+			}
 		}
 		at = ascii.SkipBlanks(line, end)
 	}
