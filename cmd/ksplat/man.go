@@ -26,7 +26,8 @@ func newManCommand() *cobra.Command {
 			for _, command := range cmd.Root().Commands() {
 				prepareForMan(command)
 			}
-			return doc.GenManTree(cmd.Root(), &doc.GenManHeader{Section: "1", Source: "ksplat", Manual: "ksplat " + version()}, args[0])
+			header := &doc.GenManHeader{Section: "1", Source: "ksplat", Manual: "ksplat " + version()}
+			return doc.GenManTree(cmd.Root(), header, args[0])
 		},
 	}
 }

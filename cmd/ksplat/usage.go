@@ -52,7 +52,9 @@ func flagError(cmd *cobra.Command, err error) error {
 	name, short := unknown.GetSpecifiedName(), unknown.GetSpecifiedShortnames() != ""
 	var owners []string
 	for _, other := range cmd.Root().Commands() {
-		if short && len(name) == 1 && other.Flags().ShorthandLookup(name) != nil || !short && other.Flags().Lookup(name) != nil {
+		hasShort := short && len(name) == 1 && other.Flags().ShorthandLookup(name) != nil
+		hasLong := !short && other.Flags().Lookup(name) != nil
+		if hasShort || hasLong {
 			owners = append(owners, other.Name())
 		}
 	}
@@ -83,7 +85,7 @@ func nearestFlag(flags *pflag.FlagSet, name string) string {
 func checkDashes(root *cobra.Command, args []string) error {
 	cmd, args, err := root.Find(args)
 	if err != nil || cmd == root {
-		return nil //nolint:nilerr // Running the command reports it.
+		return nil // running the command reports it
 	}
 	if end := slices.Index(args, "--"); end >= 0 {
 		args = args[:end]

@@ -30,7 +30,8 @@ func newVersionCommand() *cobra.Command {
 		ValidArgsFunction: cobra.NoFileCompletions,
 		Args:              usageArgs(cobra.NoArgs),
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			_, err := fmt.Fprintf(cmd.OutOrStdout(), "ksplat %s %s %s/%s\n", version(), runtime.Version(), runtime.GOOS, runtime.GOARCH)
+			platform := runtime.GOOS + "/" + runtime.GOARCH
+			_, err := fmt.Fprintln(cmd.OutOrStdout(), "ksplat", version(), runtime.Version(), platform)
 			return err
 		},
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"go/types"
+	"maps"
 	"reflect"
 	"slices"
 	"strings"
@@ -17,40 +18,33 @@ import (
 // users, but apidiff calls it changed. So the type's new package is loaded under the old
 // one's path, and is compared with the old one as well.
 func compare(oldDir, newDir string) ([]string, error) {
-	oldFiles, err := compile(oldDir)
+	oldSources, err := load(oldDir)
 	if err != nil {
 		return nil, err
 	}
-	newFiles, err := compile(newDir)
+	newSources, err := load(newDir)
 	if err != nil {
 		return nil, err
 	}
-	before, err := load(oldFiles, nil)
-	if err != nil {
-		return nil, err
-	}
-	now, err := load(newFiles, nil)
-	if err != nil {
-		return nil, err
-	}
-	released := slices.DeleteFunc(oldFiles, func(c compiled) bool { return !c.public() })
-	if len(released) == 0 {
+	before, now := oldSources.types(), newSources.types()
+	maps.DeleteFunc(before, func(path string, _ *types.Package) bool { return !isPublic(path) })
+	if len(before) == 0 {
 		return nil, fmt.Errorf("%s has no package to compare", oldDir)
 	}
 	movedFrom := map[string]string{}
-	for _, c := range released {
-		for _, home := range newHomes(before[c.ImportPath], now[c.ImportPath]) {
-			movedFrom[home] = c.ImportPath
+	for path, pkg := range before {
+		for _, home := range newHomes(pkg, now[path]) {
+			movedFrom[home] = path
 		}
 	}
-	if now, err = load(newFiles, movedFrom); err != nil {
+	if now, err = newSources.disguised(movedFrom); err != nil {
 		return nil, err
 	}
 
 	var breaks []string
-	for _, c := range released {
-		for _, message := range packageBreaks(before[c.ImportPath], now, movedFrom) {
-			breaks = append(breaks, c.ImportPath+": "+message)
+	for path, pkg := range before {
+		for _, message := range packageBreaks(pkg, now, movedFrom) {
+			breaks = append(breaks, path+": "+message)
 		}
 	}
 	slices.Sort(breaks)
@@ -84,14 +78,14 @@ func namedType(pkg *types.Package, name string) *types.Named {
 	return named
 }
 
-func packageBreaks(before *types.Package, now map[string]*types.Package, movedFrom map[string]string) []string {
+func packageBreaks(before *types.Package, now module, movedFrom map[string]string) []string {
 	path := before.Path()
 	if now[path] == nil {
 		return []string{"removed"}
 	}
 	breaks := incompatible(before, now[path])
 	for home, from := range movedFrom {
-		if from != path {
+		if from != path || now[home] == nil {
 			continue
 		}
 		moved := func(message string) bool { return aboutMovedType(message, now[path], now[home]) }

@@ -21,8 +21,8 @@ const (
 	userOfIt     = "import \"m/parser\"\nfunc Sign(*parser.Report) {}\n"
 )
 
-// module writes a module with one file in each of the given packages.
-func module(t *testing.T, packages map[string]string) string {
+// writeModule writes a module with one file in each of the given packages.
+func writeModule(t *testing.T, packages map[string]string) string {
 	t.Helper()
 	dir := t.TempDir()
 	must.OK(t, os.WriteFile(filepath.Join(dir, "go.mod"), []byte("module m\ngo 1.26\n"), 0o644))
@@ -34,7 +34,7 @@ func module(t *testing.T, packages map[string]string) string {
 }
 
 func TestCompare(t *testing.T) {
-	released := module(t, map[string]string{"parser": reportType + parseFunc, "dedup": userOfIt})
+	released := writeModule(t, map[string]string{"parser": reportType + parseFunc, "dedup": userOfIt})
 	for name, test := range map[string]struct {
 		packages map[string]string
 		want     []string
@@ -60,7 +60,7 @@ func TestCompare(t *testing.T) {
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
-			got, err := compare(released, module(t, test.packages))
+			got, err := compare(released, writeModule(t, test.packages))
 			must.OK(t, err)
 			if diff := cmp.Diff(test.want, got); diff != "" {
 				t.Errorf("breaks (-want +got):\n%s", diff)
@@ -78,7 +78,7 @@ func TestShallowClone(t *testing.T) {
 		must.OK(t, err)
 		return strings.TrimSpace(string(out))
 	}
-	origin, clone, files := module(t, nil), t.TempDir(), t.TempDir()
+	origin, clone, files := writeModule(t, nil), t.TempDir(), t.TempDir()
 	git(origin, "init")
 	git(origin, "add", ".")
 	git(origin, "commit", "-m", "Release")

@@ -1,70 +1,75 @@
 package main
 
 import (
-	"bytes"
-	"encoding/json"
+	"cmp"
 	"fmt"
-	"go/token"
 	"go/types"
-	"os"
 	"strings"
 
-	"golang.org/x/tools/go/gcexportdata"
+	"golang.org/x/tools/go/packages"
 )
 
-// compiled is what "go list" says of a package.
-type compiled struct {
-	ImportPath, Name string
-	// Export is the file with the package's types.
-	Export string
-}
+// module holds the types of a module's packages, by import path.
+type module map[string]*types.Package
 
-// public reports whether another module can import the package.
-func (c compiled) public() bool {
-	return c.Name != "main" && !strings.Contains(c.ImportPath+"/", "/internal/")
-}
+// sources holds a module's parsed packages, by import path.
+type sources map[string]*packages.Package
 
-// compile builds the packages of the module in dir.
-func compile(dir string) ([]compiled, error) {
-	out, err := run(dir, nil, "go", "list", "-export", "-json=ImportPath,Name,Export", "./...")
+// load parses the module in dir. Its commands are left out.
+func load(dir string) (sources, error) {
+	const mode = packages.NeedName | packages.NeedImports | packages.NeedTypes | packages.NeedSyntax
+	all, err := packages.Load(&packages.Config{Dir: dir, Mode: mode}, "./...")
 	if err != nil {
 		return nil, err
 	}
-	var all []compiled
-	for decoder := json.NewDecoder(bytes.NewReader(out)); decoder.More(); {
-		var c compiled
-		if err := decoder.Decode(&c); err != nil {
-			return nil, err
+	s := sources{}
+	for _, pkg := range all {
+		if len(pkg.Errors) > 0 {
+			return nil, fmt.Errorf("%s does not build: %w", pkg.PkgPath, pkg.Errors[0])
 		}
-		if c.Export != "" && c.Name != "main" {
-			all = append(all, c)
+		if pkg.Name != "main" {
+			s[pkg.PkgPath] = pkg
 		}
 	}
-	return all, nil
+	return s, nil
 }
 
-// load reads the packages' types, by import path. A package that is a key of
-// disguises takes the value for its path.
-func load(all []compiled, disguises map[string]string) (map[string]*types.Package, error) {
-	loaded := map[string]*types.Package{}
-	for _, c := range all {
-		if path, ok := disguises[c.ImportPath]; ok {
-			loaded[c.ImportPath] = types.NewPackage(path, c.Name)
-		}
+// isPublic reports whether another module can import a package.
+func isPublic(path string) bool { return !strings.Contains(path+"/", "/internal/") }
+
+func (s sources) types() module {
+	m := module{}
+	for path, pkg := range s {
+		m[path] = pkg.Types
 	}
-	files := token.NewFileSet()
-	for _, c := range all {
-		archive, err := os.ReadFile(c.Export)
-		if err != nil {
+	return m
+}
+
+// disguised checks the packages again, and gives each that is a key of paths the value for its path.
+func (s sources) disguised(paths map[string]string) (module, error) {
+	m := module{}
+	var check func(pkg *packages.Package) (*types.Package, error)
+	check = func(pkg *packages.Package) (checked *types.Package, err error) {
+		path := pkg.PkgPath
+		if s[path] == nil {
+			return pkg.Types, nil // of another module
+		}
+		if m[path] == nil {
+			imports := importer(func(other string) (*types.Package, error) { return check(pkg.Imports[other]) })
+			config := types.Config{Importer: imports, IgnoreFuncBodies: true}
+			m[path], err = config.Check(cmp.Or(paths[path], path), pkg.Fset, pkg.Syntax, nil)
+		}
+		return m[path], err
+	}
+	for _, pkg := range s {
+		if _, err := check(pkg); err != nil {
 			return nil, err
 		}
-		data, err := gcexportdata.NewReader(bytes.NewReader(archive))
-		if err == nil {
-			_, err = gcexportdata.Read(data, files, loaded, c.ImportPath)
-		}
-		if err != nil {
-			return nil, fmt.Errorf("reading the types of %s: %w", c.ImportPath, err)
-		}
 	}
-	return loaded, nil
+	return m, nil
 }
+
+type importer func(path string) (*types.Package, error)
+
+// Import implements [types.Importer].
+func (f importer) Import(path string) (*types.Package, error) { return f(path) }

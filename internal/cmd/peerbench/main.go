@@ -29,7 +29,7 @@ type contender struct {
 	input []byte
 
 	best, spent time.Duration
-	peakBytes   int64
+	peakBytes   uint64
 	failed      bool
 }
 
@@ -67,7 +67,8 @@ func main() {
 			fmt.Printf("| %s | no result | | |\n", c.name)
 			continue
 		}
-		fmt.Printf("| %s | %.3f s | %.1f× | %d MB |\n", c.name, c.best.Seconds(), c.best.Seconds()/contenders[0].best.Seconds(), c.peakBytes>>20)
+		ratio := c.best.Seconds() / contenders[0].best.Seconds()
+		fmt.Printf("| %s | %.3f s | %.1f× | %d MB |\n", c.name, c.best.Seconds(), ratio, c.peakBytes>>20)
 	}
 }
 
@@ -97,7 +98,8 @@ func lineUp(ksplat, vmlinux, logPath, script string) ([]*contender, error) {
 		contenders = append(contenders, &contender{name: peer[0], argv: peer, input: addresses})
 	}
 	if script != "" {
-		contenders = append(contenders, &contender{name: "decode_stacktrace.sh", argv: []string{"bash", script, vmlinux}, input: text})
+		argv := []string{"bash", script, vmlinux}
+		contenders = append(contenders, &contender{name: "decode_stacktrace.sh", argv: argv, input: text})
 	}
 	return contenders, nil
 }
@@ -119,7 +121,7 @@ func (c *contender) run() error {
 	if c.spent += took; c.best == 0 || took < c.best {
 		c.best = took
 	}
-	peak := int64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss) //nolint:unconvert // It is narrower on 32-bit machines.
+	peak := uint64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss)
 	if runtime.GOOS != "darwin" {
 		peak <<= 10
 	}
