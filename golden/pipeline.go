@@ -54,12 +54,15 @@ func runCase(
 		return run, err
 	}
 	run.Console = console.String()
+	var linker parser.Linker
 	for report, err := range parser.Reports(strings.NewReader(run.Console)) {
 		if err != nil {
 			return run, err
 		}
 		symbolizer.Report(report)
 		symbolizer.NameMember(report)
+		symbolizer.FindLocks(report)
+		linker.Link(report)
 		run.Reports = append(run.Reports, scenario.Found{Report: report})
 	}
 	run.Complained = result.Reports > 0

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/ksplat/ksplat/parser"
+	"github.com/ksplat/ksplat/symbolize/internal/locks"
 	"github.com/ksplat/ksplat/symbolize/internal/member"
 )
 
@@ -46,6 +47,7 @@ type Symbolizer struct {
 	files       *fileSet
 	problems    *problemLog
 	members     member.Finder
+	locks       locks.Finder
 }
 
 // New returns a Symbolizer. A path that cannot be used is a [Problem], and the others still serve.

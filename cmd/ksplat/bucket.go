@@ -148,7 +148,10 @@ func (b *bucketCommand) run(ctx context.Context, args []string) (result error) {
 		awaitPipe(b.cmd, logs)
 		kernels := b.kernels.open(b.cmd)
 		defer func() { result = kernels.finish(result) }()
-		b.symbolize = kernels.Report
+		b.symbolize = func(report *parser.Report) {
+			kernels.Report(report)
+			kernels.FindLocks(report)
+		}
 	}
 	if err := b.update(ctx, s, logs); err != nil {
 		return err

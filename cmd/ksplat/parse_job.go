@@ -164,6 +164,7 @@ func (j *parseJob) prepare(report *parser.Report, linker *parser.Linker) (ignore
 	if j.kernels != nil {
 		j.kernels.Report(report)
 		j.kernels.NameMember(report)
+		j.kernels.FindLocks(report)
 		linker.Link(report)
 	}
 	if ignored = j.isIgnored(report); ignored || !j.symbolizeText {

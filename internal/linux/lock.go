@@ -30,6 +30,9 @@ type LockCall struct {
 // SocketLock is the type of a socket's lock. Its primitives are given the socket around it.
 const SocketLock = "socket_lock_t"
 
+// RawSpinlock is the type inside every spinlock.
+const RawSpinlock = "struct raw_spinlock"
+
 // lockCalls leaves out the trylocks, which never wait, and whose success only the data tells.
 var lockCalls = [...]struct {
 	LockCall
@@ -55,7 +58,7 @@ var lockCalls = [...]struct {
 	{LockCall{Release, SocketLock}, "^release_sock"},
 	{LockCall{Await, SocketLock}, "lock_sock_fast"},
 	{LockCall{Await, "struct ww_mutex"}, "^ww_mutex_lock*"},
-	{LockCall{Await, "struct raw_spinlock"}, "^_raw_spin_lock*"},
+	{LockCall{Await, RawSpinlock}, "^_raw_spin_lock*"},
 	{LockCall{Await, "rwlock_t"}, "^_raw_read_lock* ^_raw_write_lock*"},
 }
 
@@ -75,6 +78,12 @@ func LockCallOf(symbol string) (LockCall, bool) {
 	}
 	return lockCalls[i].LockCall, true
 }
+
+// unlockers are named for what they do, but for the function that rtnl_unlock is inlined to.
+const unlockers Patterns = "*unlock* netdev_run_todo"
+
+// IsUnlocker reports whether a function is known by its name to release a lock.
+func IsUnlocker(symbol string) bool { return unlockers.Match(CanonicalName(symbol)) }
 
 // LockWait says how a task waits for a lock.
 type LockWait uint8

@@ -15,16 +15,18 @@ import (
 // and the source stays text.
 type Account struct {
 	// File, Line, Title, Severity and Field are those of the incident's first report.
-	File     string          `json:"file,omitempty"`
-	Line     int             `json:"line"`
-	Title    string          `json:"title"`
+	File     string         `json:"file,omitempty"`
+	Line     int            `json:"line"`
+	Title    string         `json:"title"`
 	Severity splat.Severity `json:"severity"`
 	// Follows is set only for a consequence that came after its incident had been told. See [Explainer.Log].
 	Follows int `json:"follows,omitempty"`
 	// Summary says what happened, in a few sentences.
-	Summary      string           `json:"summary"`
-	Field        string           `json:"field,omitempty"`
-	Suspects     []splat.Suspect `json:"suspects,omitempty"`
+	Summary  string          `json:"summary"`
+	Field    string          `json:"field,omitempty"`
+	Suspects []splat.Suspect `json:"suspects,omitempty"`
+	// Deadlock holds the tasks that wait for each other, and not those that only queue behind them.
+	Deadlock     []DeadlockedTask `json:"deadlock,omitempty"`
 	Consequences []Consequence    `json:"consequences,omitempty"`
 
 	document *doc.Document
@@ -63,8 +65,12 @@ func (a *Account) add(sections ...doc.Section) {
 
 func (s *subject) account() *Account {
 	a := newAccount(s.Report, s.summary(), s.consequences)
+	a.Deadlock = deadlockedTasks(s.hang)
 	a.add(s.suspects())
-	a.add(s.sites()...)
+	if !s.isDeadlock() {
+		a.add(s.sites()...)
+	}
+	a.add(s.hangSections()...)
 	a.add(s.locks(), s.memory(), s.code(), consequenceSection(a.Consequences))
 	// What is missing is known only once the other sections have looked for their source lines.
 	a.add(s.missing())

@@ -58,11 +58,12 @@ func (e *Explainer) Explain(report *parser.Report) *Account { return e.ExplainIn
 // Suspects. With a symbolizer, it first symbolizes the reports in place.
 func (e *Explainer) ExplainIncident(first *parser.Report, consequences ...*parser.Report) *Account {
 	s := &subject{Report: first, consequences: consequences, bug: linux.Bug(first.Bug)}
+	reports := append([]*parser.Report{first}, consequences...)
 	var built []string
 	if e.symbolizer != nil {
-		e.symbolizer.Report(first)
-		for _, report := range consequences {
+		for _, report := range reports {
 			e.symbolizer.Report(report)
+			e.symbolizer.FindLocks(report)
 		}
 		s.target = e.symbolizer.NameMember(first)
 		e.symbolizer.FindSuspects(first, consequences...)
@@ -73,6 +74,7 @@ func (e *Explainer) ExplainIncident(first *parser.Report, consequences ...*parse
 	s.hasDebugFile = built != nil
 	s.sources = newSources(e.trees, built, first.Kernel.Release)
 	s.fault = faultOf(first)
+	s.hang = parser.FindHang(reports...)
 	return s.account()
 }
 
@@ -84,5 +86,6 @@ type subject struct {
 	target       symbolize.Target
 	hasDebugFile bool
 	fault        fault
+	hang         parser.Hang
 	sources      *sources
 }

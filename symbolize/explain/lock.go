@@ -5,9 +5,12 @@ import (
 	"github.com/ksplat/ksplat/symbolize/explain/internal/doc"
 )
 
-// locks lists the locks that a report names.
+// locks lists the locks that a report names, unless it is a hang whose waits are told.
 func (s *subject) locks() doc.Section {
 	const maxLocks = 6
+	if s.isHang() && (s.hang.Deadlocks != nil || s.hang.Queued != nil) {
+		return doc.Section{}
+	}
 	var lines []doc.Text
 	type key struct {
 		name  string

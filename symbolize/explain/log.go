@@ -24,6 +24,7 @@ func (e *Explainer) Log(reports iter.Seq2[*parser.Report, error], pause time.Dur
 	}
 	return func(yield func(*Account, error) bool) {
 		var waiting []*parser.Report
+		var linker parser.Linker
 		flush := func() bool {
 			for _, incident := range byIncident(waiting) {
 				if !yield(e.accountOf(incident), nil) {
@@ -37,6 +38,8 @@ func (e *Explainer) Log(reports iter.Seq2[*parser.Report, error], pause time.Dur
 			if report != nil {
 				if e.symbolizer != nil {
 					e.symbolizer.Report(report)
+					e.symbolizer.FindLocks(report)
+					linker.Link(report)
 				}
 				waiting = append(waiting, report)
 			}

@@ -12,6 +12,8 @@ import (
 func (s *subject) summary() []doc.Text {
 	var lines []doc.Text
 	switch {
+	case s.isDeadlock():
+		lines = s.deadlockSummary()
 	case s.Tool == parser.ToolKMSAN:
 		lines = s.uninitSummary()
 	case s.Tool == parser.ToolKCSAN:

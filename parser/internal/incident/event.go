@@ -63,6 +63,8 @@ func (o *object) holds(addr splat.Address) bool {
 type incident struct {
 	line   int
 	notice bool
+	// first is its first report.
+	first *event
 	// leaksLock is set once a report has shown that a lock was never released.
 	leaksLock bool
 }
@@ -82,7 +84,7 @@ func newEvent(r *splat.Report) *event {
 		fatal:       r.Tool == splat.ToolOops || strings.HasPrefix(strings.ToLower(r.Header), "kernel bug at"),
 		fingerprint: fingerprint(r), locks: slices.Clone(r.Locks), object: objectOf(r),
 	}
-	e.incident = &incident{line: e.line, notice: e.notice}
+	e.incident = &incident{line: e.line, notice: e.notice, first: e}
 	if r.Assertion != nil {
 		e.finding.File = r.Assertion.File
 	}

@@ -94,22 +94,15 @@ func behindLostLock(earlier, later *event) string {
 func (e *event) holdsLockWantedBy(waiter *event) string {
 	for _, wanted := range waiter.locks {
 		// lockdep lists the lock that a task waits for among those that it holds.
-		isWanted := wanted.State == splat.LockAcquiring || wanted.Task.PID == waiter.pid
+		isWanted := wanted.State == splat.LockAcquiring || (wanted.Task.PID == waiter.pid && !wanted.Inferred)
 		isHeld := slices.ContainsFunc(e.locks, func(held splat.Lock) bool {
-			return held.State == splat.LockHeld && sameInstance(held, wanted)
+			return held.State == splat.LockHeld && held.SameAs(wanted)
 		})
 		if isWanted && isHeld && wanted.Name != "rcu_read_lock" {
 			return wanted.Name
 		}
 	}
 	return ""
-}
-
-func sameInstance(a, b splat.Lock) bool {
-	if a.Addr.Known && b.Addr.Known {
-		return a.Addr == b.Addr
-	}
-	return a.Name != "" && a.Name == b.Name
 }
 
 // ranCodeOf returns the function or the subsystem in which a task waits, if

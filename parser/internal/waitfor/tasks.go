@@ -45,7 +45,7 @@ func (ts *tasks) get(named splat.Task) *task {
 		t = &task{Task: splat.Task{PID: named.PID}}
 		ts.all, ts.byPID[named.PID.Value] = append(ts.all, t), t
 	}
-	t.Comm = cmp.Or(t.Comm, named.Comm)
+	t.Comm = cmp.Or(named.Comm, t.Comm)
 	return t
 }
 

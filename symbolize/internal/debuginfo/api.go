@@ -72,3 +72,11 @@ type Storage interface {
 	// LocationAt returns where the variable is at pc, and the address up to which that holds.
 	LocationAt(pc uint64) (at Location, until uint64)
 }
+
+// Caster is a [Body] that knows which types its code may have cast a pointer to.
+type Caster interface {
+	// InlinedResults returns the types that its inlined calls return.
+	InlinedResults() []*ctype.Type
+	// UnitStructs returns all the structs that its compilation unit uses.
+	UnitStructs() []*ctype.Type
+}

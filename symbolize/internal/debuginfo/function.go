@@ -86,3 +86,22 @@ func (v dwarfStorage) Type() *ctype.Type { return v.unit.typeOf(v.tree, 0) }
 func (v dwarfStorage) Scope() [][2]uint64 { return v.scope.Ranges }
 
 func (v dwarfStorage) InScope(pc uint64) bool { return v.scope.ContainsPC(pc) }
+
+func (f dwarfBody) InlinedResults() []*ctype.Type {
+	var results []*ctype.Type
+	for scopes := []*godwarf.Tree{f.tree}; len(scopes) > 0; scopes = scopes[1:] {
+		if scopes[0].Tag == dwarf.TagInlinedSubroutine {
+			results = append(results, f.unit.typeOf(scopes[0], 0))
+		}
+		scopes = append(scopes, scopes[0].Children...)
+	}
+	return results
+}
+
+func (f dwarfBody) UnitStructs() []*ctype.Type {
+	structs := make([]*ctype.Type, len(f.unit.structs))
+	for i, offset := range f.unit.structs {
+		structs[i] = f.unit.typeFrom(offset, 0)
+	}
+	return structs
+}

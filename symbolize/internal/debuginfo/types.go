@@ -22,6 +22,11 @@ func (u *dwarfUnit) typeOf(entry godwarf.Entry, depth int) *ctype.Type {
 	if !ok {
 		return &ctype.Type{Name: "void"}
 	}
+	return u.typeFrom(offset, depth)
+}
+
+// typeFrom returns the type that the entry at offset describes.
+func (u *dwarfUnit) typeFrom(offset dwarf.Offset, depth int) *ctype.Type {
 	if depth > maxDepth {
 		panic(errTooDeep)
 	}

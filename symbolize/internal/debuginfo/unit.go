@@ -29,6 +29,7 @@ type dwarfUnit struct {
 	statics []static
 	// variables and functions hold what is declared at file scope, by name.
 	variables, functions map[string]dwarf.Offset
+	structs              []dwarf.Offset
 
 	types  map[dwarf.Offset]*ctype.Type
 	loaded map[dwarf.Offset]*Function
@@ -60,6 +61,8 @@ func (u *dwarfUnit) index(offset dwarf.Offset) {
 			for _, r := range must(u.data.Ranges(entry)) {
 				u.code = append(u.code, functionRange{r[0], r[1], entry.Offset})
 			}
+		case dwarf.TagStructType:
+			u.structs = append(u.structs, entry.Offset)
 		case dwarf.TagVariable:
 			if depth == 1 {
 				u.variables[name] = entry.Offset

@@ -248,6 +248,8 @@ func (d *amd64Instruction) arithmetic() bool {
 		d.add(set, to, plus(to, 1), 0)
 	case op == x86asm.DEC:
 		d.add(set, to, plus(to, -1), 0)
+	case op == x86asm.ADD && d.isMemory(1):
+		d.touch(addLoaded, to)
 	case op == x86asm.ADD && from != none:
 		d.add(set, to, operand{base: to, index: from}, 0)
 	default:

@@ -30,6 +30,8 @@ const (
 	// load and store move size bytes between reg and the memory at the operand.
 	load
 	store
+	// addLoaded adds to reg the word in memory at the operand.
+	addLoaded
 	// clobber puts a number that is not followed into reg.
 	clobber
 	// shift puts the operand's base, shifted right by its displacement, into reg.

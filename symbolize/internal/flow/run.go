@@ -15,6 +15,8 @@ func (f *Function) run(in *Instruction) {
 			result = f.evaluate(key, e.operand)
 		case load:
 			result = f.load(key, e)
+		case addLoaded:
+			result = f.addLoaded(key, e)
 		case store:
 			f.store(key, e)
 			continue
@@ -93,6 +95,15 @@ func (f *Function) load(key symbolKey, e effect) Value {
 		in.Access.Loaded = value.Symbol
 	}
 	return value
+}
+
+// addLoaded follows how Clang gets the address of p->a->b: it adds the pointer in memory to b's offset.
+func (f *Function) addLoaded(key symbolKey, e effect) Value {
+	loaded := f.load(key, e)
+	if offset := key.at.Register(e.reg); offset.Symbol == nil {
+		return loaded.Plus(offset.Offset)
+	}
+	return f.symbol(key, Unknown)
 }
 
 func (f *Function) store(key symbolKey, e effect) {

@@ -46,10 +46,16 @@ type Code interface {
 
 // Rank returns the suspects of an incident, best first.
 func Rank(code Code, first *parser.Report, consequences []*parser.Report) []splat.Suspect {
-	all := investigate(code, first)
+	all := hangClues(append([]*parser.Report{first}, consequences...))
+	// Once it is known who holds a lock, the stacks that wait for it add nothing.
+	knowsHolders := all != nil
+	isVictim := func(report *parser.Report) bool { return knowsHolders && (*splat.Report)(report).ShowsStuckTasks() }
+	if !isVictim(first) {
+		all = append(all, investigate(code, first)...)
+	}
 	heard := []string{first.Title}
 	for _, report := range consequences {
-		if len(heard) > maxConsequences || slices.Contains(heard, report.Title) {
+		if len(heard) > maxConsequences || slices.Contains(heard, report.Title) || isVictim(report) {
 			continue
 		}
 		heard = append(heard, report.Title)

@@ -1,0 +1,22 @@
+package symbolize
+
+import (
+	"github.com/ksplat/ksplat/parser"
+	"github.com/ksplat/ksplat/parser/splat"
+	"github.com/ksplat/ksplat/symbolize/internal/locks"
+	"github.com/ksplat/ksplat/symbolize/internal/member"
+)
+
+// FindLocks adds to a report's Locks those that the code shows: what each stuck task holds and
+// wants, and what a task held when it died. [parser.FindHang] then tells who waits for whom.
+// The report may be symbolized or not.
+func (s *Symbolizer) FindLocks(report *parser.Report) {
+	model := (*splat.Report)(report)
+	if !locks.Wants(model) {
+		return
+	}
+	find := func(reader *member.Reader) { s.locks.Find(model, reader) }
+	if damage := s.members.Read(report, s.placesOf(report), find); damage != nil {
+		s.problems.unreadable(damage.Path, damage.Err)
+	}
+}
