@@ -41,6 +41,15 @@ func TestPointerSurvivesACall(t *testing.T) {
 	}
 }
 
+func TestPointerInMemoryAddedToAnOffset(t *testing.T) {
+	// mov $0x88,%edi; add 0x360(%rbx),%rdi; ret
+	f := follow(elf.EM_X86_64, []byte("\xbf\x88\x00\x00\x00\x48\x03\xbb\x60\x03\x00\x00\xc3"))
+	sum := f.Instructions[2].Register(rdi)
+	if sum.Offset != 0x88 || sum.Symbol.Origin != Loaded || sum.Symbol.Inputs[0].Offset != 0x360 {
+		t.Errorf("got %+v of %+v", sum, sum.Symbol)
+	}
+}
+
 // checkFollow wants any bytes to be cut into instructions that are all reached.
 func checkFollow(t rapid.TB, machine elf.Machine, code []byte) {
 	f := follow(machine, code)
