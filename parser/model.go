@@ -1,6 +1,9 @@
 package parser
 
-import "github.com/ksplat/ksplat/parser/splat"
+import (
+	"github.com/ksplat/ksplat/parser/internal/kinds"
+	"github.com/ksplat/ksplat/parser/splat"
+)
 
 // Report is one splat: all that the kernel printed about one event. [splat.Report] describes its fields.
 // It is a type of its own, and no alias, because [Report.Retitle] needs the table of kinds.
@@ -8,6 +11,12 @@ type Report splat.Report
 
 // Stack returns the first stack that has the role, or nil.
 func (r *Report) Stack(role Role) *Stack { return r.model().Stack(role) }
+
+// Retitle works out Title, AltTitles, Bug, Func and GuiltyFile from the rest of
+// the report. Call it after changing the frames, as a symbolizer does. Inlined
+// calls count for GuiltyFile only, so a title is the same with or without them.
+// A report whose Header is of no known kind is left as it is.
+func (r *Report) Retitle() { kinds.Catalog().Retitle(r.model()) }
 
 func (r *Report) model() *splat.Report { return (*splat.Report)(r) }
 

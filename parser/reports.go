@@ -4,7 +4,10 @@ import (
 	"errors"
 	"io"
 	"iter"
+	"sync"
 
+	"github.com/ksplat/ksplat/parser/internal/assemble"
+	"github.com/ksplat/ksplat/parser/internal/kinds"
 	"github.com/ksplat/ksplat/parser/internal/lines"
 )
 
@@ -31,7 +34,7 @@ type LineSource interface {
 // by wrapping a [LineReader].
 func ReportsFrom(source LineSource) iter.Seq2[*Report, error] {
 	if public, ok := source.(*LineReader); ok {
-		return assemble(public.reader.Next, func() { public.reader.Skim(openingSearch()) })
+		return reports(public.reader.Next, func() { public.reader.Skim(openingSearch()) })
 	}
 	var line lines.Line
 	next := func() (*lines.Line, error) {
@@ -42,38 +45,43 @@ func ReportsFrom(source LineSource) iter.Seq2[*Report, error] {
 		public.copyTo(&line)
 		return &line, nil
 	}
-	return assemble(next, func() {})
+	return reports(next, func() {})
 }
 
-// assemble yields the reports in the lines that next gives. It calls skim while no report is open.
-func assemble(next func() (*lines.Line, error), skim func()) iter.Seq2[*Report, error] {
+var openingSearch = sync.OnceValue(func() *lines.Openings { return lines.NewOpenings(kinds.Catalog().Openings()) })
+
+// reports yields the reports in the lines that next gives. It calls skim while no report is open.
+func reports(next func() (*lines.Line, error), skim func()) iter.Seq2[*Report, error] {
 	return func(yield func(*Report, error) bool) {
-		a := newAssembler()
+		a := assemble.New(kinds.Catalog())
 		var linker Linker
 		pauses := 0
 		for {
-			if len(a.open) == 0 {
+			if a.IsIdle() {
 				skim()
 			}
 			line, err := next()
 			switch {
 			case err == nil:
 				pauses = 0
-				a.feed(line)
+				a.Feed(line)
 			case errors.Is(err, ErrQuiet):
 				// A slow line may pause inside a report, so the first pause ends only whole ones.
 				pauses++
-				a.closeIf(func(d *draft) bool { return pauses > 1 || d.isSettled() })
+				if pauses == 1 {
+					a.CloseSettled()
+				} else {
+					a.CloseAll()
+				}
 			default:
-				a.closeAll()
+				a.CloseAll()
 			}
-			for i, report := range a.done {
-				linker.Link(report)
-				if a.done[i] = nil; !yield(report, nil) {
+			for _, report := range a.Collect() {
+				linker.Link((*Report)(report))
+				if !yield((*Report)(report), nil) {
 					return
 				}
 			}
-			a.done = a.done[:0]
 			if err != nil && !errors.Is(err, ErrQuiet) {
 				if !errors.Is(err, io.EOF) {
 					yield(nil, err)

@@ -122,3 +122,6 @@ func FixedHex(text []byte, i, n int) (value uint64, ok bool) {
 	value, end := Hex(text[:min(i+n, len(text))], i)
 	return value, end == i+n
 }
+
+// IsWordByte reports whether c is a letter, a digit or an underscore.
+func IsWordByte(c byte) bool { return IsLetter(c) || IsDigit(c) || c == '_' }

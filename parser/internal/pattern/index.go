@@ -10,8 +10,8 @@ import (
 // that start with the line's first two bytes.
 type Index[T any] struct {
 	byLead [1 << leadBits][]entry[T]
-	// open holds the patterns with a verb that early, under each first byte that they allow. They are tried last.
-	open [256][]entry[T]
+	// verbFirst holds the patterns with a verb that early, under each first byte that they allow. They are tried last.
+	verbFirst [256][]entry[T]
 }
 
 type entry[T any] struct {
@@ -49,9 +49,9 @@ func (x *Index[T]) Add(pattern string, value *T) {
 	fixed, _, _ := strings.Cut(pattern, "%")
 	e := entry[T]{pattern: pattern, fixed: strings.TrimRight(fixed, " "), value: value}
 	if pattern[0] == '%' || pattern[1] == '%' {
-		for first := range x.open {
+		for first := range x.verbFirst {
 			if mayStartWith(pattern, byte(first)) {
-				x.open[first] = append(x.open[first], e)
+				x.verbFirst[first] = append(x.verbFirst[first], e)
 			}
 		}
 		return
@@ -77,6 +77,19 @@ func mayStartWith(pattern string, first byte) bool {
 
 // Find returns the value of the first pattern that text matches, or nil. One byte matches none.
 func (x *Index[T]) Find(text []byte, fields *Fields) *T {
+	if value := x.FindByStart(text, fields); value != nil || len(text) < 2 {
+		return value
+	}
+	for _, e := range x.verbFirst[text[0]] {
+		if Match(e.pattern, text, fields) {
+			return e.value
+		}
+	}
+	return nil
+}
+
+// FindByStart is like Find, but leaves out the patterns that start with a verb, which are slow to try.
+func (x *Index[T]) FindByStart(text []byte, fields *Fields) *T {
 	if len(text) < 2 {
 		return nil
 	}
@@ -87,11 +100,6 @@ func (x *Index[T]) Find(text []byte, fields *Fields) *T {
 			same = commonLen(e.fixed, text, e.shared)
 		}
 		if (same == len(e.fixed) || ascii.IsBlank(ascii.At(text, same))) && e.match(text, same, fields) {
-			return e.value
-		}
-	}
-	for _, e := range x.open[text[0]] {
-		if Match(e.pattern, text, fields) {
 			return e.value
 		}
 	}

@@ -78,7 +78,7 @@ func (s *Sieve) Add(pattern string) {
 }
 
 func (s *Sieve) addShort(literal string) {
-	const rarestFirst = "YGNO"
+	const rarestFirst = "#YGNO"
 	offset := 0
 	for _, rare := range rarestFirst {
 		if at := strings.IndexRune(literal, rare); at >= 0 {

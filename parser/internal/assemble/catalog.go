@@ -1,0 +1,156 @@
+package assemble
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/ksplat/ksplat/internal/linux"
+	"github.com/ksplat/ksplat/parser/internal/blame"
+	"github.com/ksplat/ksplat/parser/internal/pattern"
+	"github.com/ksplat/ksplat/parser/internal/title"
+	"github.com/ksplat/ksplat/parser/splat"
+)
+
+// Catalog holds the families of reports, indexed so that a line is tried against few of them.
+type Catalog struct {
+	// common is the family whose functions run for every report.
+	common            *Family
+	headers           pattern.Index[Kind]
+	body              pattern.Index[BodyLine]
+	leads             pattern.Index[string]
+	preludes, replies []string
+
+	// openings are the patterns of all lines that mean something outside a report. Most lines are none
+	// of them, which starts tells by the first bytes, and middles for the patterns that start with a verb.
+	openings []string
+	starts   pattern.Filter
+	middles  pattern.Sieve
+}
+
+// headerLeads are what the kernel itself puts before a header. Any other text
+// there is either a prefix, which is gone by now, or makes the header a quotation.
+var headerLeads = [...]string{
+	"[ ", "Oops: ", "rcu: ", "traps: ", "watchdog: ", "NMI watchdog: ",
+	"** %d printk messages dropped ** %s] ", "** %d printk messages dropped ** ",
+}
+
+// bootBanner starts the first line of a boot.
+const bootBanner = "Linux version "
+
+// NewCatalog indexes the families. Where two patterns match a line, the earlier wins, but
+// those that start with a verb come last. The functions of common run for reports of every family.
+func NewCatalog(common *Family, families ...*Family) *Catalog {
+	c := &Catalog{common: common}
+	for _, family := range append([]*Family{common}, families...) {
+		for i := range family.Kinds {
+			c.addKind(&family.Kinds[i], family)
+		}
+		for i := range family.Body {
+			c.body.Add(family.Body[i].Pattern, &family.Body[i])
+		}
+		c.preludes = append(c.preludes, family.Preludes...)
+		c.replies = append(c.replies, family.Replies...)
+	}
+	for _, opening := range slices.Concat(c.preludes, cutMarks[:], []string{bootBanner, shortestRule}) {
+		c.addOpening(opening)
+	}
+	for _, lead := range headerLeads {
+		c.leads.Add(lead+"%s", &lead)
+		c.starts.Add(lead)
+	}
+	return c
+}
+
+func (c *Catalog) addKind(k *Kind, family *Family) {
+	k.family = family
+	k.Tool = cmp.Or(k.Tool, family.Tool)
+	k.End = cmp.Or(k.End, family.End, AtMarker)
+	k.Traits |= family.Traits
+	if k.End == AtMarker {
+		k.Traits |= HasPrelude | HasRegisters
+	}
+	c.headers.Add(k.Header, k)
+	c.addOpening(k.Header)
+	if k.Formerly != "" {
+		former := strings.Replace(k.Header, "WARNING", k.Formerly, 1)
+		c.headers.Add(former, k)
+		c.addOpening(former)
+	}
+}
+
+func (c *Catalog) addOpening(opening string) {
+	c.openings = append(c.openings, opening)
+	if opening[0] == '%' {
+		c.middles.Add(opening)
+	} else {
+		c.starts.Add(opening)
+	}
+}
+
+// Openings returns the patterns of the lines that mean something outside a report.
+func (c *Catalog) Openings() []string { return c.openings }
+
+// MayOpen is a quick test of a line without its indent, which most lines outside of reports fail.
+func (c *Catalog) MayOpen(text []byte) bool { return c.starts.Passes(text) || c.hasMiddle(text) }
+
+func (c *Catalog) hasMiddle(text []byte) bool { return c.middles.Index(text) < len(text) }
+
+// KindOf returns the kind whose header starts the text, or nil.
+func (c *Catalog) KindOf(text []byte, fields *pattern.Fields) *Kind {
+	if k := c.headers.FindByStart(text, fields); k != nil || !c.hasMiddle(text) {
+		return k
+	}
+	return c.headers.Find(text, fields)
+}
+
+// BodyLineOf returns the row that a line without its indent matches, or nil.
+func (c *Catalog) BodyLineOf(text []byte, fields *pattern.Fields) *BodyLine {
+	return c.body.Find(text, fields)
+}
+
+// FindHeader looks for a header at the start of a line, or after its lead. It returns nil if there is none.
+func (c *Catalog) FindHeader(line []byte, fields *pattern.Fields) (kind *Kind, header []byte) {
+	text := pattern.TrimIndent(line)
+	if lead := c.leads.Find(text, fields); lead != nil {
+		rest := fields[strings.Count(*lead, "%")]
+		if k := c.headers.FindByStart(rest, fields); k != nil {
+			return k, rest
+		}
+	}
+	return c.KindOf(text, fields), text
+}
+
+// Retitle works out the report's titles, and what goes with them, if its header is of a known kind.
+func (c *Catalog) Retitle(report *splat.Report) {
+	var fields pattern.Fields
+	k := c.KindOf([]byte(report.Header), &fields)
+	if k == nil {
+		return
+	}
+	template := title.Template{
+		Bug: k.Bug, Title: k.Title, Alts: k.Alts, Placeholders: k.family.Placeholders, Blame: k.Blame,
+	}
+	if v := k.variantOf(report); v != nil {
+		template.Bug, template.Title, template.Alts = v.Bug, v.Title, v.Alts
+		template.Blame.Skip += " " + v.Skip
+	}
+	template.Apply(report, &fields)
+	if report.Corrupted == DamageNoFunc && report.Func != "" {
+		report.Corrupted = ""
+	}
+}
+
+func (k *Kind) variantOf(report *splat.Report) *Variant {
+	if len(k.Variants) == 0 || report.Assertion == nil {
+		return nil
+	}
+	file := linux.SourcePath(report.Assertion.File)
+	function := blame.Rule{Pick: blame.First}.Culprit(report).Func
+	for i := range k.Variants {
+		if v := &k.Variants[i]; v.File.Match(file) && (v.Funcs == "" || v.Funcs.Match(function)) {
+			return v
+		}
+	}
+	return nil
+}
