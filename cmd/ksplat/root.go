@@ -13,7 +13,8 @@ Exit status: 0 done; 1 a finding that the command exists to flag; 2 wrong usage,
 or input that could not be read.`,
 		Example: `  dmesg | ksplat symbolize -k vmlinux
   ksplat explain -k vmlinux console.log
-  ksplat bucket --db crashes.db --fail-on-new logs/
+  ksplat check --known known-bugs.toml logs/
+  ksplat bucket --db crashes.db logs/
   ksplat run --symbolize bug.c`,
 		Version: version(),
 		Args:    usageArgs(noUnknownCommand),
@@ -30,6 +31,7 @@ or input that could not be read.`,
 		newSymbolizeCommand(),
 		newParseCommand(),
 		newExplainCommand(),
+		newCheckCommand(),
 		newBucketCommand(),
 		newServeCommand(),
 		newGoldenCommand(),
