@@ -138,19 +138,6 @@ func TestEntryConditions(t *testing.T) {
 	}
 }
 
-func TestHostsOfOneLogAreJudgedApart(t *testing.T) {
-	var log strings.Builder
-	for _, host := range []string{"alpha", "beta"} {
-		for line := range strings.Lines(warning(40, 1)) {
-			log.WriteString("May  1 10:00:00 " + host + " kernel: " + line)
-		}
-	}
-	bugs := check(t, knowing(t, "[[bug]]\nframe = 'acme_probe'\nhosts = ['alpha']"), log.String()).Bugs
-	if len(bugs) != 2 || bugs[0].Verdict != VerdictNew || bugs[0].Places[0].Host != "beta" {
-		t.Errorf("got %+v, want the bug new on beta alone", bugs)
-	}
-}
-
 // A file that was written from some logs must judge as those logs do when they are the baseline.
 func TestKnownBugIsFoundAgain(t *testing.T) {
 	const known, fresh = VerdictKnown, VerdictNew

@@ -149,10 +149,11 @@ func (w *watcher) Next() (*parser.Line, error) {
 		return nil, err
 	}
 	w.last = max(w.last, line.Number)
-	// A pattern may be anchored to the message, or take in the prefix or the blank after "login:".
-	w.missed = slices.DeleteFunc(w.missed, func(pattern *regexp.Regexp) bool {
-		return pattern.Match(line.Text) || pattern.Match(bytes.TrimRight(line.Raw, "\r\n"))
-	})
+	w.expect(line.Text)
+	// A pattern may take in the prefix, or the blank after "login:".
+	for raw := range bytes.Lines(line.Raw) {
+		w.expect(bytes.TrimRight(raw, "\r\n"))
+	}
 	if line.Filler {
 		return line, nil
 	}
@@ -167,5 +168,14 @@ func (w *watcher) Next() (*parser.Line, error) {
 		tests.reboot(line.Number)
 	}
 	tests.see(line.Number, line.Text)
+	// A test's own output has no prefix, so after a long line it can pass for the wrapped rest of that.
+	_, rest, _ := bytes.Cut(line.Raw, []byte("\n"))
+	for raw := range bytes.Lines(rest) {
+		tests.see(line.Number, bytes.TrimRight(raw, " \r\n"))
+	}
 	return line, nil
+}
+
+func (w *watcher) expect(text []byte) {
+	w.missed = slices.DeleteFunc(w.missed, func(pattern *regexp.Regexp) bool { return pattern.Match(text) })
 }
