@@ -3,6 +3,7 @@ module github.com/ksplat/ksplat
 go 1.26.0
 
 require (
+	github.com/anchore/go-lzo v0.1.1
 	github.com/chromedp/cdproto v0.160.1
 	github.com/chromedp/chromedp v0.24.0
 	github.com/edsrzf/mmap-go v1.2.0

@@ -121,3 +121,8 @@ func openText(in io.Reader) (*Content, error) {
 	}
 	return c, nil
 }
+
+// KernelText returns the content for a log that has been taken out of a dump or of pstore.
+func KernelText(log io.Reader) *Content {
+	return &Content{FromKernel: true, source: newSource(log, nil)}
+}
