@@ -51,7 +51,7 @@ func findLogs(cmd *cobra.Command, args []string, ownFiles ...string) []logFile {
 		}
 		logs = append(logs, found...)
 	}
-	return logs
+	return input.Group(logs)
 }
 
 // refuseOutput keeps a command from reading what it writes.

@@ -23,6 +23,7 @@ func (w *walker) archive(archive entry, list func(archive entry, visit func(entr
 		return
 	}
 	before := w.results
+	var records pstoreFiles
 	err := list(archive, func(member entry) error {
 		w.budget.members++
 		if err := w.budget.check(); err != nil {
@@ -30,11 +31,12 @@ func (w *walker) archive(archive entry, list func(archive entry, visit func(entr
 		}
 		member.name = archive.name + path.Clean("/"+member.name)
 		member.listed, member.depth = true, archive.depth+1
-		if w.read(member); w.stopped {
+		if w.collect(&records, member); w.stopped {
 			return errStopped
 		}
 		return nil
 	})
+	w.joinRecords(&records)
 	switch {
 	case err != nil:
 		w.fail(archive.name, err)

@@ -33,6 +33,8 @@ type File struct {
 	Wrap func(io.Reader) io.Reader
 
 	stream io.Reader
+	// records are the pstore records that the file stands for, its own included.
+	records []File
 }
 
 // Error is about one file, or one member of an archive.
@@ -91,7 +93,7 @@ func Find(path string, except ...fs.FileInfo) []File {
 	if !slices.ContainsFunc(files, File.mayHoldLog) {
 		files = append(files, File{Name: path, Err: errEmptyFolder})
 	}
-	return files
+	return Group(files)
 }
 
 // walk follows links to files, and none to folders, which could form a loop.

@@ -80,6 +80,10 @@ func (w *walker) file(f File) {
 		w.fail(f.Name, f.Err)
 		return
 	}
+	if f.records != nil {
+		w.recordFiles(f.records)
+		return
+	}
 	in := f.stream
 	if in == nil {
 		file, err := os.Open(f.Name)
@@ -98,7 +102,9 @@ func (w *walker) file(f File) {
 		in = f.Wrap(in)
 	}
 	e.stream = w.budget.earnFrom(in, e.whole)
-	w.read(e)
+	var alone pstoreFiles
+	w.collect(&alone, e)
+	w.joinRecords(&alone)
 }
 
 // restOf returns what is left of a regular file. Standard input need not stand at its start.

@@ -20,6 +20,9 @@ const (
 	unencoded transferEncoding = iota
 	quotedPrintable
 	base64Encoded
+	// base64Start is such a body before its first line, which shows whether it is packed.
+	base64Start
+	base64Packed
 )
 
 const (
@@ -37,6 +40,7 @@ type mail struct {
 	body       transferEncoding
 	// An HTML part after a plain one says the same again, and so counts as foreign.
 	afterPlain bool
+	isText     bool // the part says that it is text, or says nothing
 	fields     prefix.Fields
 
 	held    []byte // the header or decoded text that is not out yet starts on line number
@@ -94,7 +98,12 @@ func (m *mail) decode(line []byte, number int, out *queue) {
 	if len(m.held) == 0 {
 		m.number = number
 	}
+	if m.body == base64Start && len(trimEnd(line)) > 0 {
+		m.sniffBody(line)
+	}
 	switch {
+	case m.body == base64Packed && (len(m.held) > maxAttachment || m.addBase64(line)):
+		return
 	case m.body == quotedPrintable:
 		m.held = appendUnquoted(m.held, line)
 	case m.body == base64Encoded && m.addBase64(line):
@@ -103,6 +112,20 @@ func (m *mail) decode(line []byte, number int, out *queue) {
 		out.push(line, number, m.fields)
 	}
 	m.release(number, out)
+}
+
+// sniffBody decides by its first line what to do with a base64 body.
+func (m *mail) sniffBody(line []byte) {
+	head, _ := base64.StdEncoding.AppendDecode(nil, bytes.TrimSpace(line)) // the bytes before a bad digit will do
+	if m.body = base64Encoded; isPacked(head) || !m.isText {
+		m.body = base64Packed
+	}
+}
+
+// isArchiveType matches "application/gzip", "application/x-xz" and their like.
+func isArchiveType(media string) bool {
+	subtype, ok := strings.CutPrefix(media, "application/")
+	return ok && containsAny([]byte(subtype), "zip", "xz", "zstd", "tar", "lz", "compress")
 }
 
 func (m *mail) addToHeader(line []byte, number int) bool {
@@ -124,15 +147,16 @@ func (m *mail) endHeader(complete bool, out *queue) {
 	if boundary := params["boundary"]; boundary != "" {
 		m.boundaries = append(m.boundaries[max(len(m.boundaries)-maxBoundaries+1, 0):], "--"+boundary)
 	}
-	m.fields.Foreign, m.afterPlain = m.afterPlain && media == "text/html" && params["name"] == "", media == "text/plain" && len(m.boundaries) > 0
-	m.body = unencoded
-	if media == "" || media == "application/octet-stream" || strings.HasPrefix(media, "text/") {
-		switch strings.ToLower(headerValue(m.header, encodingField)) {
-		case "quoted-printable":
-			m.body = quotedPrintable
-		case "base64":
-			m.body = base64Encoded
-		}
+	m.fields.Foreign = m.afterPlain && media == "text/html" && params["name"] == ""
+	m.afterPlain = media == "text/plain" && len(m.boundaries) > 0
+	m.isText = media == "" || media == "application/octet-stream" || strings.HasPrefix(media, "text/")
+	switch encoding := strings.ToLower(headerValue(m.header, encodingField)); {
+	case encoding == "quoted-printable" && m.isText:
+		m.body = quotedPrintable
+	case encoding == "base64" && (m.isText || isArchiveType(media)):
+		m.body = base64Start
+	default:
+		m.body = unencoded
 	}
 	number := m.number
 	for line := range bytes.Lines(m.header) {
@@ -248,7 +272,9 @@ func (m *mail) flush(out *queue) {
 	if len(m.header) > 0 {
 		m.endHeader(false, out)
 	}
-	if len(m.held) > 0 {
+	if len(m.held) > 0 && m.body == base64Packed {
+		unpackAttachment(m.held, m.number, out)
+	} else if len(m.held) > 0 {
 		out.push(toUTF8(append(m.held, '\n')), m.number, m.fields)
 	}
 	m.held, m.sextets = m.held[:0], m.sextets[:0]

@@ -23,7 +23,7 @@ func (s *splitter) nextPlain() (line []byte, text int) {
 	if ahead[text] == '\r' {
 		end++
 	}
-	if ahead[end-1] != '\n' || isQuotedRuler(ahead[:text]) || scrub.HasBareColours(ahead) ||
+	if ahead[end-1] != '\n' || isQuotedRuler(ahead[:text]) || endsInPart(ahead[:text]) || scrub.HasBareColours(ahead) ||
 		s.pos+text > s.marks.nearest && s.marks.escapeIn(s.buf, s.pos, s.pos+text) {
 		return nil, 0
 	}

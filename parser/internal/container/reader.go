@@ -5,6 +5,7 @@ package container
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"io"
 	"io/fs"
@@ -45,6 +46,11 @@ type Reader struct {
 	decoder decoder // nil for plain text
 	decoded queue
 	sniffs  int
+
+	restorer restorer // nil until one is needed
+	restored queue
+	// pause is the end or the pause that is due once restored is empty.
+	pause error
 }
 
 // NewReader returns a reader of the log in r.
@@ -62,11 +68,22 @@ func (r *Reader) Close() {
 // those that need no scrubbing. text is the length without the line end. For any
 // other line it returns nil, and reads nothing.
 func (r *Reader) NextPlain() (line []byte, text, number int) {
-	if r.decoder != nil || r.sniffs < sniffLines {
+	if !r.isPlain() {
 		return nil, 0, 0
 	}
 	line, text = r.lines.nextPlain()
 	return line, text, r.lines.lines
+}
+
+// isPlain reports whether records are just slices of the input.
+func (r *Reader) isPlain() bool {
+	return r.decoder == nil && r.restorer == nil && r.sniffs == sniffLines
+}
+
+// Unread takes back the line that [Reader.NextPlain] has just returned, for [Reader.Next] to look at.
+func (r *Reader) Unread(line []byte) {
+	r.lines.pos -= len(line)
+	r.lines.lines--
 }
 
 // Next fills in the next record, which stays valid until the next call but one.
@@ -75,12 +92,60 @@ func (r *Reader) Next(rec *Record) error {
 	if r.lines.src == nil {
 		r.open()
 	}
+	err := r.nextRestored(rec)
+	if errors.Is(err, io.EOF) {
+		return cmp.Or(r.decoded.err, r.restored.err, err)
+	}
+	return err
+}
+
+func (r *Reader) nextRestored(rec *Record) error {
+	if r.restorer == nil {
+		err := r.nextDecoded(rec)
+		if err != nil || rec.Fragment || rec.Sent > 0 {
+			return err
+		}
+		if r.restorer = r.sniffRestorer(rec.Bytes); r.restorer == nil {
+			return nil
+		}
+		// The last record stays with its holder, while any number of others are read.
+		r.lines.release()
+		r.decoded.release()
+		r.restorer.add(rec, &r.restored)
+	}
+	for !r.restored.pop(rec) {
+		if r.pause != nil {
+			err := r.pause
+			r.pause = nil
+			return err
+		}
+		if r.pause = r.nextDecoded(rec); r.pause == nil {
+			r.restorer.add(rec, &r.restored)
+		} else {
+			r.restorer.flush(&r.restored)
+		}
+	}
+	return nil
+}
+
+// sniffRestorer also looks ahead from the first lines, because user data stands below its message.
+func (r *Reader) sniffRestorer(line []byte) restorer {
+	if r.sniffs < sniffLines && r.decoder == nil && bytes.IndexByte(line, ';') >= 0 {
+		ahead := r.lines.buf[max(r.lines.pos-1, 0):]
+		if containsAny(ahead[:min(len(ahead), firstRoom)], hostKeys...) {
+			return &netconsole{}
+		}
+	}
+	return sniffRestorer(line)
+}
+
+func (r *Reader) nextDecoded(rec *Record) error {
 	if r.decoder == nil && r.sniffs < sniffLines {
 		r.sniffs++
 		r.use(sniffFormat(&r.lines))
 	}
 	if r.decoder == nil {
-		err := r.lines.next(rec, true)
+		err := r.lines.next(rec, r.restorer == nil)
 		if err != nil || rec.Fragment || rec.Sent > 0 || !isQuotedRuler(trimEnd(rec.Bytes)) {
 			return err
 		}
@@ -108,7 +173,7 @@ func (r *Reader) Next(rec *Record) error {
 // the start of a line. It is empty while records are more than slices of the input.
 func (r *Reader) Buffered() []byte {
 	s := &r.lines
-	if r.decoder != nil || r.sniffs < sniffLines || s.sent > 0 || s.overlong || !s.sawLF {
+	if !r.isPlain() || s.sent > 0 || s.overlong || !s.sawLF {
 		return nil
 	}
 	return s.buf[s.pos:]
@@ -150,58 +215,4 @@ func (r *Reader) use(d decoder) {
 		r.decoder = d
 		r.lines.release()
 	}
-}
-
-// queue holds decoded text until it is read, line by line.
-type queue struct {
-	text    []byte
-	entries []entry
-	pos     int // in text
-	head    int // in entries
-
-	// The last two records live here, to outlast the text.
-	lent [2]struct {
-		line   []byte
-		fields prefix.Fields
-	}
-	turn int
-}
-
-type entry struct {
-	end, number int
-	host        string
-	fields      prefix.Fields
-}
-
-// push adds any number of lines that start on one line of the input.
-func (q *queue) push(text []byte, number int, fields prefix.Fields) {
-	q.pushFrom("", text, number, fields)
-}
-
-// pushFrom is like push, for lines whose machine is known.
-func (q *queue) pushFrom(host string, text []byte, number int, fields prefix.Fields) {
-	if len(text) > 0 {
-		q.text = append(q.text, text...)
-		q.entries = append(q.entries, entry{len(q.text), number, host, fields})
-	}
-}
-
-func (q *queue) pop(rec *Record) bool {
-	if q.head == len(q.entries) {
-		q.text, q.entries, q.pos, q.head = q.text[:0], q.entries[:0], 0, 0
-		return false
-	}
-	e := &q.entries[q.head]
-	line := q.text[q.pos:e.end]
-	if i := bytes.IndexByte(line, '\n'); i >= 0 {
-		line = line[:i+1]
-	}
-	if q.pos += len(line); q.pos == e.end {
-		q.head++
-	}
-	q.turn ^= 1
-	lent := &q.lent[q.turn]
-	lent.line, lent.fields = append(lent.line[:0], line...), e.fields
-	*rec = Record{Bytes: lent.line, Number: e.number, Fields: &lent.fields, Host: e.host}
-	return true
 }

@@ -15,6 +15,7 @@ type hosts struct {
 func (h *hosts) name(line *Line) {
 	span := line.prefix.Host
 	switch {
+	case span.End > 0 && line.prefix.Kmsg.End > 0 && line.Host != "": // netconsole's user data knows best
 	case span.End > 0:
 		line.Host = h.intern(line.body.Text[span.Start:span.End])
 	case line.Host != "" || h.last == "":

@@ -110,19 +110,7 @@ func (r *Reader) readAhead() {
 		r.readRecord(line, maxPiece)
 		return
 	}
-	if raw, text, number := r.records.NextPlain(); raw != nil {
-		line.body.ReadPlain(raw, text)
-		line.prefix = prefix.Prefix{}
-		r.prefixes.Read(raw[:text], &line.prefix)
-		line.Number, line.Raw, line.sent, line.Resumed, line.Filler = number, raw, 0, false, false
-		line.Host = ""
-		if line.prefix.Break > 0 || line.prefix.Padding.End > 0 {
-			r.record, r.inherited = container.Record{Bytes: raw, Number: number}, prefix.Fields{}
-			line.trim()
-			r.advance(line)
-		}
-		line.publish()
-		r.ahead = true
+	if r.readPlain(line) {
 		return
 	}
 	if r.err = r.records.Next(&r.record); r.err != nil {
@@ -133,6 +121,30 @@ func (r *Reader) readAhead() {
 		r.inherited = *r.record.Fields
 	}
 	r.readRecord(line, scrub.MaxText)
+}
+
+// readPlain is a short cut for the lines that need no decoding and no scrubbing, which nearly all are.
+func (r *Reader) readPlain(line *Line) bool {
+	raw, text, number := r.records.NextPlain()
+	if raw == nil {
+		return false
+	}
+	line.body.ReadPlain(raw, text)
+	line.prefix = prefix.Prefix{}
+	if r.prefixes.Read(raw[:text], &line.prefix); line.prefix.Fragment {
+		r.records.Unread(raw)
+		return false
+	}
+	line.Number, line.Raw, line.sent, line.Resumed, line.Filler = number, raw, 0, false, false
+	line.Host = ""
+	if line.prefix.Break > 0 || line.prefix.Padding.End > 0 {
+		r.record, r.inherited = container.Record{Bytes: raw, Number: number}, prefix.Fields{}
+		line.trim()
+		r.advance(line)
+	}
+	line.publish()
+	r.ahead = true
+	return true
 }
 
 // maxPiece is the most that is read of a message that follows another on one

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/ksplat/ksplat/parser/internal/ascii"
 	"github.com/ksplat/ksplat/parser/internal/pattern"
 	"github.com/ksplat/ksplat/parser/internal/prefix"
 	"github.com/ksplat/ksplat/parser/internal/scrub"
@@ -24,6 +25,9 @@ const maxSkimStep = 16 << 10
 // After them, only its timestamp, its syslog tag or a report can show that.
 const maxUnknownLines = 1000
 
+// qrCodeKeys stand before the log in the URL of a panic screen.
+var qrCodeKeys = []string{"&z=", "&zl="}
+
 // Openings finds the words that may open a report, under any prefix.
 type Openings struct{ sieve pattern.Sieve }
 
@@ -31,7 +35,7 @@ type Openings struct{ sieve pattern.Sieve }
 func NewOpenings(patterns []string) *Openings {
 	// A ruler of "=3D" is how a quoted-printable mail is known. The headings of
 	// stacks give away a report whose header is broken in its first bytes.
-	starts := slices.Concat(patterns, []string{"=3D=3D=3D", "Call Trace:", "Call trace:"})
+	starts := slices.Concat(patterns, []string{"=3D=3D=3D", "Call Trace:", "Call trace:"}, qrCodeKeys)
 	for _, start := range starts {
 		// logcat makes a tag of a message's first word.
 		if tag, _, ok := strings.Cut(start, ": "); ok && !strings.Contains(tag, "%") {
@@ -115,7 +119,10 @@ func (o *Openings) Index(text []byte) int {
 		if n < 0 {
 			return len(text)
 		}
-		if at += n; at > 0 && text[at-1] == '[' { // an oops's "[#1]"
+		// An oops's "[#1]", or the header of a pstore record.
+		at += n
+		if before := text[:at]; ascii.At(text, at-1) == '[' || ascii.HasSuffix(before, "Oops") ||
+			ascii.HasSuffix(before, "Panic") {
 			return at
 		}
 	}

@@ -151,7 +151,7 @@ func readKmsg(line []byte, i int, p *Prefix) int {
 	}
 	p.setPriority(numbers[0])
 	p.Uptime, p.HasUptime, p.sealed = time.Duration(numbers[2])*time.Microsecond, true, true
-	p.kmsg = true
+	p.Kmsg = Span{i, len(head)}
 	return len(head)
 }
 

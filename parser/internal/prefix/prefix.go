@@ -47,10 +47,11 @@ type Prefix struct {
 	// Break is where another message starts on the same line, or 0.
 	Break int
 
+	// Kmsg is the header of a record of /dev/kmsg, with its ";".
+	Kmsg Span
 	// Fragment marks a piece of a message that netconsole has sent in several packets.
 	Fragment bool
 
-	kmsg   bool // the prefix is that of /dev/kmsg
 	known  int  // where the learned shape starts, if it is there
 	sealed bool // the kernel's own prefix has been read, so no logger's follows
 	tagged bool // a syslog tag has been read
@@ -95,7 +96,7 @@ func (r *Reader) Read(line []byte, p *Prefix) {
 	} else if r.taskTags {
 		r.readModuleTag(line, p)
 	}
-	r.afterKmsg = p.kmsg
+	r.afterKmsg = p.Kmsg.End > 0
 	if p.known = p.End; r.shape.active() && len(line) > 0 && p.Padding.End == 0 {
 		r.Apply(line, p)
 	}
