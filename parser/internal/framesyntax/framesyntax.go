@@ -74,6 +74,9 @@ func Find(found []Match, text []byte) []Match {
 			found = readARM(found, text)
 		}
 	}
+	if len(found) == 0 && bytes.IndexByte(text, '+') >= 0 {
+		found = findKsymoops(findKlogd(found, text), text)
+	}
 	if len(found) == 0 {
 		return findAddresses(found, text)
 	}

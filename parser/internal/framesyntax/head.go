@@ -89,6 +89,12 @@ func readAddresses(text []byte, i int, m *Match) int {
 		case c == '(': // s390 puts a guess in parentheses: "([<0000000000186dc4>] f+0xb4/0x180)"
 			m.Unreliable = m.Unreliable || m.Role == Stack && ascii.Has(text, i, "([<")
 		case c == '<' && m.Role != Stack: // SPARC: "TPC: <f+0x1/0x2>"
+		case ascii.Has(text, i, "[]"): // a web page has taken the address for a tag
+			i++
+		case ascii.Has(text, i, "[<>]"):
+			i += len("[<>")
+		case c == '[' && readKlogdSymbol(text, i, new(Match)):
+			i += bytes.IndexByte(text[i:], ']')
 		case ascii.Has(text, i, "[<"): // kernel-sanitizers: "[<     inline     >]"
 			word := ascii.SkipBlanks(text, i+2)
 			end, ok := ascii.HasAny(text, word, "inline", "none", "(ptrval)", "(____ptrval____)")
