@@ -13,6 +13,7 @@ import (
 
 	"github.com/ksplat/ksplat/dedup/gate"
 	"github.com/ksplat/ksplat/dedup/store"
+	"github.com/ksplat/ksplat/parser"
 	"github.com/ksplat/ksplat/symbolize"
 )
 
@@ -96,7 +97,7 @@ func (c *checkCommand) checkFlags(args []string) error {
 	return cmp.Or(c.kernels.checkOptional(), checkOutputs(c.cmd, append(logs, c.known, c.db.dsn), c.outputs()...))
 }
 
-func (c *checkCommand) run(ctx context.Context, args []string) (status error) {
+func (c *checkCommand) run(ctx context.Context, args []string) error {
 	if err := c.checkFlags(args); err != nil {
 		return usageError(c.cmd, err)
 	}
@@ -110,23 +111,7 @@ func (c *checkCommand) run(ctx context.Context, args []string) (status error) {
 	if c.options.Store != nil {
 		defer c.options.Store.Close()
 	}
-	own := []string{c.known, c.junit, c.sarif, c.markdown, c.db.dsn, c.db.dsn + "-wal", c.db.dsn + "-shm"}
-	logs := findLogs(c.cmd, args, own...)
-	if len(c.baseline) > 0 {
-		c.options.Baseline = findLogs(c.cmd, c.baseline, own...)
-	}
-	if c.kernels.given() {
-		awaitPipe(c.cmd, logs)
-		kernels := c.kernels.open(c.cmd)
-		defer func() { status = kernels.finish(status) }()
-		c.options.Symbolize, c.options.FindSuspects = kernels.Report, kernels.FindSuspects
-	} else {
-		// The stacks alone name suspects too, and nobody asked to hear of missing debug files.
-		symbolizer := symbolize.NewContext(ctx, symbolize.Options{})
-		defer symbolizer.Close()
-		c.options.FindSuspects = symbolizer.FindSuspects
-	}
-	result, err := gate.Check(ctx, logs, c.options)
+	result, err := c.check(ctx, args)
 	if err == nil && c.update {
 		result, err = c.accept(result)
 	}
@@ -134,6 +119,34 @@ func (c *checkCommand) run(ctx context.Context, args []string) (status error) {
 		return err
 	}
 	return c.report(result)
+}
+
+func (c *checkCommand) check(ctx context.Context, args []string) (*gate.Result, error) {
+	own := []string{c.known, c.junit, c.sarif, c.markdown, c.db.dsn, c.db.dsn + "-wal", c.db.dsn + "-shm"}
+	logs := findLogs(c.cmd, args, own...)
+	if len(c.baseline) > 0 {
+		c.options.Baseline = findLogs(c.cmd, c.baseline, own...)
+	}
+	if !c.kernels.given() {
+		// The stacks alone name suspects too, and nobody asked to hear of missing debug files.
+		symbolizer := symbolize.NewContext(ctx, symbolize.Options{})
+		defer symbolizer.Close()
+		c.options.FindSuspects = symbolizer.FindSuspects
+		return gate.Check(ctx, logs, c.options)
+	}
+	awaitPipe(c.cmd, logs)
+	kernels := c.kernels.open(c.cmd)
+	c.options.FindSuspects = kernels.FindSuspects
+	c.options.Symbolize = func(report *parser.Report) {
+		kernels.Report(report)
+		kernels.FindLocks(report)
+	}
+	result, err := gate.Check(ctx, logs, c.options)
+	if unread := kernels.finish(nil); unread != nil && err == nil {
+		// Every format must show that the answer is incomplete.
+		result.Logs = append(result.Logs, gate.Log{Name: "debug files", Err: errors.New("a debug file was not read")})
+	}
+	return result, err
 }
 
 func (c *checkCommand) readKnown() (err error) {

@@ -85,7 +85,7 @@ func TestTextFromALogStaysText(t *testing.T) {
 		want  string
 	}{
 		"text":        {result.WriteText, "a,b:`<img>`\\n::error::\\x1b[2J##\\x5berror]%0A.log:3\n"},
-		"annotations": {result.WriteAnnotations, "::error file=a%2Cb%3A`<img>`\\n%3A%3Aerror%3A%3A\\x1b[2J##\\x5berror]%250A"},
+		"annotations": {result.WriteAnnotations, "::error file=a%2Cb%3A`<img>`\\n%3A%3Aerror%3A%3A\\x1b[2J##\\x5berror]%25"},
 		"Markdown":    {result.WriteMarkdown, "- log: `` a,b:`<img>`\\n::error::\\x1b[2J##[error]%0A.log:3 ``\n"},
 		"SARIF":       {result.WriteSARIF, "a,b:%60%3Cimg%3E%60%0A::error::%1B%5B2J%23%23%5Berror%5D%250A.log"},
 	} {

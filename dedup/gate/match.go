@@ -216,8 +216,9 @@ func (e *entry) describes(s *sighting, found []*bucket) bool {
 	if e.Frame == "" {
 		return true
 	}
+	pattern := parser.CanonicalName(e.Frame)
 	for function := range strings.SplitSeq(s.functions, "\n") {
-		if function != "" && matches(parser.CanonicalName(e.Frame), function) {
+		if function != "" && matches(pattern, function) {
 			return true
 		}
 	}

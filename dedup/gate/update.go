@@ -37,6 +37,7 @@ func (r *Result) UpdateKnown() (*Result, error) {
 	}
 	text := appendEntries(r.withCurrentIDs(known), added)
 	again := *r.run
+	again.FindSuspects = nil // what still fails has its suspects
 	if again.Known, err = ParseKnown(known.name, text); err != nil {
 		return nil, err
 	}
