@@ -117,6 +117,9 @@ const (
 	ToolHungTask = splat.ToolHungTask
 	ToolRCU      = splat.ToolRCU
 	ToolWatchdog = splat.ToolWatchdog
+	ToolHardware = splat.ToolHardware
+	ToolSysRq    = splat.ToolSysRq
+	ToolKernel   = splat.ToolKernel
 
 	RoleCrash     = splat.RoleCrash
 	RoleAlloc     = splat.RoleAlloc

@@ -11,8 +11,8 @@ import (
 	"github.com/ksplat/ksplat/parser/internal/lines"
 )
 
-// Reports reads a log and yields each report in it as that ends, so reports that
-// are interleaved may come out of line order. The caller owns what it is given.
+// Reports reads a log and yields each report in it as that ends. Those of one host
+// come in the order of their headers. The caller owns what it is given.
 // An error is the last thing yielded, after the reports that were read before it.
 //
 // Memory use does not depend on the log's length. On live input, such as a pipe

@@ -152,7 +152,7 @@ func checkExpectations(t *testing.T, report *parser.Report, expectations string)
 // indent of their texts, which may pass for a prefix.
 func reportDiff(want, got *parser.Report) string {
 	a, b := *want, *got
-	a.Line, a.Uptime = b.Line, b.Uptime
+	a.Line, a.Uptime, a.Host, a.Time, a.Boot = b.Line, b.Uptime, b.Host, b.Time, b.Boot
 	a.Follows, a.FollowsWhy = b.Follows, b.FollowsWhy
 	if slices.Equal(strings.Fields(a.Text), strings.Fields(b.Text)) {
 		a.Text = b.Text
@@ -327,6 +327,23 @@ func TestRetitleAfterSymbolizing(t *testing.T) {
 	report.Retitle()
 	got := []string{report.Title, report.GuiltyFile, report.Corrupted}
 	if want := []string{"BUG: corrupted list in ring_close", "drivers/ring/list.c", ""}; !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
+func TestHostsAreKeptApart(t *testing.T) {
+	other := strings.Split(strings.ReplaceAll(shortWarning, "ring_", "hsl_"), "\n")
+	var log strings.Builder
+	for i, line := range strings.Split(strings.TrimSpace(shortWarning), "\n") {
+		log.WriteString("2026-03-02T09:14:07+01:00 web1 kernel: " + line + "\n")
+		log.WriteString("2026-03-02T09:14:08+01:00 db1 kernel: " + other[i] + "\n")
+	}
+	var got []string
+	for _, report := range parseText(t, log.String()) {
+		got = append(got, report.Host+" "+report.Time.UTC().Format("15:04:05")+" "+outline(report)+report.Corrupted)
+	}
+	want := []string{"web1 08:14:07 crash ring_pop! ring_read vfs_read", "db1 08:14:08 crash hsl_pop! hsl_read vfs_read"}
+	if !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }

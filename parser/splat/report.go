@@ -125,6 +125,12 @@ const (
 	ToolHungTask Tool = "hung-task"
 	ToolRCU      Tool = "RCU"
 	ToolWatchdog Tool = "watchdog"
+	// ToolHardware passes on what the machine reported, such as a machine check.
+	ToolHardware Tool = "hardware"
+	// ToolSysRq is a dump that someone asked for.
+	ToolSysRq Tool = "SysRq"
+	// ToolKernel is any other code that printed a message and its stack.
+	ToolKernel Tool = "kernel"
 )
 
 // Place is a place in the source.

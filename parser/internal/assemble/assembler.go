@@ -1,202 +1,128 @@
 // Package assemble sorts a log's lines into reports. It knows what all reports have in common: a
 // header, a body, stacks, registers and an end. All else it learns from a [Catalog] of kinds.
 //
-// The [Assembler] keeps one [Draft] open for each task or CPU that is printing a report. A line is first offered
-// to its caller's draft (body.go), then tried as a header (header.go), and else held in case the report goes on.
+// The [Assembler] keeps one [Draft] open for each task or CPU of each host that is printing a report. A line is
+// offered to its caller's draft (body.go), then tried as a header (header.go), and else held in case the
+// report goes on.
 package assemble
 
 import (
-	"bytes"
+	"maps"
 	"slices"
-	"time"
 
-	"github.com/ksplat/ksplat/parser/internal/ascii"
 	"github.com/ksplat/ksplat/parser/internal/lines"
-	"github.com/ksplat/ksplat/parser/internal/pattern"
 	"github.com/ksplat/ksplat/parser/splat"
 )
 
-// Assembler sorts the lines of one machine into reports.
+// Assembler sorts a log's lines into reports. It keeps the hosts of a shared log apart.
 type Assembler struct {
 	catalog *Catalog
-	open    []*Draft
-	// byCaller and byHelper find the open drafts by those who print into them.
-	byCaller, byHelper map[splat.Caller]*Draft
-	// done holds the reports that have ended and are yet to be collected.
+	pool    pool
+	hosts   map[string]*machine
+	// current printed the last line.
+	current *machine
+	// busy holds the machines that have open reports, with the one that printed last at the end.
+	busy []*machine
+	// done holds the reports that are ready to be collected.
 	done []*splat.Report
-	pool *pool
-
-	// count is how many lines were fed, and uptime the time stamp of the last, or 0.
-	count  int
-	uptime time.Duration
-	// nextSweep is the count at which the limits are checked again.
-	nextSweep int
-	// hasReported says that this boot has had a report.
-	hasReported bool
-
-	header header
-}
-
-// printers says who prints a draft, and when they last did.
-type printers struct {
-	// caller prints the report. helper is another that adds to it, as a CPU does when asked for its stack.
-	caller, helper splat.Caller
-	// lastOffered and lastTaken are the assembler's count when the draft was last offered a line, and took one.
-	lastOffered, lastTaken int
-	lastUptime             time.Duration
 }
 
 // New returns an assembler of the catalog's kinds.
 func New(catalog *Catalog) *Assembler {
-	return &Assembler{
-		catalog: catalog, pool: new(pool),
-		byCaller: map[splat.Caller]*Draft{}, byHelper: map[splat.Caller]*Draft{},
-	}
+	return &Assembler{catalog: catalog, hosts: map[string]*machine{}}
 }
 
 // IsIdle reports whether no report is open.
-func (a *Assembler) IsIdle() bool { return len(a.open) == 0 }
-
-// Collect returns the reports that have ended since the last call. The slice is valid until the next line is fed.
-func (a *Assembler) Collect() []*splat.Report {
-	done := a.done
-	a.done = a.done[:0]
-	return done
-}
+func (a *Assembler) IsIdle() bool { return len(a.busy) == 0 }
 
 // Feed takes the next line.
 func (a *Assembler) Feed(line *lines.Line) {
 	if line.Foreign || line.Filler {
 		return
 	}
-	a.count++
-	if a.IsIdle() && !a.catalog.MayOpen(pattern.TrimIndent(line.Text)) {
-		return
+	// The later lines of one message may lack the prefix that names the host.
+	if a.current == nil || (line.Host != a.current.host && line.Host != "") {
+		a.switchTo(line.Host)
 	}
-	if len(line.Text) > maxLineBytes {
-		cut := *line
-		cut.Text = bytes.TrimRight(cut.Text[:maxLineBytes], " \t")
-		line = &cut
+	m := a.current
+	m.lastLine = line.Number
+	if len(a.busy) > 0 && line.Number-a.busy[0].lastLine > maxSilentLines {
+		a.closeOn(a.busy[:1], every)
 	}
-	text := pattern.TrimIndent(line.Text)
-	if line.Caller.Kind == splat.CallerNone && isDropNotice(text) && a.offerToAll(line) {
-		return
+	wasBusy := len(m.open) > 0
+	m.feed(line)
+	if len(m.done) > 0 {
+		a.release(m)
 	}
-	a.uptime = line.Uptime.Value
-	if a.count >= a.nextSweep {
-		a.sweep()
+	switch isBusy := len(m.open) > 0; {
+	case isBusy && !wasBusy:
+		a.busy = append(a.busy, m)
+	case wasBusy && !isBusy:
+		a.busy = a.busy[:len(a.busy)-1]
 	}
-	if ascii.Has(text, 0, bootBanner) {
-		a.CloseAll()
-		a.hasReported = false
-		return
-	}
-	d := a.draftFor(line.Caller, text)
-	if d != nil && a.isOver(d) {
-		a.close(d)
-		d = nil
-	}
-	a.place(line, d)
 }
 
-// place finds a line its place, given the draft of its caller, if any.
-func (a *Assembler) place(line *lines.Line, own *Draft) {
-	if own != nil {
-		own.lastOffered = a.count
+func (a *Assembler) switchTo(host string) {
+	if a.current != nil && a.current.host == "" {
+		// The log's first lines came before its prefix was known.
+		a.current.host = host
+		a.hosts[host] = a.current
+		return
 	}
-	if own != nil && own.Kind != nil {
-		switch own.offer(line) {
-		case lineTaken:
-			a.noteTaken(own)
-			return
-		case lineOfAnother:
-			a.close(own)
-			return
-		case lineUnknown:
+	if len(a.busy) >= maxBusyHosts {
+		a.closeOn(a.busy[:1], every)
+	}
+	if len(a.hosts) >= maxHosts {
+		maps.DeleteFunc(a.hosts, func(_ string, m *machine) bool { return len(m.open) == 0 })
+	}
+	m := a.hosts[host]
+	if m == nil {
+		m = &machine{host: host, catalog: a.catalog, pool: &a.pool}
+		m.byCaller, m.byHelper = map[splat.Caller]*Draft{}, map[splat.Caller]*Draft{}
+		a.hosts[host] = m
+	}
+	if i := slices.Index(a.busy, m); i >= 0 {
+		a.busy = append(slices.Delete(a.busy, i, i+1), m)
+	}
+	a.current = m
+}
+
+// release hands on a machine's finished reports, but for those that began after one that is still open.
+func (a *Assembler) release(m *machine) {
+	ready := len(m.done)
+	if ready <= maxOpenReports {
+		for _, d := range m.open {
+			for d.Kind != nil && ready > 0 && m.done[ready-1].Line > d.Report.Line {
+				ready--
+			}
 		}
 	}
-	h := &a.header
-	h.line = line
-	h.kind, h.text = a.catalog.FindHeader(line.Text, &h.fields)
-	if h.kind != nil {
-		a.placeHeader(h, own)
-		return
-	}
-	if own == nil && a.catalog.startsPrelude(h.text) {
-		own = a.newDraft(line.Caller)
-		a.add(own)
-	}
-	if own != nil && !own.hold(line) {
-		a.close(own)
-	}
+	a.done = append(a.done, m.done[:ready]...)
+	m.done = slices.Delete(m.done, 0, ready)
 }
 
-// placeHeader lets a header continue its caller's report, or start one.
-func (a *Assembler) placeHeader(h *header, own *Draft) {
-	if a.takeOutcome(h, own) {
-		return
+func every(*Draft) bool { return true }
+
+// CloseSettled ends the reports that are whole, and only wait for a panic.
+func (a *Assembler) CloseSettled() { a.closeOn(a.busy, (*Draft).isSettled) }
+
+// CloseAll ends every report.
+func (a *Assembler) CloseAll() { a.closeOn(a.busy, every) }
+
+func (a *Assembler) closeOn(machines []*machine, test func(*Draft) bool) {
+	before := len(a.done)
+	for _, m := range machines {
+		m.closeIf(test)
+		a.release(m)
 	}
-	if own != nil && own.continuesWith(h) {
-		own.takeSequel(h)
-		a.noteTaken(own)
-		return
-	}
-	if h.kind.End == AtOnce {
-		// It may have been printed into the middle of another report, which goes on.
-		d := a.newDraft(h.line.Caller)
-		d.start(h)
-		a.CloseSettled()
-		a.emit(d)
-		return
-	}
-	if own != nil && own.Kind != nil && h.kind.Has(Doubtful) && !own.isSettled() {
-		own.hold(h.line)
-		return
-	}
-	d := a.newDraft(h.line.Caller)
-	if own != nil {
-		own.text.passHeld(&d.text) // The last unknown lines may lead up to this header.
-		a.dropHelper(own)
-		if own.caller == h.line.Caller || own.caller.Kind == splat.CallerNone {
-			a.close(own)
-		}
-	}
-	d.start(h)
-	a.add(d)
+	slices.SortStableFunc(a.done[before:], func(x, y *splat.Report) int { return x.Line - y.Line })
+	a.busy = slices.DeleteFunc(a.busy, func(m *machine) bool { return len(m.open) == 0 })
 }
 
-// takeOutcome adds a header such as a panic's to the report that caused it, and says if there was one.
-func (a *Assembler) takeOutcome(h *header, own *Draft) bool {
-	if h.kind.Outcome == nil {
-		return false
-	}
-	outcome := h.kind.Outcome(string(h.text))
-	cause := own
-	if cause == nil || cause.Kind == nil {
-		// A task that panics may print as its CPU from then on.
-		cause = a.latest(func(d *Draft) bool { return d.Kind != nil })
-	}
-	switch {
-	case cause == nil:
-		return outcome == Always && a.hasReported
-	case outcome == Never, outcome == IfFatal && !cause.Kind.Has(Fatal):
-		return false
-	}
-	a.setHelper(cause, h.line.Caller)
-	cause.takeOutcome(h)
-	a.noteTaken(cause)
-	return true
-}
-
-// offerToAll gives a notice of dropped lines, which has no caller and no time of
-// its own, to every report that is under way. It says whether there was one.
-func (a *Assembler) offerToAll(line *lines.Line) (taken bool) {
-	a.closeIf(a.isOver)
-	for _, d := range slices.Clone(a.open) {
-		if d.Kind != nil && !d.isSettled() && d.offer(line) == lineTaken {
-			a.noteTaken(d)
-			taken = true
-		}
-	}
-	return taken
+// Collect returns the reports that have ended since the last call, each host's in the order of
+// their headers. The slice is valid until the next line is fed.
+func (a *Assembler) Collect() []*splat.Report {
+	done := a.done
+	a.done = a.done[:0]
+	return done
 }

@@ -70,12 +70,9 @@ func (c *Catalog) addKind(k *Kind, family *Family) {
 	if k.End == AtMarker {
 		k.Traits |= HasPrelude | HasRegisters
 	}
-	c.headers.Add(k.Header, k)
-	c.addOpening(k.Header)
-	if k.Formerly != "" {
-		former := strings.Replace(k.Header, "WARNING", k.Formerly, 1)
-		c.headers.Add(former, k)
-		c.addOpening(former)
+	for _, wording := range k.Wordings() {
+		c.headers.Add(wording[0], k)
+		c.addOpening(wording[0])
 	}
 }
 

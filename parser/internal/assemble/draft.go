@@ -125,7 +125,7 @@ func (d *Draft) finish() *splat.Report {
 	}
 	d.Report.Text = d.text.String()
 	d.Report.Stacks = d.Stacks.finish()
-	d.Report.Severity = splat.SeverityBug
+	d.Report.Severity = d.severity()
 	for _, family := range d.families() {
 		if family.Finish != nil {
 			family.Finish(d)
@@ -134,6 +134,15 @@ func (d *Draft) finish() *splat.Report {
 	d.catalog.Retitle(&d.Report)
 	d.Report.Corrupted = d.findDamage()
 	return new(d.Report)
+}
+
+func (d *Draft) severity() splat.Severity {
+	variant := d.Kind.variantOf(&d.Report)
+	isNotice := d.Kind.Has(Notice) || (variant != nil && variant.Notice)
+	if isNotice && d.Report.Panic == "" {
+		return splat.SeverityNotice
+	}
+	return splat.SeverityBug
 }
 
 // families returns those whose functions run for this report, in their order.

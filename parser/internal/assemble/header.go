@@ -29,6 +29,8 @@ func (d *Draft) start(h *header) {
 	if h.line.Uptime.Known {
 		d.Report.Uptime = splat.Some(h.line.Uptime.Value.Seconds())
 	}
+	d.Report.Host = h.line.Host
+	d.Report.Time, _ = h.line.Time()
 	d.keepPrelude()
 	d.readHeader(h, true)
 	if h.kind.Has(TraceFollows) {
@@ -60,7 +62,8 @@ func (d *Draft) takeSequel(h *header) {
 	repeated := d.isRepeatedBy(h)
 	if !repeated {
 		d.then = h.kind.Then
-		d.awaitsMessage, d.needsStack = false, true
+		d.awaitsMessage = false
+		d.needsStack = d.needsStack || !h.kind.Has(Stackless)
 	}
 	main := repeated || d.Kind.Has(Provisional)
 	if main {

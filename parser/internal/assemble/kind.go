@@ -1,6 +1,8 @@
 package assemble
 
 import (
+	"strings"
+
 	"github.com/ksplat/ksplat/internal/linux"
 	"github.com/ksplat/ksplat/parser/internal/blame"
 	"github.com/ksplat/ksplat/parser/internal/frames"
@@ -42,6 +44,8 @@ type Family struct {
 type Kind struct {
 	// Header is the line that starts it, in the syntax of package pattern, and Sample such a line.
 	Header, Sample string
+	// Also holds the header's wordings in other releases, or on other architectures.
+	Also []Wording
 	// Formerly is the word that old kernels put in place of the header's "WARNING".
 	Formerly string
 
@@ -71,6 +75,19 @@ type Kind struct {
 	family *Family
 }
 
+// Wording is a header's pattern, and a sample of it.
+type Wording [2]string
+
+// Wordings returns all of the kind's headers.
+func (k *Kind) Wordings() []Wording {
+	all := append([]Wording{{k.Header, k.Sample}}, k.Also...)
+	if k.Formerly != "" {
+		former := strings.NewReplacer("WARNING", k.Formerly)
+		all = append(all, Wording{former.Replace(k.Header), former.Replace(k.Sample)})
+	}
+	return all
+}
+
 // Has reports whether the kind has one of the traits.
 func (k *Kind) Has(traits Trait) bool { return k.Traits&traits != 0 }
 
@@ -83,6 +100,8 @@ type Variant struct {
 	Alts       []string
 	// Skip is added to that of the kind's rule of blame.
 	Skip linux.Patterns
+	// Notice is like the trait of that name.
+	Notice bool
 }
 
 // Ending says how a kind of report ends.
@@ -107,8 +126,10 @@ type Trait uint16
 
 // The traits.
 const (
+	// Notice kinds are trouble that need not be a bug, unless the kernel then panics.
+	Notice Trait = 1 << iota
 	// Stackless kinds are whole without a stack.
-	Stackless Trait = 1 << iota
+	Stackless
 	// NoCrashStack kinds are about a stack that was saved earlier, as that of a leaked allocation is.
 	NoCrashStack
 	// Doubtful headers may be chatter, and count only if a stack or a task line follows.

@@ -3,6 +3,8 @@ package assemble
 import (
 	"slices"
 	"time"
+
+	"github.com/ksplat/ksplat/parser/splat"
 )
 
 // The limits that keep memory bounded. docs/parse-limits.md lists them.
@@ -17,6 +19,11 @@ const (
 	// Past one of these, the idlest or the longest open reports are ended.
 	maxOpenReports = 256
 	maxOpenLines   = 40_000
+	// maxBusyHosts is how many hosts may have open reports, and maxHosts how many are remembered.
+	maxBusyHosts = 256
+	maxHosts     = 1 << 14
+	// maxSilentLines is how many lines of other hosts end the reports of one that has printed none.
+	maxSilentLines = 100_000
 	// maxSpareBytes is when drafts that have ended stop being kept for their buffers.
 	maxSpareBytes = 1 << 20
 
@@ -25,102 +32,110 @@ const (
 	maxIdleLines   = 2000
 	maxLingerLines = 48
 	maxIdleTime    = 30 * time.Second
+	// maxPause is the longest gap in a report that is taken to be still under way.
+	maxPause = 2 * time.Second
 
 	// sweepInterval is how many lines at least go by between checks of those limits.
 	sweepInterval = 16
 )
 
 // add opens a draft, in place of any that its caller has.
-func (a *Assembler) add(d *Draft) {
-	if old := a.byCaller[d.caller]; old != nil {
-		a.close(old)
+func (m *machine) add(d *Draft) {
+	if old := m.byCaller[d.caller]; old != nil {
+		m.close(old)
 	}
-	if len(a.open) == maxOpenReports {
-		a.closeIdlerHalf()
+	if len(m.open) == maxOpenReports {
+		m.closeIdlerHalf()
 	}
-	d.lastOffered, d.lastTaken, d.lastUptime = a.count, a.count, a.uptime
-	a.open = append(a.open, d)
-	a.byCaller[d.caller] = d
+	d.lastOffered, d.lastTaken, d.lastUptime = m.count, m.count, m.uptime
+	m.open = append(m.open, d)
+	m.byCaller[d.caller] = d
 }
 
 // noteTaken notes that a draft has taken a line.
-func (a *Assembler) noteTaken(d *Draft) {
-	d.lastTaken, d.lastUptime = a.count, a.uptime
+func (m *machine) noteTaken(d *Draft) {
+	d.lastTaken, d.lastUptime = m.count, m.uptime
 	if d.isFull() {
-		a.close(d)
+		m.close(d)
 	}
 }
 
 // isStale reports whether too many lines have gone by without one for the draft.
-func (a *Assembler) isStale(d *Draft) bool {
+func (m *machine) isStale(d *Draft) bool {
 	limit := maxIdleLines
 	if d.isSettled() {
 		limit = maxLingerLines
 	}
-	return a.count-d.lastTaken > limit
+	return m.count-d.lastTaken > limit
 }
 
 // isOver reports whether a line that comes now is too late for a draft.
-func (a *Assembler) isOver(d *Draft) bool {
-	return a.isStale(d) || (d.lastUptime > 0 && a.uptime-d.lastUptime > maxIdleTime)
+func (m *machine) isOver(d *Draft) bool {
+	return m.isStale(d) || m.silence(d) > maxIdleTime
 }
 
-func (a *Assembler) sweep() {
-	a.closeIf(a.isStale)
-	a.nextSweep = a.count + max(sweepInterval, len(a.open))
+// silence is how long ago a draft took its last line, or 0 if the log has no time stamps.
+func (m *machine) silence(d *Draft) time.Duration {
+	if d.lastUptime == 0 {
+		return 0
+	}
+	return m.uptime - d.lastUptime
+}
+
+func (m *machine) sweep() {
+	m.closeIf(m.isStale)
+	m.nextSweep = m.count + max(sweepInterval, len(m.open))
 	weight := 0
-	for _, d := range a.open {
+	for _, d := range m.open {
 		weight += d.weight()
 	}
 	for weight > maxOpenLines {
-		longest := slices.MaxFunc(a.open, func(x, y *Draft) int { return x.weight() - y.weight() })
+		longest := slices.MaxFunc(m.open, func(x, y *Draft) int { return x.weight() - y.weight() })
 		weight -= longest.weight()
-		a.closeIf(func(d *Draft) bool { return d == longest })
+		m.closeIf(func(d *Draft) bool { return d == longest })
 	}
 }
 
 // closeIdlerHalf ends many at once, so that a flood of callers costs little for each.
-func (a *Assembler) closeIdlerHalf() {
-	fed := make([]int, len(a.open))
-	for i, d := range a.open {
+func (m *machine) closeIdlerHalf() {
+	fed := make([]int, len(m.open))
+	for i, d := range m.open {
 		fed[i] = d.lastTaken
 	}
 	slices.Sort(fed)
-	a.closeIf(func(d *Draft) bool { return d.lastTaken <= fed[len(fed)/2] })
+	m.closeIf(func(d *Draft) bool { return d.lastTaken <= fed[len(fed)/2] })
 }
 
-// CloseSettled ends the reports that are whole, and only wait for a panic.
-func (a *Assembler) CloseSettled() { a.closeIf((*Draft).isSettled) }
-
-// CloseAll ends every report.
-func (a *Assembler) CloseAll() { a.closeIf(func(*Draft) bool { return true }) }
+func (m *machine) closeAll() { m.closeIf(every) }
 
 // close ends a draft, after any earlier ones that were only lingering.
-func (a *Assembler) close(d *Draft) {
+func (m *machine) close(d *Draft) {
 	first := d.Report.Line
-	a.closeIf(func(other *Draft) bool {
+	m.closeIf(func(other *Draft) bool {
 		return other == d || (other.isSettled() && other.Report.Line < first)
 	})
 }
 
-func (a *Assembler) closeIf(test func(*Draft) bool) {
-	a.open = slices.DeleteFunc(a.open, func(d *Draft) bool {
+func (m *machine) closeIf(test func(*Draft) bool) {
+	m.open = slices.DeleteFunc(m.open, func(d *Draft) bool {
 		if !test(d) {
 			return false
 		}
-		delete(a.byCaller, d.caller)
-		a.dropHelper(d)
-		a.emit(d)
+		delete(m.byCaller, d.caller)
+		m.dropHelper(d)
+		m.emit(d)
 		return true
 	})
 }
 
-func (a *Assembler) emit(d *Draft) {
+func (m *machine) emit(d *Draft) {
 	if report := d.finish(); report != nil {
-		a.done = append(a.done, report)
-		a.hasReported = true
+		report.Boot = m.boot
+		at, _ := slices.BinarySearchFunc(m.done, report.Line+1, func(r *splat.Report, line int) int { return r.Line - line })
+		m.done = slices.Insert(m.done, at, report)
+		m.hasBug = m.hasBug || report.Severity == splat.SeverityBug
 	}
-	a.pool.put(d)
+	m.pool.put(d)
 }
 
 func (d *Draft) isFull() bool {

@@ -14,14 +14,14 @@ type pool struct {
 	memo  frames.Memo
 }
 
-func (a *Assembler) newDraft(caller splat.Caller) *Draft {
-	p := a.pool
+func (m *machine) newDraft(caller splat.Caller) *Draft {
+	p := m.pool
 	var d *Draft
 	if last := len(p.spare) - 1; last >= 0 {
 		d, p.spare = p.spare[last], p.spare[:last]
 		p.bytes -= d.capacity()
 	} else {
-		d = &Draft{catalog: a.catalog}
+		d = &Draft{catalog: m.catalog}
 	}
 	d.reset(caller, &p.memo)
 	return d

@@ -38,11 +38,12 @@ func indexOf(funcs []linux.Func, name string) int {
 	return slices.IndexFunc(funcs, func(f linux.Func) bool { return f.Name == name })
 }
 
-func crashCallers(report *splat.Report) []linux.Func { return Callers(report.Stack(splat.RoleCrash)) }
+// CrashStackOnly is the crash stack, whatever function the header names.
+func CrashStackOnly(report *splat.Report) []linux.Func { return Callers(report.Stack(splat.RoleCrash)) }
 
 // CrashStack starts with the header's function, and goes on with its callers in the crash stack.
 func CrashStack(report *splat.Report) []linux.Func {
-	funcs, site := crashCallers(report), Site(report)
+	funcs, site := CrashStackOnly(report), Site(report)
 	if len(site) == 0 {
 		return funcs
 	}
@@ -55,6 +56,9 @@ func CrashStack(report *splat.Report) []linux.Func {
 // Site is the header's function alone.
 func Site(report *splat.Report) []linux.Func { return AppendCallers(nil, report.Site) }
 
+// Nobody is no function at all.
+func Nobody(*splat.Report) []linux.Func { return nil }
+
 // AllocStack is the stack that allocated the object.
 func AllocStack(report *splat.Report) []linux.Func { return Callers(report.Stack(splat.RoleAlloc)) }
 
@@ -63,12 +67,12 @@ func OriginStack(report *splat.Report) []linux.Func { return Callers(report.Stac
 
 // PageOwner prefers whoever allocated a bad page to whoever came across it.
 func PageOwner(report *splat.Report) []linux.Func {
-	return append(Callers(report.Stack(splat.RolePageAlloc)), crashCallers(report)...)
+	return append(Callers(report.Stack(splat.RolePageAlloc)), CrashStackOnly(report)...)
 }
 
 // CanaryOwner is the function whose stack canary was overwritten.
 func CanaryOwner(report *splat.Report) []linux.Func {
-	return append(Site(report), withoutHelpers(crashCallers(report), "")...)
+	return append(Site(report), withoutHelpers(CrashStackOnly(report), "")...)
 }
 
 // OverflowStack is the crash stack without the calls of panic that never return. Their
@@ -102,12 +106,12 @@ func AllLockers(report *splat.Report) []linux.Func { return Lockers(report, len(
 
 // FirstLocker is the function that took the report's first lock, and then the crash stack.
 func FirstLocker(report *splat.Report) []linux.Func {
-	return append(Lockers(report, 1), crashCallers(report)...)
+	return append(Lockers(report, 1), CrashStackOnly(report)...)
 }
 
 // LockCycle is the two ends of a cycle of locks, and then its first link.
 func LockCycle(report *splat.Report) []linux.Func {
-	return slices.Concat(Lockers(report, 2), Callers(report.Stack(splat.RoleLock)), crashCallers(report))
+	return slices.Concat(Lockers(report, 2), Callers(report.Stack(splat.RoleLock)), CrashStackOnly(report))
 }
 
 // InterruptLocker starts with the stack that took the lock in an interrupt.

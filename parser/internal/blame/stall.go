@@ -21,7 +21,7 @@ func belowTimer(report *splat.Report) []linux.Func {
 
 // BelowWatchdog is the crash stack without the lockup detector's own timer, where it shows that.
 func BelowWatchdog(report *splat.Report) []linux.Func {
-	funcs := crashCallers(report)
+	funcs := CrashStackOnly(report)
 	if indexOf(funcs, "watchdog_timer_fn") >= 0 {
 		return belowTimer(report)
 	}

@@ -6,11 +6,13 @@ import (
 	"sync"
 
 	"github.com/ksplat/ksplat/parser/internal/assemble"
+	"github.com/ksplat/ksplat/parser/internal/blame"
 )
 
 // The types that every family is written in.
 type (
 	Kind     = assemble.Kind
+	Wording  = assemble.Wording
 	BodyLine = assemble.BodyLine
 	Draft    = assemble.Draft
 	Line     = assemble.Line
@@ -20,8 +22,8 @@ type (
 var families = []*assemble.Family{
 	&kasanFamily, &objectFamily, &shadowFamily, &kmsanFamily, &kcsanFamily, &kfenceFamily, &ubsanFamily,
 	&kmemleakFamily, &lockdepFamily, &stallFamily, &taskFamily, &netdevFamily, &faultFamily, &trapFamily,
-	&panicFamily, &unwinderFamily, &warningFamily, &rustFamily, &zfsFamily, &contextFamily, &pageFamily,
-	&slubFamily, &vfsFamily, &bugFamily,
+	&hardwareFamily, &panicFamily, &unwinderFamily, &warningFamily, &rustFamily,
+	&zfsFamily, &contextFamily, &pageFamily, &slubFamily, &vfsFamily, &bugFamily,
 }
 
 // Catalog returns all kinds, indexed on first use.
@@ -56,6 +58,9 @@ const (
 	// skipSkb assert what their callers must see to.
 	skipSkb = "^skb_*"
 )
+
+// blameNobody is for a report whose stack only shows who was running at the time.
+var blameNobody = blame.Rule{Candidates: blame.Nobody, Delayed: true}
 
 // The damage that a header alone can show.
 const (

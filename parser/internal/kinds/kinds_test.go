@@ -12,15 +12,15 @@ import (
 // A row that an earlier one hides would never be used.
 func TestEachSampleFindsItsKind(t *testing.T) {
 	var fields pattern.Fields
-	for _, k := range allKinds() {
-		found, _ := Catalog().FindHeader([]byte(k.Sample), &fields)
-		if found != k || !Catalog().MayOpen([]byte(k.Sample)) {
-			t.Errorf("%q is taken for %+v", k.Sample, found)
+	for sample, k := range samples() {
+		found, _ := Catalog().FindHeader([]byte(sample), &fields)
+		if found != k || !Catalog().MayOpen([]byte(sample)) {
+			t.Errorf("%q is taken for %+v", sample, found)
 		}
-		report := splat.Report{Header: k.Sample}
+		report := splat.Report{Header: sample}
 		Catalog().Retitle(&report)
 		if report.Title == "" || strings.ContainsAny(report.Title+report.Bug, "${}") {
-			t.Errorf("%q has the title %q and the bug %q", k.Sample, report.Title, report.Bug)
+			t.Errorf("%q has the title %q and the bug %q", sample, report.Title, report.Bug)
 		}
 	}
 }
@@ -39,19 +39,22 @@ func TestEachSampleFindsItsBodyLine(t *testing.T) {
 // A header that the search lacked would be lost after a long stretch without reports.
 func TestSkimmingStopsAtEveryHeader(t *testing.T) {
 	search := lines.NewOpenings(Catalog().Openings())
-	for _, k := range allKinds() {
+	for sample := range samples() {
 		for _, prefix := range []string{"[ 1.5] ", "[  1.5] "} {
-			if line := []byte(prefix + k.Sample + "\n"); search.Index(line) == len(line) {
+			if line := []byte(prefix + sample + "\n"); search.Index(line) == len(line) {
 				t.Errorf("%q is skimmed over", line)
 			}
 		}
 	}
 }
 
-func allKinds() (all []*Kind) {
+func samples() map[string]*Kind {
+	all := map[string]*Kind{}
 	for _, family := range families {
 		for i := range family.Kinds {
-			all = append(all, &family.Kinds[i])
+			for _, wording := range family.Kinds[i].Wordings() {
+				all[wording[1]] = &family.Kinds[i]
+			}
 		}
 	}
 	return all

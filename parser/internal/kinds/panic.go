@@ -45,6 +45,11 @@ var panicFamily = assemble.Family{
 			Outcome: panicOutcome,
 		},
 		{
+			Header: panicPrefix + "Asynchronous SError", Sample: panicPrefix + "Asynchronous SError Interrupt",
+			Bug: "serror", Title: "kernel panic: Asynchronous SError Interrupt", Alts: []string{titleSError},
+			Traits: assemble.Stackless, Is: stepPanic, Read: readPanic,
+		},
+		{
 			Header: panicPrefix + "Attempted to kill init!",
 			Sample: panicPrefix + "Attempted to kill init! exitcode=0x0000000b",
 			Title:  "kernel panic: Attempted to kill init!",
@@ -77,7 +82,8 @@ var alwaysOutcomes = []string{
 // fatalOutcomes are those of panics that may follow a report, or stand alone.
 var fatalOutcomes = []string{
 	"Attempted to kill", "killing interrupt handler", "Hard LOCKUP", "Oops", "Kernel mode fault",
-	"Segfault with no mm", "BUG!", "Corrupt kernel stack",
+	"Segfault with no mm", "BUG!", "Corrupt kernel stack", "machine check", "Machine check", "MCE", "MCA",
+	"Fatal hardware error", "Not continuing",
 }
 
 func panicOutcome(header string) assemble.Outcome {

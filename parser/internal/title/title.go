@@ -19,7 +19,8 @@ const (
 )
 
 // Template is the wording of one kind of report. In Bug, Title and Alts, $1 to $8 stand for the
-// header's fields, {header} for all of it, {func} for the culprit and {bug} for the finished Bug.
+// header's fields, {header} for all of it, {bug} for the finished Bug, and {func} for the culprit.
+// Where there need be no culprit, {in} stands for " in {func}" or nothing.
 type Template struct {
 	Bug, Title string
 	// Alts are other titles for the same bug. One is left out if a placeholder in it is empty.
@@ -109,6 +110,11 @@ func (w *wording) placeholder(name, function string) string {
 	switch name {
 	case "func":
 		return withoutBPFTag(function)
+	case "in":
+		if w.report.Func == "" {
+			return ""
+		}
+		return " in " + function
 	case "bug":
 		return w.report.Bug
 	case "header":
