@@ -2,10 +2,12 @@ package kinds
 
 import (
 	"bytes"
+	"strings"
 
 	"github.com/ksplat/ksplat/parser/internal/ascii"
 	"github.com/ksplat/ksplat/parser/internal/assemble"
 	"github.com/ksplat/ksplat/parser/internal/blame"
+	"github.com/ksplat/ksplat/parser/internal/pattern"
 	"github.com/ksplat/ksplat/parser/splat"
 )
 
@@ -55,8 +57,42 @@ var hardwareFamily = assemble.Family{
 			Blame:  blame.Rule{Skip: "*_msr* *rdmsr* *wrmsr* *rdmsrl* *wrmsrl* *rdmsrq* *wrmsrq* ex_handler_*"},
 			Traits: assemble.Notice | assemble.Stackless,
 		},
+		{
+			// The stack is that of whatever the interrupt broke into. The handlers are those that disowned it.
+			Header: "irq %d: nobody cared", Sample: `irq 16: nobody cared (try booting with the "irqpoll" option)`,
+			Also: []Wording{{"irq event %d: bogus return value", "irq event 16: bogus return value ffffffea"}},
+			Bug:  "unclaimed-irq", Title: "irq nobody cared{in}",
+			Blame:  blame.Rule{Candidates: blame.Site, Pick: blame.First, Delayed: true},
+			Traits: assemble.Notice | assemble.Stackless,
+		},
+	},
+	Body: []BodyLine{
+		{Pattern: "handlers:%$", Sample: "handlers:", Read: readHandlers},
+		{Pattern: "Disabling IRQ #%d", Sample: "Disabling IRQ #16"},
 	},
 	Take: takeHardwareError,
+}
+
+func readHandlers(d *Draft, _ *Line) {
+	d.Stacks.Close()
+	d.Expect(takeHandler)
+}
+
+// takeHandler reads "[<0000000012345678>] ring_irq [ring]", or the older "[<…>] (ring_irq+0x0/0x80)".
+// The first handler stands for the interrupt, or its thread if that does all the work.
+func takeHandler(d *Draft, l *Line) bool {
+	if !pattern.Match("[<%s>] %s", l.Text, &l.Fields) {
+		return false
+	}
+	handler := l.String(1)
+	if strings.HasPrefix(handler, "irq_default_primary_handler") {
+		handler = handler[strings.LastIndex(handler, ">] ")+len(">] "):]
+	}
+	if d.Report.Site.Func == "" {
+		name, _, _ := strings.Cut(strings.TrimPrefix(handler, "("), " ")
+		d.Report.Site.Func, _, _ = strings.Cut(name, "+")
+	}
+	return true
 }
 
 // takeHardwareError takes the further lines of a machine check, one of which may say where the CPU was.
