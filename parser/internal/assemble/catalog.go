@@ -78,7 +78,7 @@ func (c *Catalog) addKind(k *Kind, family *Family) {
 
 func (c *Catalog) addOpening(opening string) {
 	c.openings = append(c.openings, opening)
-	if opening[0] == '%' {
+	if pattern.StartsWithVerb(opening) {
 		c.middles.Add(opening)
 	} else {
 		c.starts.Add(opening)

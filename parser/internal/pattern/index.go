@@ -48,7 +48,7 @@ func lead(first, second byte) int { return (int(first)*37 + int(second)) & (1<<l
 func (x *Index[T]) Add(pattern string, value *T) {
 	fixed, _, _ := strings.Cut(pattern, "%")
 	e := entry[T]{pattern: pattern, fixed: strings.TrimRight(fixed, " "), value: value}
-	if pattern[0] == '%' || pattern[1] == '%' {
+	if StartsWithVerb(pattern) {
 		for first := range x.verbFirst {
 			if mayStartWith(pattern, byte(first)) {
 				x.verbFirst[first] = append(x.verbFirst[first], e)
@@ -105,3 +105,6 @@ func (x *Index[T]) FindByStart(text []byte, fields *Fields) *T {
 	}
 	return nil
 }
+
+// StartsWithVerb reports whether a pattern has too few fixed bytes at its start to be looked up by them.
+func StartsWithVerb(pattern string) bool { return pattern[0] == '%' || pattern[1] == '%' }
