@@ -25,8 +25,8 @@ func (c kernelCode) Evidence(report *parser.Report) member.Evidence {
 	return evidence
 }
 
-func (c kernelCode) Uses(report *parser.Report, wanted func(member.Use) bool) []member.Use {
-	uses, damage := c.members.Uses(report, c.placesOf(report), wanted)
+func (c kernelCode) Uses(report *parser.Report, structs []string) []member.Use {
+	uses, damage := c.members.Uses(report, c.placesOf(report), structs)
 	if damage != nil {
 		c.problems.unreadable(damage.Path, damage.Err)
 	}

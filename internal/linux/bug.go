@@ -69,6 +69,11 @@ func (b Bug) IsBrokenLock() bool {
 	return b == "locking" || b == "non-static-key" || b.contains("bad-magic")
 }
 
+// IsSleepInAtomic reports whether a task slept, or called what may sleep, where it must not.
+func (b Bug) IsSleepInAtomic() bool {
+	return b == "sleep-in-atomic" || b == "schedule-in-atomic" || b == "invalid-wait-context"
+}
+
 // IsInfoleak reports whether uninitialized memory left the kernel.
 func (b Bug) IsInfoleak() bool { return b.contains("infoleak") }
 

@@ -83,6 +83,12 @@ func IsGenericFile(file string) bool {
 	return startsWithAny(file, genericFiles)
 }
 
+// IsMachineryFile is [IsGenericFile] without the core of networking and of /proc. Those mostly fail for
+// their callers too, but they also manage objects of their own.
+func IsMachineryFile(file string) bool {
+	return IsGenericFile(file) && !(isSourceFile(file) && startsWithAny(file, []string{"net/", "fs/"}))
+}
+
 // isCoreFile reports whether a file can hold functions that work for the whole kernel.
 func isCoreFile(file string) bool {
 	if isTestFile(file) {

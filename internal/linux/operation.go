@@ -24,8 +24,9 @@ const (
 	Unlock
 	Alloc
 	Free
-	// Set is a plain assignment. No function stands for it.
+	// Set is a plain assignment, and Clear one of zero or NULL. No function stands for them.
 	Set
+	Clear
 )
 
 // primitives are the functions that do an operation to their first argument. Exceptions come first.
@@ -79,7 +80,7 @@ func OperationOf(symbol string) Operation {
 // CountingOf tells by its name whether a function that takes a struct gets or puts a reference to it:
 // get_pid and sock_hold do, but not sock_get_timeout.
 func CountingOf(symbol, structName string) Operation {
-	words := strings.FieldsFunc(CanonicalName(symbol), func(r rune) bool { return r == '_' })
+	words := Words(CanonicalName(symbol))
 	isVerb := func(word string) bool { return word == "get" || word == "hold" || word == "grab" || word == "put" }
 	verb := slices.IndexFunc(words, isVerb)
 	if verb < 0 {
@@ -95,6 +96,23 @@ func CountingOf(symbol, structName string) Operation {
 		return Put
 	}
 	return Get
+}
+
+// IsPlainPut reports whether a function is named as one that does no more than drop a reference.
+func IsPlainPut(symbol string) bool {
+	name := CanonicalName(symbol)
+	return OperationOf(name) == Put || Patterns("put_* *_put *_unref").Match(name)
+}
+
+// refcountNames tell a reference count from the statistics and flags that are also kept in an atomic_t.
+const refcountNames Patterns = "*ref* *refs* *refcnt* *refcount* *kref* *lockref* *count* *cnt* *users* *usage* *use*"
+
+// IsRefcountName reports whether a member is named as a count of references.
+func IsRefcountName(member string) bool { return refcountNames.Match(member) }
+
+// Words returns the parts of a function's or a struct's name.
+func Words(name string) []string {
+	return strings.FieldsFunc(strings.TrimPrefix(name, "struct "), func(r rune) bool { return r == '_' })
 }
 
 // releasers are the names of functions that dispose of their argument.
@@ -129,6 +147,9 @@ func (o Operation) Block() Block {
 	}
 	return NoBlock
 }
+
+// IsOnList reports whether an operation links or unlinks.
+func (o Operation) IsOnList() bool { return o.Block() == ListBlock }
 
 // BlockOf returns the kind of building block that a C type is. Such a type says nothing about whose it is.
 func BlockOf(typeName string) Block {

@@ -16,7 +16,7 @@ type Consequence struct {
 func consequencesOf(reports []*parser.Report) []Consequence {
 	var all []Consequence
 	for _, report := range reports {
-		all = append(all, Consequence{Line: report.Line, Title: report.Title})
+		all = append(all, Consequence{Line: report.Line, Title: report.Title, Why: report.FollowsWhy})
 	}
 	return all
 }

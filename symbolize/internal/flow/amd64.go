@@ -216,6 +216,7 @@ func (d *amd64Instruction) move() bool {
 		return false
 	case d.isMemory(0):
 		d.touch(store, from)
+		d.storesZero = d.isImmediate(1) && d.immediate == 0
 	case d.isMemory(1):
 		d.touch(load, to)
 	case d.isImmediate(1) && (isWhole || d.inst.DataSize == 32):

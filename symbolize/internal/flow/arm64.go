@@ -229,6 +229,7 @@ func (d arm64Instruction) memory() {
 	if d.bit(22) {
 		action = load
 	}
+	d.storesZero = reg == none && !isVector
 	switch {
 	case d.is(0x3a000000, 0x28000000):
 		d.pair(action, reg, base)

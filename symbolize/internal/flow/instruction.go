@@ -81,6 +81,8 @@ type Instruction struct {
 	Access Access
 
 	effects []effect
+	// storesZero is set if the instruction itself says that what it stores is zero.
+	storesZero bool
 	// from holds the instructions that run just before it.
 	from    []*Instruction
 	reached bool
@@ -95,6 +97,8 @@ type Access struct {
 	Address Value
 	Size    int64
 	IsStore bool
+	// IsZero is set if what is stored is known to be zero.
+	IsZero bool
 	// Stored is the value that is stored, if it is a whole register.
 	Stored Value
 	// Loaded is what a load reads.

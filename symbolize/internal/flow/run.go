@@ -109,6 +109,7 @@ func (f *Function) addLoaded(key symbolKey, e effect) Value {
 func (f *Function) store(key symbolKey, e effect) {
 	in, addr := key.at, f.access(key, e)
 	value := in.Register(e.reg)
+	in.Access.IsZero = in.storesZero || (e.reg != none && value == Value{})
 	if e.size != wordSize {
 		value = Value{}
 	}

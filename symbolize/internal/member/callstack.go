@@ -101,6 +101,14 @@ func (p *program) framesAt(addr uint64) []parser.Frame {
 	return frames
 }
 
+// startOf returns the function that starts at an address, with its first line if that is known.
+func (p *program) startOf(start uint64) parser.Frame {
+	if frames := p.framesAt(start); frames != nil {
+		return frames[len(frames)-1]
+	}
+	return parser.Frame{Func: p.functionName(start)}
+}
+
 // source returns a frame with the calls that are inlined in it.
 func (f frame) source() []parser.Frame {
 	var frames []parser.Frame
@@ -120,15 +128,15 @@ func (f frame) source() []parser.Frame {
 }
 
 // IsOwnCode reports whether a frame may be at fault itself. Helpers, headers and
-// the kernel's generic files only fail for what they were given.
+// the kernel's machinery only fail for what they were given.
 func IsOwnCode(f parser.Frame) bool {
 	if f.Func == "" || f.Unreliable || linux.IsScheduler(f.Func) {
 		return false
 	}
-	if f.File != "" && linux.IsGenericFile(linux.SourcePath(f.File)) {
+	if f.File != "" && linux.IsMachineryFile(linux.SourcePath(f.File)) {
 		return false
 	}
-	return linux.Func{Name: f.Func, File: f.File, Module: f.Module}.Class() == linux.Ordinary
+	return f.Class() == parser.FuncOrdinary
 }
 
 func (f frame) hasOwnCode() bool { return slices.ContainsFunc(f.source(), IsOwnCode) }

@@ -10,18 +10,18 @@ import (
 	"github.com/ksplat/ksplat/symbolize/internal/flow"
 )
 
-// tested returns what the code read before it fell into a WARN or a BUG, the latest first.
+// findTested fills in what the code read before it fell into a WARN or a BUG, and returns the last pointer tested.
 // The condition is on the check's own line, or in an "if" just above it.
-func (an *analysis) tested() (condition, earlier []Location) {
+func (an *analysis) findTested(e *Evidence) (last pointer) {
 	const reach, maxLines = 60, 4 // instructions, and lines of source
 	frames, _ := an.stack(parser.RoleCrash)
 	isCheck := an.bug() == linux.Assertion && an.report.Access == nil
 	if len(frames) == 0 || !isCheck || parser.ClassOf(frames[0].name) == parser.FuncAllocator {
-		return nil, nil
+		return last
 	}
 	at, ok := an.site(frames[0])
 	if !ok {
-		return nil, nil
+		return last
 	}
 	check, conditionLine := sourceLine(at.program.framesAt(at.in.Addr)), 0
 	steps := at.code.Before(at.in)
@@ -30,7 +30,8 @@ func (an *analysis) tested() (condition, earlier []Location) {
 			continue
 		}
 		line := sourceLine(at.program.framesAt(in.Addr))
-		l := locationOf(an.viewsOf(pointer{site{at.function, in}, in.Access.Address, frames[1:]}))
+		read := pointer{site{at.function, in}, in.Access.Address, frames[1:]}
+		l := locationOf(an.viewsOf(read))
 		if l.Members == nil || line.Func != check.Func {
 			continue
 		}
@@ -39,14 +40,16 @@ func (an *analysis) tested() (condition, earlier []Location) {
 		}
 		isSame := func(other Location) bool { return slices.Equal(other.Members, l.Members) }
 		switch {
-		case slices.ContainsFunc(condition, isSame), slices.ContainsFunc(earlier, isSame):
+		case slices.ContainsFunc(e.Tested, isSame), slices.ContainsFunc(e.TestedEarlier, isSame):
 		case line.Line == conditionLine:
-			condition = append(condition, l)
+			if e.Tested = append(e.Tested, l); len(e.Tested) == 1 {
+				last = read
+			}
 		default:
-			earlier = append(earlier, l)
+			e.TestedEarlier = append(e.TestedEarlier, l)
 		}
 	}
-	return condition, earlier
+	return last
 }
 
 // latestFirst orders the result of [flow.Function.Before].

@@ -1,10 +1,12 @@
 package member
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/ksplat/ksplat/internal/linux"
 	"github.com/ksplat/ksplat/parser"
+	"github.com/ksplat/ksplat/symbolize/internal/flow"
 )
 
 // Evidence is what the code around a report's stacks shows of its cause. What it does not show is left zero.
@@ -14,14 +16,21 @@ type Evidence struct {
 	Stacks map[parser.Role][]parser.Frame
 	// Locks has, for each of the report's locks, the frames of the place that took it.
 	Locks [][]parser.Frame
+	// Unlockers has, for each of them, the functions that are called from there on and release such a lock.
+	Unlockers [][]parser.Frame
 
 	// Hit is what was accessed, or what the primitive that failed was given. Operation is that primitive's.
 	Hit       Location
 	Operation linux.Operation
-	// IsIndexed is set if an index or a length that is only known at run time led there.
-	IsIndexed bool
+	// IsTooSmall is set if the code reaches past the object at a fixed offset, or the object is smaller than its type.
+	IsTooSmall bool
+	// IsCallerHidden is set if the crash stack lacks the function that called the helper at its top.
+	// It was called through a pointer, and left by a tail call.
+	IsCallerHidden bool
 	// Origin is where the pointer to it came from.
 	Origin Origin
+	// HandedTo holds the functions that were given the object, or its holder, just before. The latest comes first.
+	HandedTo []parser.Frame
 	// Tested holds what the condition of a failed WARN or BUG read, and TestedEarlier what its function
 	// read on the way there. The latest comes first.
 	Tested, TestedEarlier []Location
@@ -41,15 +50,19 @@ func (an *analysis) evidence() Evidence {
 	}
 	for i := range an.report.Locks {
 		e.Locks = append(e.Locks, an.lockFrame(i).source())
+		e.Unlockers = append(e.Unlockers, nil)
 	}
-	e.Tested, e.TestedEarlier = an.tested()
-
+	tested := an.findTested(&e)
 	hit := an.findHit(&e)
+	if hit.function == nil {
+		hit = tested
+	}
 	if allocated := an.allocatedType(); allocated != nil {
 		e.Hit.addStruct(allocated)
 	}
 	if hit.function != nil {
 		e.Origin = an.originOf(hit)
+		e.HandedTo = an.handedTo(hit)
 	}
 	return e
 }
@@ -58,7 +71,8 @@ func (an *analysis) evidence() Evidence {
 func (an *analysis) findHit(e *Evidence) pointer {
 	argument, operation := an.primitiveCall()
 	if argument.function == nil {
-		argument = an.helperArgument()
+		argument, e.IsCallerHidden = an.helperArgument()
+		operation = an.operationAbove()
 	}
 	e.Operation, e.Hit = operation, locationOf(an.viewsOf(argument)).asOperand(operation)
 	switch access := an.report.Access; {
@@ -69,7 +83,7 @@ func (an *analysis) findHit(e *Evidence) pointer {
 	}
 	a := an.access()
 	views := withoutUnconfirmed(a.views, an.allocatedType())
-	e.IsIndexed = a.isRange || slices.ContainsFunc(views, func(v view) bool { return v.Indexed })
+	e.IsTooSmall = an.isTooSmall(a, views)
 	if accessed := locationOf(views); accessed.IsKnown() {
 		e.Hit = accessed
 	}
@@ -97,17 +111,48 @@ func (an *analysis) lockFrame(index int) frame {
 	return f
 }
 
-// helperArgument returns the first argument of the helper that the crash stack's own code called.
-func (an *analysis) helperArgument() pointer {
+// helperArgument returns the first argument of the helper that the crash stack's own code called,
+// unless the call was indirect, and so went to another function.
+func (an *analysis) helperArgument() (argument pointer, isIndirect bool) {
 	frames := an.fullStack(parser.RoleCrash)
 	own := slices.IndexFunc(frames, frame.hasOwnCode)
 	if own <= 0 {
-		return pointer{}
+		return pointer{}, false
 	}
 	at, ok := an.site(frames[own])
-	// An indirect call went to another function, which left the stack by a tail call.
 	if !ok || at.callee(at.in) == "" {
-		return pointer{}
+		return pointer{}, ok && at.in.Control == flow.Call
 	}
-	return pointer{at, at.argument(at.in, 0), frames[own+1:]}
+	return pointer{at, at.argument(at.in, 0), frames[own+1:]}, false
+}
+
+// operationAbove returns what the outermost primitive above the crash stack's own code does.
+func (an *analysis) operationAbove() linux.Operation {
+	var operation linux.Operation
+	frames, _ := an.stack(parser.RoleCrash)
+	for _, f := range frames {
+		if f.hasOwnCode() {
+			break
+		}
+		if called, _ := primitiveOf(f.name); called != linux.NoOperation {
+			operation = called
+		}
+	}
+	return operation
+}
+
+// isTooSmall reports whether an access out of bounds is within the struct that the code takes the object for.
+func (an *analysis) isTooSmall(a access, views []view) bool {
+	object := an.report.Object
+	if object == nil || object.Kind != parser.ObjectSlab || object.Offset.Value < 0 {
+		return false
+	}
+	size := int64(cmp.Or(object.Requested, object.Size).Value)
+	if allocated := an.allocatedType(); allocated != nil && allocated.Size > size {
+		return true
+	}
+	isIndexed := a.isRange || slices.ContainsFunc(views, func(v view) bool { return v.Indexed })
+	return !isIndexed && slices.ContainsFunc(views, func(v view) bool {
+		return v.isRecord() && v.isInside() && v.Offset == object.Offset.Value
+	})
 }

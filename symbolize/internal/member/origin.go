@@ -21,19 +21,11 @@ type Origin struct {
 // originOf follows a pointer back through the callers that passed it on.
 func (an *analysis) originOf(p pointer) Origin {
 	var origin Origin
-	source := sourceOf(p.value)
-	for range maxCallers {
-		if !p.isArgument(source) || len(p.callers) == 0 {
-			break
-		}
-		call, rest, ok := an.callOf(p.function, p.callers)
-		if !ok {
-			break
-		}
-		origin.PassedTo = p.Name
-		p = pointer{call, call.in.Register(source.Register), rest}
-		source = sourceOf(p.value)
+	chain := an.passersOf(p)
+	if p = chain[len(chain)-1]; len(chain) > 1 {
+		origin.PassedTo = chain[len(chain)-2].Name
 	}
+	source := sourceOf(p.value)
 	origin.Frames = p.program.framesAt(p.in.Addr)
 	if source == nil || source.At == nil {
 		return origin
@@ -51,10 +43,71 @@ func (an *analysis) originOf(p pointer) Origin {
 	if len(made) > shared {
 		origin.Producer = made[:len(made)-shared]
 	} else if source.Origin == flow.Returned && p.callee(source.At) != "" {
-		origin.Producer = p.program.framesAt(source.At.Target)
-		origin.Producer = origin.Producer[max(len(origin.Producer)-1, 0):]
+		origin.Producer = []parser.Frame{p.program.startOf(source.At.Target)}
 	}
 	return origin
+}
+
+// passersOf returns a pointer, and then the same at each call that passed it down.
+func (an *analysis) passersOf(p pointer) []pointer {
+	chain := []pointer{p}
+	for range maxCallers {
+		source := sourceOf(p.value)
+		if !p.isArgument(source) || len(p.callers) == 0 {
+			break
+		}
+		call, rest, ok := an.callOf(p.function, p.callers)
+		if !ok {
+			break
+		}
+		p = pointer{call, call.in.Register(source.Register), rest}
+		chain = append(chain, p)
+	}
+	return chain
+}
+
+// handedTo returns the functions that were last called with a pointer, or with the object that it was read from.
+func (an *analysis) handedTo(hit pointer) []parser.Frame {
+	const maxCalls = 3
+	var callees []parser.Frame
+	for _, p := range an.passersOf(hit) {
+		source := sourceOf(p.value)
+		if source == nil {
+			continue
+		}
+		objects := []*flow.Symbol{source}
+		if source.Origin == flow.Loaded {
+			objects = append(objects, sourceOf(source.Inputs[0]))
+		}
+		for _, in := range latestFirst(p.code.Before(p.in))[1:] {
+			if len(callees) < maxCalls && in.Control == flow.Call && (site{p.function, in}).passesAny(objects) {
+				callees = appendNew(callees, p.program.startOf(in.Target))
+			}
+		}
+	}
+	return callees
+}
+
+// passesAny reports whether a call hands one of the objects to a function that may be at fault.
+func (s site) passesAny(objects []*flow.Symbol) bool {
+	holdsOne := func(reg flow.Register) bool {
+		source := sourceOf(s.in.Register(reg))
+		return source != nil && slices.Contains(objects, source)
+	}
+	if !slices.ContainsFunc(s.code.Machine.Arguments, holdsOne) || !s.program.isOwnCode(s.in.Target) {
+		return false
+	}
+	// A register may only be left over from earlier code, so the callee must take it for a pointer.
+	callee := s.program.functionAt(s.in.Target)
+	if callee == nil || callee.code == nil {
+		return false
+	}
+	for symbol := range callee.declared {
+		if callee.isArgument(symbol) && holdsOne(symbol.Register) {
+			return true
+		}
+	}
+	return false
 }
 
 // sourceOf returns the symbol that a pointer was computed from, or nil.

@@ -2,6 +2,7 @@ package member
 
 import (
 	"path"
+	"slices"
 
 	"github.com/ksplat/ksplat/internal/linux"
 	"github.com/ksplat/ksplat/parser"
@@ -16,6 +17,8 @@ const (
 	maxCallDepth, maxCallees = 3, 200
 	// neighbourhood is how many bytes of code are searched on each side of an anchor.
 	neighbourhood = 96 << 10
+	// maxNamed is how many functions are searched for being named after a struct.
+	maxNamed = 200
 )
 
 // Use is a statement that does something to a struct, in the code around a report's stacks.
@@ -31,7 +34,8 @@ type Use struct {
 
 // Nearness says how a statement is related to a report's stacks.
 type Nearness struct {
-	// Anchor names the function on a stack from which the statement was found, and Rank counts the anchors above it.
+	// Anchor names the function on a stack from which the statement was found, if any.
+	// Rank counts the anchors above it.
 	Anchor string
 	Rank   int
 	// RanBefore is set if the anchor may have run the statement on its way: Steps instructions
@@ -42,13 +46,14 @@ type Nearness struct {
 	IsSameFile bool
 }
 
-// Uses returns the statements near a report's stacks that wanted accepts. A statement may come more than once.
+// Uses returns the statements near a report's stacks that concern one of the structs, or a global variable.
+// A statement may come more than once.
 //
 // A kernel has too much code to read it all. The search covers what the top frames called on their way,
-// and the functions of the same folder, which the linker has put next to them.
-func (f *Finder) Uses(report *parser.Report, places Places, wanted func(Use) bool) ([]Use, *Damage) {
+// the functions of the same folder, which the linker has put next to them, and those named after the structs.
+func (f *Finder) Uses(report *parser.Report, places Places, structs []string) ([]Use, *Damage) {
 	return analyze(f, report, places, func(an *analysis) []Use {
-		s := search{analysis: an, wanted: wanted, files: make(map[string]bool), seen: make(map[uint64]bool)}
+		s := search{analysis: an, structs: structs, files: make(map[string]bool), seen: make(map[uint64]bool)}
 		anchors := an.anchors()
 		for _, a := range anchors {
 			for _, f := range a.source() {
@@ -60,6 +65,9 @@ func (f *Finder) Uses(report *parser.Report, places Places, wanted func(Use) boo
 		}
 		for _, a := range anchors {
 			s.searchFolder(a)
+		}
+		if anchors != nil {
+			s.searchNamed(anchors[0].program)
 		}
 		return s.found
 	})
@@ -87,7 +95,7 @@ func (an *analysis) anchors() []anchor {
 
 type search struct {
 	*analysis
-	wanted func(Use) bool
+	structs []string
 	// files holds the anchors' source files, and seen the functions that searchFolder has read.
 	files map[string]bool
 	seen  map[uint64]bool
@@ -96,8 +104,9 @@ type search struct {
 
 func (s *search) add(u use, nearness Nearness) {
 	nearness.IsSameFile = s.files[u.by.File]
-	if found := (Use{u.operation, u.Location, u.by, u.isWrapped, nearness}); s.wanted(found) {
-		s.found = append(s.found, found)
+	isWanted := func(name string) bool { return slices.Contains(s.structs, name) }
+	if u.Structs == nil || slices.ContainsFunc(u.Structs, isWanted) {
+		s.found = append(s.found, Use{u.operation, u.Location, u.by, u.isWrapped, nearness})
 	}
 }
 
@@ -168,6 +177,26 @@ func (s *search) searchFolder(a anchor) {
 			s.seen[start] = true
 			for _, u := range s.usesIn(a.program, start) {
 				s.add(u, near)
+			}
+		}
+	}
+}
+
+// searchNamed reads the functions that have each word of a struct's name in theirs. That is
+// how the kernel names the code that makes and manages an object, wherever it is used.
+func (s *search) searchNamed(p *program) {
+	table, count := p.image.Code(), 0
+	for _, name := range slices.Backward(s.structs) {
+		words := linux.Words(name)
+		for symbol := range table.Containing(words[0]) {
+			start, own := table.Addr(symbol), linux.Words(table.Name(symbol))
+			lacks := func(word string) bool { return !slices.Contains(own, word) }
+			if count == maxNamed || s.seen[start] || slices.ContainsFunc(words, lacks) || !p.isOwnCode(start) {
+				continue
+			}
+			s.seen[start], count = true, count+1
+			for _, u := range s.usesIn(p, start) {
+				s.add(u, Nearness{})
 			}
 		}
 	}

@@ -70,10 +70,13 @@ func (an *analysis) usesAt(at site) []use {
 	u.Location = locationOf(an.tracer(at).views(value, at.in))
 	switch {
 	case operation != linux.NoOperation:
+		u.Location = u.asOperand(operation)
+	case callee == "" && at.in.Access.IsZero:
+		u.operation = linux.Clear
 	case callee == "":
 		u.operation = linux.Set
 	default:
-		u.operation, u.isWrapped = u.countingBy(callee), true
+		u.operation, u.isWrapped, u.Members = u.countingBy(callee), true, nil
 	}
 	if u.operation == linux.NoOperation || !u.IsKnown() {
 		return nil

@@ -15,4 +15,4 @@ func (Text) Evidence(report *parser.Report) member.Evidence {
 }
 
 // Uses returns nothing.
-func (Text) Uses(*parser.Report, func(member.Use) bool) []member.Use { return nil }
+func (Text) Uses(*parser.Report, []string) []member.Use { return nil }

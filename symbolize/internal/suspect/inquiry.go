@@ -3,6 +3,7 @@ package suspect
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/ksplat/ksplat/internal/linux"
 	"github.com/ksplat/ksplat/parser"
@@ -16,40 +17,149 @@ type inquiry struct {
 	report *parser.Report
 	bug    linux.Bug
 	clues  []clue
+
+	// uses holds the statements near the stacks, once hasSearched is set.
+	uses        []member.Use
+	hasSearched bool
 }
 
 // investigate applies the rules for a report's kind of failure.
 func investigate(code Code, report *parser.Report) []clue {
 	q := &inquiry{Evidence: code.Evidence(report), code: code, report: report, bug: linux.Bug(report.Bug)}
-	switch {
-	case report.Tool == parser.ToolPanic:
-	case q.bug.IsUseAfterFree():
-		q.blame(q.site(parser.RoleCrash), likely, "used the object after it was freed")
-		q.blame(q.site(parser.RoleFree), likely, "freed the object")
-	case q.bug.IsOutOfBounds():
-		q.blame(q.site(parser.RoleCrash), likely, "went out of bounds")
-		q.blame(q.site(parser.RoleAlloc), possible, "allocated the object")
-	case q.Origin.PassedTo != "":
-		q.blame(firstOwn(q.Origin.Frames), shown, "passed the bad pointer to %s", q.Origin.PassedTo)
-	default:
-		q.blame(q.site(parser.RoleCrash), likely, "is where the kernel noticed")
+	rule := q.rule()
+	if rule == nil {
+		return nil
 	}
+	rule()
+	q.outOfTreeCaller()
 	return q.clues
+}
+
+// rule returns nil for a report whose stack says nothing of a fault.
+func (q *inquiry) rule() func() {
+	switch tool, bug := q.report.Tool, q.bug; {
+	case tool == parser.ToolKMSAN:
+		return q.badValue
+	case tool == parser.ToolKCSAN:
+		return q.race
+	case tool == parser.ToolKmemleak:
+		return q.leak
+	case tool == parser.ToolHungTask:
+		return q.hang
+	case tool == parser.ToolRCU, tool == parser.ToolWatchdog:
+		return q.stall
+	case tool == parser.ToolPanic:
+		return nil // the task that panics only announces what happened elsewhere
+	case bug.IsBadFree(), q.Operation == linux.Free && !bug.IsUseAfterFree():
+		return q.badFree
+	case bug.IsUseAfterFree(), bug == linux.InvalidAccess && q.report.Stack(parser.RoleFree) != nil:
+		return q.useAfterFree
+	case bug.IsOutOfBounds(), bug == linux.InvalidAccess, bug == linux.MemoryCorruption:
+		return q.outOfBounds
+	case bug == linux.Refcount:
+		return q.badCount
+	case bug == linux.ListCorruption:
+		return q.badList
+	case bug.IsBrokenLock():
+		return q.brokenLock
+	case bug.LeaksLock(), bug.IsSleepInAtomic():
+		return q.heldLock
+	case tool == parser.ToolLockdep:
+		return q.misusedLock
+	case member.HasBadPointer(q.report):
+		return q.badPointer
+	}
+	return q.failedCheck
 }
 
 // blame notes a clue, unless the frame is none.
 func (q *inquiry) blame(at parser.Frame, w weight, why string, details ...any) {
-	if at.Func != "" {
-		q.clues = append(q.clues, clue{at, w, fmt.Sprintf(why, details...)})
+	if at.Func == "" {
+		return
 	}
+	if at.File != "" && linux.IsGenericFile(linux.SourcePath(at.File)) {
+		w /= 2 // code that everyone runs is well tried
+	}
+	q.clues = append(q.clues, clue{at, w, fmt.Sprintf(why, details...)})
+}
+
+// own returns the frames of a stack that may be at fault, each function once, as far as the entry of its context.
+func (q *inquiry) own(role parser.Role) []parser.Frame {
+	var frames []parser.Frame
+	for _, f := range q.Stacks[role] {
+		if f.Class() == parser.FuncEntry {
+			break
+		}
+		isSame := func(other parser.Frame) bool { return nameAt(other) == nameAt(f) }
+		if member.IsOwnCode(f) && !slices.ContainsFunc(frames, isSame) {
+			frames = append(frames, f)
+		}
+	}
+	return frames
 }
 
 // site returns the innermost frame of a stack that may be at fault, or zero.
-func (q *inquiry) site(role parser.Role) parser.Frame { return firstOwn(q.Stacks[role]) }
+func (q *inquiry) site(role parser.Role) parser.Frame { return firstOwn(q.own(role)) }
 
 func firstOwn(frames []parser.Frame) parser.Frame {
 	if i := slices.IndexFunc(frames, member.IsOwnCode); i >= 0 {
 		return frames[i]
 	}
 	return parser.Frame{}
+}
+
+func nameAt(f parser.Frame) string { return sourceName(f.Func) }
+
+// blameCallers blames the nearest callers of the first of frames, each less than the one before.
+// The reason goes on from "called f, which".
+func (q *inquiry) blameCallers(frames []parser.Frame, w weight, why string) {
+	const maxCallers, decay = 3, 0.5
+	for i := 1; i < len(frames) && i <= maxCallers; i++ {
+		if linux.IsDispatcher(frames[i].Func) {
+			return // it only passes a request on
+		}
+		verb := "called"
+		if i > 1 {
+			verb = "led to"
+		}
+		q.blame(frames[i], w, "%s %s, which %s", verb, nameAt(frames[0]), why)
+		w *= decay
+	}
+}
+
+// blameStack blames a stack's site, and its callers for having led there.
+func (q *inquiry) blameStack(role parser.Role, site, callers weight, why string) {
+	frames := q.own(role)
+	q.blame(firstOwn(frames), site, "%s", why)
+	q.blameCallers(frames, callers, why)
+}
+
+// blameHandedTo blames the functions that had the object last.
+func (q *inquiry) blameHandedTo(w weight) {
+	const decay = 0.6
+	for _, callee := range q.HandedTo {
+		q.blame(callee, w, "was given the object just before")
+		w *= decay
+	}
+}
+
+// outOfTreeCaller blames a module from outside the kernel's tree that lies beneath the function that failed.
+// The kernel's own code is run by everyone, and such a module is not.
+func (q *inquiry) outOfTreeCaller() {
+	frames := q.own(parser.RoleCrash)
+	i := slices.IndexFunc(frames, func(f parser.Frame) bool { return q.isOutOfTree(f.Module) })
+	if i > 0 {
+		const why = "is in the out-of-tree module %s, and called %s"
+		q.blame(frames[i], (shown+likely)/2, why, frames[i].Module, nameAt(frames[i-1]))
+	}
+}
+
+// isOutOfTree reads a module's taint in "Modules linked in: acme(OE) ext4".
+func (q *inquiry) isOutOfTree(module string) bool {
+	if module == "" {
+		return false
+	}
+	_, rest, isTainted := strings.Cut(q.report.Text, " "+module+"(")
+	taint, _, _ := strings.Cut(rest, ")")
+	return isTainted && strings.Contains(taint, "O")
 }

@@ -41,7 +41,7 @@ const (
 // Code gives access to the code behind a report. Where there is no debug file, it tells what the text does.
 type Code interface {
 	Evidence(report *parser.Report) member.Evidence
-	Uses(report *parser.Report, wanted func(member.Use) bool) []member.Use
+	Uses(report *parser.Report, structs []string) []member.Use
 }
 
 // Rank returns the suspects of an incident, best first.

@@ -86,6 +86,17 @@ func (t *Table) Named(name string) iter.Seq[Symbol] {
 	}
 }
 
+// Containing yields the symbols whose names contain a text, in order of address.
+func (t *Table) Containing(text string) iter.Seq[Symbol] {
+	return func(yield func(Symbol) bool) {
+		for s := range Symbol(len(t.entries)) {
+			if strings.Contains(t.name(s), text) && !yield(s) {
+				return
+			}
+		}
+	}
+}
+
 // Has reports whether any symbol is printed as name.
 func (t *Table) Has(name string) bool {
 	for range t.Named(name) {

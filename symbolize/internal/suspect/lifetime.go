@@ -1,0 +1,127 @@
+package suspect
+
+import (
+	"slices"
+
+	"github.com/ksplat/ksplat/internal/linux"
+	"github.com/ksplat/ksplat/parser"
+	"github.com/ksplat/ksplat/symbolize/internal/member"
+)
+
+// badFree is for a double or an invalid free. One of the two that freed the object did not own it.
+func (q *inquiry) badFree() {
+	why := "freed " + q.objectName() + ", which was already free or never allocated"
+	if q.bug == linux.DoubleFree {
+		why = "freed " + q.objectName() + " a second time"
+	}
+	if q.IsCallerHidden {
+		q.blame(q.site(parser.RoleCrash), possible, "called through a pointer a function that %s", why)
+	} else {
+		q.blameStack(parser.RoleCrash, likely, possible/2, why)
+	}
+	q.blameStack(parser.RoleFree, likely, remote, "freed "+q.objectName()+" first")
+	q.blameDoers(possible, whole(q.Hit), linux.Free)
+	q.blameDoers(remote, q.Origin.Holder, linux.Clear, linux.Set)
+	q.blameCounters(possible, q.Hit)
+	q.blameHandedTo(remote)
+}
+
+// useAfterFree has three usual causes: the object was freed too early, a count let it be, or it was left on a list.
+func (q *inquiry) useAfterFree() {
+	const why = " after it was freed"
+	if q.isCounted(q.Hit) {
+		q.blamePutter(parser.RoleFree, possible, "dropped the last reference to "+q.objectName())
+		q.blamePutter(parser.RoleCrash, possible/2, "used "+q.objectName()+why)
+		q.blameCounters(likely, q.Hit)
+	} else {
+		q.blameStack(parser.RoleFree, possible+remote, remote, "freed "+q.objectName()+" while it was still in use")
+		q.blameStack(parser.RoleCrash, possible, remote, "used "+q.objectName()+why)
+	}
+	unlinkers := possible / 2
+	if q.Hit.Block() == linux.ListBlock || q.Origin.Holder.Block() == linux.ListBlock || q.Operation.IsOnList() {
+		unlinkers = likely
+	}
+	q.blameDoers(unlinkers, whole(q.Hit), linux.Unlink)
+	q.blameDoers(remote, q.Origin.Holder, linux.Clear, linux.Set)
+	q.blame(q.site(parser.RoleAux), remote, "queued work for %s, which may have outlived it", q.objectName())
+	q.blame(q.site(parser.RoleAlloc), remote, "allocated %s", q.objectName())
+	q.blameHandedTo(remote)
+}
+
+// badCount is for a count that was raised from zero or dropped below it. The put that finds this
+// need not be the one too many, and a get that is missing is on no stack.
+func (q *inquiry) badCount() {
+	if q.Operation == linux.Get || q.says("addition on 0", "increment on 0", "saturated") {
+		q.blamePutter(parser.RoleCrash, possible/2, "took a reference to "+q.objectName()+", whose count was wrong")
+	} else {
+		q.blamePutter(parser.RoleCrash, possible, "dropped a reference to "+q.objectName()+" that was not there")
+	}
+	q.blameCounters(shown, q.Hit)
+	q.blameDoers(remote, q.Hit, linux.Init)
+	q.blameDoers(remote, whole(q.Hit), linux.Unlink)
+	q.blameHandedTo(remote)
+}
+
+// blamePutter blames the site of a stack, or if that is the object's own get or put function, its caller.
+func (q *inquiry) blamePutter(role parser.Role, w weight, why string) {
+	frames := q.own(role)
+	isWrapper := func(f parser.Frame) bool {
+		counts := func(name string) bool { return linux.CountingOf(f.Func, name) != linux.NoOperation }
+		return slices.ContainsFunc(q.Hit.Structs, counts) || linux.IsPlainPut(f.Func)
+	}
+	for len(frames) > 1 && isWrapper(frames[0]) {
+		frames = frames[1:]
+	}
+	q.blame(firstOwn(frames), w, "%s", why)
+	q.blameCallers(frames, w/3, why)
+}
+
+// blameCounters blames those that take and drop references to an object. A missing get is the commoner fault.
+func (q *inquiry) blameCounters(w weight, l member.Location) {
+	const getShare = 0.6
+	blame := func(w weight, operation linux.Operation) {
+		q.spread(w, func(u member.Use) string {
+			if name := counted(u, l); name != "" && u.Operation == operation {
+				return verbs[operation] + " a " + name
+			}
+			return ""
+		})
+	}
+	blame(w*getShare, linux.Get)
+	blame(w*(1-getShare), linux.Put)
+}
+
+// isCounted reports whether code nearby counts references to an object.
+func (q *inquiry) isCounted(l member.Location) bool {
+	return slices.ContainsFunc(q.nearby(), func(u member.Use) bool { return counted(u, l) != "" })
+}
+
+// counted returns the struct of a location to which a statement takes or drops a reference, or "".
+func counted(u member.Use, l member.Location) string {
+	isRefcount := func(m member.Member) bool { return linux.IsRefcountName(m.Name) || slices.Contains(l.Members, m) }
+	if u.Operation.Block() != linux.CountBlock || (u.Members != nil && !slices.ContainsFunc(u.Members, isRefcount)) {
+		return ""
+	}
+	for _, name := range l.Structs {
+		if slices.Contains(u.Structs, name) {
+			return name
+		}
+	}
+	return ""
+}
+
+// badList is for a list whose pointers do not agree, or lead nowhere.
+func (q *inquiry) badList() {
+	q.blameStack(parser.RoleCrash, possible, remote, "found the list corrupt")
+	q.blameListUsers(shown, q.Hit)
+	q.blameCounters(possible/2, q.Hit)
+	q.blameDoers(remote, whole(q.Hit), linux.Free, linux.Alloc)
+}
+
+// blameListUsers blames those that keep a list. An entry that was not taken off is the commonest fault.
+func (q *inquiry) blameListUsers(w weight, l member.Location) {
+	const unlinkShare, initShare, linkShare = 0.55, 0.25, 0.2
+	q.blameDoers(w*unlinkShare, l, linux.Unlink)
+	q.blameDoers(w*initShare, l, linux.Init)
+	q.blameDoers(w*linkShare, l, linux.Link)
+}
