@@ -40,7 +40,8 @@ The buggy address belongs to the object at ffff888001000200
 	// The pointer is `p`, which came from `made`.
 	//
 	// Suspects
-	//   `do_nested` at driver.c:58 used the object after it was freed (medium confidence)
+	//   `do_nested` at driver.c:58 used the struct port after it was freed (medium confidence)
+	//   `release` at driver.c:52 was given the object just before (low confidence)
 	//
 	// Read in `do_nested` at driver.c:58, by task 1 (driver)
 	//

@@ -38,6 +38,7 @@ func (e *Explainer) Log(reports iter.Seq2[*parser.Report, error], pause time.Dur
 			if report != nil {
 				if e.symbolizer != nil {
 					e.symbolizer.Report(report)
+					e.symbolizer.NameMember(report)
 					e.symbolizer.FindLocks(report)
 					linker.Link(report)
 				}

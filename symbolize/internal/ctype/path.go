@@ -63,6 +63,10 @@ func (s *search) enter(t *Type, offset int64, path Path) bool {
 		m := &t.Members[i]
 		// An empty array before the end is only a marker.
 		isLast := t.Kind == Union || i == len(t.Members)-1
+		start := offset + m.Offset
+		if isApart := s.span.Offset < start || s.span.Offset > start+m.Type.Size; isApart && !isLast && m.Bits == 0 {
+			continue // only to save time: a struct may have hundreds of members
+		}
 		isOpen := isLast && m.Type.IsOpenEnded() && (path == nil || path[len(path)-1].Member != nil)
 		s.try(append(path, Step{Type: m.Type, Offset: offset + m.Offset, Member: m}), isOpen)
 	}

@@ -240,6 +240,8 @@ func (d arm64Instruction) memory() {
 		}
 	case d.is(0x3f200c00, 0x38200000): // atomic
 		d.add(load, reg, plus(base, 0), size)
+		d.add(store, none, plus(base, 0), size)
+		d.storesZero = false
 	case d.is(0x3a000000, 0x38000000):
 		switch {
 		case isVector && d.bit(23):

@@ -1,6 +1,7 @@
 package member
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/ksplat/ksplat/internal/linux"
@@ -32,15 +33,12 @@ func (an *analysis) hiddenBetween(above string, caller frame) []frame {
 		return nil
 	}
 	an.reading = caller.program.image.Path
-	code := caller.program.decodeAt(caller.addr)
-	if code == nil {
-		return nil
+	for _, call := range caller.program.exitsOf(caller.addr) {
+		if call.isCall && call.addr <= caller.addr && caller.addr < call.end {
+			return caller.program.tailCallsTo(above, call.target, maxHidden)
+		}
 	}
-	call := code.At(caller.addr)
-	if call == nil || call.Control != flow.Call {
-		return nil
-	}
-	return caller.program.tailCallsTo(above, call.Target, maxHidden)
+	return nil
 }
 
 // tailCallsTo returns the jumps by which the function at start ends up in the one named, innermost first.
@@ -51,19 +49,15 @@ func (p *program) tailCallsTo(name string, start uint64, depth int) []frame {
 	if own == "" || depth == 0 || isReporting || sameFunction(own, name) {
 		return nil
 	}
-	code := p.decodeAt(start)
-	if code == nil {
-		return nil
-	}
-	for _, in := range slices.Backward(code.Instructions) {
-		if in.Control == flow.Call || in.Target == 0 || code.At(in.Target) != nil {
+	for _, in := range slices.Backward(p.exitsOf(start)) {
+		if in.isCall {
 			continue
 		}
-		jump := frame{name: own, program: p, addr: in.Addr}
-		if sameFunction(p.functionName(in.Target), name) {
+		jump := frame{name: own, program: p, addr: in.addr}
+		if sameFunction(p.functionName(in.target), name) {
 			return []frame{jump}
 		}
-		if inner := p.tailCallsTo(name, in.Target, depth-1); inner != nil {
+		if inner := p.tailCallsTo(name, in.target, depth-1); inner != nil {
 			return append(inner, jump)
 		}
 	}
@@ -72,19 +66,37 @@ func (p *program) tailCallsTo(name string, start uint64, depth int) []frame {
 
 func sameFunction(a, b string) bool { return linux.CanonicalName(a) == linux.CanonicalName(b) }
 
-// decodeAt decodes the symbol that holds addr, without reading DWARF. It returns nil if it cannot.
-func (p *program) decodeAt(addr uint64) *flow.Function {
+// exit is a direct call of another function, or a jump to one.
+type exit struct {
+	addr, end, target uint64
+	isCall            bool
+}
+
+// exitsOf returns the exits of the symbol that holds addr. It reads no types, and so is quick.
+func (p *program) exitsOf(addr uint64) []exit {
 	table := p.image.Code()
 	symbol, ok := table.Covering(addr)
 	if !ok {
 		return nil
 	}
 	start := table.Addr(symbol)
-	code, ok := p.codeIn(start, [][2]uint64{{start, start + p.image.SizeOf(symbol)}})
-	if !ok {
-		return nil
+	exits, ok := p.exits[start]
+	if ok {
+		return exits
 	}
-	return flow.Decode(code)
+	if code, ok := p.codeIn(start, [][2]uint64{{start, start + p.image.SizeOf(symbol)}}); ok {
+		decoded := cmp.Or(flow.Decode(code), &flow.Function{})
+		for _, in := range decoded.Instructions {
+			if in.Target != 0 && decoded.At(in.Target) == nil {
+				exits = append(exits, exit{in.Addr, in.End, in.Target, in.Control == flow.Call})
+			}
+		}
+	}
+	if len(p.exits) >= maxRemembered {
+		clear(p.exits)
+	}
+	p.exits[start] = exits
+	return exits
 }
 
 // framesAt returns the source of an instruction: the calls that are inlined there, then its function.

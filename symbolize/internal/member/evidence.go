@@ -74,7 +74,10 @@ func (an *analysis) findHit(e *Evidence) pointer {
 		argument, e.IsCallerHidden = an.helperArgument()
 		operation = an.operationAbove()
 	}
-	e.Operation, e.Hit = operation, locationOf(an.viewsOf(argument)).asOperand(operation)
+	if e.Operation = operation; argument.function != nil {
+		// A helper that is no primitive may work on any part of its argument.
+		e.Hit = argument.operandLocation(argument.value, an.viewsOf(argument), operation).asOperand(operation)
+	}
 	switch access := an.report.Access; {
 	case access == nil || access.Kind == parser.AccessFree:
 		return argument

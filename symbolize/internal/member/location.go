@@ -5,6 +5,8 @@ import (
 
 	"github.com/ksplat/ksplat/internal/linux"
 	"github.com/ksplat/ksplat/symbolize/internal/ctype"
+	"github.com/ksplat/ksplat/symbolize/internal/debuginfo"
+	"github.com/ksplat/ksplat/symbolize/internal/flow"
 )
 
 // Member is a member of the innermost struct that has a meaning of its own. So the count of every kind of
@@ -41,6 +43,29 @@ func (l Location) Block() linux.Block {
 		}
 	}
 	return linux.NoBlock
+}
+
+// operandLocation returns what an operation works on, given the views of its operand.
+func (f *function) operandLocation(value flow.Value, views []view, operation linux.Operation) Location {
+	l := locationOf(views)
+	if operation == linux.NoOperation {
+		return l
+	}
+	caster, canCast := f.Body.(debuginfo.Caster)
+	if l = l.asOperand(operation); l.IsKnown() || !canCast || operation.Block() == linux.NoBlock {
+		return l
+	}
+	// A cast leaves no variable. It shows where just one of the function's structs has such a block at that offset.
+	var fitting []Location
+	for _, v := range castViews(f.mentionedStructs(caster), value, views) {
+		if l := locationOf([]view{v}).asOperand(operation); l.Members != nil {
+			fitting = append(fitting, l)
+		}
+	}
+	if len(fitting) != 1 {
+		return Location{}
+	}
+	return fitting[0]
 }
 
 // asOperand returns what a primitive that is given the location works on. A pointer to an object is also

@@ -20,9 +20,9 @@ type program struct {
 	machine    *flow.Machine
 	functions  map[*debuginfo.Function]*function
 	references map[*elffile.Section]map[uint64]elffile.Reference
-	// uses and callees are by the address of a function.
-	uses    map[uint64][]use
-	callees map[uint64][]uint64
+	// uses and exits are by the address of a function.
+	uses  map[uint64][]use
+	exits map[uint64][]exit
 }
 
 func newProgram(im *image.Image) *program {
@@ -30,7 +30,7 @@ func newProgram(im *image.Image) *program {
 		image: im, types: im.Types(), machine: flow.MachineFor(im.ELF.Machine),
 		functions:  make(map[*debuginfo.Function]*function),
 		references: make(map[*elffile.Section]map[uint64]elffile.Reference),
-		uses:       make(map[uint64][]use), callees: make(map[uint64][]uint64),
+		uses:       make(map[uint64][]use), exits: make(map[uint64][]exit),
 	}
 }
 

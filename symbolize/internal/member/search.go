@@ -11,6 +11,8 @@ import (
 
 // These bound the search around one report.
 const (
+	// maxSearched is how many bytes of code are read in all. That takes about a second.
+	maxSearched = 512 << 10
 	// maxAnchors is how many frames of each stack the search starts from.
 	maxAnchors = 3
 	// maxCallDepth is how far the calls that they made are followed, and maxCallees how many functions that may add.
@@ -63,11 +65,11 @@ func (f *Finder) Uses(report *parser.Report, places Places, structs []string) ([
 		for _, a := range anchors {
 			s.searchBefore(a)
 		}
-		for _, a := range anchors {
-			s.searchFolder(a)
-		}
 		if anchors != nil {
 			s.searchNamed(anchors[0].program)
+		}
+		for _, a := range anchors {
+			s.searchFolder(a)
 		}
 		return s.found
 	})
@@ -96,9 +98,11 @@ func (an *analysis) anchors() []anchor {
 type search struct {
 	*analysis
 	structs []string
-	// files holds the anchors' source files, and seen the functions that searchFolder has read.
+	// files holds the anchors' source files, and seen the functions that have been read.
 	files map[string]bool
 	seen  map[uint64]bool
+	// spent counts their bytes.
+	spent uint64
 	found []Use
 }
 
@@ -110,6 +114,23 @@ func (s *search) add(u use, nearness Nearness) {
 	}
 }
 
+// read returns what the function at start does, for as long as the search is within its bound.
+func (s *search) read(p *program, start uint64) []use {
+	symbol, ok := p.image.Code().Covering(start)
+	if !ok {
+		return nil
+	}
+	if !s.seen[start] {
+		// What is remembered counts too, or the result would depend on the reports that came before.
+		size := p.image.SizeOf(symbol)
+		if s.spent+size > maxSearched {
+			return nil
+		}
+		s.spent, s.seen[start] = s.spent+size, true
+	}
+	return s.usesIn(p, start)
+}
+
 // searchBefore reads what an anchor's function may have run before it got to the frame's instruction.
 func (s *search) searchBefore(a anchor) {
 	at, ok := s.site(a.frame)
@@ -118,7 +139,7 @@ func (s *search) searchBefore(a anchor) {
 	}
 	steps := at.code.Before(at.in)
 	near := Nearness{Anchor: linux.CanonicalName(a.name), Rank: a.rank, RanBefore: true}
-	for _, u := range s.usesIn(a.program, at.Entry) {
+	for _, u := range s.read(a.program, at.Entry) {
 		if near.Steps = steps[at.code.At(u.addr)]; near.Steps > 0 {
 			s.add(u, near)
 		}
@@ -143,12 +164,12 @@ func (s *search) searchBefore(a anchor) {
 	}
 	for i := 0; i < len(queue); i++ {
 		next := queue[i]
-		for _, u := range s.usesIn(a.program, next.start) {
+		for _, u := range s.read(a.program, next.start) {
 			s.add(u, next.Nearness)
 		}
 		if next.Calls < maxCallDepth {
-			for _, start := range a.program.calleesOf(next.start) {
-				enqueue(start, next.Nearness)
+			for _, e := range a.program.exitsOf(next.start) {
+				enqueue(e.target, next.Nearness)
 			}
 		}
 	}
@@ -174,8 +195,7 @@ func (s *search) searchFolder(a anchor) {
 			if s.seen[start] || !a.program.isOwnCode(start) {
 				continue
 			}
-			s.seen[start] = true
-			for _, u := range s.usesIn(a.program, start) {
+			for _, u := range s.read(a.program, start) {
 				s.add(u, near)
 			}
 		}
@@ -194,8 +214,8 @@ func (s *search) searchNamed(p *program) {
 			if count == maxNamed || s.seen[start] || slices.ContainsFunc(words, lacks) || !p.isOwnCode(start) {
 				continue
 			}
-			s.seen[start], count = true, count+1
-			for _, u := range s.usesIn(p, start) {
+			count++
+			for _, u := range s.read(p, start) {
 				s.add(u, Nearness{})
 			}
 		}
@@ -215,24 +235,4 @@ func (p *program) fileOf(start uint64) string {
 func (p *program) isOwnCode(start uint64) bool {
 	file := p.fileOf(start)
 	return file != "" && IsOwnCode(parser.Frame{Func: p.functionName(start), File: file})
-}
-
-// calleesOf returns the starts of the functions that the one at start calls directly.
-func (p *program) calleesOf(start uint64) []uint64 {
-	callees, ok := p.callees[start]
-	if ok {
-		return callees
-	}
-	if code := p.decodeAt(start); code != nil {
-		for _, in := range code.Instructions {
-			if in.Target != 0 && code.At(in.Target) == nil {
-				callees = appendNew(callees, in.Target)
-			}
-		}
-	}
-	if len(p.callees) >= maxRemembered {
-		clear(p.callees)
-	}
-	p.callees[start] = callees
-	return callees
 }

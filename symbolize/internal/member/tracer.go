@@ -22,6 +22,9 @@ type tracer struct {
 	site
 	analysis *analysis
 	known    map[symbolAt][]view
+	// isQuick is set for a tracer that serves a whole function. It works out each symbol's views once,
+	// and stops at the first struct that it finds.
+	isQuick bool
 }
 
 // symbolAt is a symbol at an instruction that uses it.
@@ -51,6 +54,9 @@ func (t *tracer) views(value flow.Value, in *flow.Instruction) []view {
 
 func (t *tracer) symbolViews(s *flow.Symbol, in *flow.Instruction) []view {
 	key := symbolAt{s, in}
+	if t.isQuick {
+		key.in = nil
+	}
 	views, ok := t.known[key]
 	if ok {
 		return views
@@ -66,6 +72,10 @@ func (t *tracer) symbolViews(s *flow.Symbol, in *flow.Instruction) []view {
 		views = append(views, d.view)
 	}
 	t.known[key] = views // for the loops that lead back here
+	if t.isQuick && slices.ContainsFunc(views, view.isObject) {
+		t.known[key] = onePerType(views)
+		return t.known[key]
+	}
 	switch s.Origin {
 	case flow.Loaded:
 		views = append(views, t.pointees(s.Inputs[0], s.At)...)
@@ -80,6 +90,9 @@ func (t *tracer) symbolViews(s *flow.Symbol, in *flow.Instruction) []view {
 	}
 	for _, store := range t.stores[s] {
 		views = append(views, withOffset(t.pointees(store.Access.Address, store), -store.Access.Stored.Offset, false)...)
+	}
+	if t.isQuick {
+		views = onePerType(views)
 	}
 	t.known[key] = views[:min(len(views), maxViews)]
 	return t.known[key]

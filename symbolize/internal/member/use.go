@@ -8,7 +8,7 @@ import (
 	"github.com/ksplat/ksplat/symbolize/internal/flow"
 )
 
-// maxRemembered bounds the functions whose uses and callees a program remembers. Each takes about a kilobyte.
+// maxRemembered bounds the functions whose uses and exits a program remembers. Each takes about a kilobyte.
 const maxRemembered = 1 << 15
 
 // use is one thing that an instruction does to a struct.
@@ -35,8 +35,10 @@ func (an *analysis) usesIn(p *program, start uint64) []use {
 	if f := p.functionAt(start); f != nil && f.code != nil {
 		// What is remembered must not depend on the report that asked first.
 		blank := &analysis{finder: an.finder, report: &parser.Report{}}
+		t := blank.tracer(site{function: f})
+		t.isQuick = true
 		for _, in := range f.code.Instructions {
-			uses = append(uses, blank.usesAt(site{f, in})...)
+			uses = append(uses, t.usesAt(site{f, in})...)
 		}
 	}
 	if len(p.uses) >= maxRemembered {
@@ -46,7 +48,7 @@ func (an *analysis) usesIn(p *program, start uint64) []use {
 	return uses
 }
 
-func (an *analysis) usesAt(at site) []use {
+func (t *tracer) usesAt(at site) []use {
 	operation, value, callee := at.operand()
 	if value == (flow.Value{}) {
 		return nil
@@ -62,15 +64,10 @@ func (an *analysis) usesAt(at site) []use {
 			operation = outer
 		}
 	}
-	isPlainRead := callee == "" && !at.in.Access.IsStore
-	if operation == linux.NoOperation && isPlainRead {
-		return nil
-	}
 	u := use{addr: at.in.Addr, operation: operation, by: frames[own]}
-	u.Location = locationOf(an.tracer(at).views(value, at.in))
+	u.Location = at.operandLocation(value, t.views(value, at.in), operation)
 	switch {
 	case operation != linux.NoOperation:
-		u.Location = u.asOperand(operation)
 	case callee == "" && at.in.Access.IsZero:
 		u.operation = linux.Clear
 	case callee == "":
@@ -100,12 +97,12 @@ func (l Location) countingBy(function string) linux.Operation {
 	return linux.NoOperation
 }
 
-// operand returns the address that an instruction works on, or zero. For a call that is an argument or
+// operand returns the address that an instruction changes, or zero. For a call that is an argument or
 // the new object, and the operation is the callee's, if that is a primitive.
 func (s site) operand() (operation linux.Operation, value flow.Value, callee string) {
 	in := s.in
 	if !s.leaves(in) {
-		if in.Access.Size == 0 || in.Access.Address.OnStack() {
+		if !in.Access.IsStore || in.Access.Address.OnStack() {
 			return linux.NoOperation, flow.Value{}, ""
 		}
 		return linux.NoOperation, in.Access.Address, ""

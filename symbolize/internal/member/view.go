@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/ksplat/ksplat/internal/linux"
 	"github.com/ksplat/ksplat/symbolize/internal/ctype"
 	"github.com/ksplat/ksplat/symbolize/internal/flow"
 )
@@ -28,6 +29,23 @@ type view struct {
 }
 
 func (v view) isRecord() bool { return v.Type != nil && v.Type.Innermost().IsRecord() }
+
+// isObject reports whether the view is of a struct that is more than a list entry, a count or the like.
+func (v view) isObject() bool {
+	return v.isRecord() && linux.BlockOf(v.Type.Innermost().Name) == linux.NoBlock
+}
+
+// onePerType drops the views that differ from an earlier one only in their names.
+func onePerType(views []view) []view {
+	var kept []view
+	for _, v := range views {
+		isSame := func(other view) bool { return v.Offset == other.Offset && v.isLike(other) }
+		if !slices.ContainsFunc(kept, isSame) {
+			kept = append(kept, v)
+		}
+	}
+	return kept
+}
 
 // isInside reports whether the pointer is within the type, and not just counted from it.
 func (v view) isInside() bool {
