@@ -17,6 +17,9 @@ func (b *bucketCommand) feed(ctx context.Context, s *store.Store, files []logFil
 	if err != nil {
 		return err
 	}
+	if b.ingest = in; b.failOnNew {
+		in.Hold()
+	}
 	var meter progress
 	if isTerminal(b.cmd.ErrOrStderr()) {
 		meter = newProgress(b.cmd.ErrOrStderr(), files)
@@ -26,7 +29,7 @@ func (b *bucketCommand) feed(ctx context.Context, s *store.Store, files []logFil
 		files[i].Wrap = meter.watch
 	}
 	b.unread = eachLog(b.cmd, files, func(log *input.Log, _ io.Writer) error {
-		err := in.Add(store.Log{Name: log.Name, Text: log.Text, Time: log.Time, Symbolize: b.symbolize})
+		err := in.Add(store.Log{Name: log.Name, Text: log.Text, Time: log.Time, Symbolize: b.symbolize(), Labels: b.labels})
 		if in.Failed() {
 			return errStopReading
 		}

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/google/pprof/profile"
+	"github.com/spf13/cobra"
 
 	"github.com/ksplat/ksplat/dedup"
 	"github.com/ksplat/ksplat/dedup/store"
@@ -47,10 +48,10 @@ func (b *bucketCommand) present(ctx context.Context, s *store.Store) error {
 	out := b.cmd.OutOrStdout()
 	options := view.Options{Color: wantsColor(out), Outcome: b.outcome}
 	return s.View(ctx, func(snapshot *store.Snapshot) error {
-		if err := b.warnOfPending(snapshot); err != nil {
+		if err := warnOfPending(b.cmd, snapshot); err != nil {
 			return err
 		}
-		buckets, err := b.selectBuckets(snapshot)
+		buckets, err := b.selectBuckets(snapshot, &options)
 		// The files come first: a pager or "head" may close the pipe, and end the run.
 		if err == nil && b.html != "" {
 			err = writeFile(b.html, func(w io.Writer) error { return web.WritePage(w, snapshot, buckets) })
@@ -66,48 +67,41 @@ func (b *bucketCommand) present(ctx context.Context, s *store.Store) error {
 		case b.show != "":
 			return view.Detail(out, snapshot, buckets[0], options)
 		}
+		b.findingsFirst(buckets)
 		return view.Table(out, snapshot, buckets, options)
 	})
 }
 
-// maxNamedFindings keeps the first run over a large backlog from printing its table twice.
-const maxNamedFindings = 20
-
-// nameFindings says which buckets fail the gate, since a long table hides them.
-func (b *bucketCommand) nameFindings(ctx context.Context, s *store.Store) error {
-	ids := slices.Concat(b.outcome.Reopened, b.outcome.New)
-	return s.View(ctx, func(snapshot *store.Snapshot) error {
-		for i, id := range ids[:min(len(ids), maxNamedFindings)] {
-			bucket, err := snapshot.Find(id)
-			if err != nil {
-				return err
-			}
-			news := "new"
-			if i < len(b.outcome.Reopened) {
-				news = "reopened"
-			}
-			warn(b.cmd, fmt.Errorf("%s: %s  %s", news, bucket.ID, bucket.Title))
-		}
-		if len(ids) > maxNamedFindings {
-			warn(b.cmd, fmt.Errorf("and %d more", len(ids)-maxNamedFindings))
-		}
-		return nil
-	})
-}
-
-func (b *bucketCommand) warnOfPending(snapshot *store.Snapshot) error {
+func warnOfPending(cmd *cobra.Command, snapshot *store.Snapshot) error {
 	pending, err := snapshot.Pending()
 	if pending > 0 {
-		warn(b.cmd, fmt.Errorf("stored reports that are in no bucket yet: %d; the run that added them "+
+		warn(cmd, fmt.Errorf("stored reports that are in no bucket yet: %d; the run that added them "+
 			"is still going, or was stopped, and then the next run that writes will group them", pending))
 	}
 	return err
 }
 
-func (b *bucketCommand) selectBuckets(snapshot *store.Snapshot) ([]store.Bucket, error) {
-	if b.show == "" {
+// maxFedTable is the most buckets of a store that are all shown after logs were added.
+const maxFedTable = 100
+
+func (b *bucketCommand) selectBuckets(snapshot *store.Snapshot, options *view.Options) ([]store.Bucket, error) {
+	if b.show != "" {
+		bucket, err := snapshot.Find(b.show)
+		return []store.Bucket{bucket}, err
+	}
+	wantsAll := b.list || b.json || b.html != "" || b.pprof != "" || b.by != dedup.ByBug || b.query != store.Query{}
+	if b.ingest == nil || b.db.dsn == "" || wantsAll {
 		return snapshot.Buckets(b.query)
 	}
-	bucket, err := snapshot.Find(b.show)
-	return []store.Bucket{bucket}, err
+	totals, err := snapshot.Totals(b.query)
+	if err != nil {
+		return nil, err
+	}
+	if totals.Buckets <= maxFedTable {
+		return snapshot.Buckets(b.query)
+	}
+	options.Totals = totals
+	buckets, err := snapshot.FindAll(b.ingest.Buckets())
+	slices.SortStableFunc(buckets, func(x, y store.Bucket) int { return y.Incidents - x.Incidents })
+	return buckets, err
 }

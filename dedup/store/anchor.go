@@ -4,9 +4,11 @@ import (
 	"bytes"
 	"crypto/sha256"
 	"encoding/binary"
+	"errors"
 	"hash/crc32"
 	"io"
 	"slices"
+	"strconv"
 	"time"
 
 	"github.com/ksplat/ksplat/parser"
@@ -28,32 +30,53 @@ const (
 // Anchors are stored: the way to make them must never change.
 type anchor [anchorSize]byte
 
-// lineContext is what is remembered of a line, in case it is a header.
-type lineContext struct {
+// placeOf returns the start of an anchor or of a trail, as a number that can be looked up.
+func placeOf(trail []byte) int64 {
+	var start [8]byte
+	copy(start[:], trail)
+	return int64(binary.BigEndian.Uint64(start[:]))
+}
+
+// logLine is what is remembered of a line, in case it is a header.
+type logLine struct {
 	number int
-	// before is the rolling hash of all earlier lines.
-	before uint64
-	uptime parser.Optional[time.Duration]
-	// clock is the wall-clock time in microseconds, or 0.
-	clock int64
+	// before is the rolling hash of all earlier lines, and recent that of the last contextLines.
+	before, recent uint64
+	// uptime and clock are in microseconds, or 0. A clock whose year was guessed is left out,
+	// since the guess depends on the file's time.
+	uptime, clock int64
+	// raw and text are kept only for a store that another parser has written to.
+	raw, text string
+}
+
+func (l logLine) anchor() anchor {
+	if l.uptime > 0 {
+		return hashNumbers(l.recent, uint64(l.uptime), uint64(l.clock))
+	}
+	return hashNumbers(l.before, 0, uint64(l.clock))
 }
 
 // anchorReader passes a log's lines on to the parser, and remembers their hashes.
 type anchorReader struct {
 	*parser.LineReader
-	lines   []lineContext
-	hash    uint64
-	repeats map[anchor]uint64
+	keepsText bool
+	lines     []logLine
+	hash      uint64
+	repeats   map[anchor]uint64
+	ended     bool
 }
 
 // reset starts on another log, and keeps the room that the last one's lines took.
 func (r *anchorReader) reset(log io.Reader) {
-	*r = anchorReader{LineReader: parser.NewLineReader(log), lines: r.lines[:0], repeats: map[anchor]uint64{}}
+	*r = anchorReader{
+		LineReader: parser.NewLineReader(log), keepsText: r.keepsText, lines: r.lines[:0], repeats: map[anchor]uint64{},
+	}
 }
 
 func (r *anchorReader) Next() (*parser.Line, error) {
 	line, err := r.LineReader.Next()
 	if err != nil {
+		r.ended = !errors.Is(err, parser.ErrQuiet)
 		return line, err
 	}
 	raw := bytes.TrimSpace(bytes.TrimPrefix(line.Raw, []byte("\ufeff")))
@@ -63,45 +86,63 @@ func (r *anchorReader) Next() (*parser.Line, error) {
 	if len(r.lines) == 2*maxLinesBack {
 		r.lines = slices.Delete(r.lines, 0, maxLinesBack)
 	}
-	context := lineContext{number: line.Number, before: r.hash, uptime: line.Uptime}
-	if clock, ok := line.Time(); ok {
-		context.clock = clock.UnixMicro()
+	l := logLine{number: line.Number, before: r.hash, recent: r.recentHash(), uptime: line.Uptime.Value.Microseconds()}
+	if clock, ok := line.Time(); ok && !yearIsGuessed(line, clock) {
+		l.clock = clock.UnixMicro()
 	}
-	r.lines = append(r.lines, context)
+	if r.keepsText {
+		l.raw, l.text = string(raw), string(line.Text)
+	}
+	r.lines = append(r.lines, l)
 	r.hash = r.hash*hashBase + uint64(len(raw))<<32 + uint64(crc32.ChecksumIEEE(raw))
 	return line, nil
 }
 
-// locate returns the anchor of the report that starts on a line, and its
-// wall-clock time if the log has one. Call it once for each report.
-func (r *anchorReader) locate(number int) (anchor, time.Time) {
-	at, found := slices.BinarySearchFunc(r.lines, number, func(c lineContext, n int) int { return c.number - n })
-	header := lineContext{before: uint64(number)}
-	if found {
+// contextShift is hashBase to the power of contextLines.
+var contextShift = func() uint64 {
+	shift := uint64(1)
+	for range contextLines {
+		shift *= hashBase
+	}
+	return shift
+}()
+
+func (r *anchorReader) recentHash() uint64 {
+	if len(r.lines) <= contextLines {
+		return r.hash
+	}
+	return r.hash - r.lines[len(r.lines)-contextLines].before*contextShift
+}
+
+// yearIsGuessed knows syslog's "Mar  1 10:00:00", which has a time of day and no year.
+func yearIsGuessed(line *parser.Line, clock time.Time) bool {
+	prefix := line.Prefix()
+	hasTimeOfDay := bytes.Contains(prefix, []byte(clock.Format(":04:05")))
+	return hasTimeOfDay && !bytes.Contains(prefix, []byte(strconv.Itoa(clock.Year())))
+}
+
+func (r *anchorReader) index(number int) (int, bool) {
+	return slices.BinarySearchFunc(r.lines, number, func(l logLine, n int) int { return l.number - n })
+}
+
+// locate returns the anchor of the report that starts on a line. Call it once for each report.
+func (r *anchorReader) locate(number int) anchor {
+	header := logLine{before: uint64(number)}
+	if at, found := r.index(number); found {
 		header = r.lines[at]
 	}
-	if header.uptime.Value > 0 && at > contextLines {
-		older := r.lines[at-contextLines].before
-		for range contextLines {
-			older *= hashBase
-		}
-		header.before -= older
-	}
-	place := hashNumbers(header.before, uint64(header.uptime.Value.Microseconds()), uint64(header.clock))
+	place := header.anchor()
 	// Within one log, no two reports are the same occurrence.
 	repeat := r.repeats[place]
 	r.repeats[place]++
 	if repeat > 0 {
 		place = hashNumbers(binary.BigEndian.Uint64(place[:]), repeat)
 	}
-	if header.clock == 0 {
-		return place, time.Time{}
-	}
-	return place, time.UnixMicro(header.clock)
+	return place
 }
 
 func hashNumbers(numbers ...uint64) anchor {
-	var data []byte
+	data := make([]byte, 0, 24)
 	for _, number := range numbers {
 		data = binary.BigEndian.AppendUint64(data, number)
 	}

@@ -9,9 +9,22 @@ import (
 // ErrNoBucket is wrapped by the error for an id that leads to no single bucket.
 var ErrNoBucket = errors.New("no such bucket")
 
+// ErrNoReport is wrapped by the error for a number that no report has.
+var ErrNoReport = errors.New("no such report")
+
+// ErrInvalid matches the error for a note, a fix or a correction that cannot be made as it was asked for.
+var ErrInvalid = errors.New("invalid request")
+
+type invalidError struct{ error }
+
+func (invalidError) Is(target error) bool { return target == ErrInvalid }
+
+func invalidf(format string, args ...any) error { return invalidError{fmt.Errorf(format, args...)} }
+
 var (
-	errNoStore  = errors.New("there is no store yet: feed it a log first")
-	errDiskFull = errors.New("the disk is full; what was stored is intact, so make room and run again")
+	errNeedsRebuild = errors.New("a report's bucket is missing: rebuild the store")
+	errNoStore      = errors.New("there is no store yet: feed it a log first")
+	errDiskFull     = errors.New("the disk is full; what was stored is intact, so make room and run again")
 )
 
 func lockedError(timeout time.Duration) error {

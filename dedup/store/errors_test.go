@@ -40,6 +40,7 @@ func TestFullDisk(t *testing.T) {
 	feed(t, s, variedLog(0, 5, 5))
 	before := contents(t, s)
 	s.db.SetMaxOpenConns(1)
+	s.db.SetMaxIdleConns(1)
 	_, err := s.db.Exec(`PRAGMA max_page_count = 1`) // no page more than it has
 	must.OK(t, err)
 

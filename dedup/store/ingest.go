@@ -1,19 +1,21 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"io"
 	"time"
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/ksplat/ksplat/dedup"
 	"github.com/ksplat/ksplat/parser"
 )
 
 const (
 	// batchSize is the most reports in one transaction.
-	batchSize = 5000
-	// flushEvery is the longest that a report waits for its transaction, and that one lasts.
+	batchSize = 2000
+	// flushEvery is the longest that a report waits for its transaction.
 	flushEvery = time.Second
 )
 
@@ -25,6 +27,8 @@ type Log struct {
 	Time time.Time
 	// Symbolize, if set, adds source lines to each report.
 	Symbolize func(*parser.Report)
+	// Labels say where the log comes from, each as KEY=VALUE. See [CheckLabels].
+	Labels []string
 }
 
 // Outcome is what an [Ingest] did.
@@ -35,77 +39,81 @@ type Outcome struct {
 	New, Reopened []string
 }
 
-// Ingest is one run of feeding logs to a store. Logs are parsed in the caller's
-// goroutine, while a second makes records and a third writes them. Its methods must not be called concurrently.
+// Ingest is one run of feeding logs to a store. Logs are parsed in the caller's goroutine,
+// while another writes their reports. Its methods must not be called concurrently.
 type Ingest struct {
-	store   *Store
-	lines   anchorReader
-	reports chan foundReport
-	// failed is done once a worker has failed.
-	workers *errgroup.Group
-	failed  context.Context
+	store    *Store
+	rules    dedup.Rules
+	lines    anchorReader
+	arrivals chan *arrival
+	// failed is done once the writer has failed.
+	writer *errgroup.Group
+	failed context.Context
 
 	// generation is the store's at the start.
 	generation int64
-	// signatures are those of the logs' reports, new or not.
-	signatures map[int64]bool
-	outcome    Outcome
+	// examples maps each signature of the logs' reports to one of them, new or not.
+	examples map[int64]int64
+	// holds is set for the run of a gate.
+	holds   bool
+	buckets []string
+	outcome Outcome
 }
 
 // Ingest starts a run, which [Ingest.Finish] must end. A store that older rules
 // grouped is rebuilt first.
 func (s *Store) Ingest(ctx context.Context) (*Ingest, error) {
-	in := &Ingest{store: s, reports: make(chan foundReport, 256), signatures: map[int64]bool{}}
+	in := &Ingest{store: s, arrivals: make(chan *arrival, batchSize), examples: map[int64]int64{}}
 	err := s.write(ctx, func(t *tx) error {
 		status, err := s.upgradeRules(t)
-		in.generation = status.generation
+		if err != nil {
+			return err
+		}
+		corrections, err := loadCorrections(t)
+		in.generation, in.rules, in.lines.keepsText = status.generation, rulesOf(corrections), status.hasOtherParsers()
 		return err
 	})
 	if err != nil {
 		return nil, err
 	}
-	in.workers, in.failed = errgroup.WithContext(ctx)
-	records := make(chan record, batchSize)
-	in.workers.Go(func() error { return in.makeRecords(records) })
-	in.workers.Go(func() error { return in.writeRecords(in.failed, records) })
+	in.writer, in.failed = errgroup.WithContext(ctx)
+	in.writer.Go(func() error { return in.writeAll(in.failed) })
 	return in, nil
 }
 
 // Add reads a log. An error is the log's own, and its reports up to there are kept.
 // If the store fails, Add stops reading, and [Ingest.Failed] tells.
 func (in *Ingest) Add(log Log) error {
+	if err := CheckLabels(log.Labels); err != nil {
+		return err
+	}
 	lines := &in.lines
 	lines.reset(log.Text)
 	defer lines.Close()
+	from := &reading{fileTime: log.Time.Unix(), claimed: map[int64]bool{}}
+	signer := newLogSigner(in.rules, in.store.mode)
 	for report, err := range parser.ReportsFrom(lines) {
 		if err != nil {
 			return err
 		}
 		report.File = log.Name
-		if log.Symbolize != nil {
-			log.Symbolize(report)
+		a := &arrival{from: from, original: report.Text, atEnd: lines.ended}
+		a.symbolize(report, log.Symbolize)
+		a.setText(report, lines.locate(report.Line))
+		a.seen, a.labels = cmp.Or(report.Time, log.Time, time.Now()).Unix(), joinLabels(log.Labels)
+		a.signed = signer.sign(report)
+		a.describe(report, a.signed)
+		a.words = wordsOf(&a.record, report)
+		if lines.keepsText {
+			a.excerpt = lines.around(report.Line)
 		}
-		place, seen := lines.locate(report.Line)
-		if seen.IsZero() {
-			seen = log.Time
-		}
-		if seen.IsZero() {
-			seen = time.Now()
-		}
-		if !send(in.failed, in.reports, foundReport{report, place, seen}) {
-			break
+		select {
+		case in.arrivals <- a:
+		case <-in.failed.Done():
+			return nil
 		}
 	}
 	return nil
-}
-
-func send[T any](ctx context.Context, to chan<- T, value T) bool {
-	select {
-	case to <- value:
-		return true
-	case <-ctx.Done():
-		return false
-	}
 }
 
 // Failed reports whether the store has failed, so that more logs are of no use.
@@ -113,49 +121,42 @@ func (in *Ingest) Failed() bool { return in.failed.Err() != nil }
 
 // Finish stores the remaining reports and settles the buckets.
 func (in *Ingest) Finish() (Outcome, error) {
-	close(in.reports)
-	err := in.workers.Wait()
+	close(in.arrivals)
+	err := in.writer.Wait()
 	return in.outcome, err
 }
 
-func (in *Ingest) makeRecords(records chan<- record) error {
-	defer close(records)
-	for s := range in.reports {
-		r, err := s.record(in.store.mode)
-		if err != nil || !send(in.failed, records, r) {
-			return err
-		}
-	}
-	return nil
-}
+// Buckets returns the ids of the buckets that hold the logs' reports, once the run has finished.
+func (in *Ingest) Buckets() []string { return in.buckets }
 
-func (in *Ingest) writeRecords(ctx context.Context, records <-chan record) error {
-	var batch []record
+func (in *Ingest) writeAll(ctx context.Context) error {
+	var batch []*arrival
 	flush := func() error {
-		defer func() { batch = batch[:0] }()
-		return in.commit(ctx, batch)
+		defer func() { batch = nil }()
+		if len(batch) == 0 {
+			return nil
+		}
+		return in.store.write(ctx, func(t *tx) error { return in.put(t, batch) })
 	}
 	ticker := time.NewTicker(flushEvery)
 	defer ticker.Stop()
 	for idle, unsettled := false, false; ; {
 		var err error
 		select {
-		case r, more := <-records:
+		case a, more := <-in.arrivals:
 			if !more {
-				if err := flush(); err != nil {
-					return err
-				}
-				return in.store.write(ctx, in.settleAndFindNews)
+				return in.finish(ctx, batch)
 			}
-			batch, idle, unsettled = append(batch, r), false, true
+			batch, idle, unsettled = append(batch, a), false, true
 			if len(batch) == batchSize {
 				err = flush()
 			}
 		case <-ticker.C:
 			err = flush()
 			// A live log that has gone quiet should show in the buckets.
-			if err == nil && idle && unsettled && len(records) == 0 {
-				err, unsettled = in.store.write(ctx, settle), false
+			if err == nil && idle && unsettled && len(in.arrivals) == 0 {
+				unsettled = false
+				err = in.store.write(ctx, func(t *tx) error { return in.store.settle(t, scope{}) })
 			}
 			idle = true
 		}
@@ -165,62 +166,41 @@ func (in *Ingest) writeRecords(ctx context.Context, records <-chan record) error
 	}
 }
 
-// commit stores a batch. Over a slow link that takes several transactions, so that
-// other writers get their turn.
-func (in *Ingest) commit(ctx context.Context, batch []record) error {
-	for len(batch) > 0 {
-		done, added := 0, 0
-		err := in.store.write(ctx, func(t *tx) error {
-			w, err := newReportWriter(t, in.store.temporary)
-			if err != nil {
-				return err
-			}
-			for start := time.Now(); done < len(batch) && time.Since(start) < flushEvery; done++ {
-				isNew, err := w.put(&batch[done])
-				if err != nil {
-					return err
-				}
-				if isNew {
-					added++
-				}
-				in.signatures[batch[done].signature.id] = true
-			}
-			return w.finish()
-		})
-		if err != nil {
+// finish stores the last batch, and settles the buckets.
+func (in *Ingest) finish(ctx context.Context, batch []*arrival) error {
+	if len(batch) > 0 {
+		if err := in.store.write(ctx, func(t *tx) error { return in.put(t, batch) }); err != nil {
 			return err
 		}
-		in.outcome.Added += added
-		in.outcome.Known += done - added
-		batch = batch[done:]
 	}
-	return nil
+	return in.store.write(ctx, func(t *tx) error {
+		if err := in.store.settle(t, scope{}); err != nil {
+			return err
+		}
+		return in.findNews(t)
+	})
 }
 
-// settleAndFindNews settles the buckets, and finds those that are news of this run. It does
-// not matter which of several writers did the settling.
-func (in *Ingest) settleAndFindNews(t *tx) error {
-	if err := settle(t); err != nil {
+func (in *Ingest) put(t *tx, batch []*arrival) error {
+	w, err := in.store.newReportWriter(t)
+	if err == nil {
+		err = w.put(batch, in.rules)
+	}
+	if err != nil {
 		return err
 	}
-	type news struct {
-		signature, created int64
-		bucket             string
-	}
-	rows, err := collect(t, func(n *news) []any { return []any{&n.signature, &n.created, &n.bucket} },
-		`SELECT m.signature, b.created, b.id FROM ksplat_buckets b JOIN ksplat_members m ON m.bucket = b.id
-		WHERE b.created > $1 OR b.reopened > $1 ORDER BY b.id`, in.generation)
-	last := ""
-	for _, row := range rows {
-		if !in.signatures[row.signature] || row.bucket == last {
-			continue
-		}
-		last = row.bucket
-		if row.created > in.generation {
-			in.outcome.New = append(in.outcome.New, row.bucket)
+	for _, a := range batch {
+		id := a.id
+		if a.known == nil {
+			in.outcome.Added++
 		} else {
-			in.outcome.Reopened = append(in.outcome.Reopened, row.bucket)
+			in.outcome.Known++
+			id = a.known.id
+		}
+		if in.examples[a.signed.id] == 0 {
+			in.examples[a.signed.id] = id
+			in.hold(t, id)
 		}
 	}
-	return err
+	return nil
 }

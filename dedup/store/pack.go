@@ -1,7 +1,7 @@
 package store
 
 import (
-	"fmt"
+	"encoding/json"
 	"sync"
 
 	"github.com/klauspost/compress/zstd"
@@ -27,9 +27,25 @@ var (
 func pack(data []byte) []byte { return encoder().EncodeAll(data, make([]byte, 0, len(data)/2)) }
 
 func unpack(packed []byte) ([]byte, error) {
-	data, err := decoder().DecodeAll(packed, nil)
-	if err != nil {
-		return nil, fmt.Errorf("a stored report is damaged: %w", err)
+	return decoder().DecodeAll(packed, nil)
+}
+
+// packJSON packs a value that is plain data, for which encoding cannot fail.
+func packJSON[T any](value T) []byte { return pack([]byte(asJSON(value))) }
+
+func asJSON[T any](value T) string {
+	data, _ := json.Marshal(value)
+	return string(data)
+}
+
+// unpackJSON leaves value alone if nothing is packed.
+func unpackJSON[T any](packed []byte, value *T) error {
+	if len(packed) == 0 {
+		return nil
 	}
-	return data, nil
+	data, err := unpack(packed)
+	if err != nil {
+		return err
+	}
+	return json.Unmarshal(data, value)
 }

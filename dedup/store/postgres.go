@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -24,12 +25,34 @@ const (
 	maxConnections = 4
 )
 
+// libpqKeywords can start a connection string such as "user=ci host=db".
+const libpqKeywords = `host hostaddr port dbname user password passfile service servicefile options
+	application_name fallback_application_name connect_timeout client_encoding channel_binding require_auth
+	requirepeer requiressl replication target_session_attrs load_balance_hosts tcp_user_timeout search_path`
+
+// libpqFamilies start the other keywords, such as sslmode and keepalives_idle.
+var libpqFamilies = []string{"ssl", "gss", "krb", "keepalives", "oauth_", "scram_", "min_protocol", "max_protocol"}
+
 // IsServer reports whether dsn has the form of a database server's address rather
 // than a file's name. Such a string may hold a password, and is not to be printed.
 func IsServer(dsn string) bool {
-	return strings.Contains(dsn, "://") || strings.HasPrefix(dsn, "postgres:") ||
-		strings.HasPrefix(dsn, "postgresql:") || strings.HasPrefix(dsn, "host=") ||
-		strings.Contains(dsn, "dbname=") || strings.Contains(dsn, "password=")
+	if strings.Contains(dsn, "://") || strings.HasPrefix(dsn, "postgres:") || strings.HasPrefix(dsn, "postgresql:") {
+		return true
+	}
+	if strings.Contains(dsn, "dbname=") || strings.Contains(dsn, "password=") {
+		return true
+	}
+	// Blanks may stand around the "=", so a keyword is the last word before one.
+	settings := strings.Split(dsn, "=")
+	return slices.ContainsFunc(settings[:len(settings)-1], func(before string) bool {
+		words := strings.Fields(before)
+		return len(words) > 0 && isLibpqKeyword(words[len(words)-1])
+	})
+}
+
+func isLibpqKeyword(word string) bool {
+	inFamily := slices.ContainsFunc(libpqFamilies, func(start string) bool { return strings.HasPrefix(word, start) })
+	return (inFamily && !strings.ContainsAny(word, "./")) || slices.Contains(strings.Fields(libpqKeywords), word)
 }
 
 type postgresEngine struct{ lockTimeout time.Duration }
@@ -40,6 +63,8 @@ func openPostgres(dsn string, options Options) (*Store, error) {
 		return nil, err
 	}
 	config.ConnectTimeout = cmp.Or(config.ConnectTimeout, connectTimeout)
+	// A named statement belongs to one connection, and a pooler such as PgBouncer changes that between transactions.
+	config.DefaultQueryExecMode = pgx.QueryExecModeExec
 	db := stdlib.OpenDB(*config)
 	db.SetMaxOpenConns(maxConnections)
 	name := fmt.Sprintf("postgres://%s/%s", net.JoinHostPort(config.Host, strconv.Itoa(int(config.Port))), config.Database)
@@ -68,18 +93,47 @@ func parsePostgres(dsn string) (*pgx.ConnConfig, error) {
 	return config, nil
 }
 
-func (e *postgresEngine) begin(ctx context.Context, conn *sql.Conn, write bool) error {
+func (e *postgresEngine) begin(ctx context.Context, conn *sql.Conn, write bool) (session, error) {
 	start := "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
 	if write {
 		// Each statement must see what the lock's last holder committed.
 		start = "BEGIN ISOLATION LEVEL READ COMMITTED"
 	}
 	start += fmt.Sprintf("; SET LOCAL lock_timeout = %d", max(e.lockTimeout.Milliseconds(), 1))
+	// Compiling a query takes longer than any of the store's runs.
+	start += "; SET LOCAL jit = off"
 	if write {
 		start += fmt.Sprintf("; SELECT pg_advisory_xact_lock(%d)", int64(writerLock))
 	}
 	_, err := conn.ExecContext(ctx, start)
-	return err
+	return pipeline{ctx, conn}, err
+}
+
+// pipeline sends many statements to the server in one round trip.
+type pipeline struct {
+	ctx  context.Context
+	conn *sql.Conn
+}
+
+func (p pipeline) run(statements []statement) error {
+	var batch pgx.Batch
+	for _, s := range statements {
+		batch.Queue(s.query, s.args...).Query(func(rows pgx.Rows) error {
+			for rows.Next() {
+				if err := s.visit(rows); err != nil {
+					return err
+				}
+			}
+			return rows.Err()
+		})
+	}
+	return p.conn.Raw(func(conn any) error { return conn.(*stdlib.Conn).Conn().SendBatch(p.ctx, &batch).Close() })
+}
+
+func (pipeline) close() {}
+
+func (e *postgresEngine) among(numbers []int64) (string, string) {
+	return "= ANY (CAST($1 AS BIGINT[]))", "{" + joinNumbers(numbers) + "}"
 }
 
 // hasStore accepts a database that has other tables: the store's all start with ksplat_.
@@ -90,7 +144,7 @@ func (e *postgresEngine) hasStore(t *tx) (exists bool, err error) {
 }
 
 func (e *postgresEngine) columnTypes() *strings.Replacer {
-	return strings.NewReplacer("INT64", "BIGINT", "BYTES", "BYTEA")
+	return strings.NewReplacer("INT64", "BIGINT", "BYTES", "BYTEA", " WITHOUT ROWID", "")
 }
 
 func (e *postgresEngine) explain(err error) error {

@@ -1,9 +1,15 @@
 package store
 
 import (
+	"cmp"
+	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
+	"time"
+
+	"github.com/ksplat/ksplat/parser"
 )
 
 // Order is a way to sort buckets.
@@ -11,7 +17,7 @@ type Order string
 
 // The orders. Any other value means OrderCount.
 const (
-	// OrderCount puts the largest bucket first.
+	// OrderCount puts the bucket with the most incidents first.
 	OrderCount Order = "count"
 	// OrderLastSeen and OrderFirstSeen put the most recent first.
 	OrderLastSeen  Order = "last"
@@ -19,50 +25,203 @@ const (
 	OrderTitle     Order = "title"
 )
 
-// Query selects buckets. The zero value selects all, the largest first.
+// Query selects buckets. The zero value selects all, those with the most incidents first.
 type Query struct {
-	// Search is words that must all be in a bucket's id, title or reason, or in
-	// the title of one of its reports. Case does not matter.
+	// Search is words that must all be in a bucket's id, reason or notes, or in the title, functions,
+	// source files, modules, kernel, host or labels of its reports. Case does not matter.
 	Search string
-	// State, Reopened and Kernel narrow the selection, if set.
+	// State, Reopened, Quiet and Severity narrow the selection, if set.
 	State    State
 	Reopened bool
-	Kernel   string
+	Quiet    bool
+	Severity parser.Severity
+
+	// The fields below filter reports. A bucket is selected if some of its reports pass, and counts only those.
+	// Kernel, Host and Kind are values of a [Facet]. Label is one KEY=VALUE, or several with commas between them.
+	Kernel, Host, Kind, Label string
+	// Since is the earliest time, and Until the first that is too late.
+	Since, Until time.Time
 
 	Order Order
 	// Offset and Limit pick a page. A Limit of zero is none.
 	Offset, Limit int
 }
 
+// SelectState narrows the query to a [State], to "reopened" or to "quiet". An empty name selects all.
+func (q *Query) SelectState(name string) (err error) {
+	q.State, q.Reopened, q.Quiet = "", name == "reopened", name == "quiet"
+	if name == "" || q.Reopened || q.Quiet {
+		return nil
+	}
+	if q.State, err = ParseState(name); err != nil {
+		return invalidf("%q is not a state: use open, reopened, fixed or ignored, or quiet", name)
+	}
+	return nil
+}
+
+// ParseTime reads a time as people give it to a query: an age such as 12h, 7d or 4w, a date
+// such as 2025-01-31, or a time in RFC 3339. One without a zone is in UTC.
+func ParseTime(text string, now time.Time) (time.Time, error) {
+	const day = 24 * time.Hour
+	for suffix, unit := range map[string]time.Duration{"h": time.Hour, "d": day, "w": 7 * day} {
+		number, isAge := strings.CutSuffix(text, suffix)
+		if count, err := strconv.ParseUint(number, 10, 63); isAge && err == nil && count < uint64(math.MaxInt64/unit) {
+			return now.Add(-time.Duration(count) * unit), nil
+		}
+	}
+	for _, layout := range []string{time.DateOnly, time.RFC3339, time.DateTime, "2006-01-02 15:04", "2006-01-02T15:04"} {
+		if parsed, err := time.Parse(layout, text); err == nil {
+			return parsed, nil
+		}
+	}
+	return time.Time{}, invalidf("%q is not a time: write an age such as 12h, 7d or 4w, or a date such as 2025-01-31", text)
+}
+
 // maxSearchWords bounds the cost of a search. Later words are ignored.
 const maxSearchWords = 16
 
-// where returns the query's condition on ksplat_buckets, and the condition's arguments.
-func (q Query) where() (string, []any) {
-	const withReport = `id IN (SELECT m.bucket FROM ksplat_reports r
-		JOIN ksplat_members m ON m.signature = r.signature WHERE `
-	conditions, args := []string{"1 = 1"}, []any(nil)
-	require := func(condition, value string) {
-		args = append(args, columnText(value))
-		conditions = append(conditions, strings.ReplaceAll(condition, "?", "$"+strconv.Itoa(len(args))))
+// arguments are those of a statement that is put together.
+type arguments []any
+
+func (a *arguments) add(value any) string {
+	*a = append(*a, value)
+	return "$" + strconv.Itoa(len(*a))
+}
+
+// filter is the part of a query that is about reports.
+type filter struct {
+	kernel, host, kind, labels string
+	since, until               time.Time
+}
+
+func (q Query) filter() filter {
+	return filter{name(q.Kernel), name(q.Host), name(q.Kind), columnText(q.Label), q.Since, q.Until}
+}
+
+// facets returns what the filter asks of a report, apart from its time.
+func (f filter) facets() []facetKey {
+	keys := []facetKey{{facet: FacetKernel, value: f.kernel}, {facet: FacetHost, value: f.host}}
+	for _, label := range splitLabels(f.labels) {
+		keys = append(keys, facetKey{facet: FacetLabel, value: label})
 	}
-	words := strings.Fields(columnText(q.Search))
-	literal := strings.NewReplacer("!", "!!", "%", "!%", "_", "!_")
-	for _, word := range words[:min(len(words), maxSearchWords)] {
-		require(`(lower(id || ' ' || title || ' ' || reason) LIKE lower(?) ESCAPE '!'
-			OR id IN (SELECT bucket FROM ksplat_aliases a WHERE a.id LIKE lower(?) ESCAPE '!')
-			OR `+withReport+`lower(r.title) LIKE lower(?) ESCAPE '!'))`, "%"+literal.Replace(word)+"%")
+	keys = append(keys, facetKey{facet: FacetKind, value: f.kind})
+	keys = slices.DeleteFunc(keys, func(key facetKey) bool { return key.value == "" })
+	return keys[:min(len(keys), maxSearchWords)]
+}
+
+// conditions returns " AND …" for each thing that the filter asks of the report r.
+func (f filter) conditions(args *arguments) (sql string) {
+	for _, key := range f.facets() {
+		if key.facet == FacetLabel {
+			// Unlike LIKE, this heeds case in both databases.
+			sql += ` AND replace(',' || r.labels || ',', ` + args.add(","+key.value+",") + `, '') <> ',' || r.labels || ','`
+		} else {
+			sql += ` AND r.` + string(key.facet) + ` = ` + args.add(key.value)
+		}
 	}
+	if !f.since.IsZero() {
+		sql += ` AND r.seen >= ` + args.add(f.since.Unix())
+	}
+	if !f.until.IsZero() {
+		sql += ` AND r.seen < ` + args.add(f.until.Unix())
+	}
+	return sql
+}
+
+// conditions returns " AND …" for each thing that the query asks of the bucket b.
+func (q Query) conditions(args *arguments, quietBefore int64) (sql string) {
 	if q.State != "" {
-		require(`state = ?`, string(q.State))
-	}
-	if q.Kernel != "" {
-		require(withReport+`r.kernel = ?)`, q.Kernel)
+		sql += ` AND b.state = ` + args.add(columnText(string(q.State)))
 	}
 	if q.Reopened {
-		conditions = append(conditions, `reopened > 0`)
+		sql += ` AND b.reopened > 0`
 	}
-	return strings.Join(conditions, " AND "), args
+	if q.Quiet {
+		sql += ` AND b.state = 'open' AND b.last_seen < ` + args.add(quietBefore)
+	}
+	if q.Severity != "" {
+		sql += ` AND b.notice = ` + args.add(flag(q.Severity == parser.SeverityNotice))
+	}
+	words := strings.Fields(strings.ToLower(columnText(q.Search)))
+	literal := strings.NewReplacer("!", "!!", "%", "!%", "_", "!_")
+	for _, word := range words[:min(len(words), maxSearchWords)] {
+		like := ` LIKE ` + args.add("%"+literal.Replace(word)+"%") + ` ESCAPE '!'`
+		sql += ` AND (EXISTS (SELECT 1 FROM ksplat_words w WHERE w.bucket = b.id AND w.words` + like + `)
+			OR lower(b.id || ' ' || b.reason)` + like + `
+			OR b.id IN (SELECT bucket FROM ksplat_aliases a WHERE a.id` + like + `
+				UNION SELECT coalesce(a.bucket, n.bucket) FROM ksplat_notes n LEFT JOIN ksplat_aliases a ON a.id = n.bucket
+				WHERE lower(n.text || ' ' || n.link)` + like + `))`
+	}
+	return sql
+}
+
+// selection is the buckets that a query selects, in SQL.
+type selection struct {
+	// query is that without its order and its page.
+	query Query
+	// sql gives id, title, reports, incidents, first_seen and last_seen.
+	sql  string
+	args arguments
+	// rows are its result, for a query that is too costly to run twice.
+	rows []selectedRow
+}
+
+// selectedRow is a bucket, with the counts of the reports that pass a filter.
+type selectedRow struct {
+	id, title string
+	counts
+}
+
+func (s *selectedRow) fields() []any { return append([]any{&s.id, &s.title}, s.counts.fields()...) }
+
+func (v *Snapshot) selection(q Query) (*selection, error) {
+	q.Order, q.Offset, q.Limit = "", 0, 0
+	if s := v.cache.selected; s != nil && s.query == q {
+		return s, nil
+	}
+	quietBefore, err := v.quietBefore()
+	if err != nil {
+		return nil, err
+	}
+	s, f := &selection{query: q}, q.filter()
+	facets, timeless := f.facets(), f.since.IsZero() && f.until.IsZero()
+	where := q.conditions(&s.args, quietBefore)
+	switch {
+	case timeless && len(facets) == 0:
+		s.sql = `SELECT id, title, reports, incidents, first_seen, last_seen FROM ksplat_buckets b WHERE 1 = 1` + where
+	case timeless && len(facets) == 1:
+		s.sql = `SELECT b.id, b.title, f.reports, f.incidents, f.first_seen, f.last_seen
+			FROM ksplat_facets f CROSS JOIN ksplat_buckets b
+			WHERE b.id = f.bucket AND f.facet = ` + s.args.add(facets[0].facet) +
+			` AND f.value = ` + s.args.add(facets[0].value) + where
+	default:
+		s.sql = f.countReports(&s.args, where)
+	}
+	if q.Search != "" || !timeless || len(facets) > 1 {
+		if s.rows, err = collect(v.tx, (*selectedRow).fields, s.sql, s.args...); err != nil {
+			return nil, err
+		}
+		s.sql = ""
+	}
+	v.cache.selected = s
+	return s, nil
+}
+
+// countReports goes through the reports of the buckets that may have some that pass the filter.
+func (f filter) countReports(args *arguments, where string) string {
+	if !f.since.IsZero() {
+		where += ` AND b.last_seen >= ` + args.add(f.since.Unix())
+	}
+	if !f.until.IsZero() {
+		where += ` AND b.first_seen < ` + args.add(f.until.Unix())
+	}
+	for _, key := range f.facets() {
+		where += ` AND EXISTS (SELECT 1 FROM ksplat_facets f
+			WHERE f.facet = ` + args.add(key.facet) + ` AND f.value = ` + args.add(key.value) + ` AND f.bucket = b.id)`
+	}
+	return `SELECT b.id, b.title, count(*), count(CASE WHEN r.follows = 0 THEN 1 END), min(r.seen), max(r.seen)
+		FROM ksplat_buckets b CROSS JOIN ksplat_members m CROSS JOIN ksplat_reports r
+		WHERE m.bucket = b.id AND r.signature = m.signature` + where + f.conditions(args) + ` GROUP BY b.id`
 }
 
 func (o Order) clause() string {
@@ -74,35 +233,100 @@ func (o Order) clause() string {
 	case OrderTitle:
 		return "lower(title)"
 	}
-	return "reports DESC"
+	return "incidents DESC, reports DESC"
+}
+
+func (o Order) compare(a, b selectedRow) int {
+	switch o {
+	case OrderLastSeen:
+		return cmp.Compare(b.lastSeen, a.lastSeen)
+	case OrderFirstSeen:
+		return cmp.Compare(b.firstSeen, a.firstSeen)
+	case OrderTitle:
+		return cmp.Compare(strings.ToLower(a.title), strings.ToLower(b.title))
+	}
+	return cmp.Or(b.incidents-a.incidents, b.reports-a.reports)
+}
+
+func (s *selection) page(t *tx, q Query) ([]selectedRow, error) {
+	offset, limit := max(q.Offset, 0), cmp.Or(max(q.Limit, 0), math.MaxInt32)
+	if s.sql != "" {
+		return collect(t, (*selectedRow).fields, fmt.Sprintf(`SELECT * FROM (%s) AS selected ORDER BY %s, id LIMIT %d OFFSET %d`,
+			s.sql, q.Order.clause(), limit, offset), s.args...)
+	}
+	slices.SortFunc(s.rows, func(a, b selectedRow) int { return cmp.Or(q.Order.compare(a, b), cmp.Compare(a.id, b.id)) })
+	rest := s.rows[min(offset, len(s.rows)):]
+	return rest[:min(limit, len(rest))], nil
 }
 
 // Buckets returns the buckets that a query selects.
 func (v *Snapshot) Buckets(q Query) ([]Bucket, error) {
-	where, args := q.where()
-	if q.Limit <= 0 {
-		q.Limit = math.MaxInt32
-	}
-	rows, err := collect(v.tx, (*bucketRow).fields, `SELECT `+bucketColumns+` FROM ksplat_buckets WHERE `+where+
-		` ORDER BY `+q.Order.clause()+`, id LIMIT `+strconv.Itoa(q.Limit)+` OFFSET `+strconv.Itoa(max(q.Offset, 0)), args...)
-	buckets := make([]Bucket, len(rows))
-	for i := 0; i < len(rows) && err == nil; i++ {
-		buckets[i], err = rows[i].bucket()
-	}
+	buckets, err := v.buckets(q)
+	v.cache.list(buckets)
 	return buckets, v.store.failure(err)
+}
+
+func (v *Snapshot) buckets(q Query) ([]Bucket, error) {
+	s, err := v.selection(q)
+	if err != nil {
+		return nil, err
+	}
+	page, err := s.page(v.tx, q)
+	if err != nil {
+		return nil, err
+	}
+	var rows []bucketRow
+	for _, p := range page {
+		gather(v.tx, &rows, (*bucketRow).fields, selectBucket, p.id)
+	}
+	if err := v.tx.flush(); err != nil {
+		return nil, err
+	}
+	buckets, err := v.complete(rows)
+	for i := range buckets {
+		buckets[i].filter = q.filter()
+		buckets[i].setCounts(page[i].counts)
+	}
+	return buckets, err
+}
+
+// Filtered returns a bucket as a query's filters on reports leave it. Its Count may be 0.
+func (v *Snapshot) Filtered(bucket Bucket, q Query) (Bucket, error) {
+	if bucket.filter == q.filter() {
+		return bucket, nil
+	}
+	bucket.filter = q.filter()
+	clauses, args := bucket.reportsOf()
+	var c counts
+	err := v.tx.one(`SELECT count(*), count(CASE WHEN r.follows = 0 THEN 1 END),
+		coalesce(min(r.seen), 0), coalesce(max(r.seen), 0)`+clauses, args, c.fields()...)
+	if bucket.setCounts(c); c.reports == 0 {
+		bucket.FirstSeen, bucket.LastSeen = time.Time{}, time.Time{}
+	}
+	return bucket, v.store.failure(err)
+}
+
+// Totals sums up the buckets that a query selects, on all its pages.
+type Totals struct{ Buckets, Incidents, Reports int }
+
+// Totals returns those of a query.
+func (v *Snapshot) Totals(q Query) (totals Totals, err error) {
+	s, err := v.selection(q)
+	if err != nil {
+		return totals, v.store.failure(err)
+	}
+	if s.sql != "" {
+		err = v.tx.one(`SELECT count(*), CAST(coalesce(sum(incidents), 0) AS BIGINT), CAST(coalesce(sum(reports), 0) AS BIGINT)
+			FROM (`+s.sql+`) AS selected`, s.args, &totals.Buckets, &totals.Incidents, &totals.Reports)
+	}
+	for _, row := range s.rows {
+		totals = Totals{totals.Buckets + 1, totals.Incidents + row.incidents, totals.Reports + row.reports}
+	}
+	return totals, v.store.failure(err)
 }
 
 // Count returns how many buckets a query selects on all its pages, and how many reports they hold.
 func (v *Snapshot) Count(q Query) (buckets, reports int, err error) {
-	where, args := q.where()
-	err = v.tx.one(`SELECT count(*), CAST(coalesce(sum(reports), 0) AS BIGINT) FROM ksplat_buckets WHERE `+where,
-		args, &buckets, &reports)
-	return buckets, reports, v.store.failure(err)
-}
-
-// Kernels returns the kernel releases that reports came from.
-func (v *Snapshot) Kernels() ([]string, error) {
-	kernels, err := collect(v.tx, oneColumn[string],
-		`SELECT DISTINCT kernel FROM ksplat_reports WHERE kernel <> '' ORDER BY kernel`)
-	return kernels, v.store.failure(err)
+	totals, err := v.Totals(q)
+	return totals.Buckets, totals.Reports, err
 }

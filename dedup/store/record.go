@@ -5,8 +5,12 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 	"encoding/json"
+	"errors"
+	"fmt"
 	"hash/crc32"
+	"runtime/debug"
 	"strings"
+	"sync"
 	"time"
 	"unicode/utf8"
 
@@ -15,69 +19,180 @@ import (
 	"github.com/ksplat/ksplat/parser"
 )
 
-// maxTrailLines keeps a trail short enough for any index.
-const maxTrailLines = 200
+const (
+	// maxTrailLines keeps a trail short enough for any index, and maxName a title, a kernel or a host.
+	maxTrailLines = 200
+	maxName       = 400
+)
 
-// record is a row of ksplat_reports, ready to be written.
+// record is a row of ksplat_reports.
 type record struct {
-	id        int64
-	signature signature
-	seen      int64
-	file      string
-	line      int
-	title     string
-	kernel    string
-	checksum  int64
+	id, signature, seen int64
+	file                string
+	line                int
+	// follows is the line of the incident's first report, or 0 in that one.
+	follows                           int
+	title, kind, kernel, host, labels string
+	notice                            flag
+
+	// log is shared by the reports of one log. logLine is the line in the first copy of it
+	// that was fed, since a later one may have lost its start.
+	log     int64
+	logLine int
+	// parser is the build that has read the report.
+	parser   int64
+	checksum int64
 	// trail is the anchor, and then two bytes of a running hash for each line but
 	// the last. If a report is the start of another, so is its trail, and the two
 	// lie next to each other in the index.
 	trail []byte
-	// source and text are packed.
-	source, text []byte
+	// late marks a report that an older parser missed in a known log. It is no news of its bug.
+	late flag
+	// pruned marks a report that is only counted. It has no text.
+	pruned flag
+
+	// clocks and suspects are JSON. The others are packed.
+	clocks, suspects       string
+	source, analysis, text []byte
 }
 
-// signature is a row of ksplat_signatures.
-type signature struct {
-	id    int64
-	facts string
+const recordColumns = `id, signature, seen, file, line, follows, title, kind, kernel, host, labels, notice,
+	log, log_line, parser, checksum, trail, late, pruned, clocks, suspects, source, analysis, text`
+
+func (r *record) fields() []any {
+	return []any{
+		&r.id, &r.signature, &r.seen, &r.file, &r.line, &r.follows, &r.title, &r.kind, &r.kernel, &r.host, &r.labels,
+		&r.notice, &r.log, &r.logLine, &r.parser, &r.checksum, &r.trail, &r.late, &r.pruned, &r.clocks, &r.suspects,
+		&r.source, &r.analysis, &r.text,
+	}
 }
 
-// foundReport is a report, with where and when it was seen.
-type foundReport struct {
-	report *parser.Report
-	place  anchor
-	seen   time.Time
+var (
+	insertRecord = `INSERT INTO ksplat_reports (` + recordColumns + `, place) VALUES (` + placeholders(25) + `)`
+	updateRecord = `UPDATE ksplat_reports SET (` + recordColumns + `, place) = (` + placeholders(25) + `) WHERE id = $1`
+)
+
+func (r *record) write(t *tx, query string) { t.exec(query, append(r.fields(), placeOf(r.trail))...) }
+
+// firstLogLine returns the logLine of the incident's first report.
+func (r *record) firstLogLine() int {
+	if r.follows == 0 {
+		return r.logLine
+	}
+	return r.logLine - r.line + r.follows
 }
 
-func (s foundReport) record(mode dedup.Mode) (record, error) {
-	report := s.report
+// clocks are what the prefixes of a report's lines say. Its text is without them.
+type clocks struct {
+	Uptime parser.Optional[float64] `json:"uptime,omitzero"`
+	Time   time.Time                `json:"time,omitzero"`
+	Boot   int                      `json:"boot,omitempty"`
+}
+
+// setText fills in what the parser has given.
+func (r *record) setText(report *parser.Report, place anchor) {
 	text := []byte(report.Text)
-	r := record{
-		seen: s.seen.Unix(), file: columnText(report.File), line: report.Line, kernel: columnText(report.Kernel.Release),
-		checksum: hash64(text), trail: trail(s.place, text[:len(wholeLines(report.Text))]), text: pack(text),
-	}
-	err := r.describe(report, mode)
-	return r, err
+	r.file, r.line, r.host = columnText(report.File), report.Line, name(report.Host)
+	r.parser, r.checksum, r.text = thisParser(), hash64(text), pack(text)
+	r.trail = trail(place, text[:len(wholeLines(report.Text))])
+	r.clocks = asJSON(clocks{report.Uptime, report.Time, report.Boot})
 }
 
-// describe fills in what follows from the rules and from the debug information.
-func (r *record) describe(report *parser.Report, mode dedup.Mode) error {
-	facts, err := dedup.Sign(report, mode).MarshalJSON()
-	if err != nil {
-		return err
+// describe fills in what may change with the rules and with the debug information.
+func (r *record) describe(report *parser.Report, s signature) {
+	r.signature, r.follows = s.id, 0
+	if s.IsConsequence() {
+		r.follows = report.Follows
 	}
-	r.signature = signature{id: hash64(facts), facts: string(facts)}
-	r.title = columnText(report.Title)
+	r.title, r.kind, r.kernel = name(report.Title), string(report.Tool), name(report.Kernel.Release)
+	r.notice = report.Severity == parser.SeverityNotice
 	r.source = nil
 	if lines := sourceOf(report); len(lines) > 0 {
-		data, err := json.Marshal(lines)
-		if err != nil {
-			return err
-		}
-		r.source = pack(data)
+		r.source = packJSON(lines)
 	}
-	return nil
+	if len(report.Suspects) > 0 {
+		r.suspects = asJSON(report.Suspects)
+	}
 }
+
+// report parses the record's text anew. Should the parser no longer find a report
+// in it, the title and the text still stand. An error means that the row is damaged.
+func (r *record) report() (*parser.Report, error) {
+	text, err := unpack(r.text)
+	if err != nil {
+		return nil, err
+	}
+	if hash64(text) != r.checksum {
+		return nil, errors.New("its text does not match its checksum")
+	}
+	report := r.stub("not recognized")
+	for parsed, err := range parser.Reports(bytes.NewReader(text)) {
+		if err == nil {
+			report = parsed
+		}
+		break
+	}
+	report.File, report.Line, report.Follows, report.Text = r.file, r.line, r.follows, string(text)
+	if report.Host = r.host; report.Kernel.Release == "" {
+		report.Kernel.Release = r.kernel
+	}
+	// Schema 1 has neither of these.
+	var at clocks
+	if json.Unmarshal([]byte(r.clocks), &at) == nil {
+		report.Uptime, report.Time, report.Boot = at.Uptime, at.Time, at.Boot
+	}
+	if json.Unmarshal([]byte(r.suspects), &report.Suspects) != nil {
+		report.Suspects = nil
+	}
+	return report, r.restoreDebugInfo(report)
+}
+
+// stub returns what is known of a report without its text.
+func (r *record) stub(why string) *parser.Report {
+	return &parser.Report{
+		File: r.file, Line: r.line, Follows: r.follows, Host: r.host, Title: r.title, Tool: parser.Tool(r.kind),
+		Kernel: parser.Kernel{Release: r.kernel}, Severity: severity(r.notice), Corrupted: why,
+	}
+}
+
+func severity(notice flag) parser.Severity {
+	if notice {
+		return parser.SeverityNotice
+	}
+	return parser.SeverityBug
+}
+
+// readable returns the record's report, or nil if that is pruned or damaged. It warns of damage.
+func (s *Store) readable(r *record) *parser.Report {
+	if r.pruned {
+		return nil
+	}
+	report, err := r.report()
+	if err != nil {
+		s.warn("report %d (%s:%d) is damaged (%v), so it is only counted; feed its log again to repair it",
+			r.id, r.file, r.line, err)
+		return nil
+	}
+	return report
+}
+
+// thisParser stands for the build of ksplat, whose parser may differ from that of any other.
+var thisParser = sync.OnceValue(func() int64 {
+	marks := fmt.Sprint(dedup.RulesVersion)
+	if info, ok := debug.ReadBuildInfo(); ok {
+		for _, module := range append(info.Deps, &info.Main) {
+			if strings.HasSuffix(module.Path, "/ksplat") {
+				marks += module.Version + module.Sum
+			}
+		}
+		for _, setting := range info.Settings {
+			if strings.HasPrefix(setting.Key, "vcs.") {
+				marks += setting.Value
+			}
+		}
+	}
+	return hash64([]byte(marks))
+})
 
 func trail(place anchor, lines []byte) []byte {
 	trail := append(make([]byte, 0, anchorSize+2*maxTrailLines), place[:]...)
@@ -117,4 +232,10 @@ func columnText(text string) string {
 		return text
 	}
 	return termtext.Escape(text)
+}
+
+// name is [columnText] for a column that is in an index.
+func name(text string) string {
+	text = columnText(text)
+	return strings.ToValidUTF8(text[:min(len(text), maxName)], "")
 }

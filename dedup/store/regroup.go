@@ -2,195 +2,250 @@ package store
 
 import (
 	"cmp"
-	"database/sql"
-	"encoding/json"
-	"fmt"
 	"maps"
 	"slices"
-
-	"github.com/ksplat/ksplat/dedup"
 )
 
-// member is what a store knows of a signature besides its facts.
-type member struct {
-	id int64
-	counts
-	lastReport int64
-	// bucket is where it was so far, and movedFrom where its reports were under other signatures.
+// move is a row of ksplat_moves: reports of a bucket have changed, and now have a signature.
+type move struct {
+	signature int64
 	bucket    string
-	movedFrom []string
+	// best says that they were the bucket's most telling reports.
+	best flag
+	// completed is the report, if it was cut short and has been completed.
+	completed int64
 }
 
-// regrouping replaces the buckets with those that the signatures now give.
+// regrouping replaces some buckets with those that their signatures now give.
 type regrouping struct {
-	*tx
-	status     status
-	members    []member
-	signatures []dedup.Signature
-	old        map[string]*bucketRow
+	*counting
+	members []member
+	moves   map[int64][]move
+	old     map[string]*bucketRow
 	// successors maps an old bucket to the new one that its id is to lead to.
-	successors map[string]string
+	successors map[string]successor
 }
 
-func regroup(t *tx, status status) error {
-	g := regrouping{tx: t, status: status, old: map[string]*bucketRow{}, successors: map[string]string{}}
-	if err := g.loadMembers(); err != nil {
-		return err
-	}
-	rows, err := collect(t, (*bucketRow).fields, `SELECT `+bucketColumns+` FROM ksplat_buckets`)
-	if err != nil {
-		return err
-	}
-	for i := range rows {
-		g.old[rows[i].id] = &rows[i]
-	}
-
-	buckets := dedup.Cluster(g.signatures)
-	// Writing in the order of the index is faster.
-	slices.SortFunc(buckets, func(a, b dedup.Bucket) int { return cmp.Compare(a.ID, b.ID) })
-	gone := maps.Clone(g.old)
-	for _, bucket := range buckets {
-		delete(gone, bucket.ID)
-		if err := g.save(bucket); err != nil {
-			return err
-		}
-	}
-	for id := range gone {
-		if err := g.removeBucket(id); err != nil {
-			return err
-		}
-	}
-	if err := t.exec(`DELETE FROM ksplat_aliases WHERE id IN (SELECT id FROM ksplat_buckets)`); err != nil {
-		return err
-	}
-	return t.exec(`DELETE FROM ksplat_moves`)
+// successor is a bucket that has reports of an old one. The one of the highest rank gets its id.
+type successor struct {
+	id   string
+	rank int
 }
 
-// loadMembers reads the signatures, and drops those that no report has any more.
-func (g *regrouping) loadMembers() (err error) {
-	g.members, err = collect(g.tx,
-		func(m *member) []any { return []any{&m.id, &m.reports, &m.firstSeen, &m.lastSeen, &m.lastReport} },
-		`SELECT signature, count(*), min(seen), max(seen), max(id) FROM ksplat_reports GROUP BY signature`)
-	if err != nil {
-		return err
-	}
-	index := make(map[int64]int, len(g.members))
-	for i, m := range g.members {
-		index[m.id] = i
-	}
-	g.signatures = make([]dedup.Signature, len(g.members))
-	var unused []int64
-	err = g.each(`SELECT s.id, s.facts, coalesce(m.bucket, '') FROM ksplat_signatures s
-		LEFT JOIN ksplat_members m ON m.signature = s.id`,
-		nil, func(rows *sql.Rows) error {
-			var id int64
-			var facts sql.RawBytes
-			var bucket string
-			if err := rows.Scan(&id, &facts, &bucket); err != nil {
-				return err
-			}
-			i, used := index[id]
-			if !used {
-				unused = append(unused, id)
-				return nil
-			}
-			g.members[i].bucket = bucket
-			if err := g.signatures[i].UnmarshalJSON(facts); err != nil {
-				return fmt.Errorf("a stored signature is damaged (%w): rebuild the store", err)
-			}
-			return nil
-		})
-	for _, id := range unused {
-		err = cmp.Or(err, g.exec(`DELETE FROM ksplat_signatures WHERE id = $1`, id),
-			g.exec(`DELETE FROM ksplat_members WHERE signature = $1`, id))
+func regroup(count *counting, more scope) error {
+	g := regrouping{counting: count, moves: map[int64][]move{}, successors: map[string]successor{}}
+	corrections, err := loadCorrections(g.tx)
+	if err == nil {
+		err = g.load(corrections, more)
 	}
 	if err != nil {
 		return err
 	}
-	moves, err := collect(g.tx, func(m *member) []any { return []any{&m.id, &m.bucket} },
-		`SELECT signature, bucket FROM ksplat_moves`)
-	for _, move := range moves {
-		if i, used := index[move.id]; used {
-			g.members[i].movedFrom = append(g.members[i].movedFrom, move.bucket)
+	for _, part := range cluster(g.members, corrections) {
+		g.place(part)
+	}
+	for _, id := range slices.Sorted(maps.Keys(g.old)) {
+		if g.buckets[id] == nil {
+			g.remove(g.old[id])
 		}
 	}
+	g.exec(`DELETE FROM ksplat_moves`)
+	return nil
+}
+
+func (g *regrouping) load(corrections []correction, more scope) error {
+	var moves []move
+	gather(g.tx, &moves, func(m *move) []any { return []any{&m.signature, &m.bucket, &m.best, &m.completed} },
+		`SELECT signature, bucket, best, completed FROM ksplat_moves ORDER BY signature, bucket`)
+	fresh, err := collect(g.tx, oneColumn[int64], `SELECT signature FROM ksplat_members WHERE bucket = ''`)
+	if err != nil {
+		return err
+	}
+	c := newComponent(g.tx, g.store.engine, corrections)
+	for _, m := range moves {
+		g.moves[m.signature] = append(g.moves[m.signature], m)
+		g.recount[m.bucket] = true
+		c.addSignatures(m.signature)
+		c.addBuckets(m.bucket)
+	}
+	c.addSignatures(fresh...)
+	c.addBuckets(more.buckets...)
+	if g.recountAll = more.all; more.all {
+		// Schema 1 has no row here for a signature that was not settled.
+		g.exec(`DELETE FROM ksplat_signatures WHERE id NOT IN (SELECT signature FROM ksplat_members)`)
+		err = c.loadAll()
+	} else {
+		err = c.load()
+	}
+	if err != nil {
+		return err
+	}
+	for _, m := range c.members {
+		if m.used {
+			g.members = append(g.members, m)
+		} else {
+			g.removeSignature(m)
+		}
+	}
+	g.old, err = c.oldBuckets()
 	return err
 }
 
-func (g *regrouping) save(bucket dedup.Bucket) error {
-	related, err := json.Marshal(bucket.Related)
-	if err != nil {
-		return err
-	}
-	row := bucketRow{
-		id: bucket.ID, title: columnText(bucket.Title), reason: columnText(bucket.Reason), related: string(related),
-		best: g.members[bucket.Members[0]].id,
-	}
-	var predecessors []*bucketRow
-	seenAgain := false
-	for _, i := range bucket.Members {
-		m := g.members[i]
-		row.add(m.counts)
-		seenAgain = seenAgain || m.lastReport > g.status.settledReport
-		for _, id := range append(m.movedFrom, m.bucket) {
-			if old := g.old[id]; old != nil {
-				predecessors = append(predecessors, old)
-				// If a bucket splits, its id follows its best reports.
-				if g.successors[id] == "" || old.best == m.id {
-					g.successors[id] = bucket.ID
-				}
-			}
+func (g *regrouping) removeSignature(m member) {
+	g.exec(`DELETE FROM ksplat_signatures WHERE id = $1`, m.id)
+	g.exec(`DELETE FROM ksplat_members WHERE signature = $1`, m.id)
+	// A rebuild has made the keys anew.
+	if !g.recountAll {
+		for _, key := range m.keys() {
+			g.exec(`DELETE FROM ksplat_keys WHERE hash = $1 AND signature = $2`, key, m.id)
 		}
-		if m.bucket != bucket.ID {
-			err := g.exec(`INSERT INTO ksplat_members (signature, bucket) VALUES ($1, $2)
-				ON CONFLICT (signature) DO UPDATE SET bucket = excluded.bucket`, m.id, bucket.ID)
-			if err != nil {
-				return err
-			}
-		}
-	}
-	row.inherit(predecessors, g.status.generation)
-	if seenAgain {
-		row.reopenIfFixed(g.status.generation)
-	}
-	if old := g.old[row.id]; old != nil && *old == row {
-		return nil
-	}
-	return row.save(g.tx)
-}
-
-// inherit takes over the history of the buckets that the reports come from. Where
-// their states differ, the one that hides the bug least wins.
-func (b *bucketRow) inherit(predecessors []*bucketRow, generation int64) {
-	b.state, b.created = StateOpen, generation
-	has := map[State]bool{}
-	for _, old := range predecessors {
-		has[old.state] = true
-		b.created, b.reopened = min(b.created, old.created), max(b.reopened, old.reopened)
-	}
-	switch {
-	case has[StateOpen] && has[StateFixed]:
-		b.reopened = generation
-	case has[StateOpen]:
-	case has[StateFixed]:
-		b.state = StateFixed
-	case has[StateIgnored]:
-		b.state = StateIgnored
 	}
 }
 
-// removeBucket removes a bucket, and lets its id and its own old ids lead to its successor.
-func (g *regrouping) removeBucket(id string) error {
-	if err := g.exec(`DELETE FROM ksplat_buckets WHERE id = $1`, id); err != nil {
-		return err
+// place makes a bucket of a part. The counting that follows fills in its totals, and saves it.
+func (g *regrouping) place(p *part) {
+	row := &bucketRow{id: p.id, title: columnText(p.title), reason: columnText(p.reason), best: p.members[0].id}
+	before := cmp.Or(g.old[p.id], &bucketRow{})
+	row.totals = before.totals
+	g.relate(row, before, p)
+	for _, m := range p.members {
+		if m.bucket != p.id {
+			g.exec(`UPDATE ksplat_members SET bucket = $2 WHERE signature = $1`, m.id, p.id)
+		}
+		if m.bucket != p.id && m.bucket != "" {
+			g.recount[m.bucket], g.recount[p.id] = true, true
+		}
+		if len(g.moves[m.id]) > 0 || g.recountAll {
+			g.recount[p.id] = true
+		}
 	}
-	successor := g.successors[id]
+	g.inherit(row, g.origins(p))
+	if before.id == "" {
+		g.exec(`DELETE FROM ksplat_aliases WHERE id = $1`, p.id)
+	}
+	g.buckets[p.id], g.stored[p.id] = row, *before
+}
+
+// maxPhrases is the most that a bucket is related to others by.
+const maxPhrases = 16
+
+func (g *regrouping) relate(row, before *bucketRow, p *part) {
+	var phrases []string
+	for _, m := range p.members {
+		for _, phrase := range m.Relations() {
+			if phrase = name(phrase); len(phrases) < maxPhrases && !slices.Contains(phrases, phrase) {
+				phrases = append(phrases, phrase)
+			}
+		}
+	}
+	if row.related = asJSON(phrases); row.related == before.related {
+		return
+	}
+	g.unrelate(before)
+	for _, phrase := range phrases {
+		g.exec(`INSERT INTO ksplat_relations (phrase, bucket) VALUES ($1, $2) ON CONFLICT DO NOTHING`, phrase, row.id)
+	}
+}
+
+func (g *regrouping) unrelate(b *bucketRow) {
+	for _, phrase := range b.phrases() {
+		g.exec(`DELETE FROM ksplat_relations WHERE phrase = $1 AND bucket = $2`, phrase, b.id)
+	}
+}
+
+// origin is an old bucket, from which reports of a signature have come.
+type origin struct {
+	*bucketRow
+	member *member
+}
+
+// origins returns the old buckets whose history a part takes over, and notes it as their successor.
+func (g *regrouping) origins(p *part) []origin {
+	var ofFirsts, ofConsequences []origin
+	for _, m := range p.members {
+		own := move{bucket: m.bucket}
+		if old := g.old[m.bucket]; old != nil {
+			own.best = old.best == m.id
+		}
+		for _, from := range append(g.moves[m.id], own) {
+			old := g.old[from.bucket]
+			if old == nil {
+				continue
+			}
+			g.propose(old.id, p.id, from, m)
+			switch {
+			case from.completed != 0 && old.reports > 1 && old.id != p.id:
+				// A bucket that only guessed at the report's bug has no say over where it ends up.
+				g.newsReports[from.completed] = true
+			case m.IsConsequence():
+				ofConsequences = append(ofConsequences, origin{old, m})
+			default:
+				ofFirsts = append(ofFirsts, origin{old, m})
+			}
+		}
+	}
+	// What was decided about a mere consequence does not count against the bug's own state.
+	if len(ofFirsts) == 0 {
+		return ofConsequences
+	}
+	return ofFirsts
+}
+
+// propose lets the id of a bucket that splits follow its first reports, and among them the best.
+func (g *regrouping) propose(old, id string, from move, m *member) {
+	rank := 1
+	if !m.IsConsequence() {
+		rank += 2
+	}
+	if from.best {
+		rank++
+	}
+	if rank > g.successors[old].rank {
+		g.successors[old] = successor{id, rank}
+	}
+}
+
+// inherit takes over the history of the buckets that the reports come from. Where their states differ,
+// the one that hides the bug least wins. A fix stands only if the reports of an open bucket are older.
+func (g *regrouping) inherit(b *bucketRow, origins []origin) {
+	b.state, b.created = StateOpen, g.status.generation
+	byState := map[State]*bucketRow{}
+	for _, o := range origins {
+		b.created = min(b.created, o.created)
+		if other := byState[o.state]; other == nil || o.outweighs(other) {
+			byState[o.state] = o.bucketRow
+		}
+	}
+	if winner := cmp.Or(byState[StateFixed], byState[StateOpen], byState[StateIgnored]); winner != nil {
+		b.triage = winner.triage
+	}
+	for _, o := range origins {
+		if b.state == StateFixed && o.state == StateOpen {
+			g.newsSignatures[o.member.id], g.recount[b.id] = true, true
+		}
+	}
+}
+
+// outweighs compares buckets of one state. The latest reopening counts, and the earliest fix.
+func (b *bucketRow) outweighs(other *bucketRow) bool {
+	if b.state == StateFixed && b.fix != other.fix {
+		return b.parsedFix().Time.Before(other.parsedFix().Time)
+	}
+	return b.reopened > other.reopened
+}
+
+// remove removes a bucket, and lets its id and its own old ids lead to its successor.
+func (g *regrouping) remove(b *bucketRow) {
+	g.exec(`DELETE FROM ksplat_buckets WHERE id = $1`, b.id)
+	g.clearTotals(b.id)
+	g.unrelate(b)
+	delete(g.recount, b.id)
+	successor := g.successors[b.id].id
 	if successor == "" {
-		return g.exec(`DELETE FROM ksplat_aliases WHERE bucket = $1`, id)
+		g.exec(`DELETE FROM ksplat_aliases WHERE bucket = $1`, b.id)
+		return
 	}
-	if err := g.exec(`UPDATE ksplat_aliases SET bucket = $2 WHERE bucket = $1`, id, successor); err != nil {
-		return err
-	}
-	return g.exec(`INSERT INTO ksplat_aliases (id, bucket) VALUES ($1, $2)
-		ON CONFLICT (id) DO UPDATE SET bucket = excluded.bucket`, id, successor)
+	g.exec(`UPDATE ksplat_aliases SET bucket = $2 WHERE bucket = $1`, b.id, successor)
+	g.exec(`INSERT INTO ksplat_aliases (id, bucket) VALUES ($1, $2)
+		ON CONFLICT (id) DO UPDATE SET bucket = excluded.bucket`, b.id, successor)
 }

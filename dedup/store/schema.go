@@ -1,8 +1,10 @@
 package store
 
 import (
+	"bytes"
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/ksplat/ksplat/dedup"
 )
@@ -61,50 +63,184 @@ var migrations = []migration{{
 		id     TEXT PRIMARY KEY,
 		bucket TEXT NOT NULL)`,
 	`CREATE INDEX ksplat_aliases_bucket ON ksplat_aliases (bucket)`,
+}, {
+	// The columns start out empty. The rebuild that follows a migration fills them from the reports' text.
+	`ALTER TABLE ksplat_store ADD COLUMN sole_parser BIGINT NOT NULL DEFAULT 0`,
+
+	`ALTER TABLE ksplat_reports ADD COLUMN follows  BIGINT NOT NULL DEFAULT 0`,
+	`ALTER TABLE ksplat_reports ADD COLUMN notice   BIGINT NOT NULL DEFAULT 0`,
+	`ALTER TABLE ksplat_reports ADD COLUMN kind     TEXT NOT NULL DEFAULT ''`,
+	`ALTER TABLE ksplat_reports ADD COLUMN host     TEXT NOT NULL DEFAULT ''`,
+	`ALTER TABLE ksplat_reports ADD COLUMN labels   TEXT NOT NULL DEFAULT ''`,
+	`ALTER TABLE ksplat_reports ADD COLUMN log      BIGINT NOT NULL DEFAULT 0`,
+	`ALTER TABLE ksplat_reports ADD COLUMN log_line BIGINT NOT NULL DEFAULT 0`,
+	`ALTER TABLE ksplat_reports ADD COLUMN place    BIGINT NOT NULL DEFAULT 0`,
+	`ALTER TABLE ksplat_reports ADD COLUMN parser   BIGINT NOT NULL DEFAULT 0`,
+	`ALTER TABLE ksplat_reports ADD COLUMN late     BIGINT NOT NULL DEFAULT 0`,
+	`ALTER TABLE ksplat_reports ADD COLUMN pruned   BIGINT NOT NULL DEFAULT 0`,
+	`ALTER TABLE ksplat_reports ADD COLUMN clocks   TEXT NOT NULL DEFAULT ''`,
+	`ALTER TABLE ksplat_reports ADD COLUMN analysis BYTES`,
+	`ALTER TABLE ksplat_reports ADD COLUMN suspects TEXT NOT NULL DEFAULT ''`,
+	`UPDATE ksplat_reports SET kernel = substr(kernel, 1, 100) WHERE length(kernel) > 100`,
+	`DROP INDEX ksplat_reports_signature`,
+	`CREATE INDEX ksplat_reports_signature ON ksplat_reports (signature, seen, follows, kernel, host, kind, labels)`,
+	`CREATE INDEX ksplat_reports_log ON ksplat_reports (log, log_line, id)`,
+	`CREATE INDEX ksplat_reports_place ON ksplat_reports (place, parser)`,
+	`CREATE INDEX ksplat_reports_seen ON ksplat_reports (seen)`,
+
+	`ALTER TABLE ksplat_signatures ADD COLUMN shape BIGINT NOT NULL DEFAULT 0`,
+	`ALTER TABLE ksplat_signatures ADD COLUMN words TEXT NOT NULL DEFAULT ''`,
+	`ALTER TABLE ksplat_signatures ADD COLUMN example BIGINT NOT NULL DEFAULT 0`,
+	`CREATE TABLE ksplat_keys (
+		hash      BIGINT NOT NULL,
+		signature BIGINT NOT NULL,
+		PRIMARY KEY (hash, signature)) WITHOUT ROWID`,
+	`ALTER TABLE ksplat_moves ADD COLUMN best      BIGINT NOT NULL DEFAULT 0`,
+	`ALTER TABLE ksplat_moves ADD COLUMN completed BIGINT NOT NULL DEFAULT 0`,
+
+	`ALTER TABLE ksplat_buckets ADD COLUMN incidents    BIGINT NOT NULL DEFAULT 0`,
+	`ALTER TABLE ksplat_buckets ADD COLUMN notice       BIGINT NOT NULL DEFAULT 0`,
+	`ALTER TABLE ksplat_buckets ADD COLUMN first_kernel TEXT NOT NULL DEFAULT ''`,
+	`ALTER TABLE ksplat_buckets ADD COLUMN last_kernel  TEXT NOT NULL DEFAULT ''`,
+	`ALTER TABLE ksplat_buckets ADD COLUMN fix          TEXT NOT NULL DEFAULT ''`,
+	`ALTER TABLE ksplat_buckets ADD COLUMN reopened_by  BIGINT NOT NULL DEFAULT 0`,
+	`UPDATE ksplat_buckets SET related = ''`,
+	`CREATE INDEX ksplat_buckets_size ON ksplat_buckets (incidents DESC, reports DESC, id, state, notice, last_seen)`,
+	`CREATE INDEX ksplat_buckets_seen ON ksplat_buckets (last_seen DESC, id)`,
+	`CREATE TABLE ksplat_facets (
+		facet      TEXT NOT NULL,
+		value      TEXT NOT NULL,
+		bucket     TEXT NOT NULL,
+		reports    BIGINT NOT NULL,
+		incidents  BIGINT NOT NULL,
+		first_seen BIGINT NOT NULL,
+		last_seen  BIGINT NOT NULL,
+		PRIMARY KEY (facet, value, bucket)) WITHOUT ROWID`,
+	`CREATE INDEX ksplat_facets_bucket ON ksplat_facets (bucket)`,
+	`CREATE TABLE ksplat_words (
+		bucket TEXT PRIMARY KEY,
+		words  TEXT NOT NULL)`,
+	`CREATE TABLE ksplat_relations (
+		phrase TEXT NOT NULL,
+		bucket TEXT NOT NULL,
+		PRIMARY KEY (phrase, bucket)) WITHOUT ROWID`,
+
+	`CREATE TABLE ksplat_notes (
+		id     INT64 PRIMARY KEY,
+		bucket TEXT NOT NULL,
+		made   BIGINT NOT NULL,
+		author TEXT NOT NULL,
+		text   TEXT NOT NULL,
+		link   TEXT NOT NULL)`,
+	`CREATE INDEX ksplat_notes_bucket ON ksplat_notes (bucket)`,
+	`CREATE TABLE ksplat_corrections (
+		id     INT64 PRIMARY KEY,
+		undone BIGINT NOT NULL,
+		what   TEXT NOT NULL)`,
+	`CREATE TABLE ksplat_held (
+		report     INT64 PRIMARY KEY,
+		generation BIGINT NOT NULL)`,
 }}
 
-// migrate takes the schema through the steps that it lacks, all in one transaction.
+// migrate takes the schema through the steps that it lacks, and rebuilds the buckets, all in one transaction.
 func (s *Store) migrate(ctx context.Context, steps []migration) error {
 	var version int
-	readVersion := func(t *tx) error {
-		exists, err := s.engine.hasStore(t)
-		if err == nil && exists {
-			err = t.one(`SELECT schema_version FROM ksplat_store`, nil, &version)
-		}
-		switch {
-		case err != nil:
-			return err
-		case version > len(steps):
-			return newerError("schema", version, len(steps))
-		case version == 0 && s.options.Access != Create:
-			return errNoStore
-		case version < len(steps) && s.options.Access == ReadOnly:
-			return fmt.Errorf("its schema has the old version %d: open it for writing once, which upgrades it", version)
-		}
-		return nil
-	}
-	if err := s.read(ctx, readVersion); err != nil || version == len(steps) {
+	err := s.read(ctx, func(t *tx) (err error) {
+		version, err = s.schemaVersion(t, len(steps))
+		return err
+	})
+	if err != nil || version == len(steps) || s.options.Access == ReadOnly {
 		return err
 	}
 	return s.write(ctx, func(t *tx) error {
 		// Another process may have been here since.
-		if err := readVersion(t); err != nil {
+		version, err := s.schemaVersion(t, len(steps))
+		if err != nil || version == len(steps) {
 			return err
 		}
-		for _, step := range steps[version:] {
-			for _, statement := range step {
-				if _, err := t.conn.ExecContext(ctx, s.engine.columnTypes().Replace(statement)); err != nil {
-					return err
-				}
-			}
-		}
-		if version == 0 {
-			if err := t.exec(`UPDATE ksplat_store SET rules_version = $1`, dedup.RulesVersion); err != nil {
-				return err
-			}
-		}
-		return t.exec(`UPDATE ksplat_store SET schema_version = $1`, len(steps))
+		return s.upgrade(t, steps, version)
 	})
+}
+
+// schemaVersion returns 0 for a store that is still to be made.
+func (s *Store) schemaVersion(t *tx, newest int) (version int, err error) {
+	exists, err := s.engine.hasStore(t)
+	if err == nil && exists {
+		err = t.one(`SELECT schema_version FROM ksplat_store`, nil, &version)
+	}
+	switch {
+	case err != nil:
+		return 0, err
+	case version > newest:
+		return 0, newerError("schema", version, newest)
+	case version == 0 && s.options.Access != Create:
+		return 0, errNoStore
+	}
+	return version, nil
+}
+
+func (s *Store) upgrade(t *tx, steps []migration, version int) error {
+	s.apply(t, steps[version:])
+	if version == 0 {
+		t.exec(`UPDATE ksplat_store SET rules_version = $1, sole_parser = $2`, dedup.RulesVersion, thisParser())
+	} else if err := s.fillIn(t, version); err != nil {
+		return err
+	}
+	t.exec(`UPDATE ksplat_store SET schema_version = $1`, len(steps))
+	return nil
+}
+
+func (s *Store) apply(t *tx, steps []migration) {
+	for _, query := range slices.Concat(steps...) {
+		t.exec(s.engine.columnTypes().Replace(query))
+	}
+}
+
+// fillIn gives the rows of an older schema what SQL alone cannot.
+func (s *Store) fillIn(t *tx, version int) error {
+	if version == 1 {
+		if err := findLogs(t); err != nil {
+			return err
+		}
+	}
+	return s.rebuild(t, nil)
+}
+
+// findLogs works out which reports of schema 1 came from one log, so that they can form incidents.
+func findLogs(t *tx) error {
+	var previous record
+	for {
+		page, err := collect(t, (*record).fields,
+			`SELECT `+recordColumns+` FROM ksplat_reports WHERE id > $1 ORDER BY id LIMIT 1000`, previous.id)
+		if err != nil || len(page) == 0 {
+			return err
+		}
+		for _, r := range page {
+			if r.log = r.id; continuesLog(&previous, &r) {
+				r.log = previous.log
+			}
+			t.exec(`UPDATE ksplat_reports SET log = $2, log_line = line, place = $3 WHERE id = $1`,
+				r.id, r.log, placeOf(r.trail))
+			previous = r
+		}
+	}
+}
+
+// continuesLog tells by the time: the reports of a log without dates all have its file's,
+// and with dates, a consequence comes soon after its cause.
+func continuesLog(previous, next *record) bool {
+	// maxDelay is a few rounds of the hung-task detector, in seconds.
+	const maxDelay, maxLinesBetween = 600, 100
+	if previous.id == 0 || previous.file != next.file || previous.line >= next.line {
+		return false
+	}
+	if next.seen == previous.seen {
+		return true
+	}
+	text, _ := unpack(previous.text) // a damaged text has no lines
+	gap := next.line - previous.line - bytes.Count(text, []byte("\n"))
+	soon := next.seen > previous.seen && next.seen-previous.seen <= maxDelay
+	return soon && gap <= maxLinesBetween
 }
 
 func newerError(what string, found, known int) error {

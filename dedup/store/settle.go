@@ -1,49 +1,32 @@
 package store
 
-// settle brings the buckets up to date with the reports.
-func settle(t *tx) error {
+// scope is what to regroup besides the signatures that are new or have changed.
+type scope struct {
+	all     bool
+	buckets []string
+}
+
+// settle brings the buckets up to date with the reports. It costs as much as the new
+// reports, and the signatures that the rules could put together with theirs.
+func (s *Store) settle(t *tx, more scope) error {
 	status, err := writerStatus(t)
 	if err != nil {
 		return err
 	}
-	var lastReport int64
-	if err := t.one(`SELECT coalesce(max(id), 0) FROM ksplat_reports`, nil, &lastReport); err != nil {
-		return err
-	}
-	status.generation++
-	switch {
-	case status.stale:
-		err = regroup(t, status)
-	case lastReport > status.settledReport:
-		err = countNewReports(t, status)
-	default:
+	regroups := bool(status.stale) || more.all || len(more.buckets) > 0
+	if !regroups && status.lastReport == status.settledReport {
 		return nil
 	}
-	if err != nil {
-		return err
-	}
-	return t.exec(`UPDATE ksplat_store SET generation = $1, settled_report = $2, stale = 0`, status.generation, lastReport)
-}
-
-// countNewReports is the short way, for reports whose signatures were all known.
-func countNewReports(t *tx, status status) error {
-	gains, err := collect(t, func(b *bucketRow) []any { return []any{&b.id, &b.reports, &b.firstSeen, &b.lastSeen} },
-		`SELECT m.bucket, count(*), min(r.seen), max(r.seen)
-		FROM ksplat_reports r CROSS JOIN ksplat_members m WHERE r.id > $1 AND m.signature = r.signature GROUP BY m.bucket`,
-		status.settledReport)
-	if err != nil {
-		return err
-	}
-	for _, gain := range gains {
-		var row bucketRow
-		if err := row.load(t, gain.id); err != nil {
-			return err
-		}
-		row.add(gain.counts)
-		row.reopenIfFixed(status.generation)
-		if err := row.save(t); err != nil {
+	status.generation++
+	count := newCounting(t, s, status)
+	if regroups {
+		if err := regroup(count, more); err != nil {
 			return err
 		}
 	}
+	if err := count.run(); err != nil {
+		return err
+	}
+	t.exec(`UPDATE ksplat_store SET generation = $1, settled_report = $2, stale = 0`, status.generation, status.lastReport)
 	return nil
 }

@@ -1,8 +1,7 @@
 package store
 
 import (
-	"bytes"
-	"encoding/json"
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -19,10 +18,16 @@ type sourceCall struct {
 	Func string `json:"func,omitempty"`
 	File string `json:"file,omitempty"`
 	Line int    `json:"line,omitempty"`
+	// Offset and Size are set, with Func, in the last call of a frame that may have been printed as a bare address.
+	Offset parser.Optional[uint64] `json:"offset,omitzero"`
+	Size   parser.Optional[uint64] `json:"size,omitzero"`
 }
 
 func frameKey(frame parser.Frame) string {
 	key := fmt.Sprintf("%s+%#x/%#x", frame.Func, frame.Offset.Value, frame.Size.Value)
+	if frame.Func == "" {
+		key = frame.Addr.Value.String()
+	}
 	if frame.Exact {
 		key += "!"
 	}
@@ -30,23 +35,30 @@ func frameKey(frame parser.Frame) string {
 }
 
 func sourceOf(report *parser.Report) sourceLines {
-	var lines sourceLines
+	lines := sourceLines{}
+	// A stack that has the same frame knows its inlined calls too.
+	lines.add(report.Site, nil)
 	for _, stack := range report.Stacks {
 		for frame, inlined := range frames.Printed(stack.Frames) {
-			if frame.File == "" {
-				continue
-			}
-			var calls []sourceCall
-			for _, call := range inlined {
-				calls = append(calls, sourceCall{call.Func, call.File, call.Line})
-			}
-			if lines == nil {
-				lines = sourceLines{}
-			}
-			lines[frameKey(*frame)] = append(calls, sourceCall{File: frame.File, Line: frame.Line})
+			lines.add(*frame, inlined)
 		}
 	}
 	return lines
+}
+
+func (lines sourceLines) add(frame parser.Frame, inlined []parser.Frame) {
+	var calls []sourceCall
+	for _, call := range inlined {
+		calls = append(calls, sourceCall{Func: call.Func, File: call.File, Line: call.Line})
+	}
+	calls = slices.Clip(calls)
+	if frame.File != "" {
+		lines[frameKey(frame)] = append(calls, sourceCall{File: frame.File, Line: frame.Line})
+	}
+	if frame.Addr.Known && frame.Func != "" {
+		bare := frameKey(parser.Frame{Addr: frame.Addr, Exact: frame.Exact})
+		lines[bare] = append(calls, sourceCall{frame.Func, frame.File, frame.Line, frame.Offset, frame.Size})
+	}
 }
 
 // apply places the frames that the report's text does not.
@@ -63,45 +75,64 @@ func (lines sourceLines) apply(report *parser.Report) {
 					})
 				}
 				frame.File, frame.Line = calls[last].File, calls[last].Line
+				if frame.Func == "" {
+					frame.Func, frame.Offset, frame.Size = calls[last].Func, calls[last].Offset, calls[last].Size
+				}
 			}
 			placed = append(placed, frame)
 		}
 		report.Stacks[i].Frames = placed
 	}
+	if calls := lines[frameKey(report.Site)]; len(calls) > 0 && report.Site.File == "" {
+		report.Site.File, report.Site.Line = calls[len(calls)-1].File, calls[len(calls)-1].Line
+	}
 	report.Retitle()
 }
 
-// report parses the record's text anew. Should the parser no longer find a report
-// in it, the title and the text still stand.
-func (r *record) report() (*parser.Report, error) {
-	text, err := unpack(r.text)
-	if err != nil {
-		return nil, err
+// analysis is what a symbolizer adds to a report besides source lines.
+type analysis struct {
+	Field    string          `json:"field,omitempty"`
+	Subject  parser.Subject  `json:"subject,omitzero"`
+	Severity parser.Severity `json:"severity,omitempty"`
+	Locks    []parser.Lock   `json:"locks,omitempty"`
+}
+
+func analysisOf(report *parser.Report) analysis {
+	return analysis{report.Field, report.Subject, report.Severity, report.Locks}
+}
+
+func (a analysis) apply(report *parser.Report) {
+	report.Field, report.Subject, report.Severity, report.Locks = a.Field, a.Subject, a.Severity, a.Locks
+}
+
+// symbolize calls add, which may be nil, and keeps what that has found out.
+func (r *record) symbolize(report *parser.Report, add func(*parser.Report)) {
+	if add == nil {
+		return
 	}
-	report := &parser.Report{Title: r.title, Corrupted: "not recognized"}
-	for parsed, err := range parser.Reports(bytes.NewReader(text)) {
-		if err == nil {
-			report = parsed
-		}
-		break
+	before := asJSON(analysisOf(report))
+	add(report)
+	if after := asJSON(analysisOf(report)); after != before {
+		r.analysis = pack([]byte(after))
 	}
-	report.File, report.Line, report.Text = r.file, r.line, string(text)
-	if report.Kernel.Release == "" {
-		report.Kernel.Release = r.kernel
-	}
-	if len(r.source) == 0 || !slices.ContainsFunc(report.Stacks, hasFrames) {
-		return report, nil
-	}
-	data, err := unpack(r.source)
-	if err != nil {
-		return nil, err
-	}
+}
+
+func (r *record) debugInfoSize() int { return len(r.source) + len(r.analysis) }
+
+// restoreDebugInfo gives a report that was parsed anew what the symbolizer once added to it.
+func (r *record) restoreDebugInfo(report *parser.Report) error {
 	var lines sourceLines
-	if err := json.Unmarshal(data, &lines); err != nil {
-		return nil, fmt.Errorf("a stored report is damaged: %w", err)
+	var found *analysis
+	if err := cmp.Or(unpackJSON(r.source, &lines), unpackJSON(r.analysis, &found)); err != nil {
+		return err
 	}
-	lines.apply(report)
-	return report, nil
+	if found != nil {
+		found.apply(report)
+	}
+	if lines != nil && slices.ContainsFunc(report.Stacks, hasFrames) {
+		lines.apply(report)
+	}
+	return nil
 }
 
 func hasFrames(stack parser.Stack) bool { return len(stack.Frames) > 0 }

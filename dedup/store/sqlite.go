@@ -36,15 +36,30 @@ func openSQLite(file string, options Options) (*Store, error) {
 	if err != nil {
 		return nil, err
 	}
-	// A connection in SQLite's own read-only mode would leave -wal and -shm files behind.
-	modes := [...]string{Create: "mode=rwc", ReadWrite: "mode=rw", ReadOnly: "mode=rw&_pragma=query_only(1)"}
+	s := &Store{engine: &sqliteEngine{lockTimeout: options.LockTimeout}, name: file, options: options}
+	if options.Access == ReadOnly {
+		// The -wal and -shm files lie beside what a link points to.
+		path, err = filepath.EvalSymlinks(path)
+		s.guest = &guest{path, options.LockTimeout}
+		return s, err
+	}
+	s.db, err = connect(path, [...]string{Create: "mode=rwc", ReadWrite: "mode=rw"}[options.Access])
+	return s, err
+}
+
+// connect keeps no connection between transactions, so each one works on the file
+// that has the name then, even if that was replaced.
+func connect(path, mode string) (*sql.DB, error) {
 	address := url.URL{
 		Scheme:   "file",
 		Path:     "/" + strings.TrimPrefix(filepath.ToSlash(path), "/"),
-		RawQuery: modes[options.Access] + "&" + sqlitePragmas,
+		RawQuery: mode + "&" + sqlitePragmas,
 	}
 	db, err := sql.Open("sqlite", address.String())
-	return &Store{db: db, engine: &sqliteEngine{lockTimeout: options.LockTimeout}, name: file, options: options}, err
+	if err == nil {
+		db.SetMaxIdleConns(0)
+	}
+	return db, err
 }
 
 // checkFile finds the faults for which SQLite would only say that it cannot open the file.
@@ -80,7 +95,11 @@ func openTemporary() (*Store, error) {
 	return &Store{db: db, engine: &sqliteEngine{temporary: true}, name: "temporary store"}, nil
 }
 
-func (e *sqliteEngine) begin(ctx context.Context, conn *sql.Conn, write bool) error {
+func (e *sqliteEngine) begin(ctx context.Context, conn *sql.Conn, write bool) (session, error) {
+	return &sqliteSession{ctx, conn, map[string]*sql.Stmt{}}, e.lock(ctx, conn, write)
+}
+
+func (e *sqliteEngine) lock(ctx context.Context, conn *sql.Conn, write bool) error {
 	if !write {
 		// Only a read takes the snapshot, and with it any lock.
 		if _, err := conn.ExecContext(ctx, "BEGIN"); err != nil {
@@ -125,6 +144,10 @@ func (e *sqliteEngine) hasStore(t *tx) (bool, error) {
 	return own > 0, err
 }
 
+func (e *sqliteEngine) among(numbers []int64) (string, string) {
+	return "IN (SELECT value FROM json_each($1))", "[" + joinNumbers(numbers) + "]"
+}
+
 func (e *sqliteEngine) columnTypes() *strings.Replacer {
 	return strings.NewReplacer("INT64", "INTEGER", "BYTES", "BLOB")
 }
@@ -140,7 +163,8 @@ func (e *sqliteEngine) explain(err error) error {
 	case sqlite3.SQLITE_IOERR:
 		return fmt.Errorf("%w: the disk may be full or failing; what was stored is intact, so mend that and run again", err)
 	case sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_READONLY, sqlite3.SQLITE_PERM:
-		return fmt.Errorf("%w: check the permissions of the file and of its folder", err)
+		return fmt.Errorf("%w: check the permissions of the file, of its folder, "+
+			"and of any -wal and -shm files beside it", err)
 	case sqlite3.SQLITE_CORRUPT:
 		return fmt.Errorf("%w: restore a backup, or feed the logs to a new store", err)
 	}
@@ -153,4 +177,55 @@ func sqliteCode(err error) int {
 		return failure.Code() & 0xff
 	}
 	return 0
+}
+
+// sqliteSession prepares each statement once.
+type sqliteSession struct {
+	ctx      context.Context
+	conn     *sql.Conn
+	prepared map[string]*sql.Stmt
+}
+
+func (s *sqliteSession) run(statements []statement) error {
+	for _, next := range statements {
+		if err := s.ctx.Err(); err != nil {
+			return err
+		}
+		if err := s.runOne(next); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// runOne cannot be cancelled, because watching a context costs more than most statements do.
+func (s *sqliteSession) runOne(next statement) (err error) {
+	prepared := s.prepared[next.query]
+	if prepared == nil {
+		if prepared, err = s.conn.PrepareContext(s.ctx, next.query); err != nil {
+			return err
+		}
+		s.prepared[next.query] = prepared
+	}
+	if next.visit == nil {
+		_, err := prepared.Exec(next.args...)
+		return err
+	}
+	rows, err := prepared.Query(next.args...)
+	if err != nil {
+		return err
+	}
+	defer rows.Close()
+	for rows.Next() {
+		if err := next.visit(rows); err != nil {
+			return err
+		}
+	}
+	return rows.Err()
+}
+
+func (s *sqliteSession) close() {
+	for _, prepared := range s.prepared {
+		prepared.Close()
+	}
 }

@@ -12,6 +12,8 @@ import (
 	"context"
 	"database/sql"
 	"fmt"
+	"log"
+	"strconv"
 	"strings"
 	"time"
 
@@ -38,11 +40,15 @@ type Options struct {
 	Access Access
 	// LockTimeout is how long to wait for a lock whose holder gets nothing done.
 	LockTimeout time.Duration
+	// Warn, if set, hears of trouble that the store works around, such as a damaged report.
+	Warn *log.Logger
 }
 
 // Store is an open store. It is safe for concurrent use, also by several processes.
 type Store struct {
+	// db is nil for an SQLite file that is only read. Then guest connects to it.
 	db      *sql.DB
+	guest   *guest
 	engine  engine
 	name    string
 	mode    dedup.Mode
@@ -50,22 +56,27 @@ type Store struct {
 	// temporary is set for a store that lasts one run. It lists every report
 	// of every log, even if it has seen the log before.
 	temporary bool
+	// upgraded stands in for an old store that may not be changed.
+	upgraded upgradedCopy
 }
 
 // engine is all that differs between the databases.
 type engine interface {
 	// begin starts a transaction. A writing one excludes all other writers.
-	begin(ctx context.Context, conn *sql.Conn, write bool) error
+	begin(ctx context.Context, conn *sql.Conn, write bool) (session, error)
 	// hasStore says whether the database has a store, and refuses one that must not get one.
 	hasStore(t *tx) (exists bool, err error)
 	// columnTypes turns a migration's statement into the database's own.
 	columnTypes() *strings.Replacer
+	// among returns the end of a condition that a value is one of the numbers, and its argument $1.
+	among(numbers []int64) (condition, arg string)
 	// explain turns a database's error into advice.
 	explain(err error) error
 }
 
 // Open opens the store at a postgres:// URL, or else in the SQLite file of that
-// name, and brings its schema up to date. No error shows a password.
+// name, and brings it up to date. A store of an older release that is opened
+// [ReadOnly] is read through a private, upgraded copy. No error shows a password.
 func Open(ctx context.Context, dsn string, options Options) (*Store, error) {
 	options.LockTimeout = cmp.Or(options.LockTimeout, DefaultLockTimeout)
 	open := openSQLite
@@ -91,7 +102,7 @@ func Temporary(ctx context.Context, mode dedup.Mode) (*Store, error) {
 
 func (s *Store) ready(ctx context.Context) (*Store, error) {
 	if err := s.migrate(ctx, migrations); err != nil {
-		s.db.Close()
+		s.Close()
 		return nil, err
 	}
 	return s, nil
@@ -101,7 +112,19 @@ func (s *Store) ready(ctx context.Context) (*Store, error) {
 func (s *Store) Name() string { return s.name }
 
 // Close releases the store's connections.
-func (s *Store) Close() error { return s.failure(s.db.Close()) }
+func (s *Store) Close() error {
+	s.upgraded.close()
+	if s.db == nil {
+		return nil
+	}
+	return s.failure(s.db.Close())
+}
+
+func (s *Store) warn(format string, args ...any) {
+	if s.options.Warn != nil {
+		s.options.Warn.Print(s.name, ": ", fmt.Sprintf(format, args...))
+	}
+}
 
 // failure names the store in an error, and adds advice where there is some.
 func (s *Store) failure(err error) error {
@@ -109,4 +132,15 @@ func (s *Store) failure(err error) error {
 		return nil
 	}
 	return fmt.Errorf("%s: %w", s.name, s.engine.explain(err))
+}
+
+func joinNumbers(numbers []int64) string {
+	var text []byte
+	for i, number := range numbers {
+		if i > 0 {
+			text = append(text, ',')
+		}
+		text = strconv.AppendInt(text, number, 10)
+	}
+	return string(text)
 }

@@ -106,7 +106,11 @@ func contents(tb testing.TB, s *Store) (lines []string) {
 	tb.Helper()
 	for _, b := range selected(tb, s, Query{}) {
 		occurrences := look(tb, s, func(v *Snapshot) ([]Occurrence, error) { return v.Occurrences(b) })
-		lines = append(lines, fmt.Sprint(b, occurrences))
+		for i := range occurrences {
+			occurrences[i].ID = 0 // it depends on the order of the logs
+		}
+		shares := look(tb, s, func(v *Snapshot) ([]Share, error) { return v.Shares(b, FacetKernel) })
+		lines = append(lines, fmt.Sprint(b, occurrences, shares))
 	}
 	return lines
 }

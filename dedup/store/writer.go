@@ -2,152 +2,212 @@ package store
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/binary"
+	"maps"
+	"reflect"
+	"slices"
+
+	"github.com/ksplat/ksplat/dedup"
+	"github.com/ksplat/ksplat/parser"
 )
 
 // reportWriter puts reports into the store, within one transaction.
 type reportWriter struct {
 	*tx
-	keepRepeats bool
-	lastID      int64
-	// signatures are those known to be in the store.
-	signatures map[int64]bool
-	stale      bool
+	store      *Store
+	status     status
+	rules      dedup.Rules
+	signatures signatureWriter
+	// changedLogs have a stored report that has changed, so their reports must be signed again.
+	changedLogs map[int64]bool
+	// completed are the reports that were cut short, and now have more of their text.
+	completed map[int64]bool
 }
 
-func newReportWriter(t *tx, keepRepeats bool) (*reportWriter, error) {
-	if _, err := writerStatus(t); err != nil {
+func (s *Store) newReportWriter(t *tx) (*reportWriter, error) {
+	status, err := writerStatus(t)
+	if err != nil {
 		return nil, err
 	}
-	w := &reportWriter{tx: t, keepRepeats: keepRepeats, signatures: map[int64]bool{}}
-	return w, t.one(`SELECT coalesce(max(id), 0) FROM ksplat_reports`, nil, &w.lastID)
+	corrections, err := loadCorrections(t)
+	return &reportWriter{
+		tx: t, store: s, status: status, rules: rulesOf(corrections),
+		signatures: signatureWriter{}, changedLogs: map[int64]bool{}, completed: map[int64]bool{},
+	}, err
 }
 
-func (w *reportWriter) finish() error {
-	if !w.stale {
-		return nil
-	}
-	return w.exec(`UPDATE ksplat_store SET stale = 1`)
-}
-
-// put stores a report, unless that occurrence is known. Of two copies it keeps
-// the more complete one, and else the one with source lines.
-func (w *reportWriter) put(r *record) (isNew bool, err error) {
-	if w.keepRepeats {
-		r.trail = binary.BigEndian.AppendUint64(nil, uint64(w.lastID))
-		return w.insert(r)
-	}
-	// A longer trail that starts with this one sorts right after it, a shorter one right before.
-	end := append(bytes.Clone(r.trail), bytes.Repeat([]byte{0xff}, 8)...)
-	neighbours, err := collect(w.tx, func(n *record) []any { return []any{&n.id, &n.trail, &n.checksum} },
-		`SELECT * FROM (SELECT id, trail, checksum FROM ksplat_reports
-			WHERE trail >= $1 AND trail <= $2 ORDER BY trail LIMIT 2) AS later
-		UNION ALL
-		SELECT * FROM (SELECT id, trail, checksum FROM ksplat_reports
-			WHERE trail < $1 AND trail >= $3 ORDER BY trail DESC LIMIT 1) AS earlier`,
-		r.trail, end, r.trail[:anchorSize])
-	if err != nil {
-		return false, err
-	}
-	for _, old := range neighbours {
-		if old.checksum == r.checksum {
-			return false, w.addSource(old.id, r)
-		}
-	}
-	for _, old := range neighbours {
-		if bytes.HasPrefix(old.trail, r.trail) || bytes.HasPrefix(r.trail, old.trail) {
-			if same, err := w.mergeCut(old.id, r); same || err != nil {
-				return false, err
+// put stores the arrivals whose occurrences are not known. They were signed under the given rules.
+func (w *reportWriter) put(arrivals []*arrival, rules dedup.Rules) error {
+	for rest := arrivals; len(rest) > 0; {
+		count := len(rest)
+		if !w.store.temporary {
+			count = countDistinct(rest)
+			if err := w.match(rest[:count]); err != nil {
+				return err
 			}
 		}
+		w.putMatched(rest[:count])
+		rest = rest[count:]
 	}
-	return w.insert(r)
+	if !reflect.DeepEqual(rules, w.rules) {
+		for _, a := range arrivals {
+			w.changedLogs[a.from.log] = true
+		}
+	}
+	if err := w.flushSignatures(); err != nil {
+		return err
+	}
+	return w.signLogs(slices.Sorted(maps.Keys(w.changedLogs)))
 }
 
-func (w *reportWriter) insert(r *record) (bool, error) {
-	added, err := w.change(`INSERT INTO ksplat_reports
-		(id, signature, seen, file, line, title, kernel, checksum, trail, source, text)
-		VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11) ON CONFLICT DO NOTHING`,
-		w.lastID+1, r.signature.id, r.seen, r.file, r.line, r.title, r.kernel, r.checksum, r.trail, r.source, r.text)
-	if err != nil || !added {
-		return false, err
+// countDistinct returns how many arrivals can be looked up at once, since none can be a copy of another.
+func countDistinct(arrivals []*arrival) int {
+	trails := map[anchor][][]byte{}
+	for i, a := range arrivals {
+		at := anchor(a.trail)
+		if slices.ContainsFunc(trails[at], func(trail []byte) bool { return startAlike(trail, a.trail) }) {
+			return i
+		}
+		trails[at] = append(trails[at], a.trail)
 	}
-	w.lastID++
-	return true, w.addSignature(r.signature)
+	return len(arrivals)
 }
 
-func (w *reportWriter) addSignature(s signature) error {
-	if w.signatures[s.id] {
-		return nil
+func (w *reportWriter) match(arrivals []*arrival) error {
+	if err := matchByTrail(w.tx, arrivals); err != nil || !w.status.hasOtherParsers() {
+		return err
 	}
-	added, err := w.change(`INSERT INTO ksplat_signatures (id, facts) VALUES ($1, $2) ON CONFLICT DO NOTHING`,
-		s.id, s.facts)
-	w.signatures[s.id] = true
-	w.stale = w.stale || added
+	return matchByLog(w.tx, w.store.engine, arrivals)
+}
+
+func (w *reportWriter) putMatched(arrivals []*arrival) {
+	// lastKnown is the last line of each log that another parser has been past.
+	lastKnown := map[*reading]int{}
+	for _, a := range arrivals {
+		if a.known != nil && a.from.log == 0 {
+			a.from.log, a.from.offset = a.known.log, a.known.logLine-a.lineInKnown()
+		}
+		if a.known != nil && a.known.parser != thisParser() {
+			lastKnown[a.from] = a.line
+		}
+	}
+	for _, a := range arrivals {
+		if a.known != nil {
+			w.update(a)
+			continue
+		}
+		a.late = a.late || flag(a.from.unchanged || a.line < lastKnown[a.from])
+		w.insert(a)
+	}
+}
+
+// lineInKnown returns the line that the known copy's header is on in the arrival's log.
+func (a *arrival) lineInKnown() int {
+	headerMoved := a.known.parser != thisParser() && max(a.line-a.known.line, a.known.line-a.line) <= headerReach
+	if headerMoved {
+		return a.known.line
+	}
+	return a.line
+}
+
+// noteParser records that this build has read a report.
+func (w *reportWriter) noteParser() {
+	sole := int64(0)
+	if !w.status.hasOtherParsers() {
+		sole = thisParser()
+	}
+	if sole != w.status.soleParser {
+		w.status.soleParser = sole
+		w.exec(`UPDATE ksplat_store SET sole_parser = $1`, sole)
+	}
+}
+
+func (w *reportWriter) insert(a *arrival) {
+	w.noteParser()
+	w.status.lastReport++
+	a.id = w.status.lastReport
+	if a.from.log == 0 {
+		a.from.log = a.id
+	}
+	a.log, a.logLine = a.from.log, a.line+a.from.offset
+	if w.store.temporary {
+		a.trail = binary.BigEndian.AppendUint64(nil, uint64(a.id))
+	}
+	a.write(w.tx, insertRecord)
+	w.signatures.add(a.signed, &a.record, a.words)
+}
+
+// update gives a known report what its new copy has and it lacks.
+func (w *reportWriter) update(a *arrival) {
+	r := *a.known
+	if r.pruned {
+		return
+	}
+	text, intact := r.plainText()
+	if !intact || a.replaces(text) {
+		w.noteParser()
+		w.completed[r.id] = intact && r.parser == thisParser() && isCutFrom(text, a.original)
+		r.checksum, r.trail, r.text = a.checksum, a.trail, a.text
+		r.parser, r.clocks, r.host = a.parser, a.clocks, a.host
+		r.line += a.line + a.from.offset - r.logLine
+		r.log, r.logLine = a.from.log, a.line+a.from.offset
+	}
+	if a.debugInfoSize() > r.debugInfoSize() || r.restoreDebugInfo(new(parser.Report)) != nil {
+		r.source, r.analysis = a.source, a.analysis
+	}
+	r.labels = cmp.Or(r.labels, a.labels)
+	if !reflect.DeepEqual(&r, a.known) {
+		r.write(w.tx, updateRecord)
+		w.move(&r, r.signature)
+		w.changedLogs[r.log] = true
+	}
+}
+
+// replaces reports whether the arrival is a better copy than the known one, which has the given text.
+func (a *arrival) replaces(text string) bool {
+	switch {
+	case text == a.original:
+		// Schema 1 has no clocks and no hosts.
+		return a.known.parser == 0 || !bytes.Equal(a.known.trail, a.trail)
+	case isCutFrom(a.original, text):
+		// Unless the log ends here, this parser ends the report sooner than the other did.
+		return !a.atEnd && a.known.parser != thisParser()
+	}
+	return true
+}
+
+// move notes that a report has changed, and now has a signature. At the next settling its old bucket
+// is counted again, and hands its state and its id on to the new one.
+func (w *reportWriter) move(r *record, to int64) {
+	w.markStale()
+	if r.id > w.status.settledReport {
+		return
+	}
+	completed := int64(0)
+	if w.completed[r.id] {
+		completed = r.id
+	}
+	// The report may have moved before, since the last settling.
+	w.exec(`INSERT INTO ksplat_moves (signature, bucket, best, completed)
+		SELECT CAST($2 AS BIGINT), b.id, CASE WHEN b.best = $1 THEN 1 ELSE 0 END, CAST($3 AS BIGINT)
+		FROM ksplat_buckets b WHERE b.id IN (SELECT bucket FROM ksplat_members WHERE signature = $1
+			UNION SELECT bucket FROM ksplat_moves v WHERE v.signature = $1
+				AND EXISTS (SELECT 1 FROM ksplat_members WHERE signature = $1 AND bucket = ''))
+		ON CONFLICT (signature, bucket) DO UPDATE SET best = 1 WHERE excluded.best = 1`, r.signature, to, completed)
+}
+
+func (w *reportWriter) flushSignatures() error {
+	anyNew, err := w.signatures.flush(w.tx)
+	if anyNew {
+		w.markStale()
+	}
 	return err
 }
 
-// addSource gives a known report the source lines that it was stored without.
-func (w *reportWriter) addSource(id int64, r *record) error {
-	if r.source == nil {
-		return nil
+func (w *reportWriter) markStale() {
+	if !w.status.stale {
+		w.status.stale = true
+		w.exec(`UPDATE ksplat_store SET stale = 1`)
 	}
-	var lacking bool
-	err := w.one(`SELECT source IS NULL FROM ksplat_reports WHERE id = $1`, []any{id}, &lacking)
-	if err != nil || !lacking {
-		return err
-	}
-	return w.changeSignature(id, r, true)
-}
-
-// mergeCut reports whether one of two reports is the other, cut short by the end
-// of a log that was still being written. If so it keeps the longer text.
-func (w *reportWriter) mergeCut(id int64, r *record) (same bool, err error) {
-	var packed []byte
-	if err := w.one(`SELECT text FROM ksplat_reports WHERE id = $1`, []any{id}, &packed); err != nil {
-		return false, err
-	}
-	stored, err := unpack(packed)
-	if err != nil {
-		return false, err
-	}
-	text, err := unpack(r.text)
-	if err != nil {
-		return false, err
-	}
-	if !isCutFrom(string(stored), string(text)) {
-		return isCutFrom(string(text), string(stored)), nil
-	}
-	// A bucket that only guessed at the report's bug has no say over where it ends up.
-	var alone bool
-	err = w.one(`SELECT count(*) > 0 FROM ksplat_reports r JOIN ksplat_members m ON m.signature = r.signature
-		JOIN ksplat_buckets b ON b.id = m.bucket WHERE r.id = $1 AND b.reports = 1`, []any{id}, &alone)
-	if err == nil {
-		err = w.exec(`UPDATE ksplat_reports SET kernel = $2, checksum = $3, trail = $4, text = $5 WHERE id = $1`,
-			id, r.kernel, r.checksum, r.trail, r.text)
-	}
-	if err != nil {
-		return false, err
-	}
-	return true, w.changeSignature(id, r, alone)
-}
-
-// changeSignature gives a stored report another signature. With inherit set, the bucket
-// that it ends up in takes over the state and the id of the one that it leaves.
-func (w *reportWriter) changeSignature(id int64, r *record, inherit bool) error {
-	if inherit {
-		err := w.exec(`INSERT INTO ksplat_moves (signature, bucket)
-			SELECT CAST($2 AS BIGINT), m.bucket FROM ksplat_reports r JOIN ksplat_members m ON m.signature = r.signature
-			WHERE r.id = $1 ON CONFLICT DO NOTHING`, id, r.signature.id)
-		if err != nil {
-			return err
-		}
-	}
-	err := w.exec(`UPDATE ksplat_reports SET signature = $2, title = $3, source = $4 WHERE id = $1`,
-		id, r.signature.id, r.title, r.source)
-	if err != nil {
-		return err
-	}
-	w.stale = true
-	return w.addSignature(r.signature)
 }

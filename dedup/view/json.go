@@ -2,42 +2,58 @@ package view
 
 import (
 	"bufio"
+	"cmp"
 	"encoding/json"
-	"fmt"
 	"io"
+	"strings"
 	"time"
-	"unicode"
-	"unicode/utf16"
-	"unicode/utf8"
 
 	"github.com/ksplat/ksplat/dedup"
 	"github.com/ksplat/ksplat/dedup/internal/summary"
 	"github.com/ksplat/ksplat/dedup/store"
+	"github.com/ksplat/ksplat/internal/termtext"
+	"github.com/ksplat/ksplat/parser"
 )
 
 type jsonBucket struct {
-	ID      string           `json:"id"`
-	Title   string           `json:"title"`
-	Count   int              `json:"count"`
-	Reason  string           `json:"reason"`
-	Kernels map[string]int   `json:"kernels"`
-	Related []dedup.Relation `json:"related,omitempty"`
+	ID        string           `json:"id"`
+	Title     string           `json:"title"`
+	Count     int              `json:"count"`
+	Incidents int              `json:"incidents"`
+	Severity  parser.Severity  `json:"severity"`
+	Reason    string           `json:"reason"`
+	Kernels   map[string]int   `json:"kernels"`
+	Related   []dedup.Relation `json:"related,omitempty"`
 
 	// Only a lasting store has a history.
-	State     store.State `json:"state,omitempty"`
-	New       bool        `json:"new,omitempty"`
-	Reopened  bool        `json:"reopened,omitempty"`
-	FirstSeen time.Time   `json:"first_seen,omitzero"`
-	LastSeen  time.Time   `json:"last_seen,omitzero"`
-	Aliases   []string    `json:"aliases,omitempty"`
+	State       store.State      `json:"state,omitempty"`
+	New         bool             `json:"new,omitempty"`
+	Reopened    bool             `json:"reopened,omitempty"`
+	FirstSeen   time.Time        `json:"first_seen,omitzero"`
+	LastSeen    time.Time        `json:"last_seen,omitzero"`
+	FirstKernel string           `json:"first_kernel,omitempty"`
+	LastKernel  string           `json:"last_kernel,omitempty"`
+	Quiet       bool             `json:"quiet,omitempty"`
+	Fix         store.Fix        `json:"fix,omitzero"`
+	ReopenedBy  int64            `json:"reopened_by,omitempty"`
+	Aliases     []string         `json:"aliases,omitempty"`
+	Notes       []store.Note     `json:"notes,omitempty"`
+	Suspects    []parser.Suspect `json:"suspects,omitempty"`
 
 	Reports []jsonReport `json:"reports"`
 }
 
 type jsonReport struct {
-	File  string `json:"file"`
-	Line  int    `json:"line"`
-	Title string `json:"title"`
+	File    string `json:"file"`
+	Line    int    `json:"line"`
+	Title   string `json:"title"`
+	Follows int    `json:"follows,omitempty"`
+	Host    string `json:"host,omitempty"`
+
+	// Only a lasting store has these.
+	ID     int64    `json:"id,omitempty"`
+	Labels []string `json:"labels,omitempty"`
+	Pruned bool     `json:"pruned,omitempty"`
 }
 
 // JSON writes one object a line for each of the buckets.
@@ -47,6 +63,7 @@ func JSON(w io.Writer, snapshot *store.Snapshot, buckets []store.Bucket, options
 
 func writeJSON(w io.Writer, source summary.Source, buckets []store.Bucket, options Options) error {
 	out := bufio.NewWriter(w)
+	encoder := json.NewEncoder(termtext.JSON(out))
 	isNew := options.newBuckets()
 	for _, bucket := range buckets {
 		occurrences, err := source.Occurrences(bucket)
@@ -54,42 +71,47 @@ func writeJSON(w io.Writer, source summary.Source, buckets []store.Bucket, optio
 			return err
 		}
 		object := jsonBucket{
-			ID: bucket.ID, Title: bucket.Title, Count: bucket.Count, Reason: bucket.Reason,
-			Kernels: map[string]int{}, Related: bucket.Related,
+			ID: bucket.ID, Title: bucket.Title, Count: bucket.Count, Incidents: bucket.Incidents, Severity: bucket.Severity,
+			Reason: bucket.Reason, Kernels: map[string]int{}, Related: bucket.Related,
 		}
 		for _, o := range occurrences {
-			object.Reports = append(object.Reports, jsonReport{o.File, o.Line, o.Title})
-		}
-		for _, kernel := range summary.Kernels(occurrences) {
-			object.Kernels[kernel.Name] = kernel.Count
+			object.Kernels[cmp.Or(o.Kernel, "unknown")]++
+			object.Reports = append(object.Reports, newJSONReport(o, source.Persistent()))
 		}
 		if source.Persistent() {
-			object.State, object.New, object.Reopened = bucket.State, isNew[bucket.ID], bucket.Reopened
-			object.FirstSeen, object.LastSeen = bucket.FirstSeen, bucket.LastSeen
-			if object.Aliases, err = source.Aliases(bucket); err != nil {
+			object.New = isNew[bucket.ID]
+			if err := object.addHistory(source, bucket); err != nil {
 				return err
 			}
 		}
-		line, err := json.Marshal(object)
-		if err != nil {
+		if err := encoder.Encode(object); err != nil {
 			return err
 		}
-		fmt.Fprintf(out, "%s\n", escapeControls(line))
 	}
 	return out.Flush()
 }
 
-// escapeControls escapes the control characters that JSON allows, such as U+009B.
-func escapeControls(line []byte) []byte {
-	escaped := make([]byte, 0, len(line))
-	for _, r := range string(line) {
-		if unicode.IsGraphic(r) {
-			escaped = utf8.AppendRune(escaped, r)
-			continue
-		}
-		for _, unit := range utf16.AppendRune(nil, r) {
-			escaped = fmt.Appendf(escaped, `\u%04x`, unit)
-		}
+func newJSONReport(o store.Occurrence, isStored bool) jsonReport {
+	report := jsonReport{File: o.File, Line: o.Line, Title: o.Title, Follows: o.Follows, Host: o.Host}
+	if isStored {
+		report.ID, report.Pruned = o.ID, o.Pruned
+		report.Labels = strings.FieldsFunc(o.Labels, func(r rune) bool { return r == ',' })
 	}
-	return escaped
+	return report
+}
+
+func (j *jsonBucket) addHistory(source summary.Source, b store.Bucket) (err error) {
+	j.State, j.Reopened, j.ReopenedBy, j.Fix, j.Quiet = b.State, b.Reopened, b.ReopenedBy, b.Fix, b.Quiet
+	j.FirstSeen, j.LastSeen, j.FirstKernel, j.LastKernel = b.FirstSeen, b.LastSeen, b.FirstKernel, b.LastKernel
+	if j.Aliases, err = source.Aliases(b); err != nil {
+		return err
+	}
+	if j.Notes, err = source.Notes(b); err != nil {
+		return err
+	}
+	best, err := source.Best(b)
+	if err == nil {
+		j.Suspects = best.Suspects
+	}
+	return err
 }

@@ -22,10 +22,6 @@ func Profile(w io.Writer, snapshot *store.Snapshot, buckets []store.Bucket) erro
 }
 
 func writeProfile(w io.Writer, source summary.Source, buckets []store.Bucket) error {
-	wanted := map[string]bool{}
-	for _, bucket := range buckets {
-		wanted[bucket.ID] = true
-	}
 	// A mapping that has its symbols keeps pprof from looking for a binary.
 	kernel := &profile.Mapping{
 		ID: 1, File: "kernel", HasFunctions: true, HasFilenames: true, HasLineNumbers: true, HasInlineFrames: true,
@@ -39,12 +35,7 @@ func writeProfile(w io.Writer, source summary.Source, buckets []store.Bucket) er
 		locations: map[sourceLine]*profile.Location{},
 		samples:   map[string]*profile.Sample{},
 	}
-	err := source.EachReport(func(bucket string, report *parser.Report) {
-		if wanted[bucket] {
-			b.add(bucket, report)
-		}
-	})
-	if err != nil {
+	if err := source.EachReportOf(buckets, b.add); err != nil {
 		return err
 	}
 	return b.profile.Write(w)
@@ -90,7 +81,7 @@ func crashStack(report *parser.Report) []sourceLine {
 		for _, frame := range slices.Backward(stack.Frames) {
 			if !frame.Inline {
 				dropped = frame.Unreliable || frame.Func == "" ||
-					parser.ClassOf(frame.Func) == parser.FuncReporting
+					frame.Class() == parser.FuncReporting
 			}
 			if !dropped {
 				lines = append(lines, sourceLine{parser.CanonicalName(frame.Func), frame.File, frame.Line})

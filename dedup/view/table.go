@@ -4,6 +4,7 @@ package view
 
 import (
 	"bufio"
+	"cmp"
 	"fmt"
 	"io"
 	"strconv"
@@ -11,6 +12,7 @@ import (
 	"github.com/ksplat/ksplat/dedup/internal/summary"
 	"github.com/ksplat/ksplat/dedup/store"
 	"github.com/ksplat/ksplat/internal/termtext"
+	"github.com/ksplat/ksplat/parser"
 )
 
 // Options say how to present buckets.
@@ -19,6 +21,8 @@ type Options struct {
 	Color bool
 	// Outcome is that of the run that has just fed the store. Its new buckets are marked.
 	Outcome store.Outcome
+	// Totals, if set, are those of a list of which a table shows only a part.
+	Totals store.Totals
 }
 
 func (o Options) newBuckets() map[string]bool {
@@ -42,7 +46,7 @@ const (
 )
 
 func (o Options) paint(s style, text string) string {
-	if !o.Color || s == plain {
+	if !o.Color || s == plain || text == "" {
 		return text
 	}
 	return "\x1b[" + string(s) + "m" + text + "\x1b[0m"
@@ -61,18 +65,25 @@ func statusStyle(status string) style {
 }
 
 // Table writes a line for each bucket, and under one with several reports, its reason.
+// It has a column of incidents if some report is a consequence.
 func Table(w io.Writer, snapshot *store.Snapshot, buckets []store.Bucket, options Options) error {
 	return writeTable(w, snapshot, buckets, options)
 }
 
 func writeTable(w io.Writer, source summary.Source, buckets []store.Bucket, options Options) error {
 	out := bufio.NewWriter(w)
-	width, reports := len("COUNT"), 0
+	width, shown := len("COUNT"), store.Totals{Buckets: len(buckets)}
 	for _, bucket := range buckets {
 		width = max(width, len(strconv.Itoa(bucket.Count)))
-		reports += bucket.Count
+		shown.Reports, shown.Incidents = shown.Reports+bucket.Count, shown.Incidents+bucket.Incidents
 	}
-	heading := fmt.Sprintf("%*s  %-12s  ", width, "COUNT", "ID")
+	numbers := func(incidents, count string) string {
+		if shown.Incidents == shown.Reports {
+			return fmt.Sprintf("%*s  ", width, count)
+		}
+		return fmt.Sprintf("%9s  %*s  ", incidents, width, count)
+	}
+	heading := numbers("INCIDENTS", "COUNT") + fmt.Sprintf("%-12s  ", "ID")
 	if source.Persistent() {
 		heading += fmt.Sprintf("%-8s  %-16s  ", "STATE", "LAST SEEN (UTC)")
 	}
@@ -81,7 +92,8 @@ func writeTable(w io.Writer, source summary.Source, buckets []store.Bucket, opti
 	}
 	isNew := options.newBuckets()
 	for _, bucket := range buckets {
-		fmt.Fprintf(out, "%*d  %s  ", width, bucket.Count, options.paint(yellow, bucket.ID))
+		fmt.Fprint(out, numbers(strconv.Itoa(bucket.Incidents), strconv.Itoa(bucket.Count)))
+		fmt.Fprint(out, options.paint(yellow, bucket.ID), "  ")
 		if source.Persistent() {
 			status := summary.Status(bucket)
 			if isNew[bucket.ID] && bucket.State == store.StateOpen {
@@ -90,11 +102,26 @@ func writeTable(w io.Writer, source summary.Source, buckets []store.Bucket, opti
 			status = options.paint(statusStyle(status), fmt.Sprintf("%-8s", status))
 			fmt.Fprintf(out, "%s  %s  ", status, summary.When(bucket.LastSeen))
 		}
-		fmt.Fprintln(out, termtext.Escape(bucket.Title))
+		fmt.Fprintln(out, termtext.Escape(bucket.Title)+options.paint(faint, remarks(bucket)))
 		if bucket.Count > 1 {
 			fmt.Fprintf(out, "%*s%s\n", len(heading)+2, "", options.paint(faint, termtext.Escape(bucket.Reason)))
 		}
 	}
-	fmt.Fprintln(out, summary.Counted(reports, "report"), "in", summary.Counted(len(buckets), "bucket"))
+	all := cmp.Or(options.Totals, shown)
+	if all.Buckets > shown.Buckets {
+		fmt.Fprintln(out, "and", summary.Counted(all.Buckets-shown.Buckets, "other bucket"))
+	}
+	fmt.Fprintln(out, summary.Counted(all.Reports, "report"), "in", summary.Counted(all.Buckets, "bucket"))
 	return out.Flush()
+}
+
+// remarks returns what follows a bucket's title in a table.
+func remarks(bucket store.Bucket) (text string) {
+	if bucket.Severity == parser.SeverityNotice {
+		text += " (notice)"
+	}
+	if bucket.Quiet {
+		text += " (quiet)"
+	}
+	return text
 }

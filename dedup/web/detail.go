@@ -46,10 +46,14 @@ func newDetail(s site, source summary.Source, bucket store.Bucket) (detail, erro
 	if err != nil {
 		return detail{}, err
 	}
-	d := detail{site: s, Summary: all, Plot: newPlot(all.Occurrences)}
+	timeline, err := source.Timeline(bucket)
+	if err != nil {
+		return detail{}, err
+	}
+	d := detail{site: s, Summary: all, Plot: newPlot(timeline)}
 	d.Shadow, d.Text = newShadow(all.Best), summary.Text(all.Best)
 	d.Occurrences, d.Titles, d.Kernels = first(d.Occurrences), first(d.Titles), first(d.Kernels)
-	d.Unlisted = len(all.Occurrences) - len(d.Occurrences)
+	d.Unlisted = all.Count - len(d.Occurrences)
 	for _, from := range all.Best.Stacks {
 		if shown := newStack(from); len(shown.Frames) > 0 && len(d.Stacks) < maxStacks {
 			d.Stacks = append(d.Stacks, shown)

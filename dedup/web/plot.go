@@ -29,19 +29,19 @@ type bar struct {
 	Count        int
 }
 
-// newPlot takes the occurrences with the latest first, and ends with that one.
-func newPlot(occurrences []store.Occurrence) plot {
-	if len(occurrences) == 0 || occurrences[0].Seen.IsZero() {
+// newPlot ends with the last interval.
+func newPlot(timeline []store.Interval) plot {
+	if len(timeline) == 0 {
 		return plot{}
 	}
-	latest, earliest := occurrences[0].Seen.Unix(), occurrences[len(occurrences)-1].Seen.Unix()
+	earliest, latest := timeline[0].Start.Unix(), timeline[len(timeline)-1].Start.Unix()
 	step, name := plotStep(latest - earliest)
 	start := (latest/step + 1 - plotBars) * step
 	var counts [plotBars]int
 	p := plot{Start: time.Unix(start, 0).UTC(), End: time.Unix(start+plotBars*step, 0).UTC(), Step: name}
-	for _, occurrence := range occurrences {
-		i := min(max((occurrence.Seen.Unix()-start)/step, 0), plotBars-1)
-		counts[i]++
+	for _, interval := range timeline {
+		i := min(max((interval.Start.Unix()-start)/step, 0), plotBars-1)
+		counts[i] += interval.Count
 		p.Peak = max(p.Peak, counts[i])
 	}
 	for i, count := range counts {

@@ -5,22 +5,28 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/ksplat/ksplat/dedup/store"
 	"github.com/ksplat/ksplat/parser"
 )
 
-// Summary is a bucket in detail.
+// Latest is how many of a bucket's reports a [Summary] lists.
+const Latest = 20
+
+// Summary is a bucket in detail. Its cost does not grow with the number of reports.
 type Summary struct {
 	store.Bucket
 	Aliases []string
-	// Occurrences has the latest first.
-	Occurrences     []store.Occurrence
-	Titles, Kernels []Share
-	Neighbours      []Neighbour
-	Best            *parser.Report
+	Notes   []store.Note
+	// Occurrences are the latest, the last first.
+	Occurrences []store.Occurrence
+	// Kernels are in version order. Of the others the commonest comes first.
+	Titles, Kernels, Hosts, Labels []Share
+	Neighbours                     []Neighbour
+	// Reopener is the report that has reopened the bucket, or nil.
+	Reopener *store.Occurrence
+	Best     *parser.Report
 }
 
 // Share is how many reports have some value.
@@ -41,42 +47,54 @@ func Of(source Source, bucket store.Bucket) (s Summary, err error) {
 	if s.Aliases, err = source.Aliases(bucket); err != nil {
 		return s, err
 	}
-	if s.Occurrences, err = source.Occurrences(bucket); err != nil {
+	if s.Notes, err = source.Notes(bucket); err != nil {
 		return s, err
 	}
-	slices.SortStableFunc(s.Occurrences, func(a, b store.Occurrence) int { return b.Seen.Compare(a.Seen) })
-	s.Titles = shares(s.Occurrences, func(o store.Occurrence) string { return o.Title })
-	s.Kernels = Kernels(s.Occurrences)
+	if s.Occurrences, err = source.Page(bucket, 0, Latest); err != nil {
+		return s, err
+	}
+	for facet, into := range map[store.Facet]*[]Share{
+		store.FacetTitle: &s.Titles, store.FacetKernel: &s.Kernels, store.FacetHost: &s.Hosts, store.FacetLabel: &s.Labels,
+	} {
+		shares, err := source.Shares(bucket, facet)
+		if err != nil {
+			return s, err
+		}
+		for _, share := range shares {
+			*into = append(*into, Share{cmp.Or(share.Value, "unknown"), share.Count})
+		}
+	}
+	if s.Neighbours, err = neighbours(source, bucket); err != nil {
+		return s, err
+	}
+	if s.Reopener, err = Reopener(source, bucket); err != nil {
+		return s, err
+	}
+	s.Best, err = source.Best(bucket)
+	return s, err
+}
+
+func neighbours(source Source, bucket store.Bucket) (all []Neighbour, _ error) {
 	for _, relation := range bucket.Related {
 		other, err := source.Find(relation.ID)
 		if errors.Is(err, store.ErrNoBucket) {
 			continue // the caller has left it out
 		}
 		if err != nil {
-			return s, err
+			return nil, err
 		}
-		s.Neighbours = append(s.Neighbours, Neighbour{other, relation.Reason})
+		all = append(all, Neighbour{other, relation.Reason})
 	}
-	s.Best, err = source.Best(bucket)
-	return s, err
+	return all, nil
 }
 
-// Kernels counts reports by kernel release, the commonest first.
-func Kernels(occurrences []store.Occurrence) []Share {
-	return shares(occurrences, func(o store.Occurrence) string { return cmp.Or(o.Kernel, "unknown") })
-}
-
-func shares(occurrences []store.Occurrence, name func(store.Occurrence) string) []Share {
-	counts := map[string]int{}
-	for _, occurrence := range occurrences {
-		counts[name(occurrence)]++
+// Reopener returns the report that has reopened a bucket, or nil.
+func Reopener(source Source, bucket store.Bucket) (*store.Occurrence, error) {
+	if bucket.ReopenedBy == 0 {
+		return nil, nil
 	}
-	var all []Share
-	for name, count := range counts {
-		all = append(all, Share{name, count})
-	}
-	slices.SortFunc(all, func(a, b Share) int { return cmp.Or(b.Count-a.Count, cmp.Compare(a.Name, b.Name)) })
-	return all
+	entry, err := source.Entry(bucket.ReopenedBy)
+	return &entry.Occurrence, err
 }
 
 // Status returns a bucket's state, or "reopened".
