@@ -45,6 +45,7 @@ type logLine struct {
 	// uptime and clock are in microseconds, or 0. A clock whose year was guessed is left out,
 	// since the guess depends on the file's time.
 	uptime, clock int64
+	date          time.Time
 	// raw and text are kept only for a store that another parser has written to.
 	raw, text string
 }
@@ -87,8 +88,10 @@ func (r *anchorReader) Next() (*parser.Line, error) {
 		r.lines = slices.Delete(r.lines, 0, maxLinesBack)
 	}
 	l := logLine{number: line.Number, before: r.hash, recent: r.recentHash(), uptime: line.Uptime.Value.Microseconds()}
-	if clock, ok := line.Time(); ok && !yearIsGuessed(line, clock) {
-		l.clock = clock.UnixMicro()
+	if date, ok := line.Time(); ok {
+		if l.date = date; !yearIsGuessed(line, date) {
+			l.clock = date.UnixMicro()
+		}
 	}
 	if r.keepsText {
 		l.raw, l.text = string(raw), string(line.Text)
@@ -125,8 +128,9 @@ func (r *anchorReader) index(number int) (int, bool) {
 	return slices.BinarySearchFunc(r.lines, number, func(l logLine, n int) int { return l.number - n })
 }
 
-// locate returns the anchor of the report that starts on a line. Call it once for each report.
-func (r *anchorReader) locate(number int) anchor {
+// locate returns the anchor of the report that starts on a line, and that line's date
+// if it has one. Call it once for each report.
+func (r *anchorReader) locate(number int) (anchor, time.Time) {
 	header := logLine{before: uint64(number)}
 	if at, found := r.index(number); found {
 		header = r.lines[at]
@@ -138,7 +142,7 @@ func (r *anchorReader) locate(number int) anchor {
 	if repeat > 0 {
 		place = hashNumbers(binary.BigEndian.Uint64(place[:]), repeat)
 	}
-	return place
+	return place, header.date
 }
 
 func hashNumbers(numbers ...uint64) anchor {

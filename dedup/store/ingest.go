@@ -99,8 +99,9 @@ func (in *Ingest) Add(log Log) error {
 		report.File = log.Name
 		a := &arrival{from: from, original: report.Text, atEnd: lines.ended}
 		a.symbolize(report, log.Symbolize)
-		a.setText(report, lines.locate(report.Line))
-		a.seen, a.labels = cmp.Or(report.Time, log.Time, time.Now()).Unix(), joinLabels(log.Labels)
+		place, date := lines.locate(report.Line)
+		a.setText(report, place)
+		a.seen, a.labels = cmp.Or(date, log.Time, time.Now()).Unix(), joinLabels(log.Labels)
 		a.signed = signer.sign(report)
 		a.describe(report, a.signed)
 		a.words = wordsOf(&a.record, report)

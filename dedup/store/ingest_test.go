@@ -94,7 +94,7 @@ func TestTimesSeen(t *testing.T) {
 }
 
 func TestSourceLinesAreKept(t *testing.T) {
-	text := splat{Crash: "foo_xmit foo_send"}.Null(8)
+	text := crash{Crash: "foo_xmit foo_send"}.Null(8)
 	symbolized := textLog(text)
 	withStore(t, func(t *testing.T, s *Store) {
 		id := feed(t, s, text).New[0]

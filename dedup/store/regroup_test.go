@@ -18,9 +18,9 @@ func setState(t *testing.T, s *Store, id string, state State) {
 
 // Two bugs, until the third report shows that KMSAN's is the same object.
 var (
-	byKASAN = splat{Crash: "foo_poll", Alloc: "foo_open", Free: "foo_close foo_ioctl"}
-	byKMSAN = splat{Crash: "foo_read", Free: "foo_hangup foo_ioctl", Build: 2}
-	folded  = splat{Crash: "foo_poll", Alloc: "foo_open", Free: "foo_hangup foo_ioctl", Build: 1}
+	byKASAN = crash{Crash: "foo_poll", Alloc: "foo_open", Free: "foo_close foo_ioctl"}
+	byKMSAN = crash{Crash: "foo_read", Free: "foo_hangup foo_ioctl", Build: 2}
+	folded  = crash{Crash: "foo_poll", Alloc: "foo_open", Free: "foo_hangup foo_ioctl", Build: 1}
 )
 
 func TestMergeKeepsBothIDs(t *testing.T) {
@@ -43,10 +43,10 @@ func TestMergeKeepsBothIDs(t *testing.T) {
 
 func TestSplitKeepsTheState(t *testing.T) {
 	withStore(t, func(t *testing.T, s *Store) {
-		id := feed(t, s, byKASAN.UseAfterFree(), splat{Crash: "foo_poll"}.Wild()).New[0]
+		id := feed(t, s, byKASAN.UseAfterFree(), crash{Crash: "foo_poll"}.Wild()).New[0]
 		setState(t, s, id, StateIgnored)
 		// With a second bug in foo_poll, the wild access could be either.
-		outcome := feed(t, s, splat{Crash: "foo_poll", Alloc: "bar_open", Free: "bar_close"}.UseAfterFree())
+		outcome := feed(t, s, crash{Crash: "foo_poll", Alloc: "bar_open", Free: "bar_close"}.UseAfterFree())
 		if ignored := selected(t, s, Query{State: StateIgnored}); len(ignored) != 2 || len(outcome.New) != 1 {
 			t.Errorf("ignored: %+v, new: %v", ignored, outcome.New)
 		}
@@ -58,7 +58,7 @@ func TestFixedBucketComesBack(t *testing.T) {
 	sameSignature.Run, otherSignature.Crash = 1, "foo_write"
 	withStore(t, func(t *testing.T, s *Store) {
 		id := feed(t, s, byKASAN.UseAfterFree()).New[0]
-		for _, again := range []splat{sameSignature, otherSignature} {
+		for _, again := range []crash{sameSignature, otherSignature} {
 			setState(t, s, id, StateFixed)
 			if feed(t, s, byKASAN.UseAfterFree()); find(t, s, id).State != StateFixed || find(t, s, id).Reopened {
 				t.Error("a known report reopened the bucket")
@@ -125,7 +125,7 @@ func TestOlderRulesAreRebuilt(t *testing.T) {
 
 func TestQueries(t *testing.T) {
 	withStore(t, func(t *testing.T, s *Store) {
-		feed(t, s, variedLog(0, 40, 20), splat{Crash: "odd_one", Release: "5.4.0"}.Null(0))
+		feed(t, s, variedLog(0, 40, 20), crash{Crash: "odd_one", Release: "5.4.0"}.Null(0))
 		for q, want := range map[Query]int{
 			{}: 21, {Offset: 20, Limit: 5}: 1, {Kernel: "5.4.0"}: 1, {State: StateFixed}: 0,
 			{Search: "KMSAN"}: 4, {Search: "kmsan DRV2_write"}: 1,

@@ -182,7 +182,7 @@ func (s *Store) schemaVersion(t *tx, newest int) (version int, err error) {
 func (s *Store) upgrade(t *tx, steps []migration, version int) error {
 	s.apply(t, steps[version:])
 	if version == 0 {
-		t.exec(`UPDATE ksplat_store SET rules_version = $1, sole_parser = $2`, dedup.RulesVersion, thisParser())
+		t.exec(`UPDATE ksplat_store SET rules_version = $1`, dedup.RulesVersion)
 	} else if err := s.fillIn(t, version); err != nil {
 		return err
 	}

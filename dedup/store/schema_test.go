@@ -82,6 +82,7 @@ var releasedStores = []struct {
 	folder, logs string
 	reports      int
 	buckets      map[string]string
+	otherIDs     []string
 	bestOf, best string
 }{{
 	folder: "v1", logs: "v1/*.log", reports: 5,
@@ -94,10 +95,13 @@ var releasedStores = []struct {
 	folder: "v1-rules2", logs: "v1*/*.log", reports: 13,
 	buckets: map[string]string{
 		"bd7a8dcfac1e": "3 reopened", "231e376f8b91": "3 reopened", "89443bba401a": "1 ignored",
-		"abf188c53408": "1 fixed", "9818c8507998": "1 fixed", "3907dad119c0": "1 open", "3d85a10e6f62": "2 ignored",
-		"c46aeb973e8f": "1 ignored", "4e3f6fadba78": "2 open", "ddd78e01ca95": "1 open",
+		"abf188c53408": "1 fixed",
+		// The second was open, and has turned out to be a consequence of the first.
+		"9818c8507998": "2 fixed", "3907dad119c0": "2 fixed",
 	},
-	bestOf: "bd7a8dcfac1e", best: "x86.log:2 2026-03-02 09:00 lib/dump_stack.c:97",
+	// Without the time stamps, which schema 1 did not keep, it is open which hung tasks belong together.
+	otherIDs: []string{"3d85a10e6f62", "c46aeb973e8f", "4e3f6fadba78", "ddd78e01ca95"},
+	bestOf:   "bd7a8dcfac1e", best: "x86.log:2 2026-03-02 09:00 lib/dump_stack.c:97",
 }}
 
 func TestReleasedStoresOpenWhole(t *testing.T) {
@@ -114,6 +118,10 @@ func TestReleasedStoresOpenWhole(t *testing.T) {
 			if diff := cmp.Diff(want.buckets, got); diff != "" {
 				t.Error(diff)
 			}
+			for _, id := range want.otherIDs {
+				find(t, s, id)
+			}
+			checkAllAreCounted(t, s)
 			b := find(t, s, want.bestOf)
 			best := look(t, s, func(v *Snapshot) (*parser.Report, error) { return v.Best(b) })
 			top, seen := best.Stack(parser.RoleCrash).Frames[0], b.FirstSeen.Format("2006-01-02 15:04")
@@ -122,6 +130,7 @@ func TestReleasedStoresOpenWhole(t *testing.T) {
 			}
 		}
 		onBothFrom(t, want.folder, func(t *testing.T, dsn string) {
+			intact(t, openAs(t, dsn, Options{Access: ReadOnly}))
 			s := mustOpen(t, dsn)
 			intact(t, s)
 			if diff := cmp.Diff(Outcome{Known: want.reports}, feed(t, s, readLogs(t, want.logs)...)); diff != "" {
@@ -170,11 +179,12 @@ func TestMigration(t *testing.T) {
 		// A step that fails leaves nothing behind, or the column could not be added again.
 		err := s.migrate(t.Context(), append(slices.Clone(migrations), migration{addColumn, `NONSENSE`}))
 		wantError(t, err, "syntax error")
-		must.OK(t, s.migrate(t.Context(), append(slices.Clone(migrations), migration{addColumn})))
 		if diff := cmp.Diff(before, contents(t, s)); diff != "" {
 			t.Error(diff)
 		}
+		must.OK(t, s.migrate(t.Context(), append(slices.Clone(migrations), migration{addColumn})))
 
+		wantError(t, s.View(t.Context(), func(*Snapshot) error { return nil }), "written by a newer ksplat")
 		_, err = Open(t.Context(), dsn, Options{})
 		wantError(t, err, "written by a newer ksplat")
 		_, err = s.Ingest(t.Context())

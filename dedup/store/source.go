@@ -7,6 +7,7 @@ import (
 
 	"github.com/ksplat/ksplat/dedup/internal/frames"
 	"github.com/ksplat/ksplat/parser"
+	"github.com/ksplat/ksplat/parser/splat"
 )
 
 // sourceLines maps a frame as printed to its calls, innermost first. It is what
@@ -92,7 +93,7 @@ func (lines sourceLines) apply(report *parser.Report) {
 // analysis is what a symbolizer adds to a report besides source lines.
 type analysis struct {
 	Field    string          `json:"field,omitempty"`
-	Subject  parser.Subject  `json:"subject,omitzero"`
+	Subject  splat.Subject   `json:"subject,omitzero"`
 	Severity parser.Severity `json:"severity,omitempty"`
 	Locks    []parser.Lock   `json:"locks,omitempty"`
 }

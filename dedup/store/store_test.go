@@ -14,7 +14,7 @@ import (
 	"github.com/ksplat/ksplat/internal/must"
 )
 
-type splat = splattest.Splat
+type crash = splattest.Splat
 
 func TestMain(m *testing.M) {
 	if dsn := os.Getenv(childStoreVariable); dsn != "" {
@@ -47,7 +47,12 @@ func wantError(t *testing.T, err error, part string) {
 
 func mustOpen(tb testing.TB, dsn string) *Store {
 	tb.Helper()
-	s, err := Open(tb.Context(), dsn, Options{})
+	return openAs(tb, dsn, Options{})
+}
+
+func openAs(tb testing.TB, dsn string, options Options) *Store {
+	tb.Helper()
+	s, err := Open(tb.Context(), dsn, options)
 	must.OK(tb, err)
 	tb.Cleanup(func() { s.Close() })
 	return s
@@ -136,7 +141,7 @@ func Example() {
 	if err != nil {
 		panic(err)
 	}
-	log := splat{Crash: "tty_poll", Alloc: "tty_open", Free: "tty_hangup"}.UseAfterFree()
+	log := crash{Crash: "tty_poll", Alloc: "tty_open", Free: "tty_hangup"}.UseAfterFree()
 	if err := in.Add(Log{Name: "console.log", Text: strings.NewReader(log)}); err != nil {
 		panic(err)
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/ksplat/ksplat/dedup/store"
 	"github.com/ksplat/ksplat/internal/termtext"
 	"github.com/ksplat/ksplat/parser"
+	"github.com/ksplat/ksplat/parser/splat"
 )
 
 // maxListed is the most lines of one list in a bucket's details.
@@ -118,7 +119,7 @@ func noteLines(note store.Note) []string {
 	return append([]string{heading}, strings.Split(text, "\n")...)
 }
 
-func suspectLine(s parser.Suspect) string {
+func suspectLine(s splat.Suspect) string {
 	name := strings.TrimSpace(s.Func + " " + summary.Place(parser.Frame{File: s.File, Line: s.Line}))
 	return fmt.Sprintf("%s: %s (%s)", name, s.Why, s.Confidence)
 }

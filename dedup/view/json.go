@@ -13,6 +13,7 @@ import (
 	"github.com/ksplat/ksplat/dedup/store"
 	"github.com/ksplat/ksplat/internal/termtext"
 	"github.com/ksplat/ksplat/parser"
+	"github.com/ksplat/ksplat/parser/splat"
 )
 
 type jsonBucket struct {
@@ -26,19 +27,19 @@ type jsonBucket struct {
 	Related   []dedup.Relation `json:"related,omitempty"`
 
 	// Only a lasting store has a history.
-	State       store.State      `json:"state,omitempty"`
-	New         bool             `json:"new,omitempty"`
-	Reopened    bool             `json:"reopened,omitempty"`
-	FirstSeen   time.Time        `json:"first_seen,omitzero"`
-	LastSeen    time.Time        `json:"last_seen,omitzero"`
-	FirstKernel string           `json:"first_kernel,omitempty"`
-	LastKernel  string           `json:"last_kernel,omitempty"`
-	Quiet       bool             `json:"quiet,omitempty"`
-	Fix         store.Fix        `json:"fix,omitzero"`
-	ReopenedBy  int64            `json:"reopened_by,omitempty"`
-	Aliases     []string         `json:"aliases,omitempty"`
-	Notes       []store.Note     `json:"notes,omitempty"`
-	Suspects    []parser.Suspect `json:"suspects,omitempty"`
+	State       store.State     `json:"state,omitempty"`
+	New         bool            `json:"new,omitempty"`
+	Reopened    bool            `json:"reopened,omitempty"`
+	FirstSeen   time.Time       `json:"first_seen,omitzero"`
+	LastSeen    time.Time       `json:"last_seen,omitzero"`
+	FirstKernel string          `json:"first_kernel,omitempty"`
+	LastKernel  string          `json:"last_kernel,omitempty"`
+	Quiet       bool            `json:"quiet,omitempty"`
+	Fix         store.Fix       `json:"fix,omitzero"`
+	ReopenedBy  int64           `json:"reopened_by,omitempty"`
+	Aliases     []string        `json:"aliases,omitempty"`
+	Notes       []store.Note    `json:"notes,omitempty"`
+	Suspects    []splat.Suspect `json:"suspects,omitempty"`
 
 	Reports []jsonReport `json:"reports"`
 }

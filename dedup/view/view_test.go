@@ -60,7 +60,7 @@ func TestLogTextStaysText(t *testing.T) {
 
 func TestProfile(t *testing.T) {
 	crash := splattest.Splat{Crash: "foo_len.isra.0 foo_send", Alloc: "foo_open", Free: "foo_close"}
-	s := storetest.New(t, "a.log", crash.UseAfterFree()+crash.UseAfterFree()+crash.Warning("foo.c:1"))
+	s := storetest.New(t, "a.log", crash.UseAfterFree()+crash.UseAfterFree(), crash.Warning("foo.c:1"))
 	var id string
 	data := storetest.Render(t, s, func(out *strings.Builder, snapshot *store.Snapshot, buckets []store.Bucket) error {
 		id = buckets[0].ID
