@@ -2,6 +2,7 @@ package main
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -22,6 +23,8 @@ type explainOptions struct {
 	sources  []string
 	markdown bool
 	json     bool
+	mail     bool
+	good     string
 }
 
 func newExplainCommand() *cobra.Command {
@@ -35,10 +38,12 @@ functions may hold the fault.
 
 Debug files are found as by "ksplat symbolize". Without one, the account holds
 what the report alone tells. Source is shown from --source, or from the tree that
-the kernel was built in. With no LOG, or -, standard input is read.`,
+the kernel was built in. --source also adds the maintainers and, in a git tree,
+the commits to look at. With no LOG, or -, standard input is read.`,
 		Example: `  dmesg | ksplat explain -k vmlinux
   ksplat explain -k build/ --source ~/linux console.log
   ksplat explain --markdown -k vmlinux crash.log > bug.md
+  ksplat explain --mail -k vmlinux --source ~/linux --good v6.11 crash.log > bug.eml
   ksplat explain --json -k vmlinux logs/ | jq '.suspects[0]'`,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			logs := findLogs(cmd, args)
@@ -52,14 +57,20 @@ the kernel was built in. With no LOG, or -, standard input is read.`,
 		"root of the source tree to show lines from (`DIR`; repeats)")
 	cmd.Flags().BoolVar(&opts.markdown, "markdown", false, "write Markdown, for a bug tracker")
 	cmd.Flags().BoolVar(&opts.json, "json", false, "write one JSON object a line, one for each incident")
-	cmd.MarkFlagsMutuallyExclusive("json", "markdown")
+	cmd.Flags().BoolVar(&opts.mail, "mail", false, "write a mail to the maintainers, which is not sent")
+	cmd.Flags().StringVar(&opts.good, "good", "", "rank the commits since a git revision that worked (`REV`; needs --source)")
+	cmd.MarkFlagsMutuallyExclusive("json", "markdown", "mail")
 	_ = cmd.MarkFlagDirname("source") // it fails only for a flag that is not there
 	return cmd
 }
 
 func (opts *explainOptions) run(cmd *cobra.Command, logs []logFile, kernels *kernels) error {
-	explainer, err := explain.New(explain.Options{Symbolizer: kernels.Symbolizer, SourceDirs: opts.sources})
-	if err != nil {
+	explainer, err := explain.New(explain.Options{
+		Symbolizer: kernels.Symbolizer, SourceDirs: opts.sources, Good: opts.good,
+	})
+	if errors.Is(err, explain.ErrUnknownRevision) {
+		return usageError(cmd, fmt.Errorf("--good: %w", err))
+	} else if err != nil {
 		return usageError(cmd, fmt.Errorf("--source: %w", err))
 	}
 	var pause time.Duration
@@ -72,7 +83,7 @@ func (opts *explainOptions) run(cmd *cobra.Command, logs []logFile, kernels *ker
 			if err != nil {
 				return err
 			}
-			if err := opts.write(cmd, out, account, count == 0); err != nil {
+			if err := opts.write(cmd, out, explainer, account, count == 0); err != nil {
 				return err
 			}
 			count++
@@ -86,13 +97,21 @@ func (opts *explainOptions) run(cmd *cobra.Command, logs []logFile, kernels *ker
 	return err
 }
 
-func (opts *explainOptions) write(cmd *cobra.Command, out io.Writer, account *explain.Account, isFirst bool) error {
+func (opts *explainOptions) write(
+	cmd *cobra.Command, out io.Writer, explainer *explain.Explainer, account *explain.Account, isFirst bool,
+) error {
 	var text string
 	switch {
 	case opts.json:
 		encoder := json.NewEncoder(termtext.JSON(out))
 		encoder.SetEscapeHTML(false)
 		return encoder.Encode(account)
+	case opts.mail:
+		for _, advice := range account.BeforeSending() {
+			fmt.Fprintln(cmd.ErrOrStderr(), "ksplat:", advice)
+		}
+		_, err := io.WriteString(out, explainer.Mail(account))
+		return err
 	case opts.markdown:
 		text = account.Markdown()
 	case wantsColor(cmd.OutOrStdout()):

@@ -3,6 +3,7 @@ package explain
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/ksplat/ksplat/parser"
@@ -28,8 +29,14 @@ type Account struct {
 	// Deadlock holds the tasks that wait for each other, and not those that only queue behind them.
 	Deadlock     []DeadlockedTask `json:"deadlock,omitempty"`
 	Consequences []Consequence    `json:"consequences,omitempty"`
+	// Recipients and Commits take [Options.SourceDirs].
+	Recipients
+	Commits []Commit `json:"commits,omitempty"`
 
 	document *doc.Document
+	// subject and analysis are for a mail, which has its own opening and leaves out the advice to the user.
+	subject  *subject
+	analysis *doc.Document
 }
 
 // String returns the account as plain text.
@@ -72,6 +79,15 @@ func (s *subject) account() *Account {
 	}
 	a.add(s.hangSections()...)
 	a.add(s.locks(), s.memory(), s.code(), consequenceSection(a.Consequences))
+	commits, history := s.commits()
+	a.Commits = commits
+	a.add(history...)
+	a.subject, a.analysis = s, &doc.Document{Sections: slices.Clip(a.document.Sections[1:])}
+	if s.projects != nil {
+		recipients, section := s.recipients()
+		a.Recipients = recipients
+		a.add(section)
+	}
 	// What is missing is known only once the other sections have looked for their source lines.
 	a.add(s.missing())
 	return a

@@ -24,18 +24,24 @@ type Options struct {
 	// SourceDirs names the roots of source trees. If it is empty, the tree that the
 	// kernel was built in is used where it still exists, and else the current folder
 	// if that is a kernel's source.
+	//
+	// Only the trees that are named here are asked for their maintainers and their git history.
 	SourceDirs []string
+	// Good is a git revision of one of those trees that did not have the bug.
+	Good string
 }
 
 // Explainer explains reports. It is safe for concurrent use.
 type Explainer struct {
 	symbolizer *symbolize.Symbolizer
 	trees      []source.Tree
+	projects   []*project
+	good       string
 }
 
 // New returns an Explainer, or an error if a source folder is none.
 func New(options Options) (*Explainer, error) {
-	e := &Explainer{symbolizer: options.Symbolizer}
+	e := &Explainer{symbolizer: options.Symbolizer, good: options.Good}
 	for _, dir := range options.SourceDirs {
 		info, err := os.Stat(dir)
 		if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
@@ -47,6 +53,12 @@ func New(options Options) (*Explainer, error) {
 			return nil, err
 		}
 		e.trees = append(e.trees, source.Tree{Dir: dir})
+		e.projects = append(e.projects, newProject(source.Tree{Dir: dir}))
+	}
+	if e.good != "" {
+		if err := findGood(e.projects, e.good); err != nil {
+			return nil, err
+		}
 	}
 	return e, nil
 }
@@ -73,6 +85,7 @@ func (e *Explainer) ExplainIncident(first *parser.Report, consequences ...*parse
 	}
 	s.hasDebugFile = built != nil
 	s.sources = newSources(e.trees, built, first.Kernel.Release)
+	s.projects, s.good, s.sources.link = e.projects, e.good, s.link
 	s.fault = faultOf(first)
 	s.hang = parser.FindHang(reports...)
 	return s.account()
@@ -88,4 +101,6 @@ type subject struct {
 	fault        fault
 	hang         parser.Hang
 	sources      *sources
+	projects     []*project
+	good         string
 }

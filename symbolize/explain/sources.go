@@ -18,6 +18,8 @@ type sources struct {
 	// missing is the first file whose lines could not be shown.
 	missing string
 	shown   bool
+	// link returns the web page of a line, or "".
+	link func(file *source.File, line int) string
 }
 
 // newSources takes the trees that the user gave, or else looks at the folders that the kernel was built in.
@@ -63,7 +65,7 @@ func (s *sources) open(name string) *source.File {
 // place returns a file and line, as a link if the file is there.
 func (s *sources) place(name string, line int) doc.Text {
 	if file := s.open(name); file != nil {
-		return doc.Place(name, line, file.Path)
+		return doc.WithURL(doc.Place(name, line, file.Path), s.link(file, line))
 	}
 	return doc.Place(name, line, "")
 }

@@ -4,6 +4,7 @@ package doc
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -52,6 +53,8 @@ type span struct {
 	// path and line are where a place links to.
 	path string
 	line int
+	// url is where a place links to in Markdown.
+	url string
 }
 
 // Code is a name or an expression.
@@ -80,6 +83,13 @@ func Place(file string, line int, path string) Text {
 		file += ":" + strconv.Itoa(line)
 	}
 	return Text{{kind: place, text: termtext.Escape(file), path: path, line: line}}
+}
+
+// WithURL returns a place that links to a web page in Markdown.
+func WithURL(place Text, url string) Text {
+	place = slices.Clone(place)
+	place[0].url = url
+	return place
 }
 
 // Say returns prose with each %s replaced by the next of parts.

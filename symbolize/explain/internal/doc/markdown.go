@@ -47,9 +47,13 @@ func markdownHeading(heading Text) string {
 func markdownText(text Text) string {
 	var out strings.Builder
 	for _, s := range text {
-		if s.kind == prose {
+		switch {
+		case s.kind == prose:
 			out.WriteString(s.text)
-		} else {
+		case s.url != "":
+			target := strings.NewReplacer("(", "%28", ")", "%29").Replace(s.url)
+			out.WriteString("[" + codeSpan(s.text) + "](" + target + ")")
+		default:
 			out.WriteString(codeSpan(s.text))
 		}
 	}

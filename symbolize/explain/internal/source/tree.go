@@ -5,6 +5,7 @@ package source
 import (
 	"bytes"
 	"io"
+	"io/fs"
 	"os"
 	"path"
 	"path/filepath"
@@ -23,21 +24,22 @@ type Tree struct {
 
 // File is a source file.
 type File struct {
-	// Path is absolute.
-	Path  string
-	lines [][]byte
+	Tree Tree
+	// Name is the path from the tree's root, and Path is absolute.
+	Name, Path string
+	lines      [][]byte
 }
 
 // IsKernel reports whether the folder is a kernel's source or that of an external module.
 func (t Tree) IsKernel() bool {
-	_, hasKbuild := t.read("Kbuild")
-	makefile, _ := t.read("Makefile")
+	_, hasKbuild := t.Read("Kbuild")
+	makefile, _ := t.Read("Makefile")
 	return hasKbuild || bytes.Contains(makefile, []byte("obj-m"))
 }
 
 // Series returns the first two numbers of a kernel tree's version, such as "6.12", or "".
 func (t Tree) Series() string {
-	makefile, _ := t.read("Makefile")
+	makefile, _ := t.Read("Makefile")
 	value := func(name string) string {
 		_, rest, _ := bytes.Cut(makefile, []byte("\n"+name+" = "))
 		return string(rest[:len(rest)-len(bytes.TrimLeft(rest, "0123456789"))])
@@ -57,9 +59,9 @@ func (t Tree) Open(name string) *File {
 	}
 	isOutside := path.IsAbs(name) || strings.HasPrefix(name, "../")
 	for more := true; more; _, name, more = strings.Cut(name, "/") {
-		if data, ok := t.read(name); ok {
+		if data, ok := t.Read(name); ok {
 			lines := bytes.Split(bytes.TrimSuffix(data, []byte("\n")), []byte("\n"))
-			return &File{filepath.Join(t.Dir, filepath.FromSlash(name)), lines}
+			return &File{t, name, filepath.Join(t.Dir, filepath.FromSlash(name)), lines}
 		}
 		if !isOutside {
 			break
@@ -68,7 +70,14 @@ func (t Tree) Open(name string) *File {
 	return nil
 }
 
-func (t Tree) read(name string) ([]byte, bool) {
+// IsDir reports whether the tree has a folder of that name.
+func (t Tree) IsDir(name string) bool {
+	info, err := fs.Stat(os.DirFS(t.Dir), name)
+	return err == nil && info.IsDir()
+}
+
+// Read returns a regular file of the tree.
+func (t Tree) Read(name string) ([]byte, bool) {
 	root, err := os.OpenRoot(t.Dir)
 	if err != nil {
 		return nil, false
