@@ -49,3 +49,13 @@ func BenchmarkEscape(b *testing.B) {
 		})
 	}
 }
+
+func TestWriters(t *testing.T) {
+	var out strings.Builder
+	_, _ = termtext.JSON(&out).Write([]byte("{\"é\":\"\u009b\u202e\x7f\U000e0001\"}\n"))
+	_, _ = termtext.KeepColors(&out).Write([]byte("\x1b[1;31ma\x1b[0m\x1b]0;title\a\rb\r\n"))
+	want := `{"é":"\u009b\u202e\u007f\udb40\udc01"}` + "\n\x1b[1;31ma\x1b[0m" + `\x1b]0;title\a\rb` + "\r\n"
+	if out.String() != want {
+		t.Errorf("got %q, want %q", out.String(), want)
+	}
+}

@@ -5,10 +5,12 @@ import (
 	"archive/zip"
 	"bufio"
 	"compress/bzip2"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
 	"path"
+	"slices"
 
 	"github.com/klauspost/compress/flate"
 	"github.com/klauspost/compress/zstd"
@@ -179,14 +181,29 @@ func (w *walker) zipMembers(archive entry, visit func(entry) error) error {
 
 func openZip(whole *io.SectionReader) (*zip.Reader, error) {
 	list, err := zip.NewReader(whole, whole.Size())
-	if err != nil && !errors.Is(err, zip.ErrInsecurePath) {
-		return nil, fmt.Errorf(`the zip archive is cut short or damaged (try "zip -FF"): %w`, err)
+	readable := err == nil || errors.Is(err, zip.ErrInsecurePath) // nothing is written under a member's name
+	if !readable || !listsFirstMember(list, whole) {
+		return nil, errors.New(`the zip archive is cut short or damaged: try "zip -FF"`)
 	}
 	const methodBzip2 = 12
 	list.RegisterDecompressor(zip.Deflate, flate.NewReader)
 	list.RegisterDecompressor(zstd.ZipMethodWinZip, zstd.ZipDecompressor())
 	list.RegisterDecompressor(methodBzip2, func(r io.Reader) io.ReadCloser { return io.NopCloser(bzip2.NewReader(r)) })
 	return list, nil
+}
+
+// listsFirstMember reports whether a list is the archive's own. One that was cut short has lost that, and
+// archive/zip then finds the list of any zip archive inside it.
+func listsFirstMember(list *zip.Reader, whole io.ReaderAt) bool {
+	var header [30]byte
+	if _, err := whole.ReadAt(header[:], 0); err != nil || string(header[:4]) != "PK\x03\x04" {
+		return true // it is empty, or the first of several volumes
+	}
+	nameLen, extraLen := binary.LittleEndian.Uint16(header[26:]), binary.LittleEndian.Uint16(header[28:])
+	return slices.ContainsFunc(list.File, func(file *zip.File) bool {
+		offset, err := file.DataOffset()
+		return err == nil && offset == int64(len(header))+int64(nameLen)+int64(extraLen)
+	})
 }
 
 // statedSize adds up the sizes that the members claim, which archive/zip holds them to.

@@ -47,6 +47,10 @@ func Open(in io.Reader, live bool) (*Content, error) {
 	for range maxLayers + 1 {
 		c.source = newSource(in, c.done)
 		head := c.source.peek(needsMoreHead)
+		if len(head) == 0 && c.source.err != nil && !c.source.atEOF() {
+			c.Close()
+			return nil, c.source.err
+		}
 		if format, packed := sniffPacking(head); packed {
 			in, c.Packed = &unpacker{packing: format, outer: c.source}, true
 			continue

@@ -52,7 +52,7 @@ func findQRCode(line []byte) (qrCode, bool) {
 			code.decode = decode13Bits
 		}
 		// A URL that was wrapped may have too few digits on its first line to tell.
-		wrappedEarly := code.open && len(code.digits) < digitsPerGroup && bytes.Contains(line[:at], []byte("v="))
+		wrappedEarly := code.open && len(code.digits) < digitsPerGroup && bytes.Contains(line[:at], []byte("?a="))
 		if wrappedEarly || isZlibHeader(code.decode(code.digits[:min(len(code.digits), digitsPerGroup)])) {
 			return code, true
 		}

@@ -219,7 +219,7 @@ func standsAlone(message, next []byte) bool {
 	// A ruler is whole, and so is a header that has got to its address.
 	_, digits := ascii.Hex(last, 0)
 	whole := message[0] == '=' || message[0] == '-' || digits == len(last) && digits >= 8 && message[0] != 'C'
-	_, intrudes := ascii.HasAny(next, 0, "** ", "[pid ", "...")
+	_, intrudes := ascii.HasAny(next, 0, "** ", "[pid ", "...", "# ", "ok ", "not ok ", "TAP ", "KTAP ", "[  OK  ]")
 	return intrudes || prefix.Opens(next) || whole && prefix.Opens(message)
 }
 

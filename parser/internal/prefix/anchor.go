@@ -5,6 +5,7 @@ import (
 	"sync"
 	"unicode/utf8"
 
+	"github.com/ksplat/ksplat/internal/linux"
 	"github.com/ksplat/ksplat/parser/internal/ascii"
 )
 
@@ -13,7 +14,8 @@ import (
 
 // anchors are those that are plain text. Lines that start alike are kept together.
 var anchors = [...]string{
-	"BUG: K", "BUG: kernel ", "BUG: unable to ", "BUG: sleeping ", "BUG: spinlock ", "BUG: scheduling ",
+	"BUG: K", "BUG: kernel ", "BUG: unable to ", "BUG: Unable to ", "BUG: sleeping ", "BUG: spinlock ",
+	"BUG: scheduling ",
 	"BUG: memory leak", "BUG: Bad ", "BUG: using ", "BUG: workqueue ", "BUG: AddressSanitizer: ", "Backtrace:",
 	"Call Trace:", "Call trace:", "CFI failure at ",
 	"INFO: task ", "INFO: trying to register", "Internal error: ",
@@ -123,7 +125,7 @@ var secondLines = []string{
 // GluedHeader returns where a report's header starts in the middle of a line, or 0. The console prints it straight
 // after whatever a program has left unfinished. The next line tells that from a header that is only quoted.
 func GluedHeader(message, next []byte) int {
-	if _, ok := ascii.HasAny(next, 0, secondLines...); !ok {
+	if _, ok := ascii.HasAny(next, 0, secondLines...); !ok || linux.OpensReport(message) {
 		return 0
 	}
 	for at := range message {

@@ -130,7 +130,7 @@ func readKmsg(line []byte, i int, p *Prefix) int {
 	head := line[:i+semicolon+1]
 	at := i
 	if _, end := ascii.Decimal(head, i); ascii.At(head, end) == '.' {
-		at += bytes.IndexByte(head[i:], ',') + 1
+		at += bytes.IndexByte(head[i:ascii.SkipWord(head, i)], ',') + 1
 	}
 	var numbers [3]uint64 // priority, sequence number, microseconds
 	for n := range numbers {

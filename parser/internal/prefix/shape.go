@@ -34,7 +34,8 @@ func (r *Reader) MayLearn(p *Prefix, message, next []byte) bool {
 	a, b := ascii.At(message, i), ascii.At(next, j)
 	alike := ascii.Alike(a, b)
 	if !kernels {
-		return alike || b == 0 || i > 0 && j >= i && isAnchor(message, i)
+		indented := i > 0 && j >= i && isAnchor(message, i)
+		return alike || b == 0 || indented || p.hasDate() // after a date, the names of two machines may differ
 	}
 	// What a vendor's kernel adds to its timestamp, it adds on every line. So
 	// soon after two lines that start differently, only a ruler is worth a look.

@@ -57,11 +57,15 @@ func (m *memory) translateX86(addr uint64) uint64 {
 	if !ok { // before Linux 4.13
 		top = m.symbol("init_level4_pgt")
 	}
+	return m.walkX86(top-imageMap+physBase, addr)
+}
+
+// walkX86 looks an address up in the page tables, whose top one is at the physical address table.
+func (m *memory) walkX86(table, addr uint64) uint64 {
 	const present, huge, levelBits, pageBits = 1 << 0, 1 << 7, 9, 12
 	fiveLevels, _ := m.info.number("NUMBER(pgtable_l5_enabled)")
 	encrypted, _ := m.info.number("NUMBER(sme_mask)")
 	frameMask := (1<<52 - 1<<pageBits) &^ encrypted
-	table := top - imageMap + physBase
 	for shift := pageBits + levelBits*(3+fiveLevels&1); m.err == nil; shift -= levelBits {
 		var raw [8]byte
 		m.fail(m.readPhysical(raw[:], (table+addr>>shift%(1<<levelBits)*8)&^7))
