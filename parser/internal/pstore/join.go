@@ -42,7 +42,7 @@ func groupParts(records []Record) [][]Record {
 	seed := maphash.MakeSeed()
 	for _, record := range records {
 		sum := record.checksum(seed)
-		if seen[sum] {
+		if seen[sum] && record.isAsSaved() {
 			continue
 		}
 		seen[sum] = true
@@ -56,6 +56,25 @@ func groupParts(records []Record) [][]Record {
 		dumps[d.index] = append(dumps[d.index], record)
 	}
 	return dumps
+}
+
+// isAsSaved reports whether a record is the kernel's own text and no more, with a level on each line.
+// In a pasted log, what follows a header may be anything.
+func (r *Record) isAsSaved() bool {
+	return len(r.trailer()) == 0 && slices.ContainsFunc(r.Lines, Line.hasLevel)
+}
+
+// trailer returns the text that someone has put after the record, such as the rest of a bug report.
+func (r *Record) trailer() []Line {
+	const maxOwn = 2 // the rest of a wrapped line, or ramoops's note on error correction
+	for i, line := range slices.Backward(r.Lines) {
+		if rest := r.Lines[i+1:]; line.hasLevel() && len(rest) > maxOwn {
+			return rest
+		} else if line.hasLevel() {
+			break
+		}
+	}
+	return nil
 }
 
 func (r *Record) checksum(seed maphash.Seed) uint64 {
@@ -77,13 +96,17 @@ const gapLine = "** pstore part missing: printk messages dropped **\n"
 func joinParts(parts []Record) *Log {
 	slices.SortFunc(parts, func(a, b Record) int { return cmp.Compare(b.Part, a.Part) })
 	log := &Log{Source: parts[len(parts)-1].Source, count: parts[0].Count}
+	var trailers []Line
 	for i, part := range parts {
 		if i > 0 && parts[i-1].Part != part.Part+1 {
 			log.Missing = fmt.Sprintf("%s#%d Part%d", part.Reason, part.Count, part.Part+1)
 			log.Lines = append(log.Lines, Line{Text: []byte(gapLine)})
 		}
-		log.Lines = append(log.Lines, part.Lines...)
+		trailer := part.trailer()
+		log.Lines = append(log.Lines, part.Lines[:len(part.Lines)-len(trailer)]...)
+		trailers = append(trailers, trailer...)
 	}
+	log.Lines = append(log.Lines, trailers...)
 	return log
 }
 
@@ -134,6 +157,7 @@ func (l *Log) extend(later *Log) bool {
 	return true
 }
 
+func (l Line) hasLevel() bool  { return hasLevel(l.Text) }
 func (l Line) isGap() bool     { return string(l.Text) == gapLine }
 func (l Line) isMessage() bool { return !l.Marker && !l.isGap() && len(message(l.Text)) > 0 }
 
@@ -141,10 +165,10 @@ func (l Line) isMessage() bool { return !l.Marker && !l.isGap() && len(message(l
 func (l *Log) lastMessages() [][]byte {
 	const enough = 4
 	// ramoops may add a line of its own, about its error correction.
-	levelled := slices.ContainsFunc(l.Lines, func(line Line) bool { return hasLevel(line.Text) })
+	levelled := slices.ContainsFunc(l.Lines, Line.hasLevel)
 	var last [][]byte
 	for _, line := range slices.Backward(l.Lines) {
-		if line.isMessage() && (hasLevel(line.Text) || !levelled) {
+		if line.isMessage() && (line.hasLevel() || !levelled) {
 			last = append(last, message(line.Text))
 		}
 		if len(last) == enough {

@@ -110,6 +110,12 @@ func TestJoin(t *testing.T) {
 				"Panic#2 Part1\n<4>a\n<4>b\n<4>c\n<4>d\n<4>e\n<4>f\n<0>g\n",
 			[]string{"<4>a\n<4>b\n<4>c\n<4>d\n<4>e\n<4>f\n<0>g\n"},
 		},
+		"other text after the parts": {
+			"Oops#1 Part1\n<4>b\nOops#1 Part2\n<4>a\n\nThanks,\nme\n", []string{"<4>a\n<4>b\n\nThanks,\nme\n"},
+		},
+		"a log that repeats itself": {
+			strings.Repeat("Oops#1 Part1\n<4>a\nb\nc\nd\n", 2), slices.Repeat([]string{"<4>a\nb\nc\nd\n"}, 2),
+		},
 		"dumps of two boots": {"Oops#1 Part1\n<4>a\nPanic#2 Part1\n<4>b\n", []string{"<4>a\n", "<4>b\n"}},
 	} {
 		if got := join(test.text); !slices.Equal(got, test.want) {
