@@ -63,15 +63,18 @@ func TestLineReaderForms(t *testing.T) {
 	wider, _ := utf32.UTF32(utf32.LittleEndian, utf32.UseBOM).NewEncoder().String(clean)
 	logs = append(logs, wider, "Time;Message;Host\r\n"+sampleLog("09:14;\"%s\";box\r\n"),
 		"{\n\"dmesg\": [\n"+sampleLog("{\n\"pri\": 4,\n\"time\": 1.5,\n\"msg\": %q\n},")+"]}\n",
-		"Content-Type: multipart/alternative; boundary=b\n\n--b\nContent-Type: text/plain\nContent-Transfer-Encoding: base64\n\n"+
-			base64.StdEncoding.EncodeToString([]byte(clean))+"\n--b\nContent-Type: text/html\n\n"+html.EscapeString(clean)+"--b--\n")
+		"Content-Type: multipart/alternative; boundary=b\n\n"+
+			"--b\nContent-Type: text/plain\nContent-Transfer-Encoding: base64\n\n"+
+			base64.StdEncoding.EncodeToString([]byte(clean))+
+			"\n--b\nContent-Type: text/html\n\n"+html.EscapeString(clean)+"--b--\n")
 	for _, format := range []string{
 		"%s\n", "%s\r", "%s\n\r", "    %s\n", "> > %s\n", "NN:%s\n", "a.log:NN:%s\n", "# %s\n", "vm_1  | %s\n",
 		"    NN\t%s\n", "[pod/a-1/qemu] %s\n", "(vm NN) %s\n", "[ 1.000000] c3 NN %s\n", "+[ 1.000000] %s\n",
 		"[ 1.000000]\t%s\n", "[ 1.000000] %s#012", "[ 1.000000] %s\\n", "[ 1.000000] %s<br>\n", "[ 1.000000] %s\n\n",
 		"[ 1.000000] %[1]s\n[ 1.000000] %[1]s\n", "\x1b[32m[ 1.000000] \x1b[31m%s\x1b[0m\n", "[32m[ 1.000000] [0m%s\n",
 		"[2026-03-02 09:14:07.123] %s\n", "2026/03/02 09:14:07 %s\n", "09:14:07.123 -> %s\n", "[Mar 2 09:14] %s\n",
-		"Mon 2026-03-02 09:14:07 CET box kernel: %s\n", "1772442847.980000 box kernel: %s\n", "3月 02 09:14:07 box kernel: %s\n",
+		"Mon 2026-03-02 09:14:07 CET box kernel: %s\n", "1772442847.980000 box kernel: %s\n",
+		"3月 02 09:14:07 box kernel: %s\n",
 		"<4>1 2026-03-02T09:14:07Z box kernel - - - %s\n", "Mar  2 09:14:07 box qemu[7]: [ 1.000000] %s\n",
 		"[   99.980000 <    0.000211>] box kernel: %s\n", "03-02 09:14:07.666 W/        (    0): %s\n",
 		"2026-03-02T09:14:07.1Z stdout F %s\n", "[ 1.000000] -(2)[26:a b]%s\n",
@@ -99,25 +102,32 @@ func TestLineReaderForms(t *testing.T) {
 }
 
 func TestLineReaderOddLines(t *testing.T) {
-	for log, want := range map[string][]string{
-		"Uninit was created at:\nf+0x1/0x2\n":                                               {"Uninit was created at:", "f+0x1/0x2"},
-		"[ 1.000000] BUG: unable to handle kernel paging request at ffff880003b1ae40\nok\n": {"BUG: unable to handle kernel paging request at ffff880003b1ae40", "ok"},
-		"W/a+0x1 [ 1.000000] b (0): c\n":                                                    {"a+0x1", "b (0): c"},
-		"CPU: 0 PID: 1 Comm: a Tainted: G\nW 6.1.0 #1\n":                                    {"CPU: 0 PID: 1 Comm: a Tainted: G W 6.1.0 #1"},
-		"[ 1.000000] " + sampleMessages[0][:50] + "\n" + sampleMessages[0][50:] + "\n[ 1.000000] " + sampleMessages[1][:50] + "\n" + sampleMessages[1][50:]: sampleMessages[:2],
-		strings.Repeat("traps: a[1] general protection fault ip:1\n", 2):                                                                                    {"traps: a[1] general protection fault ip:1", "traps: a[1] general protection fault ip:1"},
-		"f+0x1/0x2 mm/a.c:3\nmm/b.c:4\n": {"f+0x1/0x2 mm/a.c:3", "mm/b.c:4"},
-		`{"MESSAGE":[66,85,71]}`:         {"BUG"},
-		"Content-Transfer-Encoding: base64\n\n" + base64.StdEncoding.EncodeToString([]byte("a\nb\n")): {"a", "b"},
-		"6,1,2,-;a\\x09b\n SUBSYSTEM=usb\n":                     {"a\tb"},
-		"[ 1.000000] cut[ 2.000000] BUG: x\n":                   {"cut", "BUG: x"},
-		"BUG: KASAN: x in\nf+0x1/0x2\nmm/a.c:3\n":               {"BUG: KASAN: x in f+0x1/0x2 mm/a.c:3"},
-		" f+0x1/0x2\n f+0x1/0x2\n g+0x1/0x2\n g+0x1/0x2\n":      {" f+0x1/0x2", " f+0x1/0x2", " g+0x1/0x2", " g+0x1/0x2"},
-		"[ 1.000000]  f+0x1/0x2\nexecuting program\n":           {" f+0x1/0x2", "executing program"},
-		"Mar  2 09:14:07 box app[1]: WARNING: CPU: 0 is warm\n": nil,
+	const paging = "BUG: unable to handle kernel paging request at ffff880003b1ae40"
+	const trap = "traps: a[1] general protection fault ip:1"
+	const f, g = " f+0x1/0x2", " g+0x1/0x2"
+	wrap := func(message string) string { return "[ 1.000000] " + message[:50] + "\n" + message[50:] }
+	for _, test := range []struct {
+		log  string
+		want []string
+	}{
+		{"Uninit was created at:\nf+0x1/0x2\n", []string{"Uninit was created at:", "f+0x1/0x2"}},
+		{"[ 1.000000] " + paging + "\nok\n", []string{paging, "ok"}},
+		{"W/a+0x1 [ 1.000000] b (0): c\n", []string{"a+0x1", "b (0): c"}},
+		{"CPU: 0 PID: 1 Comm: a Tainted: G\nW 6.1.0 #1\n", []string{"CPU: 0 PID: 1 Comm: a Tainted: G W 6.1.0 #1"}},
+		{wrap(sampleMessages[0]) + "\n" + wrap(sampleMessages[1]), sampleMessages[:2]},
+		{trap + "\n" + trap + "\n", []string{trap, trap}},
+		{"f+0x1/0x2 mm/a.c:3\nmm/b.c:4\n", []string{"f+0x1/0x2 mm/a.c:3", "mm/b.c:4"}},
+		{`{"MESSAGE":[66,85,71]}`, []string{"BUG"}},
+		{"Content-Transfer-Encoding: base64\n\n" + base64.StdEncoding.EncodeToString([]byte("a\nb\n")), []string{"a", "b"}},
+		{"6,1,2,-;a\\x09b\n SUBSYSTEM=usb\n", []string{"a\tb"}},
+		{"[ 1.000000] cut[ 2.000000] BUG: x\n", []string{"cut", "BUG: x"}},
+		{"BUG: KASAN: x in\nf+0x1/0x2\nmm/a.c:3\n", []string{"BUG: KASAN: x in f+0x1/0x2 mm/a.c:3"}},
+		{f + "\n" + f + "\n" + g + "\n" + g + "\n", []string{f, f, g, g}},
+		{"[ 1.000000] " + f + "\nexecuting program\n", []string{f, "executing program"}},
+		{"Mar  2 09:14:07 box app[1]: WARNING: CPU: 0 is warm\n", nil},
 	} {
-		if diff := cmp.Diff(want, messagesOf(linesOf(t, strings.NewReader(log)))); diff != "" {
-			t.Errorf("%q (-want +got):\n%s", log, diff)
+		if diff := cmp.Diff(test.want, messagesOf(linesOf(t, strings.NewReader(test.log)))); diff != "" {
+			t.Errorf("%q (-want +got):\n%s", test.log, diff)
 		}
 	}
 }
@@ -140,13 +150,25 @@ func TestLineReaderUndoesDamage(t *testing.T) {
 		{"prompt", "root@box:~# " + header, []string{header}},
 		{"Markdown", `a\_b+0x1/0x2 \[m\] \_SB`, []string{`a_b+0x1/0x2 [m] \_SB`}},
 		{"cursor moves", "Call\x1b[1CTrace:", []string{"Call Trace:"}},
-		{"code page", "Comm: caf\xe9\n[ 1.000000] \xe9Call Trace:\n f\xe9+0x1/0x2", []string{"Comm: caf\xe9", "Call Trace:", " f+0x1/0x2"}},
+		{
+			"code page", "Comm: caf\xe9\n[ 1.000000] \xe9Call Trace:\n f\xe9+0x1/0x2",
+			[]string{"Comm: caf\xe9", "Call Trace:", " f+0x1/0x2"},
+		},
 		{"wrapped oops", fault + "\n0x1: 0000 [#1]", []string{fault + " 0x1: 0000 [#1]"}},
-		{"wrapped and padded", "[ 1.000000] a\n\n[ 1.000000] b\n\n[ 1.000000] BUG: KASAN: x in\n\nf+0x1/0x2\n\n", []string{"a", "b", header}},
-		{"wrapped lockdep", "hardirqs last enabled at (5):\n[<c0000000>]\nf+0x1/0x2", []string{"hardirqs last enabled at (5): [<c0000000>] f+0x1/0x2"}},
+		{
+			"wrapped and padded", "[ 1.000000] a\n\n[ 1.000000] b\n\n[ 1.000000] BUG: KASAN: x in\n\nf+0x1/0x2\n\n",
+			[]string{"a", "b", header},
+		},
+		{
+			"wrapped lockdep", "hardirqs last enabled at (5):\n[<c0000000>]\nf+0x1/0x2",
+			[]string{"hardirqs last enabled at (5): [<c0000000>] f+0x1/0x2"},
+		},
 		{"heading before a timestamp", "[ 1.000000] Freed by task 1: [ 1.000001] a", []string{"Freed by task 1:", "a"}},
 		{"quoted by a program", syslog + "kernel: a\n" + syslog + "abrt[1]: " + header, []string{"a"}},
-		{"relayed among others", syslog + "vm[1]: " + header + "\n" + syslog + "cron[2]: a\n" + syslog + "vm[1]: b", []string{header, "b"}},
+		{
+			"relayed among others", syslog + "vm[1]: " + header + "\n" + syslog + "cron[2]: a\n" + syslog + "vm[1]: b",
+			[]string{header, "b"},
+		},
 		{"table with quotes", "at,message\n1,\"a \"\"b\"\",\nc\"\n", []string{`a "b",`, "c"}},
 		{"no table", "Hello, message\na,b\n", []string{"Hello, message", "a,b"}},
 	} {
@@ -160,13 +182,15 @@ func TestLineReaderUndoesDamage(t *testing.T) {
 func TestShortCutsReadLikeTheLongWay(t *testing.T) {
 	describe := func(lines []*parser.Line) (all []string) {
 		for _, l := range lines {
-			all = append(all, fmt.Sprintf("%d %q %q %v %v %v %v %v", l.Number, l.Raw, l.Text, l.Caller, l.Level, l.Uptime, l.Foreign, l.Filler))
+			all = append(all, fmt.Sprintf("%d %q %q %v %v %v %v %v",
+				l.Number, l.Raw, l.Text, l.Caller, l.Level, l.Uptime, l.Foreign, l.Filler))
 		}
 		return all
 	}
 	testenv.Property(t, func(t *rapid.T) {
 		log := strings.Repeat("a plain text\n", 10) + drawLog(t)
-		if diff := cmp.Diff(describe(linesOf(t, oneByteReader{strings.NewReader(log)})), describe(linesOf(t, strings.NewReader(log)))); diff != "" {
+		byteByByte := describe(linesOf(t, oneByteReader{strings.NewReader(log)}))
+		if diff := cmp.Diff(byteByByte, describe(linesOf(t, strings.NewReader(log)))); diff != "" {
 			t.Fatalf("(-byte by byte +at once):\n%s", diff)
 		}
 	})
@@ -181,15 +205,16 @@ func TestLineFields(t *testing.T) {
 	const prefix = "2026-03-02T09:14:07+01:00 box kernel: <3>[ 9.500000][  C2] \x1b[31m"
 	line := linesOf(t, strings.NewReader("\ufeff"+prefix+"f+0x1/0x2\x1b[0m\r\n"))[0]
 	wall, _ := line.Time()
-	got := fmt.Sprintf("%v %v %v %v %q %q", line.Caller, line.Level.Value, line.Uptime.Value, wall.UTC().Format(time.TimeOnly),
-		line.Raw[line.RawEnd(len(line.Text)):], line.End())
+	got := fmt.Sprintf("%v %v %v %v %q %q", line.Caller, line.Level.Value, line.Uptime.Value,
+		wall.UTC().Format(time.TimeOnly), line.Raw[line.RawEnd(len(line.Text)):], line.End())
 	if want := `C2 3 9.5s 08:14:07 "\x1b[0m\r\n" "\r\n"`; got != want || string(line.Prefix()) != prefix {
 		t.Errorf("got %s after %q, want %s", got, line.Prefix(), want)
 	}
 }
 
 func TestUptimeAndCallerOfEachLine(t *testing.T) {
-	const log = "[    9.000001][   T54] a\n[    9.987654][   T54] b\n[    9.100000][    C1] c\n[   10.000002][T123456] d\n[   10.000003] e\n"
+	const log = "[    9.000001][   T54] a\n[    9.987654][   T54] b\n[    9.100000][    C1] c\n" +
+		"[   10.000002][T123456] d\n[   10.000003] e\n"
 	var got []string
 	for _, line := range linesOf(t, strings.NewReader(log)) {
 		got = append(got, fmt.Sprintf("%v %v %s", line.Uptime.Value, line.Caller, line.Text))
@@ -226,7 +251,8 @@ func TestLineReaderGivesOutAllAtAPause(t *testing.T) {
 func TestOverlongLineComesInPieces(t *testing.T) {
 	log := strings.Repeat("x", 3<<20) + "\nnext\n"
 	lines := linesOf(t, strings.NewReader(log))
-	if last := lines[len(lines)-1]; rawOf(lines) != log || len(messagesOf(lines)) != 2 || last.Number != 2 || len(lines) < 4 {
+	last := lines[len(lines)-1]
+	if rawOf(lines) != log || len(messagesOf(lines)) != 2 || last.Number != 2 || len(lines) < 4 {
 		t.Errorf("%d pieces, the last on line %d", len(lines), last.Number)
 	}
 }
@@ -251,7 +277,8 @@ func TestBinaryFilesAreNotLogs(t *testing.T) {
 		}
 		for _, file := range []io.Reader{strings.NewReader(head + text), bytes.NewReader(packed.Bytes())} {
 			_, err := parser.NewLineReader(file).Next()
-			if want == "" && err != nil || want != "" && (!errors.Is(err, parser.ErrNotLog) || !strings.Contains(err.Error(), want)) {
+			refused := errors.Is(err, parser.ErrNotLog) && strings.Contains(err.Error(), want)
+			if (want == "" && err != nil) || (want != "" && !refused) {
 				t.Errorf("%.20q: got %v, want %q", head, err, want)
 			}
 		}
@@ -268,7 +295,9 @@ func TestDamagedContainersAreErrors(t *testing.T) {
 	block := greedy[12:24]
 	block[4] = 40 // a window of 4 GiB
 	binary.LittleEndian.PutUint32(block[8:], crc32.ChecksumIEEE(block[:8]))
-	for want, log := range map[string][]byte{"cut short": packed.Bytes()[:30], "128 MiB": greedy, "zip archive": []byte("PK\x03\x04")} {
+	for want, log := range map[string][]byte{
+		"cut short": packed.Bytes()[:30], "128 MiB": greedy, "zip archive": []byte("PK\x03\x04"),
+	} {
 		r := parser.NewLineReader(bytes.NewReader(log))
 		var err error
 		for err == nil {
@@ -291,7 +320,8 @@ func checkLines(log string, fatalf func(string, ...any)) string {
 		line.Time()
 		line.Prefix()
 		for _, m := range scanner.Scan(line) {
-			if m.Start >= m.End || m.End > m.Tail || m.Tail > len(line.Text) || line.RawEnd(m.End) > len(line.Raw)-len(line.End()) {
+			if m.Start >= m.End || m.End > m.Tail || m.Tail > len(line.Text) ||
+				line.RawEnd(m.End) > len(line.Raw)-len(line.End()) {
 				fatalf("%+v is outside %q", m, line.Text)
 			}
 		}
@@ -301,7 +331,8 @@ func checkLines(log string, fatalf func(string, ...any)) string {
 
 // drawLog draws a jumble of the things that logs are made of.
 func drawLog(t *rapid.T) string {
-	pieces := strings.Fields(`[ ] [< >] <4> ( ) f +0x1 /0x2 a.c:3 [inline] from RIP: 0010: #012 &lt; kernel: 09:14:07 [1.000000] 4,1,2,-; > W/ : ? 0xc0000000 vm| $ \n app[1]: [0m`)
+	pieces := strings.Fields(`[ ] [< >] <4> ( ) f +0x1 /0x2 a.c:3 [inline] from RIP: 0010: #012 &lt;
+		kernel: 09:14:07 [1.000000] 4,1,2,-; > W/ : ? 0xc0000000 vm| $ \n app[1]: [0m`)
 	pieces = append(append(pieces, " ", " ", "\n", "\n", "\r", "\x00", "\xff", "\x1b[0m"), sampleMessages...)
 	return strings.Join(rapid.SliceOfN(rapid.SampledFrom(pieces), 0, 200).Draw(t, "pieces"), "")
 }
@@ -316,7 +347,10 @@ func TestNoByteOfPlainTextIsLost(t *testing.T) {
 }
 
 func FuzzLineReader(f *testing.F) {
-	for _, format := range []string{"[ 1.000000][ T1] %s\n", "vm | %s\r", "{\"MESSAGE\":%q}\n", "03-02 09:14:07.666 0 0 W a : %s\n", "To: a\n\n%s=\n"} {
+	for _, format := range []string{
+		"[ 1.000000][ T1] %s\n", "vm | %s\r", "{\"MESSAGE\":%q}\n", "03-02 09:14:07.666 0 0 W a : %s\n", "To: a\n\n%s=\n",
+		"Mar  2 09:14:07 web1 4,1,2,-,ncfrag=0/9;%s\n", "[ 1.000000] [T1] a: [name:b&]%s\n", "%s [a:b+1/2] [<c0de>]\n",
+	} {
 		f.Add(sampleLog(format))
 	}
 	f.Add("a :BUG: K\na:0\n00:00,0 0 0 A a :")

@@ -10,7 +10,8 @@ import (
 )
 
 func TestParseWithKernel(t *testing.T) {
-	runScripts(t, "testdata/parse", "KERNEL="+testenv.Kernel(t, "x86-kasan"), "LOG="+testenv.Corpus(t, "logs", "forms", "journal.log"))
+	runScripts(t, "testdata/parse", "KERNEL="+testenv.Kernel(t, "x86-kasan"),
+		"LOG="+testenv.Corpus(t, "logs", "forms", "journal.log"))
 }
 
 func TestParsePrintsBeforeTheInputEnds(t *testing.T) {

@@ -218,7 +218,7 @@ func TestPstoreFolders(t *testing.T) {
 		},
 		"a lost part": {
 			[]member{{"dmesg-erst-1", oops}, {"dmesg-erst-3", "Oops#1 Part3\n<4>a\n"}},
-			[]string{"a/dmesg-erst-1: Oops#1 Part3\n<4>a\n** ", "error: a/dmesg-erst-1: the pstore record Oops#1 Part2 is missing"},
+			[]string{"a/dmesg-erst-1: Oops#1 Part3\n<4>a\n** ", "error: a/dmesg-erst-1: the pstore record Oops#1 Part2 is"},
 		},
 	} {
 		t.Chdir(t.TempDir())

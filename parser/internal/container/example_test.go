@@ -8,7 +8,8 @@ import (
 )
 
 func ExampleReader() {
-	records := container.NewReader(strings.NewReader(`{"_TRANSPORT":"kernel","PRIORITY":"4","MESSAGE":"Call Trace:"}` + "\n"))
+	const journal = `{"_TRANSPORT":"kernel","PRIORITY":"4","MESSAGE":"Call Trace:"}` + "\n"
+	records := container.NewReader(strings.NewReader(journal))
 	defer records.Close()
 	var record container.Record
 	for records.Next(&record) == nil {

@@ -17,7 +17,7 @@ type journalEntry struct {
 	number     int
 	host       string
 	fields     prefix.Fields
-	// A better field has been seen than the one that would otherwise stand in.
+	// _TRANSPORT outranks SYSLOG_IDENTIFIER, and _SOURCE_MONOTONIC_TIMESTAMP outranks __MONOTONIC_TIMESTAMP.
 	hasTransport, hasSourceTime bool
 }
 
@@ -85,7 +85,8 @@ type exportRecords struct {
 }
 
 func opensExport(line []byte) bool {
-	_, isField := ascii.HasAny(line, 0, "__CURSOR=", "__REALTIME_TIMESTAMP=", "_BOOT_ID=", "_TRANSPORT=", "PRIORITY=", "MESSAGE=")
+	_, isField := ascii.HasAny(line, 0,
+		"__CURSOR=", "__REALTIME_TIMESTAMP=", "_BOOT_ID=", "_TRANSPORT=", "PRIORITY=", "MESSAGE=")
 	return isField || bytes.Contains(line, []byte(" [s="))
 }
 

@@ -83,7 +83,7 @@ func (d *jsonRecords) decode(line []byte, number int, out *queue) {
 	d.midLine = !ascii.HasSuffix(line, "\n") && !ascii.HasSuffix(line, "\r")
 	if !d.midLine && d.quote == '"' { // no string of JSON spans lines
 		d.token = trimEnd(d.token)
-		d.abandon(number, out)
+		d.endEarly(number, out)
 	}
 }
 
@@ -97,7 +97,8 @@ func (d *jsonRecords) readString(line []byte, start int) int {
 			break
 		}
 		// YAML doubles a single quote to escape it.
-		d.escaped = !d.escaped && (c == '\\' && d.quote == '"' || c == d.quote)
+		isBackslash := c == '\\' && d.quote == '"'
+		d.escaped = !d.escaped && (isBackslash || c == d.quote)
 	}
 	d.token = append(d.token, line[start:min(i, start+max(MaxRecord-len(d.token), 0))]...)
 	return i
@@ -126,10 +127,12 @@ func (d *jsonRecords) readByte(c byte, number int, out *queue) {
 		if c == ',' {
 			return
 		}
-		if d.depth = max(d.depth-1, 0); d.depth == 0 || d.entry.hasMessage && d.depth < d.messageDepth {
+		d.depth = max(d.depth-1, 0)
+		leftEntry := d.entry.hasMessage && d.depth < d.messageDepth
+		if d.depth == 0 || leftEntry {
 			d.entry.emit(out)
 		}
-	case d.quoted == 0 && len(d.token) < MaxRecord && (c > ' ' || c == ' ' && len(d.token) > 0):
+	case d.quoted == 0 && len(d.token) < MaxRecord && (c > ' ' || (c == ' ' && len(d.token) > 0)): // a bare word
 		d.token = append(d.token, c)
 	}
 }
@@ -166,15 +169,15 @@ func (d *jsonRecords) takeToken() []byte {
 	return token
 }
 
-// abandon keeps what there is of an entry that was cut short.
-func (d *jsonRecords) abandon(number int, out *queue) {
+// endEarly keeps what there is of an entry that was cut short.
+func (d *jsonRecords) endEarly(number int, out *queue) {
 	d.quoted, d.quote, d.escaped = d.quote, 0, false
 	d.endValue(number)
 	d.entry.emit(out)
 	d.depth, d.inArray = 0, false
 }
 
-func (d *jsonRecords) flush(out *queue) { d.abandon(d.entry.number, out) }
+func (d *jsonRecords) flush(out *queue) { d.endEarly(d.entry.number, out) }
 
 // unescape undoes the escapes of JSON and YAML in place.
 func unescape(text []byte) []byte {

@@ -43,7 +43,8 @@ type mail struct {
 	isText     bool // the part says that it is text, or says nothing
 	fields     prefix.Fields
 
-	held    []byte // the header or decoded text that is not out yet starts on line number
+	// held is decoded text that has not been given out yet. It, or the header, starts on line number.
+	held    []byte
 	number  int
 	sextets []byte // base64 digits that do not make a group yet
 }
@@ -75,7 +76,8 @@ func isMboxSeparator(line []byte) bool {
 // isHeaderLine matches "Name: value" and the further lines of a folded value.
 func isHeaderLine(line []byte) bool {
 	colon := bytes.IndexByte(line, ':')
-	return ascii.IsBlank(line[0]) || ascii.IsLetter(line[0]) && colon > 0 && colon < ascii.SkipWord(line, 0)
+	hasName := ascii.IsLetter(line[0]) && colon > 0 && colon < ascii.SkipWord(line, 0)
+	return hasName || ascii.IsBlank(line[0])
 }
 
 func (m *mail) decode(line []byte, number int, out *queue) {
@@ -133,7 +135,7 @@ func (m *mail) addToHeader(line []byte, number int) bool {
 		m.number = number
 		line = bytes.TrimPrefix(line, []byte(byteOrderMark))
 	}
-	if len(line) == 0 || len(m.header) > maxHeader || !isHeaderLine(line) && !isMboxSeparator(line) {
+	if len(line) == 0 || len(m.header) > maxHeader || (!isHeaderLine(line) && !isMboxSeparator(line)) {
 		return false
 	}
 	m.header = append(m.header, line...)

@@ -23,11 +23,13 @@ func (s *splitter) nextPlain() (line []byte, text int) {
 	if ahead[text] == '\r' {
 		end++
 	}
-	if ahead[end-1] != '\n' || isQuotedRuler(ahead[:text]) || endsInPart(ahead[:text]) || scrub.HasBareColours(ahead) ||
-		s.pos+text > s.marks.nearest && s.marks.escapeIn(s.buf, s.pos, s.pos+text) {
+	if ahead[end-1] != '\n' || isQuotedRuler(ahead[:text]) || endsInPart(ahead[:text]) || scrub.HasBareColours(ahead) {
 		return nil, 0
 	}
-	s.pos, s.lines, s.lent, s.sawLF = s.pos+end, s.lines+1, true, true
+	if s.pos+text > s.escapeIndex.nearest && s.escapeIndex.escapeIn(s.buf, s.pos, s.pos+text) {
+		return nil, 0
+	}
+	s.pos, s.lines, s.inUse, s.sawLF = s.pos+end, s.lines+1, true, true
 	return ahead[:end], text
 }
 
@@ -49,15 +51,16 @@ func printableLen(text []byte) int {
 	return len(text)
 }
 
-// marks knows how far a buffer is free of each character that may start an
+// escapeIndex knows how far a buffer is free of each character that may start an
 // escape. They are rare, so searching the buffer beats searching every line.
-type marks struct {
+type escapeIndex struct {
+	// next is where each of the characters may stand next, and nearest is the least of those.
 	next    [len(scrub.Marks)]int
 	nearest int
 }
 
 // escapeIn reports whether an escape may start in buf[start:end].
-func (m *marks) escapeIn(buf []byte, start, end int) bool {
+func (m *escapeIndex) escapeIn(buf []byte, start, end int) bool {
 	nearest := len(buf)
 	for i := range m.next {
 		for at := max(m.next[i], start); at < end; at++ {

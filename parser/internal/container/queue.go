@@ -14,15 +14,15 @@ type queue struct {
 	pos     int // in text
 	head    int // in entries
 
-	// The last two records live here, to outlast the text.
-	lent [2]lentLine
-	turn int
+	// A record has to stay valid while the next is read, so the last two are copied here, in turn.
+	inUse [2]returnedLine
+	turn  int
 
 	// err says what could not be decoded. It is reported once all else has been read.
 	err error
 }
 
-type lentLine struct {
+type returnedLine struct {
 	line   []byte
 	fields prefix.Fields
 }
@@ -60,9 +60,9 @@ func (q *queue) pop(rec *Record) bool {
 		q.head++
 	}
 	q.turn ^= 1
-	lent := &q.lent[q.turn]
-	lent.line, lent.fields = append(lent.line[:0], line...), e.fields
-	*rec = Record{Bytes: lent.line, Number: e.number, Fields: &lent.fields, Host: e.host}
+	inUse := &q.inUse[q.turn]
+	inUse.line, inUse.fields = append(inUse.line[:0], line...), e.fields
+	*rec = Record{Bytes: inUse.line, Number: e.number, Fields: &inUse.fields, Host: e.host}
 	return true
 }
 
@@ -78,4 +78,4 @@ func (q *queue) pushRecord(rec *Record) {
 func (q *queue) fail(err error) { q.err = cmp.Or(q.err, err) }
 
 // release leaves the lines given out so far to their holder for good.
-func (q *queue) release() { q.lent[0].line, q.lent[1].line = nil, nil }
+func (q *queue) release() { q.inUse[0].line, q.inUse[1].line = nil, nil }

@@ -1,6 +1,10 @@
-// Package container takes a log out of whatever holds it (compression, a wide
-// encoding, a journal's records or a mail) and cuts it into physical lines.
-// Plain text passes through byte for byte.
+// Package container takes a log out of whatever holds it, and cuts it into physical lines. The bytes pass
+// through up to four steps, and plain text comes out of them as it went in:
+//
+//   - [Open] takes off compression and wide encodings, and tells text from archives and dumps.
+//   - A splitter cuts the text into lines.
+//   - A decoder takes the messages out of a journal, a table or a mail.
+//   - A restorer puts pstore's parts, netconsole's fragments or a panic screen's URL back into the kernel's lines.
 package container
 
 import (
@@ -45,7 +49,7 @@ type Reader struct {
 
 	decoder decoder // nil for plain text
 	decoded queue
-	sniffs  int
+	sniffs  int // how many lines have been tried for the start of a structured format
 
 	restorer restorer // nil until one is needed
 	restored queue

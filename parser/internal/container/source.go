@@ -12,11 +12,11 @@ var ErrQuiet = errors.New("the input is quiet")
 
 const (
 	chunkSize = 64 << 10
-	// forever is the patience of a read that does not give up.
+	// forever is the timeout of a read that waits as long as it takes.
 	forever time.Duration = 0
 )
 
-// source is a reader that can give up waiting, and take back what was read.
+// source is a reader with a timeout, whose first bytes can be looked at before they are read.
 type source struct {
 	in     io.Reader
 	unread []byte
@@ -38,13 +38,13 @@ func newSource(in io.Reader, done <-chan struct{}) *source {
 	if done != nil {
 		s.chunks = make(chan chunk)
 		s.timer = time.NewTimer(time.Hour)
-		go pump(in, s.chunks, done)
+		go readAhead(in, s.chunks, done)
 	}
 	return s
 }
 
-// pump fills one buffer while the receiver empties the other.
-func pump(in io.Reader, chunks chan<- chunk, done <-chan struct{}) {
+// readAhead fills one buffer while the receiver empties the other.
+func readAhead(in io.Reader, chunks chan<- chunk, done <-chan struct{}) {
 	defer close(chunks)
 	buffer, spare := make([]byte, chunkSize), make([]byte, chunkSize)
 	for {
@@ -78,7 +78,7 @@ func (s *source) Read(p []byte) (int, error) { return s.readWithin(p, forever) }
 
 // readWithin returns data or an error, never both. The error is ErrQuiet if
 // nothing came in time.
-func (s *source) readWithin(p []byte, patience time.Duration) (int, error) {
+func (s *source) readWithin(p []byte, timeout time.Duration) (int, error) {
 	for len(s.unread) == 0 {
 		if s.err != nil {
 			return 0, s.err
@@ -88,7 +88,7 @@ func (s *source) readWithin(p []byte, patience time.Duration) (int, error) {
 			if n, s.err = readSome(s.in, p); n > 0 {
 				return n, nil
 			}
-		} else if !s.receive(patience) {
+		} else if !s.receive(timeout) {
 			return 0, ErrQuiet
 		}
 	}
@@ -97,14 +97,14 @@ func (s *source) readWithin(p []byte, patience time.Duration) (int, error) {
 	return n, nil
 }
 
-func (s *source) receive(patience time.Duration) bool {
-	// The patience runs out in two halves. If the whole process was held up
-	// during one, the pump gets its turn in the other.
+func (s *source) receive(timeout time.Duration) bool {
+	// The timeout runs out in two halves. If the whole process was stopped during
+	// one, the goroutine that reads ahead gets to run in the other.
 	for range 2 {
-		var timeout <-chan time.Time
-		if patience != forever {
-			s.timer.Reset(patience / 2)
-			timeout = s.timer.C
+		var expired <-chan time.Time
+		if timeout != forever {
+			s.timer.Reset(timeout / 2)
+			expired = s.timer.C
 		}
 		select {
 		case c, open := <-s.chunks:
@@ -113,7 +113,7 @@ func (s *source) receive(patience time.Duration) bool {
 				s.err = fs.ErrClosed
 			}
 			return true
-		case <-timeout:
+		case <-expired:
 		}
 	}
 	return false
@@ -123,8 +123,8 @@ func (s *source) receive(patience time.Duration) bool {
 // that they are too few, but not past a pause.
 func (s *source) peek(more func(head []byte) bool) []byte {
 	head := make([]byte, 0, headSize)
-	for patience := forever; len(head) < cap(head) && more(head); patience = quietAfter {
-		n, err := s.readWithin(head[len(head):cap(head)], patience)
+	for timeout := forever; len(head) < cap(head) && more(head); timeout = quietAfter {
+		n, err := s.readWithin(head[len(head):cap(head)], timeout)
 		if err != nil {
 			break
 		}

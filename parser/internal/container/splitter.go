@@ -25,13 +25,13 @@ type splitter struct {
 	src        *source
 	buf, spare []byte
 	pos        int  // where in buf the next line starts
-	lent       bool // a line in buf has been given out
+	inUse      bool // a line in buf has been given out
 	room       int  // the least that makeRoom frees, which grows so that a short log costs little
 	err        error
 
 	// No LF stands in buf[pos:lf] and no CR in buf[pos:cr], which saves searching twice.
-	lf, cr int
-	marks  marks
+	lf, cr      int
+	escapeIndex escapeIndex
 
 	lines    int
 	sawLF    bool
@@ -59,7 +59,7 @@ func (s *splitter) next(rec *Record, fragments bool) error {
 			return s.err
 		case s.pauses > 0 && fragments && pending > s.sent:
 			*rec = Record{Bytes: s.buf[s.pos+s.sent:], Number: s.lines + 1, Fragment: true}
-			s.sent, s.lent = pending, true
+			s.sent, s.inUse = pending, true
 			return nil
 		case s.reported < s.pauses:
 			s.reported++
@@ -123,11 +123,12 @@ func (s *splitter) carriageReturn() (end int, found bool) {
 func (s *splitter) take(rec *Record, end int, ended bool) {
 	*rec = Record{Bytes: s.buf[s.pos:end], Number: s.lines + 1, Fragment: s.overlong, Sent: min(s.sent, end-s.pos)}
 	// Among LFs a lone CR only returns the cursor, and editors do not count it.
-	if ended && (s.buf[end-1] == '\n' || !s.sawLF && s.lf == len(s.buf)) {
+	onlyCR := !s.sawLF && s.lf == len(s.buf)
+	if ended && (s.buf[end-1] == '\n' || onlyCR) {
 		s.lines++
 	}
 	s.sent -= rec.Sent
-	s.pos, s.lent, s.overlong = end, true, !ended
+	s.pos, s.inUse, s.overlong = end, true, !ended
 }
 
 // fill reads once more, or notes a pause or the end.
@@ -135,17 +136,17 @@ func (s *splitter) fill() {
 	if cap(s.buf)-len(s.buf) <= s.room/2 {
 		s.makeRoom()
 	}
-	patience := forever
+	timeout := forever
 	switch {
 	case s.pauses == 0 && s.pos == len(s.buf):
-		patience = quietAfter
+		timeout = quietAfter
 	case s.pauses == 0:
-		patience = quietAfterMidLine
+		timeout = quietAfterMidLine
 	case s.pauses == 1:
-		patience = stillQuietAfter
+		timeout = stillQuietAfter
 	}
 	room := s.buf[len(s.buf):min(cap(s.buf), s.pos+MaxRecord)]
-	n, err := s.src.readWithin(room, patience)
+	n, err := s.src.readWithin(room, timeout)
 	s.buf = s.buf[:len(s.buf)+n]
 	if errors.Is(err, ErrQuiet) {
 		s.pauses++
@@ -156,8 +157,8 @@ func (s *splitter) fill() {
 
 func (s *splitter) makeRoom() {
 	pending := s.buf[s.pos:]
-	if s.lent {
-		s.buf, s.spare, s.lent = s.spare, s.buf, false
+	if s.inUse {
+		s.buf, s.spare, s.inUse = s.spare, s.buf, false
 	}
 	s.room = min(max(4*s.room, firstRoom), chunkSize/2)
 	if need := len(pending) + s.room; cap(s.buf) < need {
@@ -165,7 +166,7 @@ func (s *splitter) makeRoom() {
 	}
 	s.buf = append(s.buf[:0], pending...)
 	s.lf, s.cr, s.pos = max(s.lf-s.pos, 0), max(s.cr-s.pos, 0), 0
-	s.marks = marks{}
+	s.escapeIndex = escapeIndex{}
 }
 
 // peek returns the bytes ahead, after reading until enough says so, there are

@@ -10,6 +10,7 @@ import (
 // Suffix finds what a tool has put after every line: a closing quote and further
 // fields, the edge of a table or a pane, the "$" of cat -A. The zero value is ready.
 type Suffix struct {
+	// sample is the suffix as it was first seen, and misses counts the lines since it was last.
 	sample []byte
 	misses int
 }
@@ -25,7 +26,10 @@ func (s *Suffix) Known() bool { return len(s.sample) > 0 }
 
 // MayLearn is a quick test of whether Learn can find anything.
 func (s *Suffix) MayLearn(message, next []byte) bool {
-	return len(message) > 0 && len(next) > 0 && message[0] != ' ' && ascii.Alike(message[len(message)-1], next[len(next)-1])
+	if len(message) == 0 || len(next) == 0 || message[0] == ' ' {
+		return false
+	}
+	return ascii.Alike(message[len(message)-1], next[len(next)-1])
 }
 
 // Learn takes the common end of a report's first line and the next for a suffix,

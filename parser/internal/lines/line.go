@@ -31,7 +31,7 @@ type Line struct {
 	prefix prefix.Prefix // positions are in body
 	// written is when the log's file was last written. It is nil in a line that no Reader made.
 	written *time.Time
-	sent    int // how much is missing from the start of Raw
+	sent    int // how many of the line's first bytes went out at a pause, and so are not in Raw
 }
 
 // Time returns the wall-clock time, where the log gives a date.
@@ -93,8 +93,8 @@ func (l *Line) skip(n int) {
 	l.Text = l.Text[n:]
 }
 
-// publish fills in the exported fields that follow from the body and the prefix.
-func (l *Line) publish() {
+// fillFields fills in the exported fields that follow from the body and the prefix.
+func (l *Line) fillFields() {
 	p := &l.prefix
 	l.Text, l.Foreign = ascii.TrimRight(l.body.Text[p.End:]), p.Foreign
 	l.Level = splat.Optional[int]{Value: int(p.Level), Known: p.HasLevel}

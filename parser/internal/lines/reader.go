@@ -15,8 +15,10 @@ import (
 type Reader struct {
 	records *container.Reader
 	content *container.Content // nil until the first read
-	record  container.Record   // Bytes is what is left of it
-	// inherited is what the first line of the record says for those after an escaped line end.
+	// record is a physical line, which may hold several messages. Its Bytes are what is left to read of it.
+	record container.Record
+	// inherited is the level, time and caller of the record's first message. They hold for those that follow
+	// an escaped line end such as "#012", which have no prefix of their own.
 	inherited prefix.Fields
 
 	prefixes prefix.Reader
@@ -27,11 +29,13 @@ type Reader struct {
 	skimmer  skimmer
 	hosts    hosts
 
-	// lines[turn] is given out, and the other is the one ahead, unless err stands in its way.
-	lines  [2]Line
-	turn   int
-	ahead  bool
-	err    error
+	// lines[current] is the line that Next has returned. If ahead is set, the other is the line after it.
+	// If not, err says why there is none.
+	lines   [2]Line
+	current int
+	ahead   bool
+	err     error
+	// joined holds the raw bytes of a line that was wrapped.
 	joined []byte
 }
 
@@ -57,8 +61,8 @@ func (r *Reader) Next() (*Line, error) {
 		r.err = nil
 		return nil, err
 	}
-	r.turn ^= 1
-	line, next := &r.lines[r.turn], &r.lines[r.turn^1]
+	r.current ^= 1
+	line, next := &r.lines[r.current], &r.lines[r.current^1]
 	r.readAhead()
 	if line.Filler {
 		line.Host = r.hosts.last
@@ -69,7 +73,8 @@ func (r *Reader) Next() (*Line, error) {
 	}
 	if len(line.body.Text) == line.prefix.End && !line.HasPrefix() {
 		r.hosts.name(line)
-		line.Filler = r.padding.Blank() || !r.ahead && string(line.Raw) == "\r" // the end of a last LF CR
+		endsLastLFCR := !r.ahead && string(line.Raw) == "\r"
+		line.Filler = r.padding.Blank() || endsLastLFCR
 		return line, nil
 	}
 	r.learnPrefix(line, next)
@@ -105,7 +110,7 @@ func (r *Reader) start() {
 
 // readAhead reads the line after the one at hand, or the error in its place.
 func (r *Reader) readAhead() {
-	line := &r.lines[r.turn^1]
+	line := &r.lines[r.current^1]
 	if len(r.record.Bytes) > 0 {
 		r.readRecord(line, maxPiece)
 		return
@@ -142,7 +147,7 @@ func (r *Reader) readPlain(line *Line) bool {
 		line.trim()
 		r.advance(line)
 	}
-	line.publish()
+	line.fillFields()
 	r.ahead = true
 	return true
 }
@@ -160,9 +165,9 @@ func (r *Reader) readRecord(line *Line, limit int) {
 		line.body.Read(r.record.Bytes, limit)
 		r.prefixes.Read(line.body.Text, &line.prefix)
 		line.trim()
-		line.prefix.End += prefix.SkipDebris(line.body.Text[line.prefix.End:], line.body.Noisy)
+		line.prefix.End += prefix.SkipNoise(line.body.Text[line.prefix.End:], line.body.Noisy)
 	}
-	line.publish()
+	line.fillFields()
 	r.advance(line)
 	r.ahead = true
 }
@@ -187,21 +192,24 @@ func (r *Reader) learnPrefix(line, next *Line) {
 	if r.ahead && !next.Filler {
 		following, message = next.body.Text, next.Text
 	}
-	if !r.prefixes.MayLearn(&line.prefix, line.Text, message) || !r.prefixes.Learn(line.body.Text, &line.prefix, following, &next.prefix) {
+	if !r.prefixes.MayLearn(&line.prefix, line.Text, message) {
+		return
+	}
+	if !r.prefixes.Learn(line.body.Text, &line.prefix, following, &next.prefix) {
 		return
 	}
 	r.prefixes.Apply(line.body.Text, &line.prefix)
-	line.publish()
+	line.fillFields()
 	if len(following) > 0 {
 		r.prefixes.Apply(next.body.Text, &next.prefix)
-		next.publish()
+		next.fillFields()
 	}
 }
 
 func (r *Reader) cutSuffix(line *Line) {
 	if n := r.suffix.Len(line.Text); n > 0 {
 		line.body.CutSuffix(line.prefix.End + len(line.Text) - n)
-		line.publish()
+		line.fillFields()
 	}
 }
 
@@ -215,10 +223,11 @@ func (r *Reader) unwrap(line, next *Line) {
 			// The rest of a wrapped line may stand beyond the padding.
 			padded = r.padding.Blank()
 			body.Extend(len(next.Raw))
-			r.absorb(line, next)
+			r.appendRaw(line, next)
 			continue
 		}
-		joint := r.wrapping.Joint(body.Text[line.prefix.End:], body.Text[last:], next.body.Text[next.prefix.End:], line.HasPrefix())
+		message, nextMessage := body.Text[line.prefix.End:], next.body.Text[next.prefix.End:]
+		joint := r.wrapping.Joint(message, body.Text[last:], nextMessage, line.HasPrefix())
 		if joint == layout.Apart {
 			break
 		}
@@ -228,15 +237,15 @@ func (r *Reader) unwrap(line, next *Line) {
 		}
 		body.Join(&next.body, next.prefix.End, joint == layout.Spaced)
 		last, padded = max(len(body.Text)-len(next.body.Text), 0), false
-		r.absorb(line, next)
+		r.appendRaw(line, next)
 	}
 }
 
-// absorb gives line the raw bytes of next, and reads another in its place.
-func (r *Reader) absorb(line, next *Line) {
+// appendRaw gives line the raw bytes of next, and reads another in its place.
+func (r *Reader) appendRaw(line, next *Line) {
 	r.joined = append(append(r.joined[:0], line.Raw...), next.Raw...)
 	line.Raw = r.joined
-	line.publish()
+	line.fillFields()
 	r.readAhead()
 }
 

@@ -77,7 +77,7 @@ func TestMessages(t *testing.T) {
 		},
 		{"[ 1.000000] [name:traps&]a\n[ 1.000000] usb: b\n", "|a,|usb: b"},
 		// A header is glued to unfinished output, or only quoted.
-		{"Starting udevUnable to handle kernel paging\nMem abort info:\n", "|Unable to handle kernel paging,|Mem abort info:"},
+		{"Starting udevUnable to handle kernel x\nMem abort info:\n", "|Unable to handle kernel x,|Mem abort info:"},
 		{"It says Unable to handle kernel paging\nand hangs.\n", "|It says Unable to handle kernel paging,|and hangs."},
 		{"BUG: Unable to handle kernel data\nOops: 11\n", "|BUG: Unable to handle kernel data,|Oops: 11"},
 		// A line is wrapped, or another program's follows it.

@@ -15,9 +15,9 @@ import (
 // Most of a log is far from any report. That part is not cut into lines, but
 // searched for the words that open a report, which works under any prefix.
 
-// runUp is how much is read line by line before such words, to learn the log's
+// leadIn is how much is read line by line before such words, to learn the log's
 // prefix, width and padding.
-const runUp = 4 << 10
+const leadIn = 4 << 10
 
 const maxSkimStep = 16 << 10
 
@@ -52,35 +52,36 @@ func NewOpenings(patterns []string) *Openings {
 
 // skimmer is what a [Reader] keeps between calls of Skim.
 type skimmer struct {
-	// resume is the last line that is known to be worth reading.
+	// resume is the number of the line where the last search stopped. Up to there, skimming is of no use.
 	resume   int
 	scrubbed scrub.Line
 }
 
 // Skim passes over input in which no report starts.
 func (r *Reader) Skim(openings *Openings) {
-	ahead := &r.lines[r.turn^1]
+	ahead := &r.lines[r.current^1]
 	if !r.ahead || ahead.Number <= r.skimmer.resume || len(r.record.Bytes) > 0 || ahead.Resumed ||
-		len(r.records.Buffered()) <= runUp || r.dullLen(ahead.Raw, openings) < len(ahead.Raw) {
+		len(r.records.Buffered()) <= leadIn || r.skippableLen(ahead.Raw, openings) < len(ahead.Raw) {
 		return
 	}
 	if !r.content.FromKernel && ahead.Number < maxUnknownLines {
 		return
 	}
 	// The steps start short, since the next report may be near.
-	for dull, step := 0, 256; ; step = min(2*step, maxSkimStep) {
+	for skippable, step := 0, 256; ; step = min(2*step, maxSkimStep) {
 		text := r.records.Buffered()
-		end := wholeLines(text, dull+step)
-		dull += r.dullLen(text[dull:end], openings)
-		skipped := bytes.LastIndexByte(text[:max(dull-runUp, 0)], '\n') + 1
+		end := wholeLines(text, skippable+step)
+		skippable += r.skippableLen(text[skippable:end], openings)
+		skipped := bytes.LastIndexByte(text[:max(skippable-leadIn, 0)], '\n') + 1
 		r.records.Skip(skipped)
 		// Live input is waited for only when all of it has been searched.
-		if dull < end || bytes.IndexByte(text[end:], '\n') < 0 && !r.records.BufferMore() {
+		searchedAll := bytes.IndexByte(text[end:], '\n') < 0
+		if skippable < end || (searchedAll && !r.records.BufferMore()) {
 			text = r.records.Buffered()
-			r.skimmer.resume = r.records.Lines() + bytes.Count(text[:dull-skipped], []byte("\n")) + 1
+			r.skimmer.resume = r.records.Lines() + bytes.Count(text[:skippable-skipped], []byte("\n")) + 1
 			return
 		}
-		dull -= skipped
+		skippable -= skipped
 	}
 }
 
@@ -92,23 +93,23 @@ func wholeLines(text []byte, i int) int {
 	return bytes.LastIndexByte(text, '\n') + 1
 }
 
-// dullLen returns how far some whole lines are free of anything worth reading.
-func (r *Reader) dullLen(text []byte, openings *Openings) int {
+// skippableLen returns how many bytes of some whole lines come before the first that has to be read.
+func (r *Reader) skippableLen(text []byte, openings *Openings) int {
 	text = text[:openings.Index(text)]
-	text = text[:r.prefixes.DullLen(text)]
+	text = text[:r.prefixes.SkippableLen(text)]
 	if !r.content.FromKernel {
 		text = text[:prefix.IndexKernel(text)]
 	}
-	dull, line := len(text), &r.skimmer.scrubbed
+	skippable, line := len(text), &r.skimmer.scrubbed
 	for start, end := range scrub.EscapedLines(text) {
 		// An escape may stand in the middle of the words, or for a line end.
-		for rest := text[start:end]; start < dull && len(rest) > 0; rest = rest[line.Len:] {
+		for rest := text[start:end]; start < skippable && len(rest) > 0; rest = rest[line.Len:] {
 			if line.Read(rest, maxPiece); line.Cut || openings.Index(line.Text) < len(line.Text) {
-				dull = start
+				skippable = start
 			}
 		}
 	}
-	return dull
+	return skippable
 }
 
 // Index returns a place in the first words that may open a report, or len(text).

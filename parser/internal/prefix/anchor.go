@@ -12,7 +12,7 @@ import (
 // An anchor is text that the kernel prints only at the start of a line, and in
 // every report. Whatever stands before one is a prefix.
 
-// anchors are those that are plain text. Lines that start alike are kept together.
+// anchors lists those that have no number in them. Those that start alike stand together, for anchorFilter.
 var anchors = [...]string{
 	"BUG: K", "BUG: kernel ", "BUG: unable to ", "BUG: Unable to ", "BUG: sleeping ", "BUG: spinlock ",
 	"BUG: scheduling ",
@@ -27,7 +27,7 @@ var anchors = [...]string{
 	"unreferenced object 0x", "watchdog: BUG: ",
 }
 
-// otherAnchors is how those start that isAnchor and isBanner read.
+// otherAnchors has the first bytes of those that isAnchor and isUnquotable read by code.
 var otherAnchors = [...]string{"WARN", "Linu", "CPU ", "CPU:", "====", "----", "8<--"}
 
 // isAnchor reports whether an anchor stands at i.
@@ -37,11 +37,11 @@ func isAnchor(line []byte, i int) bool {
 	}
 	return hasNumbered(line, i, "WARNING: CPU: ", " PID:") || hasNumbered(line, i, "Linux version ", ".") ||
 		hasNumbered(line, i, "CPU ", " Unable to handle kernel ") || // MIPS and LoongArch
-		isBanner(line, i)
+		isUnquotable(line, i)
 }
 
-// isBanner reports whether an anchor stands at i that nobody would write in a sentence.
-func isBanner(line []byte, i int) bool {
+// isUnquotable reports whether an anchor stands at i that nobody would write in a sentence.
+func isUnquotable(line []byte, i int) bool {
 	switch ascii.At(line, i) {
 	case '=':
 		return len(line)-i >= 50 && len(bytes.TrimLeft(ascii.TrimRight(line[i:]), "=")) == 0
@@ -62,24 +62,24 @@ func hasNumbered(line []byte, i int, before, after string) bool {
 	return end > i+len(before) && ascii.Has(line, end, after)
 }
 
-// sieveWidth is how many of an anchor's first bytes the sieve knows.
-const sieveWidth = 4
+// filterWidth is how many of an anchor's first bytes the filter knows.
+const filterWidth = 4
 
-// noGroup is the least state of the sieve in which no anchor has just been seen.
+// noGroup is the least state of the filter in which no anchor has just been seen.
 const noGroup = 0xffff << 48
 
-// sieve is a shift-or table. The anchors are dealt into 16 groups, and bit
+// anchorFilter is a shift-or table. The anchors are dealt into 16 groups, and bit
 // 16*n+g of a byte's entry is clear if it is byte n of an anchor in group g.
-var sieve = sync.OnceValue(func() *[256]uint64 {
+var anchorFilter = sync.OnceValue(func() *[256]uint64 {
 	var table [256]uint64
 	for c := range table {
 		table[c] = ^uint64(0)
 	}
 	group, last := 0, ""
 	for _, anchor := range append(otherAnchors[:], anchors[:]...) {
-		if start := anchor[:sieveWidth]; start != last {
+		if start := anchor[:filterWidth]; start != last {
 			group, last = (group+1)%16, start
-			for n := range sieveWidth {
+			for n := range filterWidth {
 				table[start[n]] &^= 1 << (16*n + group)
 			}
 		}
@@ -89,14 +89,15 @@ var sieve = sync.OnceValue(func() *[256]uint64 {
 
 // findAnchor returns the position of the first anchor that starts a word, or -1.
 func findAnchor(text []byte) int {
-	table, state := sieve(), ^uint64(0)
-	for i, c := range text[:min(len(text), maxPrefix+sieveWidth)] {
+	table, state := anchorFilter(), ^uint64(0)
+	for i, c := range text[:min(len(text), maxPrefix+filterWidth)] {
 		if state = state<<16 | table[c]; state >= noGroup {
 			continue
 		}
-		start := i + 1 - sieveWidth
+		start := i + 1 - filterWidth
 		before := ascii.At(text, start-1)
-		if inWord := before < utf8.RuneSelf && isWordByte(before) || before == '='; !inWord && isAnchor(text, start) {
+		inWord := before < utf8.RuneSelf && isWordByte(before)
+		if !inWord && before != '=' && isAnchor(text, start) {
 			return start
 		}
 	}
@@ -105,10 +106,10 @@ func findAnchor(text []byte) int {
 
 // MayOpen is a quick test of whether a message starts with an anchor.
 func MayOpen(message []byte) bool {
-	if len(message) < sieveWidth {
+	if len(message) < filterWidth {
 		return false
 	}
-	table := sieve()
+	table := anchorFilter()
 	return table[message[0]]<<48|table[message[1]]<<32|table[message[2]]<<16|table[message[3]] < noGroup
 }
 
@@ -117,9 +118,9 @@ func Opens(message []byte) bool { return MayOpen(message) && isAnchor(message, 0
 
 // secondLines is how the line after a report's header starts.
 var secondLines = []string{
-	"Mem abort info:", "#PF: ", "IP: ", "PGD ", "pgd = ", "[00000000] ", "Faulting instruction ", "Oops", "Internal error: ",
-	"Read of size ", "Write of size ", "Modules linked in:", "CPU: ", "in_atomic(): ", "invalid opcode: ", "KASAN: ",
-	"      Not tainted ", "      Tainted: ",
+	"Mem abort info:", "#PF: ", "IP: ", "PGD ", "pgd = ", "[00000000] ", "Faulting instruction ", "Oops",
+	"Internal error: ", "Read of size ", "Write of size ", "Modules linked in:", "CPU: ", "in_atomic(): ",
+	"invalid opcode: ", "KASAN: ", "      Not tainted ", "      Tainted: ",
 }
 
 // GluedHeader returns where a report's header starts in the middle of a line, or 0. The console prints it straight
@@ -136,9 +137,9 @@ func GluedHeader(message, next []byte) int {
 	return 0
 }
 
-// SkipDebris returns how much of a message stands before a report's first
+// SkipNoise returns how much of a message stands before a report's first
 // words: the printable bytes of line noise, or a shell's prompt.
-func SkipDebris(message []byte, noisy bool) int {
+func SkipNoise(message []byte, noisy bool) int {
 	const maxNoise, maxPrompt = 8, 64
 	if !noisy && !bytes.Contains(message[:min(len(message), maxPrompt)], []byte("# ")) {
 		return 0
@@ -149,8 +150,13 @@ func SkipDebris(message []byte, noisy bool) int {
 		return 0
 	case noisy && at <= maxNoise && ascii.SkipWord(message, 0) >= at:
 		return at
-	case ascii.HasSuffix(message[:at], "# ") && bytes.ContainsAny(message[:at], "~/@") && bytes.Count(message[:at], []byte(" ")) <= 2:
+	case isPrompt(message[:at]):
 		return at
 	}
 	return 0
+}
+
+// isPrompt matches "root@box:~# ".
+func isPrompt(text []byte) bool {
+	return ascii.HasSuffix(text, "# ") && bytes.ContainsAny(text, "~/@") && bytes.Count(text, []byte(" ")) <= 2
 }

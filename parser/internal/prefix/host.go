@@ -88,7 +88,7 @@ func isAddress(word []byte) bool {
 // hostAfterDate returns the end of a machine's name that follows syslog's date, or 0.
 func hostAfterDate(line []byte, p *Prefix) int {
 	end := ascii.SkipWord(line, p.End)
-	if p.sealed || p.tagged || !p.hasDate() || !isHostName(line[p.End:end]) {
+	if p.pastKernelPrefix || p.hasTag || !p.hasDate() || !isHostName(line[p.End:end]) {
 		return 0
 	}
 	return end

@@ -13,7 +13,8 @@ import (
 // ReadSeconds reads "99.980000", or "99,980000" as some locales have it.
 func ReadSeconds(line []byte, i int) (d time.Duration, end int) {
 	seconds, dot := ascii.Decimal(line, i)
-	if c := ascii.At(line, dot); dot == i || dot-i > 10 || c != '.' && c != ',' {
+	isPoint := ascii.At(line, dot) == '.' || ascii.At(line, dot) == ','
+	if dot == i || dot-i > 10 || !isPoint {
 		return 0, i
 	}
 	fraction, end := ascii.Decimal(line, dot+1)
@@ -31,7 +32,7 @@ func ReadSeconds(line []byte, i int) (d time.Duration, end int) {
 func ReadCaller(line []byte, i int) (c Caller, end int) {
 	kind := ascii.At(line, i)
 	id, end := ascii.Decimal(line, i+1)
-	if kind != 'T' && kind != 'C' || end == i+1 || end > i+11 {
+	if (kind != 'T' && kind != 'C') || end == i+1 || end > i+11 {
 		return Caller{}, i
 	}
 	return Caller{Kind: kind, ID: uint32(id)}, end
@@ -53,7 +54,7 @@ func readBracket(line []byte, i int, p *Prefix) int {
 	}
 	// [ T2675]
 	if caller, end := ReadCaller(line, inside); end > inside && ascii.At(line, end) == ']' {
-		p.Caller, p.sealed = caller, true
+		p.Caller, p.pastKernelPrefix = caller, true
 		return separator(line, end+1)
 	}
 	// [  +0.000211] and [<    0.000211>]
@@ -64,10 +65,10 @@ func readBracket(line []byte, i int, p *Prefix) int {
 		}
 	}
 	if end > inside && ascii.At(line, end) == ']' {
-		p.sealed = true
+		p.pastKernelPrefix = true
 		return separator(line, end+1)
 	}
-	if end := readSamsung(line, i, p); end > i || p.sealed {
+	if end := readSamsung(line, i, p); end > i || p.pastKernelPrefix {
 		return end
 	}
 	return readBracketedStamp(line, i, p)
@@ -75,7 +76,7 @@ func readBracket(line []byte, i int, p *Prefix) int {
 
 // setUptime takes the kernel's timestamp. A guest's console may be logged under any tag.
 func (p *Prefix) setUptime(uptime time.Duration) {
-	p.Uptime, p.HasUptime, p.sealed, p.Foreign = uptime, true, true, p.Foreign && !p.tagged
+	p.Uptime, p.HasUptime, p.pastKernelPrefix, p.Foreign = uptime, true, true, p.Foreign && !p.hasTag
 }
 
 // skipDelta skips " <    0.000211>", the time since the line before.
@@ -104,11 +105,12 @@ func (p *Prefix) setPriority(priority uint64) {
 func readPriority(line []byte, i int, p *Prefix) int {
 	priority, end := ascii.Decimal(line, i+1)
 	// "<48> 8b 05" is the faulting byte of a "Code:" line that was wrapped.
-	isCode := end == i+3 && ascii.At(line, end+1) == ' ' && ascii.IsHex(ascii.At(line, end+2)) && ascii.At(line, end+4) == ' '
+	isCode := end == i+3 && ascii.At(line, end+1) == ' ' && ascii.IsHex(ascii.At(line, end+2)) &&
+		ascii.At(line, end+4) == ' '
 	if end == i+1 || end > i+4 || priority > 191 || ascii.At(line, end) != '>' || isCode {
 		return i
 	}
-	if !p.sealed { // after the timestamp, vendors put the CPU there
+	if !p.pastKernelPrefix { // after the timestamp, vendors put the CPU there
 		p.setPriority(priority)
 	}
 	if end++; ascii.Has(line, end, "1 20") {
@@ -135,7 +137,8 @@ func readKmsg(line []byte, i int, p *Prefix) int {
 	var numbers [3]uint64 // priority, sequence number, microseconds
 	for n := range numbers {
 		var end int
-		if numbers[n], end = ascii.Decimal(head, at); end == at || ascii.At(head, end) != ',' && ascii.At(head, end) != ';' {
+		numbers[n], end = ascii.Decimal(head, at)
+		if after := ascii.At(head, end); end == at || (after != ',' && after != ';') {
 			return i
 		}
 		at = end + 1
@@ -150,7 +153,7 @@ func readKmsg(line []byte, i int, p *Prefix) int {
 		p.Fragment = bytes.Contains(flags, []byte(",ncfrag="))
 	}
 	p.setPriority(numbers[0])
-	p.Uptime, p.HasUptime, p.sealed = time.Duration(numbers[2])*time.Microsecond, true, true
+	p.Uptime, p.HasUptime, p.pastKernelPrefix = time.Duration(numbers[2])*time.Microsecond, true, true
 	p.Kmsg = Span{i, len(head)}
 	return len(head)
 }

@@ -6,7 +6,7 @@ import (
 	"github.com/ksplat/ksplat/parser/internal/ascii"
 )
 
-// kernelMessages is how messages start that most kernels print and nothing else does. They are all that tells
+// kernelMessages is how messages start that most afterKernelPrefix print and nothing else does. They are all that tells
 // a kernel's log if it has no timestamps.
 var kernelMessages = []string{
 	"Booting Linux on ", "Kernel command line: ", "Command line: ", "BIOS-e820: ", "Freeing unused kernel ",
@@ -24,7 +24,7 @@ func FromKernel(line []byte, p *Prefix) bool {
 	// Other programs count seconds in brackets too, but not to six places.
 	before := line[:p.End]
 	hasUptime := p.HasUptime && (findUptime(before, 0) >= 0 || bytes.IndexByte(before, '[') < 0)
-	if hasUptime || p.tagged || p.HasLevel || p.Caller.Kind != 0 {
+	if hasUptime || p.hasTag || p.HasLevel || p.Caller.Kind != 0 {
 		return true
 	}
 	_, known := ascii.HasAny(line, p.End, kernelMessages...)

@@ -1,6 +1,8 @@
-// Package prefix finds where the kernel's message starts in a line, and reads
-// what stands before it. Known forms supply the time, level and caller, and may
-// be stacked. A shape learned from the lines of a report covers the rest.
+// Package prefix finds where the kernel's message starts in a line, and reads what stands before it.
+//
+// A prefix is a row of known forms, such as a syslog date, a tag and the kernel's timestamp. They supply the
+// time, level, caller and host. What no known form explains is learned from the first line of a report: the text
+// before its header is the log's shape, if the next line starts alike.
 package prefix
 
 import (
@@ -52,9 +54,9 @@ type Prefix struct {
 	// Fragment marks a piece of a message that netconsole has sent in several packets.
 	Fragment bool
 
-	known  int  // where the learned shape starts, if it is there
-	sealed bool // the kernel's own prefix has been read, so no logger's follows
-	tagged bool // a syslog tag has been read
+	shapeStart       int  // where the learned shape starts, if it is there
+	pastKernelPrefix bool // the kernel's own prefix has been read, so no logger's follows
+	hasTag           bool // a syslog tag has been read
 }
 
 // maxPrefix is how far into a line a prefix may reach.
@@ -62,32 +64,35 @@ const maxPrefix = 256
 
 // Reader reads the prefixes of one log. The zero value is ready.
 type Reader struct {
-	host         []byte // of the last line tagged "kernel:"
-	lead         usualLead
-	uptime       usualUptime
-	relay        relay
-	shape        shape
-	doubt        int // for how many more lines a prefix after the kernel's own is unlikely
-	afterKmsg    bool
-	taskTags     bool // each message starts with the name of its task
-	sawKernelTag bool
-	sawOtherTag  bool
-	sawLogcat    bool
-	logcatZero   bool // logcat has shown a line of process 0
+	lead   leadCache
+	uptime uptimeCache
+	shape  shape
+	// learnPause counts the lines for which no shape is looked for, since the last ones had none.
+	learnPause int
+
+	host  []byte // of the last line tagged "kernel:"
+	relay relay
+
+	afterKmsg     bool // the last line was a record of /dev/kmsg, which key=value lines may follow
+	taskTags      bool // each message starts with the name of its task
+	sawKernelTag  bool
+	sawOtherTag   bool
+	sawLogcat     bool
+	sawLogcatPID0 bool // logcat has shown a line of process 0, so other processes are not the kernel
 }
 
 // Read finds the prefix of line. It keeps the fields of p that the line does not state.
 func (r *Reader) Read(line []byte, p *Prefix) {
-	if r.afterKmsg && IsDictionary(line) {
+	if r.afterKmsg && isDictionary(line) {
 		p.Foreign = true
 		return
 	}
-	fresh := p.Fields == Fields{}
-	r.readUsual(line, p, fresh)
+	noInherited := p.Fields == Fields{}
+	r.readCached(line, p, noInherited)
 	if r.mayBeForm(line, p) {
-		r.readKnown(line, p, fresh)
+		r.readKnown(line, p, noInherited)
 	}
-	if !p.sealed && !p.tagged {
+	if !p.pastKernelPrefix && !p.hasTag {
 		r.readSender(line, p)
 	}
 	if bytes.IndexByte(line[p.End:], '[') >= 0 {
@@ -97,7 +102,7 @@ func (r *Reader) Read(line []byte, p *Prefix) {
 		r.readModuleTag(line, p)
 	}
 	r.afterKmsg = p.Kmsg.End > 0
-	if p.known = p.End; r.shape.active() && len(line) > 0 && p.Padding.End == 0 {
+	if p.shapeStart = p.End; r.shape.active() && len(line) > 0 && p.Padding.End == 0 {
 		r.Apply(line, p)
 	}
 	p.End += leakTagLen(line[p.End:])
@@ -106,10 +111,10 @@ func (r *Reader) Read(line []byte, p *Prefix) {
 	}
 }
 
-// DullLen returns how much of some lines may go unread. The first line that is
-// marked as the kernel's changes how all other programs' are read.
-func (r *Reader) DullLen(text []byte) int {
-	if r.sawLogcat && !r.logcatZero {
+// SkippableLen returns how many bytes of some lines may go unread. The first line that is tagged as the kernel's
+// must be read: it shows that lines under other tags only quote the kernel.
+func (r *Reader) SkippableLen(text []byte) int {
+	if r.sawLogcat && !r.sawLogcatPID0 {
 		return 0
 	}
 	if !r.sawOtherTag || r.sawKernelTag {
@@ -118,64 +123,19 @@ func (r *Reader) DullLen(text []byte) int {
 	return indexKernelTag(text)
 }
 
-// readUsual reads as much of a prefix as is like the last one.
-func (r *Reader) readUsual(line []byte, p *Prefix, fresh bool) {
-	if !r.uptime.read(line, p) && fresh && r.lead.read(line, p) {
+// readCached reads as much of a prefix as is like the last one.
+func (r *Reader) readCached(line []byte, p *Prefix, noInherited bool) {
+	if !r.uptime.read(line, p) && noInherited && r.lead.read(line, p) {
 		r.uptime.read(line, p)
 	}
 }
 
-// mayBeForm is a quick test of whether a known form stands at p.End.
-func (r *Reader) mayBeForm(line []byte, p *Prefix) bool {
-	text := line[p.End:]
-	if len(text) == 0 {
-		return false
-	}
-	switch c := text[0]; {
-	case c == '[' || c == '<':
-		return true
-	case p.sealed && c == ' ':
-		return len(text) > 1 && (text[1] == '[' || text[1] == '(')
-	case p.sealed && (c == '(' || len(text) > 1 && (text[1] == '(' || text[1] == '[')): // MediaTek's "-(" and Samsung's "I["
-		return true
-	case !p.sealed && (c <= '>' || ascii.At(text, 1) == '/'): // blanks, numbers, quote marks and logcat's "W/"
-		return true
-	case p.sealed && (p.tagged || p.Caller.Kind != 0):
-		return false
-	}
-	return r.mayBeWords(text, p)
-}
-
-// mayBeWords is mayBeForm for the forms that start with a word. They show at their first colon.
-func (r *Reader) mayBeWords(text []byte, p *Prefix) bool {
-	wantsTag := p.Stamp.End > 0 && !p.tagged && !p.sealed
-	if wantsTag && p.Stamp.End == p.End-1 && ascii.Has(text, ascii.SkipWord(text, 0), " kernel - ") { // RFC 5424 has none
-		return true
-	}
-	colon := bytes.IndexByte(text, ':')
-	if colon <= 0 {
-		return false
-	}
-	switch before := text[colon-1]; {
-	case before == ']' || isKernelTag(text[:colon]):
-		return true
-	case len(r.host) > 0 && !p.tagged:
-		return true
-	case p.sealed:
-		return false
-	case before == ' ' || ascii.HasSuffix(text[:colon], "login") || ascii.At(text, colon+1) > ' ': // logcat, a prompt, a clock or a file
-		return true
-	}
-	_, decoded := facilityEnd(text, 0)
-	return decoded || wantsTag && (bytes.IndexByte(text[:colon], '.') >= 0 || ascii.Has(text, 0, "root "))
-}
-
-// readKnown reads known forms for as long as one follows another. With fresh
+// readKnown reads known forms for as long as one follows another. With noInherited
 // set, all that p says comes from this line.
-func (r *Reader) readKnown(line []byte, p *Prefix, fresh bool) {
+func (r *Reader) readKnown(line []byte, p *Prefix, noInherited bool) {
 	for p.End < min(len(line), maxPrefix) {
 		i := p.End
-		if !p.sealed || ascii.At(line, i+1) == '[' || ascii.At(line, i+1) == '(' {
+		if !p.pastKernelPrefix || ascii.At(line, i+1) == '[' || ascii.At(line, i+1) == '(' {
 			i = ascii.SkipBlanks(line, i)
 		}
 		end := r.readForm(line, i, p)
@@ -188,7 +148,7 @@ func (r *Reader) readKnown(line []byte, p *Prefix, fresh bool) {
 		}
 		if p.HasUptime && line[i] == '[' {
 			r.uptime.remember(line[i:])
-		} else if fresh && p.Padding.End == 0 {
+		} else if noInherited && p.Padding.End == 0 {
 			r.lead.remember(line, p)
 		}
 		if !r.mayBeForm(line, p) {
@@ -211,8 +171,8 @@ func (r *Reader) readForm(line []byte, i int, p *Prefix) int {
 		return readQuote(line, i, p)
 	case c <= ' ':
 		return i
-	case p.sealed:
-		if end := readVendor(line, i, p); end > i || p.tagged {
+	case p.pastKernelPrefix:
+		if end := readVendor(line, i, p); end > i || p.hasTag {
 			return end
 		}
 		return r.readTag(line, i, p)
@@ -226,7 +186,7 @@ func (r *Reader) readForm(line []byte, i int, p *Prefix) int {
 	if end := r.readLogcat(line, i, p); end > i {
 		return end
 	}
-	if end := readStamp(line, i, p); end > i || p.tagged {
+	if end := readStamp(line, i, p); end > i || p.hasTag {
 		return end
 	}
 	if end := readFileName(line, i, p); end > i {
@@ -247,7 +207,7 @@ func (r *Reader) readUpToUptime(line []byte, p *Prefix) {
 			return
 		}
 		before := line[p.End:at]
-		if at > maxPrefix || isMessage(before, p.sealed) {
+		if at > maxPrefix || isMessage(before, p.pastKernelPrefix) {
 			if p.Break = at; p.Padding.End > at {
 				p.Padding = Span{}
 			}
@@ -262,7 +222,7 @@ func (r *Reader) readUpToUptime(line []byte, p *Prefix) {
 }
 
 // isMessage reports whether the text before a timestamp is the kernel's.
-func isMessage(text []byte, sealed bool) bool {
+func isMessage(text []byte, pastKernelPrefix bool) bool {
 	trimmed := ascii.TrimRight(text)
 	if len(trimmed) == 0 {
 		return false
@@ -272,8 +232,9 @@ func isMessage(text []byte, sealed bool) bool {
 		return true
 	}
 	last := trimmed[len(trimmed)-1]
-	isTag := (last == ':' || last == '|' || last == '#') && (bytes.Count(trimmed, []byte(" ")) < 3 || hasProcessID(trimmed))
-	return sealed && !isTag
+	endsAsTag := last == ':' || last == '|' || last == '#'
+	isTag := endsAsTag && (bytes.Count(trimmed, []byte(" ")) < 3 || hasProcessID(trimmed))
+	return pastKernelPrefix && !isTag
 }
 
 // findUptime returns the position of the first "[   12.345678]" from i on, or -1.
@@ -305,7 +266,9 @@ func separator(line []byte, i int) int {
 // readQuote reads a mail's ">". In ">ffff8880:" it marks a row of shadow memory.
 func readQuote(line []byte, i int, p *Prefix) int {
 	digits, _ := ascii.HasAny(line, i+1, "0x")
-	if _, end := ascii.Hex(line, digits); p.sealed || p.tagged || end-digits >= 8 && ascii.At(line, end) == ':' {
+	_, end := ascii.Hex(line, digits)
+	isShadowRow := end-digits >= 8 && ascii.At(line, end) == ':'
+	if p.pastKernelPrefix || p.hasTag || isShadowRow {
 		return i
 	}
 	return separator(line, i+1)
@@ -321,9 +284,9 @@ func leakTagLen(text []byte) int {
 	return 0
 }
 
-// IsDictionary matches the lines that follow a record of /dev/kmsg: the kernel's " SUBSYSTEM=usb", and
+// isDictionary matches the lines that follow a record of /dev/kmsg: the kernel's " SUBSYSTEM=usb", and
 // the " rack=r12" that a user has netconsole add.
-func IsDictionary(line []byte) bool {
+func isDictionary(line []byte) bool {
 	if ascii.At(line, 0) != ' ' {
 		return false
 	}
@@ -346,4 +309,4 @@ func isLogMarker(text []byte) (ok bool) {
 }
 
 // HasOwn reports whether the kernel's own prefix, or its tag in syslog, is part of the prefix.
-func (p *Prefix) HasOwn() bool { return p.sealed || p.tagged }
+func (p *Prefix) HasOwn() bool { return p.pastKernelPrefix || p.hasTag }

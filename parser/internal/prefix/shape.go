@@ -7,10 +7,11 @@ import (
 	"github.com/ksplat/ksplat/parser/internal/ascii"
 )
 
-// shape is a learned prefix. It matches its sample with numbers, padding and
-// what stands in brackets apart, and in a long one a word or two.
+// shape is a prefix of no known form, such as "vm_1  | " or "(vm 12) ". A line has it if it starts as the sample
+// does, but for numbers, padding and what stands in brackets. In a long shape, one word in four may differ too.
 type shape struct {
 	sample []byte
+	// misses counts the lines since the last one that had the shape.
 	misses int
 	// isHost is set if the sample is a machine's name after syslog's date. Any other name matches it.
 	isHost bool
@@ -26,27 +27,27 @@ func (s *shape) isIndent() bool { return ascii.SkipBlanks(s.sample, 0) == len(s.
 // MayLearn is a quick test of whether Learn can find anything: two lines with
 // an unknown prefix start alike. next is empty if it is blank or has not come.
 func (r *Reader) MayLearn(p *Prefix, message, next []byte) bool {
-	kernels := p.sealed || p.tagged && r.sawKernelTag
-	if kernels && len(message) > 0 && message[0] == ' ' { // most lines of a report
+	afterKernelPrefix := p.pastKernelPrefix || (p.hasTag && r.sawKernelTag)
+	if afterKernelPrefix && len(message) > 0 && message[0] == ' ' { // most lines of a report
 		return false
 	}
 	i, j := ascii.SkipBlanks(message, 0), ascii.SkipBlanks(next, 0)
 	a, b := ascii.At(message, i), ascii.At(next, j)
 	alike := ascii.Alike(a, b)
-	if !kernels {
+	if !afterKernelPrefix {
 		indented := i > 0 && j >= i && isAnchor(message, i)
 		return alike || b == 0 || indented || p.hasDate() // after a date, the names of two machines may differ
 	}
 	// What a vendor's kernel adds to its timestamp, it adds on every line. So
 	// soon after two lines that start differently, only a ruler is worth a look.
-	const doubtLines = 64
+	const pauseLines = 64
 	if !alike && a != 0 && b != 0 {
-		r.doubt = doubtLines
+		r.learnPause = pauseLines
 		return false
 	}
-	r.doubt = max(r.doubt-1, 0)
+	r.learnPause = max(r.learnPause-1, 0)
 	last := ascii.At(message, len(message)-1)
-	return r.doubt == 0 || last == '=' || last == '-'
+	return r.learnPause == 0 || last == '=' || last == '-'
 }
 
 // Learn looks for an anchor inside the message of a line. If the next line
@@ -57,13 +58,13 @@ func (r *Reader) Learn(line []byte, p *Prefix, next []byte, nextPrefix *Prefix) 
 	if at <= 0 || p.Foreign {
 		return false
 	}
-	candidate := shape{sample: line[p.known : p.End+at]}
-	isHost := p.End == p.known && hostAfterDate(line, p) == p.End+at-1
+	candidate := shape{sample: line[p.shapeStart : p.End+at]}
+	isHost := p.End == p.shapeStart && hostAfterDate(line, p) == p.End+at-1
 	if len(next) == 0 {
-		if !isBanner(line, p.End+at) || ascii.HasSuffix(candidate.sample, "WARNING: ") {
+		if !isUnquotable(line, p.End+at) || ascii.HasSuffix(candidate.sample, "WARNING: ") {
 			return false
 		}
-	} else if _, ok := candidate.match(next[nextPrefix.known:]); !ok || nextPrefix.Foreign {
+	} else if _, ok := candidate.match(next[nextPrefix.shapeStart:]); !ok || nextPrefix.Foreign {
 		// The next line may be another machine's. A number in the name tells that from a word of a message.
 		if !isHost || !bytes.ContainsAny(candidate.sample, "0123456789") {
 			return false
@@ -75,7 +76,7 @@ func (r *Reader) Learn(line []byte, p *Prefix, next []byte, nextPrefix *Prefix) 
 
 // Apply extends a prefix by the learned shape, if the line has it.
 func (r *Reader) Apply(line []byte, p *Prefix) {
-	p.End, p.Margin = p.known, min(p.Margin, p.known)
+	p.End, p.Margin = p.shapeStart, min(p.Margin, p.shapeStart)
 	if p.Break > 0 {
 		line = line[:p.Break]
 	}
@@ -192,5 +193,7 @@ func isID(word []byte) bool {
 func isKernelGroup(group []byte) bool {
 	_, end := ascii.Hex(group, 1)
 	_, marker := ascii.HasAny(group, 0, "[<", "([<", "<TASK>", "<IRQ>", "<NMI>", "<EOI>", "</")
-	return marker || end == len(group)-1 && (end == 9 || end == 17) && !ascii.IsDigit(group[1])
+	digits := end - len("[")
+	isAddress := end == len(group)-1 && (digits == 8 || digits == 16) && !ascii.IsDigit(group[1])
+	return marker || isAddress
 }

@@ -46,7 +46,9 @@ func readStamp(line []byte, i int, p *Prefix) int {
 func readFileName(line []byte, i int, p *Prefix) int {
 	word := line[i:ascii.SkipWord(line, i)]
 	colon := bytes.IndexByte(word, ':')
-	if colon <= 0 || !ascii.IsLetter(word[0]) && word[0] != '/' && word[0] != '.' || p.End > 0 {
+	first := ascii.At(word, 0)
+	startsPath := ascii.IsLetter(first) || first == '/' || first == '.'
+	if colon <= 0 || !startsPath || p.End > 0 {
 		return i
 	}
 	at := i + colon + 1
@@ -121,7 +123,7 @@ func isDate(text []byte) bool {
 			words++
 		}
 	}
-	return len(text) == 0 || numbers > 0 && numbers <= 3 && words <= 2
+	return len(text) == 0 || (numbers > 0 && numbers <= 3 && words <= 2)
 }
 
 // skipZone skips "Z", "+01:00", " +0100", " PM" and " CET".

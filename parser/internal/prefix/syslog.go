@@ -12,7 +12,7 @@ import (
 // needs more evidence: a process id, a facility or the kernel's host.
 func (r *Reader) readTag(line []byte, i int, p *Prefix) int {
 	words := 4
-	if p.Stamp.End == 0 || p.sealed {
+	if p.Stamp.End == 0 || p.pastKernelPrefix {
 		words = 2
 	}
 	var host []byte
@@ -24,16 +24,18 @@ func (r *Reader) readTag(line []byte, i int, p *Prefix) int {
 		word := line[at:end]
 		if after, ok := kernelTagEnd(line, at); ok && string(host) != "Booting" {
 			r.host = append(r.host[:0], host...)
-			p.Fields, p.Host, p.tagged = fields, hostSpan, true
+			p.Fields, p.Host, p.hasTag = fields, hostSpan, true
 			p.Foreign, r.sawKernelTag = false, true
 			return after
 		}
 		if ascii.HasSuffix(word, ":") {
 			onHost := len(host) > 0 && bytes.Equal(host, r.host)
-			if !onHost && (p.sealed || p.Stamp.End == 0 || !hasFacility && !hasProcessID(word)) {
+			afterDate := p.Stamp.End > 0 && !p.pastKernelPrefix
+			looksLikeTag := afterDate && (hasFacility || hasProcessID(word))
+			if !onHost && !looksLikeTag {
 				return i
 			}
-			p.Fields, p.Host, p.tagged, r.sawOtherTag = fields, hostSpan, true, true
+			p.Fields, p.Host, p.hasTag, r.sawOtherTag = fields, hostSpan, true, true
 			end = separator(line, end)
 			p.Foreign = !r.relay.carries(word, line[end:], r.sawKernelTag)
 			return end
@@ -54,16 +56,20 @@ func (r *Reader) readTag(line []byte, i int, p *Prefix) int {
 // dmesg in a service, or an emulator.
 type relay struct{ tag []byte }
 
-// carries reports whether a message under tag is a kernel's. A tag earns that
-// by a line that starts a report. Where the kernel has a tag of its own, others
-// may only be quoting it, so it takes a line that nobody quotes.
+// carries reports whether a message under tag is a kernel's. The tag becomes the relay with the first line that
+// starts a report. If the log has a "kernel:" tag too, other programs may only be quoting a header, and so it
+// takes a line that nobody quotes.
 func (r *relay) carries(tag, message []byte, sawKernelTag bool) bool {
 	if bytes.Equal(tag, r.tag) {
 		return true
 	}
 	const rulerLen = 66 // user space's sanitizers draw 65
 	isRuler := ascii.At(message, 0) == '='
-	if isRuler && len(message) != rulerLen || !isBanner(message, 0) && (sawKernelTag || !isAnchor(message, 0)) {
+	if isRuler && len(message) != rulerLen {
+		return false
+	}
+	isProof := isUnquotable(message, 0) || (!sawKernelTag && isAnchor(message, 0))
+	if !isProof {
 		return false
 	}
 	r.tag = append(r.tag[:0], tag...)
@@ -75,7 +81,8 @@ func kernelTagEnd(line []byte, i int) (end int, ok bool) {
 	if c := line[i]; c != 'k' && c != 'v' {
 		return i, false
 	}
-	end, ok = ascii.HasAny(line, i, "kernel:", "kernel[0]:", "kernel[-]:", "kernel[]:", "vmunix:", "klogd:", "kernel - - -")
+	end, ok = ascii.HasAny(line, i,
+		"kernel:", "kernel[0]:", "kernel[-]:", "kernel[]:", "vmunix:", "klogd:", "kernel - - -")
 	return separator(line, end), ok && (end == len(line) || ascii.IsBlank(line[end]) || line[end] == '[')
 }
 

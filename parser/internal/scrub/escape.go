@@ -11,7 +11,7 @@ import (
 type escapeKind uint8
 
 const (
-	itself    escapeKind = iota // stands for itself
+	literal   escapeKind = iota // stands for itself
 	character                   // stands for one byte
 	markup                      // a colour, a tag or an invisible mark
 	noise                       // no text at all
@@ -36,7 +36,7 @@ func MayEscape(mark, next byte) bool {
 	case '#':
 		return next == '0' || next == ' ' // or ends a prompt
 	case '<':
-		return next == '/' || ascii.IsLetter(next) && next != 'T'
+		return next == '/' || (ascii.IsLetter(next) && next != 'T') // <TASK> is common, and no tag
 	}
 	return true
 }
@@ -143,8 +143,7 @@ func backslashEscape(raw []byte, i int) escape {
 	if end, ok := ascii.HasAny(raw, i, `\e[`, `\033[`, `\u001b[`); ok {
 		return control(raw, i, end-1-i, esc)
 	}
-	// Markdown's escapes. ACPI's paths, such as \_SB, are none.
-	if c := ascii.At(raw, i+1); strings.IndexByte("_[]<>*#", c) >= 0 && (c != '_' || !ascii.IsUpper(ascii.At(raw, i+2)) || i > 0 && ascii.IsLetter(raw[i-1])) {
+	if c := ascii.At(raw, i+1); strings.IndexByte(markdownEscapes, c) >= 0 && !isACPIPath(raw, i) {
 		return escape{len: 2, kind: character, value: c}
 	}
 	// A path such as C:\new is no line break; one among several is.
@@ -154,6 +153,14 @@ func backslashEscape(raw []byte, i int) escape {
 		}
 	}
 	return escape{len: 1}
+}
+
+// markdownEscapes are the characters that Markdown editors put a backslash before.
+const markdownEscapes = "_[]<>*#"
+
+// isACPIPath matches the backslash of "\_SB" at the start of a word.
+func isACPIPath(raw []byte, i int) bool {
+	return ascii.At(raw, i+1) == '_' && ascii.IsUpper(ascii.At(raw, i+2)) && !ascii.IsLetter(ascii.At(raw, i-1))
 }
 
 // caretEscape reads control characters as "cat -v", editors and pagers show them.
@@ -222,7 +229,8 @@ func wideCharacter(raw []byte, i int) escape {
 		return escape{len: len("Â\u00a0"), kind: character, value: ' '}
 	case ascii.Has(raw, i, "ï»¿"): // a byte-order mark, likewise
 		return escape{len: len("ï»¿"), kind: markup}
-	case r == '\u00a0', r == '\u202f', r == '\u3000', '\u2000' <= r && r <= '\u200a', raw[i] == 0xa0: // the last is Latin-1
+	case r == '\u00a0', r == '\u202f', r == '\u3000', '\u2000' <= r && r <= '\u200a', raw[i] == 0xa0:
+		// Wide and no-break spaces. The last is Latin-1's.
 		return escape{len: n, kind: character, value: ' '}
 	case r == '\ufeff', r == '\u00ad', r == '\u2060', '\u200b' <= r && r <= '\u200f':
 		return escape{len: n, kind: markup}

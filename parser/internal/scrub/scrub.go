@@ -93,7 +93,7 @@ func (l *Line) Read(raw []byte, limit int) {
 	}
 	for i := skipOrdinary(raw, 0); i < end; {
 		e := escapeAt(raw, i)
-		if e.kind != itself {
+		if e.kind != literal {
 			l.rewrite(raw, i, false)
 			return
 		}
@@ -132,7 +132,7 @@ func (l *Line) rewrite(raw []byte, i int, bareColours bool) {
 			e.len = skipOrdinary(raw, i) - i
 		}
 		switch e.kind {
-		case itself:
+		case literal:
 			l.keep(raw, i, i+e.len)
 		case character:
 			l.buffer = append(l.buffer, e.value)
@@ -189,8 +189,8 @@ func (l *Line) CutSuffix(i int) {
 	l.Text, l.From = l.Text[:i], l.From[:min(i, len(l.From))]
 }
 
-// own makes the text a copy with a map, so that it can be changed.
-func (l *Line) own() {
+// makeEditable makes the text a copy with a map, so that it can be changed.
+func (l *Line) makeEditable() {
 	if len(l.From) == 0 {
 		l.buffer = l.buffer[:0]
 		l.keep(l.Text, 0, len(l.Text))
@@ -200,7 +200,7 @@ func (l *Line) own() {
 
 // Delete takes Text[start:end] out.
 func (l *Line) Delete(start, end int) {
-	l.own()
+	l.makeEditable()
 	l.Text = append(l.Text[:start], l.Text[end:]...)
 	l.From = append(l.From[:start], l.From[end:]...)
 }
@@ -208,7 +208,7 @@ func (l *Line) Delete(start, end int) {
 // Join adds next.Text[start:], whose raw bytes follow this line's. With space
 // set, the line break between the two stands for a space.
 func (l *Line) Join(next *Line, start int, space bool) {
-	l.own()
+	l.makeEditable()
 	shift := l.Len
 	if space {
 		l.Text = append(l.Text, ' ')
@@ -223,7 +223,7 @@ func (l *Line) Join(next *Line, start int, space bool) {
 
 // Extend counts the n raw bytes after the line as part of its end.
 func (l *Line) Extend(n int) {
-	l.own()
+	l.makeEditable()
 	l.Len += n
 }
 

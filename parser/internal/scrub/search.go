@@ -13,7 +13,7 @@ func EscapedLines(text []byte) iter.Seq2[int, int] {
 		// Marks are rare, so a search for each beats a look at every byte.
 		for kind := range len(Marks) + 1 {
 			for at := nextSuspect(text, 0, kind); at < len(text); at = nextSuspect(text, at+1, kind) {
-				if escapeAt(text, at).kind == itself {
+				if escapeAt(text, at).kind == literal {
 					continue
 				}
 				n := bytes.IndexByte(text[at:], '\n')

@@ -175,7 +175,8 @@ func (k *kernel) logInRing(messages []string, start uint64) string {
 	}
 	k.define("prb", 0, k.long(k.heap))
 	for slot, value := range [][]byte{
-		k.number(4, 6), k.long(k.heap + descs), k.long(k.heap + infos), k.long((firstID + uint64(len(messages)) - 1) & idMask),
+		k.number(4, 6), k.long(k.heap + descs), k.long(k.heap + infos),
+		k.long((firstID + uint64(len(messages)) - 1) & idMask),
 		k.long(firstID), k.number(4, 12), k.long(k.heap + data),
 	} {
 		k.poke(k.heapPhys+uint64(slot)*8, value)

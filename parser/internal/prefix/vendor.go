@@ -62,7 +62,7 @@ func readMediaTek(line []byte, i int, p *Prefix) int {
 	return skipModuleTag(line, colon+n+1)
 }
 
-// skipModuleTag skips the "[name:traps&]" that MediaTek's kernels put before a message.
+// skipModuleTag skips the "[name:traps&]" that MediaTek's afterKernelPrefix put before a message.
 func skipModuleTag(line []byte, i int) int {
 	if !ascii.Has(line, i, "[name:") {
 		return i
@@ -83,7 +83,7 @@ func (r *Reader) readModuleTag(line []byte, p *Prefix) {
 		colon = len(text) - 1
 	}
 	switch {
-	case !p.sealed:
+	case !p.pastKernelPrefix:
 	case colon <= 0:
 		r.taskTags = false
 	case ascii.Has(text, colon, ": [name:"), r.taskTags && !isAnchor(text, 0):
@@ -95,7 +95,7 @@ func (r *Reader) readModuleTag(line []byte, p *Prefix) {
 
 // setTask takes a vendor's task id, unless the kernel has named the caller.
 func (p *Prefix) setTask(pid uint64) {
-	if p.sealed = true; p.Caller.Kind == 0 {
+	if p.pastKernelPrefix = true; p.Caller.Kind == 0 {
 		p.Caller = Caller{Kind: 'T', ID: uint32(pid)}
 	}
 }
@@ -135,13 +135,13 @@ func (r *Reader) readLogcat(line []byte, i int, p *Prefix) int {
 		}
 		pid, _ = ascii.Decimal(line, ascii.SkipBlanks(line, tagEnd+1))
 	}
-	r.sawLogcat, r.logcatZero = true, r.logcatZero || pid == 0
-	p.Level, p.HasLevel, p.tagged, p.Foreign = uint8(min(level, 7)), true, true, pid != 0 && r.logcatZero
+	r.sawLogcat, r.sawLogcatPID0 = true, r.sawLogcatPID0 || pid == 0
+	p.Level, p.HasLevel, p.hasTag, p.Foreign = uint8(min(level, 7)), true, true, pid != 0 && r.sawLogcatPID0
 	name := ascii.TrimRight(line[tag:tagEnd])
 	if len(name) == 0 || bytes.EqualFold(name, []byte("kernel")) || string(name) == "klogd" {
 		p.Foreign = p.Foreign && len(name) == 0
 		return separator(line, colon+1)
 	}
-	p.Padding, p.sealed = Span{tag + len(name), colon}, true
+	p.Padding, p.pastKernelPrefix = Span{tag + len(name), colon}, true
 	return tag
 }
