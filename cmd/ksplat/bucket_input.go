@@ -29,7 +29,9 @@ func (b *bucketCommand) feed(ctx context.Context, s *store.Store, files []logFil
 		files[i].Wrap = meter.watch
 	}
 	b.unread = eachLog(b.cmd, files, func(log *input.Log, _ io.Writer) error {
-		err := in.Add(store.Log{Name: log.Name, Text: log.Text, Time: log.Time, Symbolize: b.symbolize(), Labels: b.labels})
+		err := in.Add(store.Log{
+			Name: log.Name, Text: log.Text, Time: log.Time, Joined: log.Joined, Symbolize: b.symbolize(), Labels: b.labels,
+		})
 		if in.Failed() {
 			return errStopReading
 		}

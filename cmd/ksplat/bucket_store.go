@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"errors"
+	"fmt"
 	"log"
 	"strings"
 	"time"
@@ -10,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ksplat/ksplat/dedup/store"
+	"github.com/ksplat/ksplat/parser"
 )
 
 var errNeedsStore = errors.New("this call needs a store: name it with --db FILE or --db postgres://…")
@@ -32,6 +34,33 @@ func (f *storeFlags) register(cmd *cobra.Command) {
 func (f *storeFlags) open(ctx context.Context, access store.Access) (*store.Store, error) {
 	warnings := log.New(&warningWriter{f.cmd, map[string]bool{}}, "", 0)
 	return store.Open(ctx, f.dsn, store.Options{Access: access, LockTimeout: f.lockTimeout, Warn: warnings})
+}
+
+// incidents returns the best incident of each bucket, with its first report first.
+func (f *storeFlags) incidents(ctx context.Context, ids []string) (incidents [][]*parser.Report, err error) {
+	s, err := f.open(ctx, store.ReadOnly)
+	if err != nil {
+		return nil, err
+	}
+	defer s.Close()
+	err = s.View(ctx, func(snapshot *store.Snapshot) error {
+		for _, id := range ids {
+			bucket, err := snapshot.Find(id)
+			if err != nil {
+				return err
+			}
+			reports, err := snapshot.Incident(bucket)
+			if err != nil {
+				return err
+			}
+			if reports[0].Text == "" {
+				return fmt.Errorf("the best report of %s is %s", bucket.ID, reports[0].Corrupted)
+			}
+			incidents = append(incidents, reports)
+		}
+		return nil
+	})
+	return incidents, err
 }
 
 // warningWriter prints each of a logger's messages once, since several views may meet the same damage.

@@ -20,6 +20,7 @@ const incidentPause = 2 * time.Second
 
 type explainOptions struct {
 	kernels  kernelFlags
+	db       storeFlags
 	sources  []string
 	markdown bool
 	json     bool
@@ -39,13 +40,19 @@ functions may hold the fault.
 Debug files are found as by "ksplat symbolize". Without one, the account holds
 what the report alone tells. Source is shown from --source, or from the tree that
 the kernel was built in. --source also adds the maintainers and, in a git tree,
-the commits to look at. With no LOG, or -, standard input is read.`,
+the commits to look at. With no LOG, or -, standard input is read. With --db,
+the arguments are ids of buckets, and the best incident of each is told.`,
 		Example: `  dmesg | ksplat explain -k vmlinux
   ksplat explain -k build/ --source ~/linux console.log
   ksplat explain --markdown -k vmlinux crash.log > bug.md
   ksplat explain --mail -k vmlinux --source ~/linux --good v6.11 crash.log > bug.eml
+  ksplat explain --db crashes.db 3f9c
   ksplat explain --json -k vmlinux logs/ | jq '.suspects[0]'`,
 		RunE: func(cmd *cobra.Command, args []string) error {
+			if cmd.Flags().Changed("db") {
+				kernels := opts.kernels.open(cmd)
+				return kernels.finish(opts.runStored(cmd, args, kernels))
+			}
 			logs := findLogs(cmd, args)
 			awaitPipe(cmd, logs)
 			kernels := opts.kernels.open(cmd)
@@ -53,6 +60,7 @@ the commits to look at. With no LOG, or -, standard input is read.`,
 		},
 	}
 	opts.kernels.register(cmd)
+	opts.db.register(cmd)
 	cmd.Flags().StringArrayVar(&opts.sources, "source", nil,
 		"root of the source tree to show lines from (`DIR`; repeats)")
 	cmd.Flags().BoolVar(&opts.markdown, "markdown", false, "write Markdown, for a bug tracker")
@@ -64,14 +72,39 @@ the commits to look at. With no LOG, or -, standard input is read.`,
 	return cmd
 }
 
-func (opts *explainOptions) run(cmd *cobra.Command, logs []logFile, kernels *kernels) error {
+func (opts *explainOptions) explainer(cmd *cobra.Command, kernels *kernels) (*explain.Explainer, error) {
 	explainer, err := explain.New(explain.Options{
 		Symbolizer: kernels.Symbolizer, SourceDirs: opts.sources, Good: opts.good,
 	})
 	if errors.Is(err, explain.ErrUnknownRevision) {
-		return usageError(cmd, fmt.Errorf("--good: %w", err))
+		return nil, usageError(cmd, fmt.Errorf("--good: %w", err))
 	} else if err != nil {
-		return usageError(cmd, fmt.Errorf("--source: %w", err))
+		return nil, usageError(cmd, fmt.Errorf("--source: %w", err))
+	}
+	return explainer, nil
+}
+
+// runStored explains the best incident of each bucket.
+func (opts *explainOptions) runStored(cmd *cobra.Command, ids []string, kernels *kernels) error {
+	if opts.db.dsn == "" || len(ids) == 0 {
+		return usageError(cmd, errors.New("name a store and a bucket, as in: ksplat explain --db crashes.db 3f9c"))
+	}
+	explainer, err := opts.explainer(cmd, kernels)
+	if err != nil {
+		return err
+	}
+	incidents, err := opts.db.incidents(cmd.Context(), ids)
+	for i := 0; i < len(incidents) && err == nil; i++ {
+		account := explainer.ExplainIncident(incidents[i][0], incidents[i][1:]...)
+		err = opts.write(cmd, cmd.OutOrStdout(), explainer, account, i == 0)
+	}
+	return err
+}
+
+func (opts *explainOptions) run(cmd *cobra.Command, logs []logFile, kernels *kernels) error {
+	explainer, err := opts.explainer(cmd, kernels)
+	if err != nil {
+		return err
 	}
 	var pause time.Duration
 	if slices.ContainsFunc(logs, func(log logFile) bool { return isLive(cmd, log) }) {

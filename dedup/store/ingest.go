@@ -29,6 +29,8 @@ type Log struct {
 	Symbolize func(*parser.Report)
 	// Labels say where the log comes from, each as KEY=VALUE. See [CheckLabels].
 	Labels []string
+	// Joined says that the log was put together from pieces, which an older release may have stored one by one.
+	Joined bool
 }
 
 // Outcome is what an [Ingest] did.
@@ -90,7 +92,7 @@ func (in *Ingest) Add(log Log) error {
 	lines := &in.lines
 	lines.reset(log.Text)
 	defer lines.Close()
-	from := &reading{fileTime: log.Time.Unix(), claimed: map[int64]bool{}}
+	from := &reading{fileTime: log.Time.Unix(), joined: log.Joined, claimed: map[int64]bool{}}
 	signer := newLogSigner(in.rules, in.store.mode)
 	for report, err := range parser.ReportsFrom(lines) {
 		if err != nil {

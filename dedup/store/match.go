@@ -30,6 +30,7 @@ type arrival struct {
 type reading struct {
 	// fileTime is the log's own, in seconds.
 	fileTime int64
+	joined   bool
 	// log is what its reports are stored under, or 0 before the first. offset leads from a line to its logLine.
 	log    int64
 	offset int
@@ -130,14 +131,21 @@ func (s *sighting) fields() []any { return []any{&s.id, &s.place, &s.file, &s.ti
 func matchByLog(t *tx, e engine, arrivals []*arrival) error {
 	arrivals = slices.DeleteFunc(slices.Clone(arrivals), func(a *arrival) bool { return a.known != nil })
 	places, all := make([]map[int64]int, len(arrivals)), map[int64]int{}
-	sameFile := make([][]sighting, len(arrivals))
+	others := make([][]sighting, len(arrivals))
 	for i, a := range arrivals {
 		places[i] = a.excerpt.places()
 		maps.Copy(all, places[i])
 		// Where even the lines are read in another way, no anchor holds. The file's name and time still do.
-		gather(t, &sameFile[i], (*sighting).fields, `SELECT id, place, file, title FROM ksplat_reports
+		gather(t, &others[i], (*sighting).fields, `SELECT id, place, file, title FROM ksplat_reports
 			WHERE seen IN ($1, $2) AND parser <> $3 AND file = $4 AND line BETWEEN $5 AND $6`,
 			a.seen, a.from.fileTime, thisParser(), a.file, a.line-headerReach, a.line+headerReach)
+		// The pieces of a joined log had other names, lines and anchors. Only the text is the same.
+		if a.from.joined {
+			gather(t, &others[i], (*sighting).fields, `SELECT r.id, r.place, r.file, r.title FROM ksplat_facets f
+				CROSS JOIN ksplat_members m CROSS JOIN ksplat_reports r WHERE f.facet = 'title' AND f.value = $1
+				AND m.bucket = f.bucket AND r.signature = m.signature AND r.title = $1 AND r.parser <> $2 AND r.pruned = 0
+				ORDER BY r.id DESC LIMIT $3`, a.title, thisParser(), pageSize)
+		}
 	}
 	among, arg := e.among(slices.Sorted(maps.Keys(all)))
 	found, err := collect(t, (*sighting).fields,
@@ -151,7 +159,7 @@ func matchByLog(t *tx, e engine, arrivals []*arrival) error {
 	}
 	candidates := make([][]int64, len(arrivals))
 	for i, a := range arrivals {
-		candidates[i] = a.candidates(places[i], atPlace, sameFile[i])
+		candidates[i] = a.candidates(places[i], atPlace, others[i])
 	}
 	stored, err := loadRecords(t, slices.Concat(candidates...))
 	if err != nil {
@@ -168,7 +176,7 @@ func matchByLog(t *tx, e engine, arrivals []*arrival) error {
 }
 
 // candidates returns the reports to compare an arrival with, the nearest first.
-func (a *arrival) candidates(places map[int64]int, atPlace map[int64][]sighting, sameFile []sighting) (ids []int64) {
+func (a *arrival) candidates(places map[int64]int, atPlace map[int64][]sighting, others []sighting) (ids []int64) {
 	var near []sighting
 	for place := range places {
 		for _, s := range atPlace[place] {
@@ -179,7 +187,7 @@ func (a *arrival) candidates(places map[int64]int, atPlace map[int64][]sighting,
 	}
 	distance := func(s sighting) int { return max(places[s.place]-a.excerpt.header, a.excerpt.header-places[s.place]) }
 	slices.SortFunc(near, func(x, y sighting) int { return cmp.Or(distance(x)-distance(y), cmp.Compare(x.id, y.id)) })
-	for _, s := range append(near, sameFile...) {
+	for _, s := range append(near, others...) {
 		ids = append(ids, s.id)
 	}
 	return ids

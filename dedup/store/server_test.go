@@ -27,7 +27,7 @@ type postgresServer struct {
 var server postgresServer
 
 // newDSN returns the address of an empty schema, which is far quicker to make than a database.
-func (p *postgresServer) newDSN(t *testing.T) string {
+func (p *postgresServer) newDSN(t testing.TB) string {
 	if p.dsn == "" {
 		p.start(t)
 	}
@@ -40,7 +40,7 @@ func (p *postgresServer) newDSN(t *testing.T) string {
 	return fmt.Sprintf("%s&search_path=test%d", p.dsn, p.schemas)
 }
 
-func (p *postgresServer) start(t *testing.T) {
+func (p *postgresServer) start(t testing.TB) {
 	debian, _ := filepath.Glob("/usr/lib/postgresql/*/bin/initdb")
 	p.bin = filepath.Dir(testenv.Tool(t, append(debian, "initdb")...))
 	var err error
@@ -80,7 +80,7 @@ func (p *postgresServer) stop() {
 }
 
 // freePort returns a port of loopback that this process has just given up.
-func freePort(t *testing.T) int {
+func freePort(t testing.TB) int {
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	must.OK(t, err)
 	defer listener.Close()

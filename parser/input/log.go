@@ -20,6 +20,8 @@ type Log struct {
 	Text io.Reader
 	// Time is when the log was last written, or zero if that is not known.
 	Time time.Time
+	// Joined says that the log was put together from pieces, such as pstore's records.
+	Joined bool
 
 	content *container.Content
 }
@@ -73,6 +75,8 @@ type entry struct {
 	listed bool
 	// depth counts the archives around the entry.
 	depth int
+	// joined is set for a log that was put together from pieces.
+	joined bool
 }
 
 func (w *walker) file(f File) {
@@ -155,7 +159,7 @@ func (w *walker) emit(e entry, content *container.Content) {
 	if content.ModTime = e.modTime; e.live && e.modTime.IsZero() {
 		content.ModTime = time.Now() // a pipe is being written now
 	}
-	w.stopped = !w.yield(&Log{Name: e.name, Text: content, Time: e.modTime, content: content}, nil)
+	w.stopped = !w.yield(&Log{Name: e.name, Text: content, Time: e.modTime, Joined: e.joined, content: content}, nil)
 	// A serial line's noise is binary too, so only the whole of the file tells.
 	if content.Binary && content.AtEOF() && !content.FromKernel {
 		w.refuse(e, errUnknownBinary)

@@ -184,7 +184,7 @@ func (w *walker) joinFolder(files []pstoreFile) {
 		return len(found) == 0 && slices.ContainsFunc(logs, func(log *pstore.Log) bool { return log.AddConsole(console) })
 	})
 	for _, log := range logs {
-		w.emit(entry{name: log.Source, modTime: times[log.Source]}, container.KernelText(pstoreText(log)))
+		w.emit(entry{name: log.Source, modTime: times[log.Source], joined: true}, container.KernelText(pstoreText(log)))
 		if log.Missing != "" {
 			w.fail(log.Source, errors.New("the pstore record "+log.Missing+" is missing, and with it a piece of the log"))
 		}

@@ -4,6 +4,7 @@
 package explain
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -72,6 +73,7 @@ func (e *Explainer) ExplainIncident(first *parser.Report, consequences ...*parse
 	s := &subject{Report: first, consequences: consequences, bug: linux.Bug(first.Bug)}
 	reports := append([]*parser.Report{first}, consequences...)
 	var built []string
+	earlier := *first
 	if e.symbolizer != nil {
 		for _, report := range reports {
 			e.symbolizer.Report(report)
@@ -83,7 +85,13 @@ func (e *Explainer) ExplainIncident(first *parser.Report, consequences ...*parse
 	} else {
 		first.Suspects = suspect.Rank(suspect.Text{}, first, consequences)
 	}
-	s.hasDebugFile = built != nil
+	if s.hasDebugFile = built != nil; !s.hasDebugFile {
+		// A stored report keeps what its debug files told, long after they are gone.
+		first.Field, first.Subject = cmp.Or(first.Field, earlier.Field), cmp.Or(first.Subject, earlier.Subject)
+		if len(earlier.Suspects) > 0 {
+			first.Suspects = earlier.Suspects
+		}
+	}
 	s.sources = newSources(e.trees, built, first.Kernel.Release)
 	s.projects, s.good, s.sources.link = e.projects, e.good, s.link
 	s.fault = faultOf(first)
