@@ -21,7 +21,7 @@ var frameShapes = [][2]string{
 	{" [<>] f+0x1/0x2 [mod]", "stack f [mod]"},
 	{" [] ? f+0x1/0x2", "stack f ?"},
 	{"EIP:    0010:[f+1262/4256]    Not tainted", "pc f exact"},
-	{"Call Trace: [f+758/800] [mod:g+34/80] [<d0812345>]", "stack f; stack g [mod]; stack  @0xd0812345"},
+	{"Call Trace: [f+758/800] [mod:g+34/80] [<d0812345>]", "stack f; stack g [mod]; stack @0xd0812345"},
 	{" [f+758/800] f+0x2f6/0x320", "stack f"},
 	{"Trace; c0115d26 <[mod]f+2f6/320>", "stack f @0xc0115d26 [mod]"},
 	{"[<bfa0e748>] (f [mod]) from [<bfa01e9c>] (g+0x40/0x21c [mod])", "callee f @0xbfa0e748 [mod]; stack g @0xbfa01e9c [mod]"},

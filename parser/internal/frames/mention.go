@@ -50,7 +50,7 @@ func (m *Mention) set(match *framesyntax.Match, text []byte) {
 	f.Size = splat.Optional[uint64]{Value: match.Size, Known: match.HasSize}
 	f.Addr = splat.Optional[splat.Address]{Value: splat.Address(match.Addr), Known: match.HasAddr}
 	f.Inline, f.Unreliable, f.Exact = match.Inline, match.Unreliable, match.Exact
-	if match.Tail > match.End {
+	if match.Tail > match.End || match.Module.End > 0 {
 		f.Module = intern.String(match.Module.Of(text))
 		f.ModuleBuildID = intern.String(match.BuildID.Of(text))
 		f.ModuleBase = splat.Optional[splat.Address]{Value: splat.Address(match.ModuleBase), Known: match.HasModuleBase}
