@@ -41,8 +41,6 @@ func exampleOf(report *parser.Report) example {
 		About: subjectOf(report),
 	}
 	if report.Assertion != nil {
-		// An assertion is one bug, whoever called its function.
-		x.Crash = topOf(report.Stack(parser.RoleCrash), 1)
 		x.File, x.Line, x.Code = path.Base(report.Assertion.File), report.Assertion.Line, codeOf(report)
 	}
 	// TOML is UTF-8, and a log need not be.
@@ -65,6 +63,8 @@ func codeOf(report *parser.Report) string {
 	}
 	return fmt.Sprintf("%#x/%#x", frames[at].Offset.Value, frames[at].Size.Value)
 }
+
+func (x example) hasCodeOf(s *sighting) bool { return x.Code != "" && x.Code == s.example.Code }
 
 // isOtherAssertion reports whether two examples cannot be one assertion whose line has moved.
 // In a function whose size is the same, it would still be at its offset.
@@ -158,7 +158,12 @@ func (x example) fits(s *sighting) bool {
 	if (x.Alloc == "" && s.example.Alloc != "") || (x.Free == "" && s.example.Free != "") {
 		return false
 	}
-	return startsWith(report.Stack(parser.RoleCrash), x.Crash) &&
+	// An assertion is one bug whoever calls it, but once its line and its code have changed, only the caller tells it.
+	crash := x.Crash
+	if x.File != "" && (x.Line == s.example.Line || x.hasCodeOf(s)) {
+		crash, _, _ = strings.Cut(crash, " ")
+	}
+	return startsWith(report.Stack(parser.RoleCrash), crash) &&
 		startsWith(allocationOf(report), x.Alloc) && startsWith(report.Stack(parser.RoleFree), x.Free)
 }
 

@@ -153,7 +153,13 @@ func TestKnownBugIsFoundAgain(t *testing.T) {
 			[]string{warning(40, 1)}, []string{warning(47, 2)}, []Verdict{known},
 		},
 		"its line has moved, and it has another caller": {
-			[]string{warning(40, 1)}, []string{strings.ReplaceAll(warning(47, 2), "attach", "resume")}, []Verdict{known},
+			[]string{warning(40, 1)}, []string{strings.ReplaceAll(moved(40, 47), "attach", "resume")}, []Verdict{known},
+		},
+		"another line, other code and another caller": {
+			[]string{warning(40, 1)}, []string{strings.ReplaceAll(warning(47, 2), "attach", "resume")}, []Verdict{fresh},
+		},
+		"another WARN of that function, in one of two builds": {
+			[]string{warning(40, 1), warning(40, 2)}, []string{warning(47, 2)}, []Verdict{fresh},
 		},
 		"two have moved with their code unchanged, one to the line of the other": {
 			[]string{warning(40, 1), warning(50, 1)},

@@ -149,7 +149,9 @@ func (e *entry) hasExampleIn(b *bucket) bool {
 func (f *bucketFinder) fitting(e *entry, x example) []*sighting {
 	innermost, _, _ := strings.Cut(x.Crash, " ")
 	return slices.DeleteFunc(slices.Clone(f.byWord[cmp.Or(innermost, x.Title)]), func(s *sighting) bool {
-		return !x.fits(s) || !e.allows(s)
+		// What the example of one build rules out, that of another cannot let in.
+		rulesOut := func(y example) bool { return y.File == x.File && y.Line == x.Line && y.isOtherAssertion(s.example) }
+		return !x.fits(s) || !e.allows(s) || (!x.hasCodeOf(s) && slices.ContainsFunc(e.Examples, rulesOut))
 	})
 }
 
@@ -157,7 +159,7 @@ func (f *bucketFinder) fitting(e *entry, x example) []*sighting {
 func (f *bucketFinder) takeByCode(e *entry) {
 	for _, x := range e.Examples {
 		for _, s := range f.fitting(e, x) {
-			if x.Code != "" && x.Code == s.example.Code {
+			if x.hasCodeOf(s) {
 				f.take(e, s.bucket)
 			}
 		}
