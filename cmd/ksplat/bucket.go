@@ -174,11 +174,7 @@ func (b *bucketCommand) symbolize() func(*parser.Report) {
 	if b.symbolizer == nil {
 		return nil
 	}
-	return func(report *parser.Report) {
-		b.symbolizer.Report(report)
-		b.symbolizer.NameMember(report)
-		b.symbolizer.FindLocks(report)
-	}
+	return b.symbolizer.examine
 }
 
 // update makes the changes that the call asks for.

@@ -13,7 +13,6 @@ import (
 
 	"github.com/ksplat/ksplat/dedup/gate"
 	"github.com/ksplat/ksplat/dedup/store"
-	"github.com/ksplat/ksplat/parser"
 	"github.com/ksplat/ksplat/symbolize"
 )
 
@@ -136,11 +135,7 @@ func (c *checkCommand) check(ctx context.Context, args []string) (*gate.Result, 
 	}
 	awaitPipe(c.cmd, logs)
 	kernels := c.kernels.open(c.cmd)
-	c.options.FindSuspects = kernels.FindSuspects
-	c.options.Symbolize = func(report *parser.Report) {
-		kernels.Report(report)
-		kernels.FindLocks(report)
-	}
+	c.options.Symbolize, c.options.FindSuspects = kernels.examine, kernels.FindSuspects
 	result, err := gate.Check(ctx, logs, c.options)
 	if unread := kernels.finish(nil); unread != nil && err == nil {
 		// Every format must show that the answer is incomplete.

@@ -84,6 +84,13 @@ func (f *kernelFlags) advice(problem *symbolize.Problem) string {
 	return ""
 }
 
+// examine adds all that a report's bucket rests on. The gate and the store must agree in that.
+func (k *kernels) examine(report *parser.Report) {
+	k.Report(report)
+	k.NameMember(report)
+	k.FindLocks(report)
+}
+
 // finish closes the symbolizer, and turns a command's result into a failure if a debug file could not be read.
 func (k *kernels) finish(result error) error {
 	_ = k.Close() // the files were only read

@@ -20,7 +20,8 @@ type Options struct {
 	Known *Known
 	// Baseline are the logs of an earlier run, whose bugs are known.
 	Baseline []input.File
-	// Store is only read. Its bugs are known, but one that it has as fixed always fails.
+	// Store is only read. Its bugs are known, but one that it has as fixed
+	// always fails, unless the log predates the fix.
 	Store *store.Store
 
 	// Expect are patterns, each of which some line of every log must match.
@@ -59,7 +60,6 @@ func Check(ctx context.Context, logs []input.File, options Options) (*Result, er
 // run is all that one call of Check has read.
 type run struct {
 	Options
-	rules dedup.Rules
 
 	logs       []Log
 	passedOver []error

@@ -138,6 +138,19 @@ func TestEntryConditions(t *testing.T) {
 	}
 }
 
+func TestHostsOfOneLogAreJudgedApart(t *testing.T) {
+	var log strings.Builder
+	for _, host := range []string{"alpha", "beta"} {
+		for line := range strings.Lines(warning(40, 1)) {
+			log.WriteString("May  1 10:00:00 " + host + " kernel: " + line)
+		}
+	}
+	bugs := check(t, knowing(t, "[[bug]]\nframe = 'acme_probe'\nhosts = ['alpha']"), log.String()).Bugs
+	if len(bugs) != 2 || bugs[0].Verdict != VerdictNew || bugs[0].Places[0].Host != "beta" {
+		t.Errorf("got %+v, want the bug new on beta alone", bugs)
+	}
+}
+
 // A file that was written from some logs must judge as those logs do when they are the baseline.
 func TestKnownBugIsFoundAgain(t *testing.T) {
 	const known, fresh = VerdictKnown, VerdictNew
@@ -274,7 +287,7 @@ func TestMarkersReachTheFindingThroughPrefixes(t *testing.T) {
 
 func TestStormIsKeptOnce(t *testing.T) {
 	result := check(t, Options{}, strings.Repeat(warning(40, 1), 50))
-	if len(result.run.sightings) != 1 || len(result.Bugs[0].Places)+result.Bugs[0].Consequences != 50 {
+	if len(result.run.sightings) != 1 || len(result.Bugs[0].Places) != 50 {
 		t.Errorf("%d sightings, and %s", len(result.run.sightings), result.summary())
 	}
 }

@@ -101,7 +101,7 @@ func (r *run) readLog(ctx context.Context, log *input.Log, baseline bool) (resul
 	defer lines.Close()
 	w := &watcher{ctx: ctx, lines: lines, missed: slices.Clone(r.Expect), timelines: map[string]*timeline{}}
 	incidents := logIncidents{
-		run: r, baseline: baseline, signer: r.rules.NewSigner(dedup.ByBug), byLine: map[int]incident{},
+		run: r, baseline: baseline, signer: dedup.Rules{}.NewSigner(dedup.ByBug), byLine: map[int]incident{},
 	}
 	for report, err := range parser.ReportsFrom(w) {
 		if err != nil {
@@ -168,11 +168,6 @@ func (w *watcher) Next() (*parser.Line, error) {
 		tests.reboot(line.Number)
 	}
 	tests.see(line.Number, line.Text)
-	// A test's own output has no prefix, so after a long line it can pass for the wrapped rest of that.
-	_, rest, _ := bytes.Cut(line.Raw, []byte("\n"))
-	for raw := range bytes.Lines(rest) {
-		tests.see(line.Number, bytes.TrimRight(raw, " \r\n"))
-	}
 	return line, nil
 }
 

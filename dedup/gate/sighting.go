@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/ksplat/ksplat/dedup"
 	"github.com/ksplat/ksplat/parser"
@@ -22,6 +23,8 @@ type sighting struct {
 	places       []Place
 	// followers counts the consequences of them all.
 	followers int
+	// latest is the time of the last, which tells it from those before a fix. An undated one counts as of now.
+	latest time.Time
 
 	bucket *bucket
 	stored storedAs
@@ -114,6 +117,9 @@ func (r *run) sight(report *parser.Report, signature dedup.Signature, baseline b
 		if !baseline && !slices.Contains(r.releases, key.release) {
 			r.releases = append(r.releases, key.release)
 		}
+	}
+	if seen := cmp.Or(report.Time, r.Now); seen.After(s.latest) {
+		s.latest = seen
 	}
 	return s
 }

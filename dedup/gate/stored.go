@@ -2,9 +2,9 @@ package gate
 
 import (
 	"context"
-	"slices"
+	"strconv"
+	"strings"
 
-	"github.com/ksplat/ksplat/dedup"
 	"github.com/ksplat/ksplat/dedup/store"
 	"github.com/ksplat/ksplat/parser"
 )
@@ -12,7 +12,7 @@ import (
 // storedAs is what the store knows of a sighting. The zero value is nothing.
 type storedAs struct {
 	id, why string
-	// returned is set if the bug is fixed there.
+	// returned is set if the bug is fixed there, and the sighting is not older than the fix.
 	returned bool
 }
 
@@ -21,32 +21,41 @@ func (r *run) lookUp(ctx context.Context) error {
 	if r.Store == nil {
 		return nil
 	}
+	var reports []*parser.Report
+	firstAt := map[*sighting]int{}
+	for i, s := range r.sightings {
+		if s.baseline {
+			continue
+		}
+		firstAt[s] = len(reports)
+		for _, report := range append([]*parser.Report{s.first}, s.consequences...) {
+			// The store links each log's reports again. With a name of its own, an incident stays as it is.
+			apart := *report
+			apart.File, apart.Time = strconv.Itoa(i), s.latest
+			reports = append(reports, &apart)
+		}
+	}
 	return r.Store.View(ctx, func(snapshot *store.Snapshot) error {
-		signatures, storedIn := slices.Clone(r.signatures), map[int]string{}
-		err := snapshot.EachReport(func(bucket string, report *parser.Report) {
-			storedIn[len(signatures)] = bucket
-			signatures = append(signatures, dedup.Sign(report, dedup.ByBug))
-		})
+		matches, err := snapshot.Lookup(reports)
 		if err != nil {
 			return err
 		}
-		ids := map[dedup.Signature]string{}
-		for _, cluster := range dedup.Cluster(signatures) {
-			if at := slices.IndexFunc(cluster.Members, func(i int) bool { return storedIn[i] != "" }); at >= 0 {
-				for _, member := range cluster.Members {
-					ids[signatures[member]] = storedIn[cluster.Members[at]]
-				}
-			}
-		}
-		for _, s := range r.sightings {
-			if id := ids[s.signature]; id != "" {
-				b, err := snapshot.Find(id)
-				if err != nil {
-					return err
-				}
-				s.stored = storedAs{b.ID, string(b.State) + " in the store", b.State == store.StateFixed}
+		for s, at := range firstAt {
+			if match := matches[at]; match.Known {
+				s.stored = storedAs{match.Bucket.ID, describeMatch(match), match.Reopens}
 			}
 		}
 		return nil
 	})
+}
+
+func describeMatch(match store.Match) string {
+	if match.Bucket.State != store.StateFixed {
+		return string(match.Bucket.State) + " in the store"
+	}
+	why := strings.TrimSpace("the store has it as fixed " + match.Bucket.Fix.String())
+	if !match.Reopens {
+		why += ", which this log predates"
+	}
+	return why
 }
