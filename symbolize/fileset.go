@@ -11,10 +11,10 @@ import (
 	"github.com/ksplat/ksplat/symbolize/internal/cache"
 	"github.com/ksplat/ksplat/symbolize/internal/debuginfod"
 	"github.com/ksplat/ksplat/symbolize/internal/image"
+	"github.com/ksplat/ksplat/symbolize/internal/mapped"
 	"github.com/ksplat/ksplat/symbolize/internal/search"
 )
 
-var errStripped = errors.New("it is stripped of its symbols; use the unstripped file or its debug package")
 
 // file set opens the debug files that a search proposes, each once.
 type fileSet struct {
@@ -80,7 +80,7 @@ func (set *fileSet) useGiven(paths []string, files []File) {
 	for _, file := range files {
 		set.finder.AddFile(file.Name)
 		set.opened[file.Name] = sync.OnceValues(func() (*image.Image, error) {
-			return image.New(set.ctx, file.Name, file.Data, set.cache)
+			return image.New(set.ctx, file.Name, mapped.File{Data: file.Data}, set.cache)
 		})
 	}
 	for _, path := range set.finder.Files() {
@@ -175,8 +175,8 @@ func (set *fileSet) candidateAt(path string, q *fileQuery, guessed bool) (candid
 	if err == nil && !isOfKind(im, q, guessed) {
 		return candidate{}, false
 	}
-	if err == nil && !im.HasSymbols() {
-		err = errStripped
+	if err == nil {
+		err = im.WhyStripped()
 	}
 	return candidate{path: path, image: im, err: err, guessed: guessed}, true
 }

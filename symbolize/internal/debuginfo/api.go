@@ -39,6 +39,10 @@ type Function struct {
 	Name string
 	// Entry is the address that calls go to.
 	Entry uint64
+	// MayLackArguments is set if the variables' registers come from a prototype that the compiler
+	// was free to shorten. They hold if the code reads argument register LastArgument, counted from 1.
+	MayLackArguments bool
+	LastArgument     int
 	Body
 }
 
@@ -59,6 +63,8 @@ type Variable struct {
 	Name string
 	// Inlined counts the inlined calls that it is inside.
 	Inlined int
+	// Argument numbers the parameters from 1, where they come from a prototype. Otherwise it is 0.
+	Argument int
 	Storage
 }
 

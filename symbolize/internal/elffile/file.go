@@ -12,6 +12,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 )
 
@@ -85,6 +86,18 @@ func Parse(data []byte) (*File, error) {
 	return file, nil
 }
 
+// CheckStart refuses a file that has ELF's magic number, but not the rest of its identification.
+func CheckStart(start []byte) error {
+	if len(start) < elf.EI_NIDENT {
+		return errCut
+	}
+	isOneOrTwo := func(field int) bool { return start[field] == 1 || start[field] == 2 }
+	if !isOneOrTwo(elf.EI_CLASS) || !isOneOrTwo(elf.EI_DATA) || elf.Version(start[elf.EI_VERSION]) != elf.EV_CURRENT {
+		return errors.New("corrupt ELF headers: unknown class, byte order or version")
+	}
+	return nil
+}
+
 func parseHeaders(data []byte) (file *elf.File, err error) {
 	// debug/elf does not promise to survive malformed input.
 	defer func() {
@@ -141,6 +154,16 @@ func (f *File) CodeAt(addr uint64) *Section {
 		}
 	}
 	return nil
+}
+
+// HasCodeSection reports whether the file tells where its code is, even if it lacks the bytes.
+func (f *File) HasCodeSection() bool {
+	return slices.ContainsFunc(f.Sections, func(s Section) bool { return s.IsCode() && s.Size > 0 })
+}
+
+// LacksCode reports whether the file leaves out the bytes of its code, as a separate debug file does.
+func (f *File) LacksCode() bool {
+	return !slices.ContainsFunc(f.Sections, func(s Section) bool { return s.IsCode() && len(s.raw) > 0 })
 }
 
 // CString returns data up to its first zero byte.

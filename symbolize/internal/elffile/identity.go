@@ -65,7 +65,7 @@ func (f *File) Release() (release, build string) {
 		release, _, _ = strings.Cut(magic, " ")
 		return release, ""
 	}
-	banner := f.banner()
+	banner := f.Banner()
 	for i, word := range strings.Fields(string(banner)) {
 		if i == 0 {
 			release = word
@@ -76,8 +76,8 @@ func (f *File) Release() (release, build string) {
 	return release, build
 }
 
-// banner returns what follows "Linux version " in a kernel, or nil.
-func (f *File) banner() []byte {
+// Banner returns what follows "Linux version " in a kernel, or nil.
+func (f *File) Banner() []byte {
 	start := []byte("Linux version ")
 	symbols := f.Symbols()
 	if sym, ok := symbols.Object("linux_banner"); ok {
@@ -86,16 +86,31 @@ func (f *File) banner() []byte {
 		}
 		return nil
 	}
-	// A stripped kernel has the text without its name.
+	// A stripped kernel has the text without its name. Since 6.1 it also has a first draft, with no build number.
+	var draft []byte
 	for i := range f.Sections {
 		if !strings.HasPrefix(f.Sections[i].Name, ".rodata") {
 			continue
 		}
 		for _, rest, found := bytes.Cut(f.Sections[i].raw, start); found; _, rest, found = bytes.Cut(rest, start) {
-			if len(rest) > 0 && '0' <= rest[0] && rest[0] <= '9' {
-				return CString(rest)
+			if len(rest) == 0 || rest[0] < '0' || rest[0] > '9' {
+				continue
 			}
+			banner := CString(rest)
+			if !bytes.Contains(banner, []byte(" # ")) || draft != nil {
+				return banner
+			}
+			draft = banner
 		}
 	}
-	return nil
+	return draft
+}
+
+// IsByClang reports whether a kernel's banner or a module's comment names Clang as the compiler.
+func (f *File) IsByClang() bool {
+	mark := []byte("clang version")
+	if comment := f.Section(".comment"); comment != nil && f.IsModule() {
+		return bytes.Contains(comment.raw, mark)
+	}
+	return bytes.Contains(f.Banner(), mark)
 }

@@ -1,7 +1,6 @@
 package image
 
 import (
-	"bytes"
 	"context"
 	"crypto/sha256"
 	"errors"
@@ -10,54 +9,136 @@ import (
 	"io/fs"
 	"os"
 
-	"github.com/edsrzf/mmap-go"
-	"github.com/klauspost/compress/gzip"
-	"github.com/klauspost/compress/zstd"
-	"github.com/ulikunitz/xz"
-
+	"github.com/ksplat/ksplat/symbolize/internal/bootimage"
 	"github.com/ksplat/ksplat/symbolize/internal/cache"
+	"github.com/ksplat/ksplat/symbolize/internal/mapped"
+	"github.com/ksplat/ksplat/symbolize/internal/unpack"
 )
 
-// contents is a file in memory: mapped where that is possible, and read otherwise.
-type contents struct {
-	data   []byte
-	mapped bool
+const (
+	// maxLayers counts wrappers and compressions. A compressed unified image with a zboot file in it has four.
+	maxLayers = 6
+	// maxRatio stops a decompression bomb, once it has grown beyond anySize. Kernels pack 3 to 10 times.
+	maxRatio, anySize = 100, 16 << 20
+)
+
+// loader gets at the plain bytes of a file, and hands them to parse.
+type loader struct {
+	ctx   context.Context
+	cache cache.Cache
+	parse func([]byte) error
 }
 
-func (c contents) close() error {
-	if !c.mapped {
-		return nil
+// load returns the file that was parsed. It closes the given one, unless that is it.
+func (l loader) load(file mapped.File, layers int) (mapped.File, error) {
+	data := file.Data
+	var err error
+	for ; err == nil && layers < maxLayers && bootimage.IsWrapper(data); layers++ {
+		data, err = bootimage.Unwrap(data)
 	}
-	mapping := mmap.MMap(c.data)
-	return mapping.Unmap()
+	switch {
+	case err != nil:
+	case layers >= maxLayers:
+		err = fmt.Errorf("it is wrapped more than %d times", maxLayers)
+	case unpack.IsPacked(data):
+		defer file.Close()
+		// Naming the copy for the packed bytes means that it can never be stale.
+		name := fmt.Sprintf("%x", sha256.Sum256(data))
+		return l.loadCopy(name, func(w io.Writer) error { return unpackChecked(w, data) }, layers+1)
+	default:
+		err = l.parse(data)
+	}
+	if err != nil {
+		return mapped.File{}, errors.Join(err, file.Close())
+	}
+	return file, nil
 }
 
-// load hands the plain bytes of a file to parse, and returns them if it succeeds.
-func load(ctx context.Context, file contents, unpacked cache.Cache, parse func([]byte) error) (contents, error) {
-	if decompressorFor(file.data) == nil {
-		return file.parsedBy(parse)
-	}
-	defer file.close()
-
-	// Naming the copy for the packed bytes means that it can never be stale.
-	name := fmt.Sprintf("%x", sha256.Sum256(file.data))
-	fill := func(w io.Writer) error { return unpack(cancellable{ctx, w}, file.data) }
-	// A second round replaces a copy that was damaged in the cache.
-	for round := 0; ; round++ {
-		copyPath, err := unpacked.Get(name, fill)
+// loadCopy loads the cache's file of that name, which fill writes if it is missing.
+func (l loader) loadCopy(name string, fill func(io.Writer) error, layers int) (mapped.File, error) {
+	write := func(w io.Writer) error { return fill(cancellable{l.ctx, w}) }
+	for {
+		isNew := false
+		path, err := l.cache.Get(name, func(w io.Writer) error {
+			isNew = true
+			return write(w)
+		})
+		var file mapped.File
 		if _, isDisk := errors.AsType[*fs.PathError](err); isDisk || errors.Is(err, cache.ErrUnusable) {
-			return inMemory(fill, parse)
+			if file, err = inMemory(write, err); err != nil {
+				return file, err
+			}
+			return l.load(file, layers)
 		} else if err != nil {
-			return contents{}, err
+			return file, err
 		}
-		plain, err := read(copyPath)
-		if err == nil {
-			plain, err = plain.parsedBy(parse)
+		if file, err = mapped.Open(path); err == nil {
+			file, err = l.load(file, layers)
 		}
-		if err == nil || os.Remove(copyPath) != nil || round > 0 {
-			return plain, err
+		// A copy from an earlier run may have been damaged in the cache, so it is made once more.
+		if err == nil || errors.Is(err, ErrAbsent) || l.ctx.Err() != nil || os.Remove(path) != nil || isNew {
+			return file, err
 		}
 	}
+}
+
+// inMemory has a file written twice: to learn its size, and then into that much memory.
+func inMemory(write func(io.Writer) error, cacheErr error) (mapped.File, error) {
+	counter := &limitedWriter{w: io.Discard, limit: mapped.MaxInMemory}
+	counter.err = fmt.Errorf("it unpacks to more than the %d GiB that are held in memory, and %w",
+		mapped.MaxInMemory>>30, cacheErr)
+	if err := write(counter); err != nil {
+		return mapped.File{}, err
+	}
+	file := memoryFile(make([]byte, 0, counter.written))
+	err := write(&file)
+	return mapped.File{Data: file}, err
+}
+
+type memoryFile []byte
+
+func (f *memoryFile) Write(p []byte) (int, error) {
+	*f = append(*f, p...)
+	return len(p), nil
+}
+
+// unpackChecked unpacks a file, unless its first bytes show that it is of no use.
+func unpackChecked(w io.Writer, packed []byte) error {
+	plain, err := unpack.NewReader(packed)
+	if err != nil {
+		return err
+	}
+	start := make([]byte, startSize)
+	n, err := io.ReadFull(plain, start)
+	if err != nil && !errors.Is(err, io.EOF) && !errors.Is(err, io.ErrUnexpectedEOF) {
+		return err
+	}
+	if err := checkStart(start[:n]); err != nil {
+		return err
+	}
+	w = &limitedWriter{
+		w: w, limit: anySize + maxRatio*int64(len(packed)),
+		err: fmt.Errorf("it unpacks to more than %d times its size, which no kernel or module does", maxRatio),
+	}
+	if _, err := w.Write(start[:n]); err != nil {
+		return err
+	}
+	_, err = io.CopyBuffer(w, plain, make([]byte, 256<<10))
+	return err
+}
+
+// limitedWriter fails with err rather than pass on more than limit bytes.
+type limitedWriter struct {
+	w              io.Writer
+	written, limit int64
+	err            error
+}
+
+func (l *limitedWriter) Write(p []byte) (int, error) {
+	if l.written += int64(len(p)); l.written > l.limit {
+		return 0, l.err
+	}
+	return l.w.Write(p)
 }
 
 // cancellable is a writer that fails once its context is done.
@@ -71,74 +152,4 @@ func (c cancellable) Write(p []byte) (int, error) {
 		return 0, err
 	}
 	return c.w.Write(p)
-}
-
-func inMemory(fill func(io.Writer) error, parse func([]byte) error) (contents, error) {
-	var plain bytes.Buffer
-	if err := fill(cache.Limit(&plain)); err != nil {
-		return contents{}, err
-	}
-	return contents{data: plain.Bytes()}.parsedBy(parse)
-}
-
-func (c contents) parsedBy(parse func([]byte) error) (contents, error) {
-	if err := parse(c.data); err != nil {
-		return contents{}, errors.Join(err, c.close())
-	}
-	return c, nil
-}
-
-func read(path string) (contents, error) {
-	file, err := os.Open(path)
-	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-		return contents{}, pathErr.Err
-	} else if err != nil {
-		return contents{}, err
-	}
-	defer file.Close()
-	if mapping, err := mmap.Map(file, mmap.RDONLY, 0); err == nil {
-		return contents{data: mapping, mapped: true}, nil
-	}
-	if info, err := file.Stat(); err == nil && info.Mode()&fs.ModeDevice != 0 {
-		return contents{}, errors.New("it is a device")
-	}
-	// A pipe, as from <(zcat vmlinux.gz), or an empty file.
-	var data bytes.Buffer
-	_, err = io.Copy(cache.Limit(&data), file)
-	return contents{data: data.Bytes()}, err
-}
-
-type decompressor func(io.Reader) (io.ReadCloser, error)
-
-func decompressorFor(data []byte) decompressor {
-	switch {
-	case bytes.HasPrefix(data, []byte("\x1f\x8b")):
-		return func(r io.Reader) (io.ReadCloser, error) { return gzip.NewReader(r) }
-	case bytes.HasPrefix(data, []byte("\xfd7zXZ\x00")):
-		return func(r io.Reader) (io.ReadCloser, error) {
-			plain, err := xz.NewReader(r)
-			return io.NopCloser(plain), err
-		}
-	case bytes.HasPrefix(data, []byte("\x28\xb5\x2f\xfd")):
-		return func(r io.Reader) (io.ReadCloser, error) {
-			plain, err := zstd.NewReader(r)
-			if err != nil {
-				return nil, err
-			}
-			return plain.IOReadCloser(), nil
-		}
-	}
-	return nil
-}
-
-func unpack(w io.Writer, packed []byte) error {
-	plain, err := decompressorFor(packed)(bytes.NewReader(packed))
-	if err == nil {
-		defer plain.Close()
-		_, err = io.Copy(w, plain)
-	}
-	if err != nil {
-		return fmt.Errorf("cannot unpack it: %w", err)
-	}
-	return nil
 }

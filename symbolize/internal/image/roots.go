@@ -93,20 +93,20 @@ func rootOfHeaders(dir string) string {
 	return ""
 }
 
-func (im *Image) rootsOf(unit *srcmap.Unit) *roots {
-	r := im.roots[unit]
+func (b *dwarfBackend) rootsOf(unit *srcmap.Unit) *roots {
+	r := b.roots[unit]
 	if r == nil {
-		r = newRoots(unit.Dir(), unit.Includes(), im.root())
-		im.roots[unit] = r
+		r = newRoots(unit.Dir(), unit.Includes(), b.root())
+		b.roots[unit] = r
 	}
 	return r
 }
 
 // findRoot returns the source root of the whole file, from the names of its first units.
-func (im *Image) findRoot() string {
+func (b *dwarfBackend) findRoot() string {
 	// A kernel links its entry code and init/main.c first, and a module has few units.
 	const mostUnits = 64
-	source, _ := im.source()
+	source, _ := b.source()
 	var units []unitName
 	for unit := range source.Units() {
 		name := unitName{unit.Dir(), unit.Name()}
@@ -178,12 +178,16 @@ func treePartIn(common string) string {
 
 // SourceRoot returns the folder that the file's source was in when it was built, or "".
 func (im *Image) SourceRoot() (root string) {
-	im.sourceMu.Lock()
-	defer im.sourceMu.Unlock()
+	b, ok := im.backend.(*dwarfBackend)
+	if !ok {
+		return ""
+	}
+	b.mu.Lock()
+	defer b.mu.Unlock()
 	// Damage is reported by the look-ups of frames.
 	_ = Guard(func() {
-		if _, err := im.source(); err == nil {
-			root = im.root()
+		if _, err := b.source(); err == nil {
+			root = b.root()
 		}
 	})
 	return root

@@ -7,13 +7,8 @@ import (
 	"github.com/ksplat/ksplat/symbolize/internal/elffile"
 )
 
-// Code returns the symbols in the file's executable sections.
-func Code(file *elffile.File) *Table { return fromELF(file, true) }
-
-// Data returns the symbols that [Code] leaves out.
-func Data(file *elffile.File) *Table { return fromELF(file, false) }
-
-func fromELF(file *elffile.File, code bool) *Table {
+// FromELF returns the symbols in the file's executable sections, or else the others.
+func FromELF(file *elffile.File, code bool) *Table {
 	symbols := file.Symbols()
 	descriptors := descriptorsOf(file)
 	// Pages of the slice that stay unused are never touched, so they cost nothing.
@@ -41,6 +36,7 @@ func fromELF(file *elffile.File, code bool) *Table {
 		entries = append(entries, entry{
 			addr: sym.Addr, name: sym.Name, nameLen: uint16(len(name)),
 			weak: elf.ST_BIND(sym.Info) == elf.STB_WEAK, function: kind == elf.STT_FUNC,
+			static: elf.ST_BIND(sym.Info) == elf.STB_LOCAL,
 		})
 	}
 	return newTable(symbols.Names, entries)

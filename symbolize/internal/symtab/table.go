@@ -35,12 +35,17 @@ type entry struct {
 	weak    bool
 	// function is unset for labels that only mark a place, such as _stext.
 	function bool
+	static   bool
 }
 
 func newTable(names []byte, entries []entry) *Table {
+	return indexSorted(names, sortByAddress(entries))
+}
+
+func indexSorted(names []byte, entries []entry) *Table {
 	t := &Table{
 		names:   names,
-		entries: sortByAddress(entries),
+		entries: entries,
 		buckets: make([]uint32, 1<<bits.Len(uint(len(entries)))),
 		seed:    maphash.MakeSeed(),
 	}
@@ -91,6 +96,21 @@ func (t *Table) Containing(text string) iter.Seq[Symbol] {
 	return func(yield func(Symbol) bool) {
 		for s := range Symbol(len(t.entries)) {
 			if strings.Contains(t.name(s), text) && !yield(s) {
+				return
+			}
+		}
+	}
+}
+
+// IsStatic reports whether a symbol is local to its source file.
+func (t *Table) IsStatic(s Symbol) bool { return t.entries[s].static }
+
+// Variants yields the symbols that are called name, with or without a compiler's suffix such as ".isra.0".
+func (t *Table) Variants(name string) iter.Seq[Symbol] {
+	return func(yield func(Symbol) bool) {
+		for i := *t.bucket(name); i != 0; i = t.entries[i-1].next {
+			plain, _, _ := strings.Cut(t.name(Symbol(i-1)), ".")
+			if plain == name && !yield(Symbol(i-1)) {
 				return
 			}
 		}

@@ -11,7 +11,10 @@ import (
 
 	"github.com/ksplat/ksplat/internal/linux"
 	"github.com/ksplat/ksplat/internal/termtext"
+	"github.com/ksplat/ksplat/symbolize/internal/debuginfo"
+	"github.com/ksplat/ksplat/symbolize/internal/elffile"
 	"github.com/ksplat/ksplat/symbolize/internal/srcmap"
+	"github.com/ksplat/ksplat/symbolize/internal/symtab"
 )
 
 // Call is a function and the place reached in it. Its text is safe to print.
@@ -37,18 +40,64 @@ type Chain struct {
 	addr uint64
 }
 
-// Chain returns the source places of the instruction at addr.
-func (im *Image) Chain(addr uint64) *Chain {
-	im.sourceMu.Lock()
-	defer im.sourceMu.Unlock()
-	chain := im.chains[addr]
+// dwarfBackend serves a file that has a symbol table and DWARF.
+type dwarfBackend struct {
+	elf *elffile.File
+	// path is the file's, near which the rest of its DWARF may be.
+	path                     string
+	codeSymbols, dataSymbols func() *symtab.Table
+
+	// mu also guards the srcmap.Map.
+	mu     sync.Mutex
+	source func() (*srcmap.Map, error)
+	chains map[uint64]*Chain
+	roots  map[*srcmap.Unit]*roots
+	root   func() string
+}
+
+func newDWARFBackend(file *elffile.File, path string) *dwarfBackend {
+	b := &dwarfBackend{elf: file, path: path, chains: make(map[uint64]*Chain), roots: make(map[*srcmap.Unit]*roots)}
+	b.codeSymbols = sync.OnceValue(b.readCode)
+	b.dataSymbols = sync.OnceValue(func() *symtab.Table { return symtab.FromELF(file, false) })
+	b.source = sync.OnceValues(b.readSource)
+	b.root = sync.OnceValue(b.findRoot)
+	return b
+}
+
+func (b *dwarfBackend) close()              {}
+func (b *dwarfBackend) detail() Detail      { return Lines }
+func (b *dwarfBackend) code() *symtab.Table { return b.codeSymbols() }
+func (b *dwarfBackend) data() *symtab.Table { return b.dataSymbols() }
+
+// readCode indexes the DWARF on another core meanwhile, since lookups nearly always
+// follow. Unpacking or relocating it is too much to spend on a file that may not fit.
+func (b *dwarfBackend) readCode() *symtab.Table {
+	var indexing sync.WaitGroup
+	defer indexing.Wait()
+	if !b.elf.IsModule() && !b.elf.Section(".debug_info").IsPacked() {
+		indexing.Go(func() { _, _ = b.source() })
+	}
+	return symtab.FromELF(b.elf, true)
+}
+
+func (b *dwarfBackend) types() debuginfo.Types {
+	return debuginfo.New(b.elf, func(addr uint64) (uint64, bool) {
+		chain := b.chain(addr)
+		return chain.Unit, len(chain.Calls) > 0
+	})
+}
+
+func (b *dwarfBackend) chain(addr uint64) *Chain {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	chain := b.chains[addr]
 	if chain == nil {
-		if len(im.chains) >= maxRemembered {
-			clear(im.chains)
+		if len(b.chains) >= maxRemembered {
+			clear(b.chains)
 		}
-		chain = im.lookUp(addr)
+		chain = b.lookUp(addr)
 		chain.addr = addr
-		im.chains[addr] = chain
+		b.chains[addr] = chain
 	}
 	return chain
 }
@@ -63,20 +112,17 @@ func (im *Image) ChainIn(m *Match, addr uint64) *Chain {
 	return chain
 }
 
-func (im *Image) lookUp(addr uint64) *Chain {
-	if !im.hasLines {
-		return &Chain{}
-	}
-	source, err := im.source()
+func (b *dwarfBackend) lookUp(addr uint64) *Chain {
+	source, err := b.source()
 	if err != nil {
 		return &Chain{Err: err}
 	}
-	calls, unit, err := source.Lookup(addr, im.functionAt(addr))
+	calls, unit, err := source.Lookup(addr, b.functionAt(addr))
 	if unit == nil {
 		return &Chain{Err: err}
 	}
 	chain := &Chain{Calls: make([]Call, len(calls)), Unit: unit.Offset, Err: err}
-	roots := im.rootsOf(unit)
+	roots := b.rootsOf(unit)
 	for i, call := range calls {
 		file := termtext.Escape(roots.relative(call.File))
 		chain.Calls[i] = Call{
@@ -87,9 +133,9 @@ func (im *Image) lookUp(addr uint64) *Chain {
 	return chain
 }
 
-func (im *Image) functionAt(addr uint64) uint64 {
-	if sym, ok := im.Code().Covering(addr); ok {
-		return im.Code().Addr(sym)
+func (b *dwarfBackend) functionAt(addr uint64) uint64 {
+	if sym, ok := b.code().Covering(addr); ok {
+		return b.code().Addr(sym)
 	}
 	return addr
 }
@@ -100,12 +146,15 @@ func (im *Image) Prepare() {
 	functions := im.unprepared
 	im.unprepared = nil
 	im.matchMu.Unlock()
-	if len(functions) < 2 || !im.hasLines {
-		return
+	if b, ok := im.backend.(*dwarfBackend); ok && len(functions) > 1 {
+		b.prepare(functions)
 	}
-	im.sourceMu.Lock()
-	defer im.sourceMu.Unlock()
-	source, err := im.source()
+}
+
+func (b *dwarfBackend) prepare(functions []uint64) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	source, err := b.source()
 	if err != nil {
 		return // lookups report it
 	}
@@ -135,8 +184,8 @@ func (im *Image) Prepare() {
 	helpers.Wait()
 }
 
-func (im *Image) readSource() (*srcmap.Map, error) {
-	sections := srcmap.Sections{Order: im.ELF.Order, CodeAtZero: im.ELF.CodeAt(0) != nil}
+func (b *dwarfBackend) readSource() (*srcmap.Map, error) {
+	sections := srcmap.Sections{Order: b.elf.Order, CodeAtZero: b.elf.CodeAt(0) != nil}
 	// Compressed sections take long enough to be worth unpacking side by side.
 	var group errgroup.Group
 	for name, into := range map[string]*[]byte{
@@ -147,7 +196,7 @@ func (im *Image) readSource() (*srcmap.Map, error) {
 	} {
 		group.Go(func() error {
 			var err error
-			fault := Guard(func() { *into, err = im.ELF.Contents(name) })
+			fault := Guard(func() { *into, err = b.elf.Contents(name) })
 			return errors.Join(err, fault)
 		})
 	}
@@ -156,7 +205,7 @@ func (im *Image) readSource() (*srcmap.Map, error) {
 	}
 	source := srcmap.New(sections)
 	var codeSize uint64
-	if text := im.ELF.Section(".text"); text != nil {
+	if text := b.elf.Section(".text"); text != nil {
 		codeSize = text.Size
 	}
 	return source, Guard(func() { source.Index(codeSize) })
