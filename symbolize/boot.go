@@ -12,7 +12,9 @@ import (
 // Many traces, such as a hung task's stack, do not say it themselves.
 type boot struct {
 	release, build, buildID string
-	offset                  parser.Optional[parser.Address]
+	// version is all of the "#1 SMP …" that build is the start of.
+	version string
+	offset  parser.Optional[parser.Address]
 	// offsetComesFirst is set if the offset came before any frame, as when someone pastes it on top.
 	offsetComesFirst, hasFrames bool
 	// addressedFrames holds the latest frames that have both a symbol and an address, from a trace that
@@ -43,6 +45,7 @@ func (b *boot) update(p *trace) {
 	}
 	if release != "" {
 		b.release, b.build = release, build
+		b.version = p.kernel.Version
 	}
 	if release != "" && p.isReport {
 		b.buildID = buildID

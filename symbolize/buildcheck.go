@@ -40,6 +40,9 @@ type buildCheck struct {
 	// sameRelease and sameBuild are set if the file confirms that part.
 	sameRelease, sameBuild bool
 
+	// isForeign is set for a module of another release that may have been loaded all the same.
+	isForeign bool
+
 	// These count the named frames, by what the file's symbols say of them.
 	matched, missing, wrongSize int
 	// badFrame is a frame that does not match, of the wrong size if there is one.
@@ -57,6 +60,9 @@ func (s *Symbolizer) checkBuild(file candidate, q *fileQuery, thorough bool) bui
 		release, build := file.release()
 		f.sameRelease, f.sameBuild = release == q.release, build != "" && build == q.build
 		f.otherRelease = release != "" && !f.sameRelease
+		if f.otherRelease && s.mayHaveLoaded(file, release, q) {
+			f.otherRelease, f.isForeign = false, true
+		}
 	}
 	if (f.otherID || f.otherRelease) && !thorough {
 		return f
@@ -66,6 +72,18 @@ func (s *Symbolizer) checkBuild(file candidate, q *fileQuery, thorough bool) bui
 		f.bare = checkBare(im, q.refs, s.offsetFor(im, q).value)
 	}
 	return f
+}
+
+// mayHaveLoaded reports whether a module that was built for another release can be the log's. One with symbol
+// versions loads into any release that has the same. But a release's own modules are not sought in another's.
+func (s *Symbolizer) mayHaveLoaded(file candidate, release string, q *fileQuery) bool {
+	module := cmp.Or(file.stripped, file.image)
+	if !module.IsModule() || !module.ELF.HasSymbolVersions() {
+		return false
+	}
+	isExternal := module.ELF.ModuleInfo("intree") == ""
+	isInOwnRelease := strings.Contains(module.Path, release)
+	return isExternal || !isInOwnRelease || s.files.finder.WasGiven(q.module, module.Path)
 }
 
 // checkSymbols compares the names and sizes of frames with the file's symbols.
@@ -109,12 +127,14 @@ func (f *buildCheck) supportingFrames() int { return f.matched + f.bare.afterCal
 // compareChecks orders acceptable files, best last.
 func compareChecks(a, b *buildCheck, q *fileQuery) int {
 	return cmp.Or(
+		compareBools(b.isForeign, a.isForeign),
 		compareBools(a.image.HasLines(), b.image.HasLines()),
 		compareBools(a.sameID, b.sameID),
 		cmp.Compare(a.supportingFrames(), b.supportingFrames()),
 		cmp.Compare(a.bare.inCode, b.bare.inCode),
 		compareBools(a.sameRelease, b.sameRelease),
 		compareBools(a.sameBuild, b.sameBuild),
+		cmp.Compare(a.image.Detail(), b.image.Detail()),
 		cmp.Compare(pathAffinity(a.path, q), pathAffinity(b.path, q)),
 	)
 }

@@ -94,7 +94,7 @@ func TestUnusableFiles(t *testing.T) {
 		"empty":       {nil, "the file is empty"},
 		"cut":         {kernel[:len(kernel)/2], "cut short"},
 		"cut archive": {packed[:len(packed)/2], "cannot unpack it"},
-		"boot image":  {append(make([]byte, 0x202), "HdrS"...), "boot image"},
+		"boot image":  {append(make([]byte, 0x202), "HdrS"...), "boot image is cut short"},
 		"cut map":     {[]byte("ffffffff81000000 T _text\nffffffff8100"), "line 2"},
 		"bad units":   {overwrite(t, kernel, ".debug_info"), "corrupt DWARF"},
 		"bad lines":   {overwrite(t, kernel, ".debug_line"), "line table"},

@@ -1,7 +1,6 @@
 package symbolize
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 )
@@ -71,7 +70,7 @@ func (s *Symbolizer) search(q *fileQuery, t *fileHistory) (best []buildCheck, pa
 			t.emptySearch = searchTerms{}
 		}
 		best = s.bestMatches(batch, q, t, best)
-		if len(best) > 0 && best[0].image.HasLines() {
+		if len(best) > 0 && best[0].image.HasLines() && !best[0].isForeign {
 			break
 		}
 		passed.remember(batch)
@@ -121,20 +120,19 @@ func (s *Symbolizer) filesToUse(ch selection, q *fileQuery, t *fileHistory) []ca
 	if len(ch.files) > 0 && ch.files[0].image.HasLines() {
 		return ch.files
 	}
+	hasError := false
 	for _, file := range ch.broken {
-		s.problems.unreadable(file.path, file.err)
+		hasError = s.reportBroken(file) || hasError
 	}
 	if len(ch.files) > 0 {
-		s.problems.report(problemKey{kind: NoLines, path: ch.files[0].path}, func() error {
-			return errors.New("it has no DWARF, so it gives names but no source lines; " +
-				"use a build with CONFIG_DEBUG_INFO or its debug package")
-		})
+		s.addTypes(ch.files[0].image, q)
+		s.reportNoLines(ch.files[0], q)
 		return ch.files
 	}
 	alreadyReported := len(t.distrusted) > 0
 	nearest := s.distrustAll(ch.rejected, q, t)
 	if nearest == nil {
-		if len(ch.broken) == 0 && (q.module != "" || !s.files.hasUnreadablePath) {
+		if !hasError && (q.module != "" || !s.files.hasUnreadablePath) {
 			s.problems.report(problemKey{kind: NotFound, module: q.module}, q.notFound)
 		}
 		return nil
@@ -169,22 +167,8 @@ func (s *Symbolizer) distrustAll(files []candidate, q *fileQuery, t *fileHistory
 }
 
 func (f *buildCheck) isNearerThan(other *buildCheck) bool {
-	if f.image.HasLines() != other.image.HasLines() {
-		return f.image.HasLines()
+	if f.image.Detail() != other.image.Detail() {
+		return f.image.Detail() > other.image.Detail()
 	}
 	return f.supportingFrames() > other.supportingFrames()
-}
-
-func (q *fileQuery) notFound() error {
-	what := "the kernel"
-	switch {
-	case q.module != "":
-		what = "module " + q.module
-	case q.release != "":
-		what = "kernel " + q.release
-	}
-	if q.buildID != "" {
-		what += " with build id " + q.buildID
-	}
-	return fmt.Errorf("found no debug file for %s", what)
 }

@@ -10,12 +10,13 @@ import (
 
 // Options configures a [Symbolizer]. The zero value searches the usual places.
 type Options struct {
-	// Paths names debug files, and folders to search for them. If it and Files are
+	// Paths names debug files, boot images, packages, and folders to search. If it and Files are
 	// empty, the current folder and the places that distributions use are searched.
 	Paths []string
 	// Files holds debug files that are already in memory.
 	Files []File
-	// DebuginfodURLs lists the servers to ask last, and only if Paths and Files are empty.
+	// DebuginfodURLs lists the servers to ask last, and only if Paths and Files are empty. It takes
+	// the words of DEBUGINFOD_URLS, and elfutils' other DEBUGINFOD_ variables are heeded.
 	DebuginfodURLs []string
 	// CacheDir holds unpacked and downloaded files. The default is "ksplat" in the user's cache folder.
 	CacheDir string

@@ -45,19 +45,30 @@ func (c Cache) Get(name string, fill func(io.Writer) error) (string, error) {
 		return path, nil
 	}
 	prune(dir, now)
-	partial, err := os.CreateTemp(dir, partialPattern)
+	if err := Write(path, fill); err != nil {
+		return "", err
+	}
+	return path, nil
+}
+
+// Write has fill write a file, which appears only once it is whole.
+func Write(path string, fill func(io.Writer) error) error {
+	if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
+		return fmt.Errorf("%w: %w", ErrUnusable, err)
+	}
+	partial, err := os.CreateTemp(filepath.Dir(path), partialPattern)
 	if err != nil {
-		return "", fmt.Errorf("%w: %w", ErrUnusable, err)
+		return fmt.Errorf("%w: %w", ErrUnusable, err)
 	}
 	defer os.Remove(partial.Name())
-	err = fill(Limit(partial))
+	err = fill(&limitedWriter{partial, MaxFileSize})
 	if err == nil {
 		err = partial.Sync()
 	}
 	if err := errors.Join(err, partial.Close()); err != nil {
-		return "", err
+		return err
 	}
-	return path, os.Rename(partial.Name(), path)
+	return os.Rename(partial.Name(), path)
 }
 
 func (c Cache) folder() (string, error) {
@@ -87,9 +98,6 @@ func prune(dir string, now time.Time) {
 		}
 	}
 }
-
-// Limit returns a writer that fails rather than pass on more than [MaxFileSize] bytes.
-func Limit(w io.Writer) io.Writer { return &limitedWriter{w, MaxFileSize} }
 
 type limitedWriter struct {
 	w    io.Writer

@@ -1,4 +1,5 @@
 // Package debuginfod downloads debug files by build id from the servers that the user names.
+// It follows elfutils' client, whose settings debuginfod-client-config(7) describes.
 package debuginfod
 
 import (
@@ -6,29 +7,30 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"net/http"
+	"io/fs"
 	"net/url"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
 	"sync"
 	"time"
 
 	"github.com/ksplat/ksplat/symbolize/internal/cache"
 )
 
-// DefaultTimeout is how long a server may stay silent. One that has to unpack a
-// kernel's package first needs most of it.
-const DefaultTimeout = 90 * time.Second
-
 var errNotFound = errors.New("not found")
 
 // Client asks its servers in turn. It is safe for concurrent use.
 type Client struct {
-	URLs    []string
-	Cache   cache.Cache
-	Timeout time.Duration
+	own       cache.Cache
+	sharedDir string
+	// Each of these limits is off if it is not positive. timeout is for silence, and maxTime for a whole download.
+	timeout, maxTime time.Duration
+	maxSize, retries int64
 
-	mu sync.Mutex
-	// failed holds the servers that are not asked again.
-	failed map[string]bool
+	mu      sync.Mutex
+	servers []*server
 }
 
 // Fetch returns the path of the debug file for a hex build id, or "" if no server
@@ -36,80 +38,84 @@ type Client struct {
 func (c *Client) Fetch(ctx context.Context, buildID string) (string, error) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
+	if len(c.servers) == 0 || buildID == "" || strings.Trim(buildID, "0123456789abcdef") != "" {
+		return "", nil
+	}
+	if path, isKnown := c.cached(buildID); isKnown {
+		return path, nil
+	}
 	var failures error
-	for _, server := range c.URLs {
-		if c.failed[server] {
+	for _, s := range c.servers {
+		if s.hasFailed {
 			continue
 		}
-		path, err := c.Cache.Get(buildID+".debug", func(file io.Writer) error {
-			return c.download(ctx, file, server, buildID)
-		})
+		path, err := c.fetchFrom(ctx, s, buildID)
+		for retry := int64(0); retry < c.retries && errors.Is(err, io.ErrUnexpectedEOF); retry++ {
+			path, err = c.fetchFrom(ctx, s, buildID)
+		}
 		if err == nil {
 			return path, failures
 		}
 		if !errors.Is(err, errNotFound) {
-			if c.failed == nil {
-				c.failed = make(map[string]bool)
-			}
-			c.failed[server] = true
-			failures = errors.Join(failures, fmt.Errorf("debuginfod server %s: %w", withoutPassword(server), err))
+			s.hasFailed = !errors.Is(err, errTooLarge)
+			failures = errors.Join(failures, fmt.Errorf("debuginfod server %s: %w", withoutPassword(s.url), err))
 		}
 	}
 	return "", failures
 }
 
-func (c *Client) download(ctx context.Context, file io.Writer, server, buildID string) error {
-	address, err := url.JoinPath(server, "buildid", buildID, "debuginfo")
+func (c *Client) sharedPath(buildID string) string {
+	return filepath.Join(c.sharedDir, buildID, "debuginfo")
+}
+
+// cached looks in the shared cache, where an empty file says that no server had the id a short while ago.
+func (c *Client) cached(buildID string) (path string, isKnown bool) {
+	if c.sharedDir == "" {
+		return "", false
+	}
+	path = c.sharedPath(buildID)
+	info, err := os.Stat(path)
+	switch {
+	case err != nil || !info.Mode().IsRegular():
+		return "", false
+	case info.Size() > 0:
+		_ = os.Chtimes(path, time.Now(), time.Time{}) // elfutils removes files by when they were last read
+		return path, true
+	}
+	const defaultMissSeconds = 600
+	text, _ := os.ReadFile(filepath.Join(c.sharedDir, "cache_miss_s"))
+	seconds, err := strconv.ParseInt(strings.TrimSpace(string(text)), 10, 32)
 	if err != nil {
-		return errors.New("it is not a URL")
+		seconds = defaultMissSeconds
 	}
-	ctx, cancel := context.WithCancelCause(ctx)
-	defer cancel(nil)
-	silence := time.AfterFunc(c.Timeout, func() { cancel(fmt.Errorf("no answer for %v", c.Timeout)) })
-	defer silence.Stop()
+	return "", time.Since(info.ModTime()) < time.Duration(seconds)*time.Second
+}
 
-	request, err := http.NewRequestWithContext(ctx, http.MethodGet, address, nil)
+func (c *Client) fetchFrom(ctx context.Context, s *server, buildID string) (string, error) {
+	address, err := url.Parse(s.url)
 	if err != nil {
-		return errors.New("it is not a URL")
+		return "", errors.New("it is not a URL")
 	}
-	response, err := http.DefaultClient.Do(request)
-	if urlErr, ok := errors.AsType[*url.Error](err); ok {
-		return urlErr.Err
-	} else if err != nil {
-		return err
+	address = address.JoinPath("buildid", buildID, "debuginfo")
+	if address.Scheme == "file" {
+		path := filepath.FromSlash(address.Path)
+		if _, err = os.Stat(path); errors.Is(err, fs.ErrNotExist) {
+			err = errNotFound
+		}
+		return path, err
 	}
-	defer response.Body.Close()
-	switch response.StatusCode {
-	case http.StatusOK:
-		return copyELF(file, progress{response.Body, func() { silence.Reset(c.Timeout) }})
-	case http.StatusNotFound:
-		return errNotFound
+	download := func(file io.Writer) error { return c.download(ctx, file, address.String()) }
+	if c.sharedDir != "" && !s.wantsSignature {
+		path := c.sharedPath(buildID)
+		err := cache.Write(path, download)
+		if err != nil {
+			_ = os.Remove(filepath.Dir(path)) // only if it is empty
+		}
+		if !errors.Is(err, cache.ErrUnusable) {
+			return path, err
+		}
 	}
-	return fmt.Errorf("it answered with status %d", response.StatusCode)
-}
-
-// copyELF keeps a proxy's sign-in page out of the cache.
-func copyELF(file io.Writer, body io.Reader) error {
-	var magic [4]byte
-	if _, err := io.ReadFull(body, magic[:]); err != nil || string(magic[:]) != "\x7fELF" {
-		return errors.New("its answer is not an ELF file")
-	}
-	if _, err := file.Write(magic[:]); err != nil {
-		return err
-	}
-	_, err := io.Copy(file, body)
-	return err
-}
-
-// progress calls back after each read.
-type progress struct {
-	io.Reader
-	made func()
-}
-
-func (p progress) Read(buf []byte) (int, error) {
-	defer p.made()
-	return p.Reader.Read(buf)
+	return c.own.Get(buildID+".debug", download)
 }
 
 func withoutPassword(server string) string {

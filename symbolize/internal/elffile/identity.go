@@ -3,6 +3,7 @@ package elffile
 import (
 	"bytes"
 	"debug/elf"
+	"encoding/binary"
 	"encoding/hex"
 	"strings"
 )
@@ -10,25 +11,49 @@ import (
 // BuildID returns the GNU build id in hex, or "". Kernels merge their notes into
 // one section, so every note section is searched.
 func (f *File) BuildID() string {
-	const headerSize, gnuBuildID = 12, 3
-	padded := func(size uint64) uint64 { return (size + 3) &^ 3 }
 	for i := range f.Sections {
 		if f.Sections[i].header.Type != elf.SHT_NOTE {
 			continue
 		}
-		for notes := f.Sections[i].raw; len(notes) >= headerSize; {
-			nameSize, size := uint64(f.Order.Uint32(notes)), uint64(f.Order.Uint32(notes[4:]))
-			kind, body := f.Order.Uint32(notes[8:]), notes[headerSize:]
-			if padded(nameSize)+size > uint64(len(body)) {
-				break
-			}
-			if kind == gnuBuildID && string(body[:nameSize]) == "GNU\x00" {
-				return hex.EncodeToString(body[padded(nameSize):][:size])
-			}
-			notes = body[min(padded(nameSize)+padded(size), uint64(len(body))):]
+		if id := BuildIDIn(f.Sections[i].raw, f.Order); id != "" {
+			return id
 		}
 	}
 	return ""
+}
+
+// BuildIDIn returns the GNU build id among some notes, in hex, or "".
+func BuildIDIn(notes []byte, order binary.ByteOrder) string {
+	const headerSize, gnuBuildID = 12, 3
+	padded := func(size uint64) uint64 { return (size + 3) &^ 3 }
+	for len(notes) >= headerSize {
+		nameSize, size := uint64(order.Uint32(notes)), uint64(order.Uint32(notes[4:]))
+		kind, body := order.Uint32(notes[8:]), notes[headerSize:]
+		if padded(nameSize)+size > uint64(len(body)) {
+			break
+		}
+		if kind == gnuBuildID && string(body[:nameSize]) == "GNU\x00" {
+			return hex.EncodeToString(body[padded(nameSize):][:size])
+		}
+		notes = body[min(padded(nameSize)+padded(size), uint64(len(body))):]
+	}
+	return ""
+}
+
+// Supplement returns the name and the id of the file into which dwz has moved a part
+// of the DWARF. In DWARF 5's form, that file itself has the id and no name.
+func (f *File) Supplement() (name, id string) {
+	if s := f.Section(".gnu_debugaltlink"); s != nil {
+		text, rest, _ := bytes.Cut(s.raw, []byte{0})
+		return string(text), hex.EncodeToString(rest)
+	}
+	const versionAndFlag = 3
+	if data, _ := f.Contents(".debug_sup"); len(data) > versionAndFlag {
+		text, rest, _ := bytes.Cut(data[versionAndFlag:], []byte{0})
+		_, lengthSize := binary.Uvarint(rest)
+		return string(text), hex.EncodeToString(rest[max(lengthSize, 0):])
+	}
+	return "", ""
 }
 
 // DebugLink returns the name of the separate debug file, or "".
@@ -57,12 +82,7 @@ func (f *File) ModuleInfo(key string) string {
 // kernel its build number, such as "#1". A separate debug file holds neither.
 func (f *File) Release() (release, build string) {
 	if f.IsModule() {
-		magic := f.ModuleInfo("vermagic")
-		// Such a module loads into any release with the same symbol versions, as vendors' drivers do.
-		if strings.Contains(magic, " modversions") && f.ModuleInfo("intree") == "" {
-			return "", ""
-		}
-		release, _, _ = strings.Cut(magic, " ")
+		release, _, _ = strings.Cut(f.ModuleInfo("vermagic"), " ")
 		return release, ""
 	}
 	banner := f.Banner()
@@ -74,6 +94,11 @@ func (f *File) Release() (release, build string) {
 		}
 	}
 	return release, build
+}
+
+// HasSymbolVersions reports whether a module loads into any release whose symbols have the same checksums.
+func (f *File) HasSymbolVersions() bool {
+	return strings.Contains(f.ModuleInfo("vermagic"), " modversions")
 }
 
 // Banner returns what follows "Linux version " in a kernel, or nil.

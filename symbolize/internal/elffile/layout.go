@@ -36,6 +36,14 @@ func (f *File) layOut() {
 	}
 }
 
+// HasLayoutOf reports whether each section of code is at the same address in another file.
+func (f *File) HasLayoutOf(other *File) bool {
+	return !slices.ContainsFunc(f.Sections, func(s Section) bool {
+		same := other.Section(s.Name)
+		return s.IsCode() && s.Size > 0 && (same == nil || same.Addr != s.Addr || same.Size != s.Size)
+	})
+}
+
 // MappingEnd returns the end of the run of module code, init code or the rest, that holds addr.
 func (f *File) MappingEnd(addr uint64) uint64 {
 	var end uint64

@@ -66,6 +66,7 @@ func decodeAMD64(in *Instruction, code []byte, references map[uint64]elffile.Ref
 	in.End = in.Addr + uint64(inst.Len)
 	d := amd64Instruction{Instruction: in, inst: inst}
 	d.readOperands()
+	d.noteSources()
 	for addr := in.Addr; addr < in.End && references != nil; addr++ {
 		if reference, ok := references[addr]; ok {
 			d.link(addr, reference)

@@ -83,6 +83,8 @@ type Instruction struct {
 	effects []effect
 	// storesZero is set if the instruction itself says that what it stores is zero.
 	storesZero bool
+	// sources has a bit for registers that it reads, beyond those in its effects.
+	sources uint64
 	// from holds the instructions that run just before it.
 	from    []*Instruction
 	reached bool

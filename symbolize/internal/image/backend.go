@@ -84,6 +84,12 @@ func (im *Image) HasLines() bool { return im.Detail() == Lines }
 // HasTypes reports whether [Image.Types] may be called.
 func (im *Image) HasTypes() bool { return im.Detail() >= Prototypes }
 
+// HasVariables reports whether its types come from DWARF, which has local variables as well as prototypes.
+func (im *Image) HasVariables() bool {
+	b, ok := im.backend.(*dwarfBackend)
+	return ok && b.hasVariables()
+}
+
 // WhyStripped returns nil if the file has symbols.
 func (im *Image) WhyStripped() error {
 	if b, ok := im.backend.(*symbolBackend); ok {

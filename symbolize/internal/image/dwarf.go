@@ -11,6 +11,7 @@ import (
 
 	"github.com/ksplat/ksplat/internal/linux"
 	"github.com/ksplat/ksplat/internal/termtext"
+	"github.com/ksplat/ksplat/symbolize/internal/btf"
 	"github.com/ksplat/ksplat/symbolize/internal/debuginfo"
 	"github.com/ksplat/ksplat/symbolize/internal/elffile"
 	"github.com/ksplat/ksplat/symbolize/internal/srcmap"
@@ -34,7 +35,7 @@ type Chain struct {
 	Calls []Call
 	// Unit identifies the compilation unit, if there are calls.
 	Unit uint64
-	// Err tells of damage. With [srcmap.ErrSplit], Calls is still filled in.
+	// Err tells of damage. With [srcmap.ErrSplit] and [srcmap.ErrNoSupplement], Calls is still filled in.
 	Err error
 
 	addr uint64
@@ -43,8 +44,11 @@ type Chain struct {
 // dwarfBackend serves a file that has a symbol table and DWARF.
 type dwarfBackend struct {
 	elf *elffile.File
-	// path is the file's, near which the rest of its DWARF may be.
-	path                     string
+	// related is nil if other files are not looked for.
+	related Related
+	// btf stands in for the types, which are not read from dwz's file.
+	btf func() (*btf.Program, error)
+
 	codeSymbols, dataSymbols func() *symtab.Table
 
 	// mu also guards the srcmap.Map.
@@ -55,8 +59,8 @@ type dwarfBackend struct {
 	root   func() string
 }
 
-func newDWARFBackend(file *elffile.File, path string) *dwarfBackend {
-	b := &dwarfBackend{elf: file, path: path, chains: make(map[uint64]*Chain), roots: make(map[*srcmap.Unit]*roots)}
+func newDWARFBackend(file *elffile.File, program func() (*btf.Program, error)) *dwarfBackend {
+	b := &dwarfBackend{elf: file, btf: program, chains: make(map[uint64]*Chain), roots: make(map[*srcmap.Unit]*roots)}
 	b.codeSymbols = sync.OnceValue(b.readCode)
 	b.dataSymbols = sync.OnceValue(func() *symtab.Table { return symtab.FromELF(file, false) })
 	b.source = sync.OnceValues(b.readSource)
@@ -64,7 +68,6 @@ func newDWARFBackend(file *elffile.File, path string) *dwarfBackend {
 	return b
 }
 
-func (b *dwarfBackend) close()              {}
 func (b *dwarfBackend) detail() Detail      { return Lines }
 func (b *dwarfBackend) code() *symtab.Table { return b.codeSymbols() }
 func (b *dwarfBackend) data() *symtab.Table { return b.dataSymbols() }
@@ -80,12 +83,27 @@ func (b *dwarfBackend) readCode() *symtab.Table {
 	return symtab.FromELF(b.elf, true)
 }
 
+func (b *dwarfBackend) hasVariables() bool {
+	name, _ := b.elf.Supplement()
+	return name == ""
+}
+
 func (b *dwarfBackend) types() debuginfo.Types {
+	if !b.hasVariables() {
+		if program, _ := b.btf(); program != nil {
+			return program.Types()
+		}
+		return noTypes{}
+	}
 	return debuginfo.New(b.elf, func(addr uint64) (uint64, bool) {
 		chain := b.chain(addr)
 		return chain.Unit, len(chain.Calls) > 0
 	})
 }
+
+type noTypes struct{}
+
+func (noTypes) UnitAt(uint64) debuginfo.Unit { return nil }
 
 func (b *dwarfBackend) chain(addr uint64) *Chain {
 	b.mu.Lock()
@@ -184,8 +202,9 @@ func (b *dwarfBackend) prepare(functions []uint64) {
 	helpers.Wait()
 }
 
-func (b *dwarfBackend) readSource() (*srcmap.Map, error) {
-	sections := srcmap.Sections{Order: b.elf.Order, CodeAtZero: b.elf.CodeAt(0) != nil}
+// sectionsOf reads a file's DWARF sections, whose names end in suffix.
+func sectionsOf(file *elffile.File, suffix string) (srcmap.Sections, error) {
+	sections := srcmap.Sections{Order: file.Order, CodeAtZero: file.CodeAt(0) != nil}
 	// Compressed sections take long enough to be worth unpacking side by side.
 	var group errgroup.Group
 	for name, into := range map[string]*[]byte{
@@ -196,13 +215,20 @@ func (b *dwarfBackend) readSource() (*srcmap.Map, error) {
 	} {
 		group.Go(func() error {
 			var err error
-			fault := Guard(func() { *into, err = b.elf.Contents(name) })
+			fault := Guard(func() { *into, err = file.Contents(name + suffix) })
 			return errors.Join(err, fault)
 		})
 	}
-	if err := group.Wait(); err != nil {
+	err := group.Wait()
+	return sections, err
+}
+
+func (b *dwarfBackend) readSource() (*srcmap.Map, error) {
+	sections, err := sectionsOf(b.elf, "")
+	if err != nil {
 		return nil, err
 	}
+	b.addRelated(&sections)
 	source := srcmap.New(sections)
 	var codeSize uint64
 	if text := b.elf.Section(".text"); text != nil {

@@ -12,6 +12,7 @@ import (
 	"github.com/ksplat/ksplat/symbolize/internal/cache"
 	"github.com/ksplat/ksplat/symbolize/internal/elffile"
 	"github.com/ksplat/ksplat/symbolize/internal/mapped"
+	"github.com/ksplat/ksplat/symbolize/internal/unpack"
 )
 
 // maxRemembered bounds each of an image's caches, so that memory does not grow with a log.
@@ -36,6 +37,8 @@ type Image struct {
 	matches map[Query]*Match
 	// unprepared holds the functions that lookups are about to be made in.
 	unprepared []uint64
+	// withCode is what [Image.WithCodeOf] returns.
+	withCode *Image
 }
 
 // Open opens a debug file, which may be compressed. Errors do not name the file.
@@ -66,7 +69,14 @@ func Extract(ctx context.Context, name, key string, extract func(io.Writer) erro
 		}
 		return im.parse(data)
 	}
-	return im.loadedBy(func() (mapped.File, error) { return loader{ctx, c, parse}.loadCopy(key, extract, 0) })
+	check := func(start []byte) error {
+		if len(start) == 0 || unpack.IsPacked(start) {
+			return nil
+		}
+		return checkStart(start)
+	}
+	write := func(w io.Writer) error { return writeChecked(w, check, extract) }
+	return im.loadedBy(func() (mapped.File, error) { return loader{ctx, c, parse}.loadCopy(key, write, 0) })
 }
 
 func (im *Image) loadedBy(load func() (mapped.File, error)) (*Image, error) {
@@ -79,12 +89,7 @@ func (im *Image) loadedBy(load func() (mapped.File, error)) (*Image, error) {
 }
 
 // Close releases the file. Nothing of the image may be used afterwards.
-func (im *Image) Close() error {
-	if b, ok := im.backend.(*dwarfBackend); ok && im.file.Data != nil {
-		b.close()
-	}
-	return im.file.Close()
-}
+func (im *Image) Close() error { return im.file.Close() }
 
 // IsModule reports whether the file is a module.
 func (im *Image) IsModule() bool { return im.ELF != nil && im.ELF.IsModule() }

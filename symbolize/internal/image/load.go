@@ -15,12 +15,8 @@ import (
 	"github.com/ksplat/ksplat/symbolize/internal/unpack"
 )
 
-const (
-	// maxLayers counts wrappers and compressions. A compressed unified image with a zboot file in it has four.
-	maxLayers = 6
-	// maxRatio stops a decompression bomb, once it has grown beyond anySize. Kernels pack 3 to 10 times.
-	maxRatio, anySize = 100, 16 << 20
-)
+// maxLayers counts wrappers and compressions. A compressed unified image with a zboot file in it has four.
+const maxLayers = 6
 
 // loader gets at the plain bytes of a file, and hands them to parse.
 type loader struct {
@@ -108,23 +104,38 @@ func unpackChecked(w io.Writer, packed []byte) error {
 	if err != nil {
 		return err
 	}
-	start := make([]byte, startSize)
-	n, err := io.ReadFull(plain, start)
-	if err != nil && !errors.Is(err, io.EOF) && !errors.Is(err, io.ErrUnexpectedEOF) {
+	return writeChecked(&limitedWriter{w: w, limit: unpack.Limit(len(packed)), err: unpack.ErrBomb}, checkStart,
+		func(w io.Writer) error {
+			_, err := io.CopyBuffer(w, plain, make([]byte, 256<<10))
+			return err
+		})
+}
+
+// writeChecked has write write a file, and stops it if check refuses the first bytes.
+func writeChecked(w io.Writer, check func(start []byte) error, write func(io.Writer) error) error {
+	checked := &checkedWriter{w: w, check: check}
+	if err := write(checked); err != nil || len(checked.start) == startSize {
 		return err
 	}
-	if err := checkStart(start[:n]); err != nil {
-		return err
+	return check(checked.start)
+}
+
+type checkedWriter struct {
+	w     io.Writer
+	check func(start []byte) error
+	start []byte
+}
+
+func (c *checkedWriter) Write(p []byte) (int, error) {
+	if missing := startSize - len(c.start); missing > 0 {
+		c.start = append(c.start, p[:min(len(p), missing)]...)
+		if len(p) >= missing {
+			if err := c.check(c.start); err != nil {
+				return 0, err
+			}
+		}
 	}
-	w = &limitedWriter{
-		w: w, limit: anySize + maxRatio*int64(len(packed)),
-		err: fmt.Errorf("it unpacks to more than %d times its size, which no kernel or module does", maxRatio),
-	}
-	if _, err := w.Write(start[:n]); err != nil {
-		return err
-	}
-	_, err = io.CopyBuffer(w, plain, make([]byte, 256<<10))
-	return err
+	return c.w.Write(p)
 }
 
 // limitedWriter fails with err rather than pass on more than limit bytes.

@@ -60,7 +60,7 @@ func (im *Image) parseELF(data []byte) error {
 	symbols := file.Symbols()
 	hasSymbols := symbols.Len() > 1
 	if hasSymbols && file.Has(".debug_line") && file.Has(".debug_info") {
-		im.backend = newDWARFBackend(file, im.Path)
+		im.backend = newDWARFBackend(file, im.KernelBTF)
 		return nil
 	}
 	b := newSymbolBackend(func(code bool) *symtab.Table { return symtab.FromELF(file, code) })

@@ -107,7 +107,7 @@ func (an *analysis) findHit(e *Evidence) pointer {
 func (an *analysis) lockFrame(index int) frame {
 	printed := &an.report.Locks[index].At
 	f := frame{name: printed.Func, printed: printed}
-	if place := an.places[printed]; place.Image != nil && place.Image.HasLines() {
+	if place := an.places[printed]; place.Image != nil && place.Image.HasTypes() {
 		// For RCU, lockdep records an address within the inlined rcu_read_lock, and not that of a return.
 		f.program, f.addr = an.finder.program(place.Image), place.Image.InCall(place.Start, printed.Offset.Value)
 	}

@@ -9,7 +9,7 @@ import (
 	"github.com/ksplat/ksplat/symbolize/internal/flow"
 )
 
-// function joins a function's DWARF to the values in its code.
+// function joins a function's variables to the values in its code.
 type function struct {
 	*debuginfo.Function
 	program *program
@@ -33,8 +33,9 @@ func newFunction(p *program, described *debuginfo.Function) *function {
 		return f
 	}
 	f.declared, f.stores = make(map[*flow.Symbol][]declaration), make(map[*flow.Symbol][]*flow.Instruction)
+	isTrusted := f.keepsPrototype()
 	for variable := range f.Variables() {
-		if variable.Type().Kind == ctype.Pointer {
+		if isTrusted && variable.Type().Kind == ctype.Pointer {
 			f.declare(variable)
 		}
 	}
@@ -125,6 +126,9 @@ func (f *function) localsAt(addr flow.Value, in *flow.Instruction) []view {
 // nullsAt returns the views that the variables which hold a constant NULL give of an
 // address. There are none if a variable that is optimized away may be the one that was used.
 func (f *function) nullsAt(addr int64, in *flow.Instruction) []view {
+	if !f.program.image.HasVariables() {
+		return nil // BTF leaves out every local variable
+	}
 	var views []view
 	var hidden []*ctype.Type
 	for variable := range f.Variables() {

@@ -37,6 +37,9 @@ func (an *analysis) accessTarget() Target {
 	a.views = withoutUnconfirmed(a.views, allocated)
 	target.Kind, target.Size = a.kind, a.size
 	p := an.place(a, allocated)
+	if a.mayBeCast(p) {
+		p = placement{}
+	}
 	if p.object != nil {
 		target.setType(p.object)
 		target.setMember(p, a.paths(p))

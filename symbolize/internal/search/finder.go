@@ -51,7 +51,7 @@ func In(paths []string, missing func(path string, err error)) *Finder {
 	f := newFinder()
 	for _, path := range paths {
 		info, err := os.Stat(path)
-		module, isModule := moduleIn(filepath.Base(path))
+		module, isModule := ModuleIn(filepath.Base(path))
 		switch {
 		case err != nil:
 			missing(path, err)
@@ -84,8 +84,21 @@ func newFinder() *Finder {
 // AddFile adds a file that the caller has in memory, under any name. It must come before the first search.
 func (f *Finder) AddFile(name string) { f.files = append(f.files, name) }
 
+// RemoveFile takes a given file out of the search. It must come before the first one.
+func (f *Finder) RemoveFile(name string) {
+	f.files = slices.DeleteFunc(f.files, func(file string) bool { return file == name })
+}
+
 // Files returns the files that were given, other than those named like modules.
 func (f *Finder) Files() []string { return f.files }
+
+// WasGiven reports whether a module's file was named itself, and not found in a folder.
+func (f *Finder) WasGiven(module, path string) bool {
+	return slices.Contains(f.modules[module], path) || slices.Contains(f.files, path)
+}
+
+// IsUsual reports whether the finder searches the usual places.
+func (f *Finder) IsUsual() bool { return f.system != "" }
 
 // step is one batch of a search, which is only made if the earlier ones did not do.
 type step struct {
@@ -103,29 +116,59 @@ func batches(steps ...step) iter.Seq[Batch] {
 	}
 }
 
-// Kernels proposes files for the kernel itself. Maps come late, since they give no lines and must be read whole.
+// Kernels proposes files for the kernel itself. Boot images and maps come late, since they give no lines.
 func (f *Finder) Kernels(want Want) iter.Seq[Batch] {
 	kernels := func(l *listing) []string { return l.kernels }
+	bootImages := func(l *listing) []string { return l.bootImages }
 	maps := func(l *listing) []string { return l.maps }
 	others := func(l *listing) []string { return l.others }
 	if f.system != "" {
 		here := []string{"."}
 		return batches(
 			step{paths: func() []string { return f.collect(here, top, kernels) }},
-			step{paths: func() []string { return f.existing(systemKernels(f.system, want)) }},
 			step{paths: func() []string {
-				return append(f.collect(here, top, maps), f.existing(systemMaps(f.system, want.Release))...)
+				return append(f.existing(places(f.system, kernelPlaces[:], want.Release)), f.byBuildID(want.BuildID, top)...)
+			}},
+			step{paths: func() []string {
+				installed := firstReadable(f.existing(places(f.system, bootImagePlaces[:], want.Release)))
+				return ofRelease(append(f.collect(here, top, bootImages), installed...), want.Release)
+			}},
+			step{paths: func() []string {
+				return append(f.collect(here, top, maps), f.existing(places(f.system, mapPlaces[:], want.Release))...)
 			}},
 		)
 	}
 	return batches(
 		step{paths: func() []string {
-			return slices.Concat(f.files, f.byBuildID(want), f.collect(f.folders, top, kernels))
+			return slices.Concat(f.files, f.byBuildID(want.BuildID, top), f.collect(f.folders, top, kernels))
 		}},
-		step{paths: func() []string { return f.collect(f.folders, whole, kernels) }},
+		step{paths: func() []string {
+			return append(f.collect(f.folders, whole, kernels), f.byBuildID(want.BuildID, whole)...)
+		}},
+		step{paths: func() []string { return ofRelease(f.collect(f.folders, whole, bootImages), want.Release) }},
 		step{paths: func() []string { return f.collect(f.folders, whole, maps) }},
 		step{paths: func() []string { return f.collect(f.folders, whole, others) }, guessed: true},
 	)
+}
+
+// ofRelease keeps the paths that name a release, if any do. Each boot image has to be unpacked to be checked.
+func ofRelease(paths []string, release string) []string {
+	isOther := func(path string) bool { return !strings.Contains(path, release) }
+	if named := slices.DeleteFunc(slices.Clone(paths), isOther); len(named) > 0 {
+		return named
+	}
+	return paths
+}
+
+// firstReadable picks one of several copies of a file. If none can be read, it keeps them all, to be reported.
+func firstReadable(copies []string) []string {
+	for _, path := range copies {
+		if file, err := os.Open(path); err == nil {
+			file.Close()
+			return []string{path}
+		}
+	}
+	return copies
 }
 
 // Modules proposes files for a module. kernel is the path of the kernel in use, or "".
@@ -140,9 +183,11 @@ func (f *Finder) Modules(want Want, kernel string) iter.Seq[Batch] {
 	}
 	steps := []step{
 		{paths: func() []string {
-			return slices.Concat(f.modules[want.Module], f.byBuildID(want), f.collect(f.folders, top, named))
+			return slices.Concat(f.modules[want.Module], f.byBuildID(want.BuildID, top), f.collect(f.folders, top, named))
 		}},
-		{paths: func() []string { return f.collect(f.folders, whole, named) }},
+		{paths: func() []string {
+			return append(f.collect(f.folders, whole, named), f.byBuildID(want.BuildID, whole)...)
+		}},
 		{paths: f.given, guessed: true},
 		{paths: func() []string { return f.collect(nearby, top, named) }},
 		{paths: func() []string { return f.collect(f.moduleTrees(nearby, want.Release), whole, named) }},
@@ -189,33 +234,9 @@ func (f *Finder) moduleTrees(nearby []string, release string) []string {
 		}
 	}
 	if f.system != "" {
-		trees = append(trees, systemModuleTrees(f.system, release)...)
+		trees = append(trees, places(f.system, modulePlaces[:], release)...)
 	}
 	return f.existing(trees)
-}
-
-// DebugFiles proposes the separate debug files of a stripped file, by its .gnu_debuglink and its build id.
-func (f *Finder) DebugFiles(path, link, buildID string) []string {
-	if !safeInPath(link) {
-		link = filepath.Base(path) + ".debug"
-	}
-	dir := filepath.Dir(path)
-	paths := []string{filepath.Join(dir, link), filepath.Join(dir, ".debug", link)}
-	if absolute, err := filepath.Abs(dir); err == nil && !strings.HasPrefix(absolute, systemDebug) {
-		paths = append(paths, filepath.Join(systemDebug, absolute, link))
-	}
-	return append(f.existing(paths), f.byBuildID(Want{BuildID: buildID})...)
-}
-
-func (f *Finder) byBuildID(want Want) []string {
-	var paths []string
-	for _, dir := range f.folders {
-		paths = append(paths, buildIDPath(dir, want.BuildID))
-	}
-	if f.system != "" {
-		paths = append(paths, buildIDPath(filepath.Join(f.system, systemDebug), want.BuildID))
-	}
-	return f.existing(paths)
 }
 
 func (f *Finder) collect(dirs []string, limit folderLimit, pick func(*listing) []string) []string {

@@ -1,10 +1,8 @@
 package search
 
 import (
-	"os"
 	"path/filepath"
 	"strings"
-	"sync"
 )
 
 const systemDebug = "/usr/lib/debug"
@@ -21,6 +19,14 @@ var kernelPlaces = [...]string{
 	"/boot/vmlinux-@",
 }
 
+var bootImagePlaces = [...]string{
+	"/boot/vmlinuz-@",        // Debian, Ubuntu, RHEL, Gentoo
+	"/lib/modules/@/vmlinuz", // Fedora, Arch, openSUSE
+	"/usr/lib/modules/@/vmlinuz",
+	"/boot/Image-@", // SUSE on arm64
+	"/lib/modules/@/Image",
+}
+
 var mapPlaces = [...]string{
 	"/usr/lib/debug/boot/System.map-@",
 	"/lib/modules/@/System.map",
@@ -33,20 +39,7 @@ var modulePlaces = [...]string{
 	"/lib/modules/@",
 }
 
-func systemKernels(root string, want Want) []string {
-	byID := buildIDPath(filepath.Join(root, systemDebug), want.BuildID)
-	return append(places(root, kernelPlaces[:], want.Release), byID)
-}
-
-func systemMaps(root, release string) []string { return places(root, mapPlaces[:], release) }
-
-func systemModuleTrees(root, release string) []string { return places(root, modulePlaces[:], release) }
-
 func places(root string, patterns []string, release string) []string {
-	// A few frames pasted without a release most likely come from this machine.
-	if release == "" {
-		release = runningRelease()
-	}
 	if !safeInPath(release) {
 		return nil
 	}
@@ -56,8 +49,3 @@ func places(root string, patterns []string, release string) []string {
 	}
 	return paths
 }
-
-var runningRelease = sync.OnceValue(func() string {
-	release, _ := os.ReadFile("/proc/sys/kernel/osrelease")
-	return strings.TrimSpace(string(release))
-})

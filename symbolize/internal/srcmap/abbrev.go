@@ -26,11 +26,13 @@ const (
 	fieldAddrBase
 	fieldRnglistsBase
 	fieldDwoName
+	fieldDwoID
+	fieldRangesBase
 	fieldCount
 )
 
 func fieldOf(attr dwarf.Attr) field {
-	const mipsLinkageName, gnuDwoName, gnuAddrBase = 0x2007, 0x2130, 0x2133
+	const mipsLinkageName, gnuDwoName, gnuDwoID, gnuRangesBase, gnuAddrBase = 0x2007, 0x2130, 0x2131, 0x2132, 0x2133
 	switch attr {
 	case dwarf.AttrName:
 		return fieldName
@@ -62,6 +64,10 @@ func fieldOf(attr dwarf.Attr) field {
 		return fieldRnglistsBase
 	case dwarf.AttrDwoName, gnuDwoName:
 		return fieldDwoName
+	case gnuDwoID:
+		return fieldDwoID
+	case gnuRangesBase:
+		return fieldRangesBase
 	}
 	return fieldUnused
 }

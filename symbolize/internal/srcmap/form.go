@@ -100,6 +100,8 @@ type value struct {
 
 func (v value) present() bool { return v.form != 0 }
 
+func (v value) isSupplementText() bool { return v.form == formStrpSup || v.form == formGNUStrpAlt }
+
 // read reads a value of any form. Blocks are skipped.
 func (e encoding) read(c *cursor, f form) value {
 	for f == formIndirect {
@@ -144,7 +146,12 @@ func (u *Unit) text(v value, home []byte) []byte {
 		home = sections.Str
 	case formLineStrp:
 		home = sections.LineStr
-	case formStrx, formStrx1, formStrx2, formStrx3, formStrx4:
+	case formStrpSup, formGNUStrpAlt:
+		if sections.Supplement == nil {
+			return nil
+		}
+		home = sections.Supplement.sections.Str
+	case formStrx, formStrx1, formStrx2, formStrx3, formStrx4, formGNUStrIndex:
 		var ok bool
 		if offset, ok = u.tableEntry(sections.StrOffsets, u.strOffsetsBase, v.number, u.offsetSize); !ok {
 			return nil
@@ -181,6 +188,8 @@ func (u *Unit) reference(v value) uint64 {
 		return u.Offset + v.number
 	case formRefAddr:
 		return v.number
+	case formRefSup4, formRefSup8, formGNURefAlt:
+		return v.number | inSupplement
 	}
 	return 0
 }

@@ -188,23 +188,14 @@ func (u *Unit) functionName(offset uint64) (string, error) {
 	const maxHops = 8
 	var name []byte
 	for hops := 0; offset != 0 && hops < maxHops; hops++ {
-		if offset < u.Offset || offset >= u.end {
-			var err error
-			if u, err = u.m.unitHolding(offset); err != nil {
-				return "", err
-			}
-		}
-		abbrevs, err := u.abbrevTable()
-		if err != nil {
+		var e entry
+		var err error
+		if u, err = u.readReferenced(offset, &e); err != nil {
 			return "", err
 		}
-		c := u.cursorAt(offset)
-		a := abbrevs.find(c.uleb())
-		if a == nil {
-			return "", errUnknownAbbrev
+		if e[fieldName].isSupplementText() && u.m.sections.Supplement == nil {
+			return "", ErrNoSupplement
 		}
-		var e entry
-		u.readEntry(&c, a, &e)
 		if linkage := u.text(e[fieldLinkageName], u.m.sections.Info); len(linkage) > 0 {
 			return string(linkage), nil
 		}
@@ -217,4 +208,32 @@ func (u *Unit) functionName(offset uint64) (string, error) {
 		return "", errors.New("an inlined function has no name")
 	}
 	return string(name), nil
+}
+
+// readReferenced reads the entry that one of u's refers to, and returns its unit.
+func (u *Unit) readReferenced(offset uint64, e *entry) (*Unit, error) {
+	var err error
+	switch supplement := u.m.sections.Supplement; {
+	case offset&inSupplement != 0 && supplement == nil:
+		err = ErrNoSupplement
+	case offset&inSupplement != 0:
+		offset &^= inSupplement
+		u, err = supplement.unitHolding(offset)
+	case offset < u.Offset || offset >= u.end:
+		u, err = u.m.unitHolding(offset)
+	}
+	if err != nil {
+		return nil, err
+	}
+	abbrevs, err := u.abbrevTable()
+	if err != nil {
+		return nil, err
+	}
+	c := u.cursorAt(offset)
+	a := abbrevs.find(c.uleb())
+	if a == nil {
+		return nil, errUnknownAbbrev
+	}
+	u.readEntry(&c, a, e)
+	return u, nil
 }

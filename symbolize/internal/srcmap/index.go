@@ -107,5 +107,8 @@ func (m *Map) unitOffsets() []uint64 {
 // unitHolding returns the unit that an offset in .debug_info falls in.
 func (m *Map) unitHolding(offset uint64) (*Unit, error) {
 	starts := m.unitOffsets()
+	if len(starts) == 0 {
+		return nil, errTruncated
+	}
 	return m.unit(starts[sort.Search(len(starts), func(i int) bool { return starts[i] > offset })-1])
 }

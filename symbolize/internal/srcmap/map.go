@@ -7,15 +7,13 @@
 package srcmap
 
 import (
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"iter"
 	"slices"
 )
-
-// ErrSplit comes with an answer that lacks its inlined calls, because they are in a .dwo file.
-var ErrSplit = errors.New("its DWARF is split into .dwo files, so inlined calls are not shown")
 
 // Sections holds the DWARF sections, unpacked and relocated.
 type Sections struct {
@@ -26,6 +24,11 @@ type Sections struct {
 	Order binary.ByteOrder
 	// CodeAtZero says that address zero is real. Otherwise it marks discarded code.
 	CodeAtZero bool
+
+	// Supplement is the DWARF that dwz has moved to a file that several share, or nil.
+	Supplement *Map
+	// SplitUnits yields the sections of what may be a unit's .dwo file. It may be nil, and is called concurrently.
+	SplitUnits func(dir, name string) iter.Seq[Sections]
 }
 
 // Call is one step of an inline chain: a function, and the place reached in it.
@@ -69,12 +72,12 @@ func (m *Map) Lookup(addr, function uint64) ([]Call, *Unit, error) {
 	}
 	calls, err := unit.lookup(addr, function)
 	switch {
+	case errors.Is(err, ErrSplit), errors.Is(err, ErrNoSupplement):
+		return calls, unit, err
 	case err != nil:
 		return nil, nil, fmt.Errorf("corrupt DWARF in the unit at %#x: %w", unit.Offset, err)
 	case calls == nil:
 		return nil, nil, nil
-	case unit.split:
-		return calls, unit, ErrSplit
 	}
 	return calls, unit, nil
 }
@@ -93,8 +96,12 @@ func (u *Unit) Decode(functions []uint64) {
 	if _, err := u.lineTable(); err != nil {
 		return
 	}
+	entries := u.entries()
+	if entries == nil {
+		return
+	}
 	for _, function := range functions {
-		if _, err := u.inlinedAt(function, function); err != nil {
+		if _, err := entries.inlinedAt(function, function); err != nil {
 			return
 		}
 	}
@@ -109,15 +116,22 @@ func (u *Unit) lookup(addr, function uint64) ([]Call, error) {
 	if !found {
 		return nil, nil
 	}
-	inlined, err := u.inlinedAt(addr, function)
+	entries, alone := u.entries(), []Call{{File: lines.path(at.file), Line: int(at.line)}}
+	if entries == nil && alone[0].File != "" {
+		return alone, ErrSplit
+	}
+	entries = cmp.Or(entries, u)
+	inlined, err := entries.inlinedAt(addr, function)
 	if err != nil {
 		return nil, err
 	}
 	calls := make([]Call, 0, len(inlined)+1)
 	file, line := at.file, at.line
 	for _, site := range inlined {
-		name, err := u.functionName(site.origin)
-		if err != nil {
+		name, err := entries.functionName(site.origin)
+		if errors.Is(err, ErrNoSupplement) && alone[0].File != "" {
+			return alone, err
+		} else if err != nil {
 			return nil, err
 		}
 		calls = append(calls, Call{Func: name, File: lines.path(file), Line: int(line)})

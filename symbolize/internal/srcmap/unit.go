@@ -1,6 +1,7 @@
 package srcmap
 
 import (
+	"cmp"
 	"debug/dwarf"
 	"fmt"
 )
@@ -20,12 +21,17 @@ type Unit struct {
 	code                                   extent
 	base                                   uint64
 	strOffsetsBase, addrBase, rnglistsBase uint64
-	split                                  bool
+
+	// A skeleton unit has only lines, and names the .dwo file that has the rest. The two have one id.
+	dwoName           value
+	dwoID, rangesBase uint64
 
 	// The rest is decoded on first use.
-	abbrevs   abbrevTable
-	lines     *lineTable
-	functions *functionTable
+	abbrevs     abbrevTable
+	lines       *lineTable
+	functions   *functionTable
+	splitUnit   *Unit
+	soughtSplit bool
 }
 
 // Name returns the unit's main source file, as it was given to the compiler.
@@ -80,7 +86,7 @@ func (u *Unit) readHeader(c *cursor) error {
 		case typeUnit, splitTypeUnit:
 			c.skip(signatureSize + uint64(u.offsetSize))
 		case skeletonUnit, splitUnit:
-			c.skip(signatureSize)
+			u.dwoID = c.uint(signatureSize)
 		}
 	}
 	switch {
@@ -119,7 +125,8 @@ func (u *Unit) readRoot(c *cursor) error {
 	u.strOffsetsBase = root[fieldStrOffsetsBase].number
 	u.addrBase, u.rnglistsBase = root[fieldAddrBase].number, root[fieldRnglistsBase].number
 	u.base, _ = u.address(root[fieldLowPC])
-	u.split = root[fieldDwoName].present()
+	u.dwoName, u.rangesBase = root[fieldDwoName], root[fieldRangesBase].number
+	u.dwoID = cmp.Or(u.dwoID, root[fieldDwoID].number)
 	if a.tag != dwarf.TagTypeUnit {
 		u.code = root.extent()
 	}

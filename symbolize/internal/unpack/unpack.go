@@ -44,6 +44,15 @@ func formatOf(data []byte) *format {
 	return nil
 }
 
+// maxRatio stops a decompression bomb, once it has grown beyond anySize. Kernels and packages pack 3 to 10 times.
+const maxRatio, anySize = 100, 16 << 20
+
+// ErrBomb is for a file that unpacks to more than its [Limit].
+var ErrBomb = fmt.Errorf("it unpacks to more than %d times its size, which no debug file does", maxRatio)
+
+// Limit returns the most that a file of that size may unpack to.
+func Limit(size int) int64 { return anySize + maxRatio*int64(size) }
+
 // IsPacked reports whether data starts like a compressed file.
 func IsPacked(data []byte) bool { return formatOf(data) != nil }
 

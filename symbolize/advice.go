@@ -1,0 +1,73 @@
+package symbolize
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+
+	"github.com/ksplat/ksplat/internal/linux"
+	"github.com/ksplat/ksplat/symbolize/internal/image"
+)
+
+// installAdvice tells how to get the DWARF of a distribution's kernel. It is "" for another kernel.
+func (q *fileQuery) installAdvice() string {
+	p, ok := linux.DebugPackageOf(q.release, q.boot.version)
+	if !ok {
+		return ""
+	}
+	advice := fmt.Sprintf("the debug package is %s (%s", p.Name, p.Command)
+	if p.Note != "" {
+		advice += "; " + p.Note
+	}
+	return advice + ")"
+}
+
+func (q *fileQuery) notFound() error {
+	what := "the kernel"
+	switch {
+	case q.module != "":
+		what = "module " + q.module
+	case q.release != "":
+		what = "kernel " + q.release
+	}
+	if q.buildID != "" {
+		what += " with build id " + q.buildID
+	}
+	if advice := q.installAdvice(); advice != "" && q.module == "" {
+		what += "; " + advice
+	}
+	return fmt.Errorf("found no debug file for %s", what)
+}
+
+// reportNoLines says what a file without DWARF cannot give, and where to get that.
+func (s *Symbolizer) reportNoLines(file candidate, q *fileQuery) {
+	im := file.image
+	isExternal := im.IsModule() && im.ELF.ModuleInfo("intree") == ""
+	if kernel := q.boot.kernel.current; im.IsModule() && !isExternal && len(kernel) > 0 && !kernel[0].image.HasLines() {
+		return // the kernel's debug package has its modules too
+	}
+	s.problems.report(problemKey{kind: NoLines, path: file.path}, func() error {
+		gives := "names but no source lines"
+		if im.Detail() == image.Prototypes {
+			gives = "names and struct members, but no source lines or inlined calls"
+		}
+		advice := q.installAdvice()
+		if advice == "" || isExternal {
+			advice = "use a build with CONFIG_DEBUG_INFO or its debug package"
+		}
+		return fmt.Errorf("it has no DWARF, so it gives %s; %s", gives, advice)
+	})
+}
+
+// reportBroken reports a file that could not be read, and returns whether that counts as an error.
+// It does not for a file that is kept from ordinary users, as Ubuntu's and RHEL's in /boot are.
+func (s *Symbolizer) reportBroken(file candidate) bool {
+	if !errors.Is(file.err, fs.ErrPermission) || !s.files.finder.IsUsual() {
+		s.problems.unreadable(file.path, file.err)
+		return true
+	}
+	s.problems.report(problemKey{kind: NoLines, path: file.path}, func() error {
+		return fmt.Errorf("it cannot be read (%w); run as root, or use a copy", file.err)
+	})
+	return false
+}
