@@ -111,11 +111,19 @@ func fetch(t *testing.T, own cache.Cache, urls ...string) string {
 	return path
 }
 
+// writeIn writes the debug file of the id "abcd" below a folder.
+func writeIn(t *testing.T, dir, text string) string {
+	if err := os.MkdirAll(filepath.Join(dir, "abcd"), 0o755); err != nil {
+		t.Fatal(err)
+	}
+	return must.Write(t, filepath.Join(dir, "abcd", "debuginfo"), []byte(text))
+}
+
 func TestFormsOfURL(t *testing.T) {
 	url, _ := serve(t, sendFile)
 	empty, _ := serve(t, http.NotFound)
 	mirror := t.TempDir()
-	must.Write(t, filepath.Join(mirror, "buildid", "abcd", "debuginfo"), []byte(elfFile))
+	writeIn(t, filepath.Join(mirror, "buildid"), elfFile)
 	for _, urls := range [][]string{
 		{strings.TrimPrefix(url, "http://")},
 		{"ima:enforcing", url + "/", "ima:ignore"},
@@ -141,7 +149,7 @@ func TestSharedCache(t *testing.T) {
 	}
 
 	t.Setenv("DEBUGINFOD_CACHE_PATH", t.TempDir())
-	miss := must.Write(t, filepath.Join(os.Getenv("DEBUGINFOD_CACHE_PATH"), "abcd", "debuginfo"), nil)
+	miss := writeIn(t, os.Getenv("DEBUGINFOD_CACHE_PATH"), "")
 	if path, err := debuginfod.New([]string{url}, cache.Cache{}).Fetch(t.Context(), "abcd"); path != "" || err != nil {
 		t.Errorf("after a recent miss, got %q, %v", path, err)
 	}

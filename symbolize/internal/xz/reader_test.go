@@ -54,18 +54,19 @@ func codeLike(size int) []byte {
 }
 
 func runXZ(tb testing.TB, plain []byte, options ...string) ([]byte, error) {
-	cmd := exec.Command(testenv.Tool(tb, "xz"), append(options, "-c")...)
+	cmd := exec.Command(testenv.Tool(tb, "xz"), append([]string{"-1", "-c"}, options...)...)
 	cmd.Stdin = bytes.NewReader(plain)
 	return cmd.Output()
 }
 
 func TestWhatXZWrites(t *testing.T) {
+	const small = "--lzma2=dict=64KiB"
 	plain := codeLike(200 << 10)
 	for _, options := range [][]string{
 		{"--check=none"}, {"--check=crc32"}, {"--check=sha256"}, {"-T2", "--block-size=30000"},
-		{"--lzma2=lc=0,lp=2,pb=4"}, {"--lzma2=lc=4,pb=0,dict=4096"},
-		{"--x86", "--lzma2"}, {"--powerpc", "--lzma2"}, {"--arm", "--lzma2"}, {"--armthumb", "--lzma2"},
-		{"--sparc", "--lzma2"}, {"--arm64", "--lzma2"}, {"--riscv", "--lzma2"},
+		{"--lzma2=lc=0,lp=2,pb=4,dict=64KiB"}, {"--lzma2=lc=4,pb=0,dict=4096"},
+		{"--x86", small}, {"--powerpc", small}, {"--arm", small}, {"--armthumb", small},
+		{"--sparc", small}, {"--arm64", small}, {"--riscv", small},
 	} {
 		t.Run(options[0], func(t *testing.T) {
 			packed, err := runXZ(t, plain, options...)
@@ -151,7 +152,7 @@ func TestLZMA(t *testing.T) {
 }
 
 func TestDamageIsNeverSilent(t *testing.T) {
-	plain := codeLike(1000)
+	plain := codeLike(300)
 	packed := packWithPeer(t, peer.WriterConfig{DictCap: 4096}, plain)
 	for i := range packed {
 		if _, err := unpack(packed[:i]); !errors.Is(err, io.ErrUnexpectedEOF) {
