@@ -27,6 +27,9 @@ type Target struct {
 	Offset parser.Optional[int64]
 	// IsPadding is set if the bytes lie between members.
 	IsPadding bool
+	// Argument counts from 1. It is set where only the prototype of the function ArgumentOf gave the pointer its type.
+	Argument   int
+	ArgumentOf string
 }
 
 // NameMember sets a report's Field to the struct member that was accessed, if the

@@ -19,6 +19,11 @@ func (s *subject) code() doc.Section {
 	if code == nil && s.Arch == parser.ArchS390 {
 		code = listedCode(s.Text)
 	}
+	heading := doc.Say("Faulting instruction")
+	if code == nil && s.fileCode != nil && s.fileCode.Bytes != nil {
+		code = &parser.Code{Bytes: s.fileCode.Bytes, Marked: parser.Some(s.fileCode.Marked)}
+		heading = doc.Say("Faulting instruction, as the kernel's file has it")
+	}
 	if code == nil || s.Tool != parser.ToolOops {
 		return doc.Section{}
 	}
@@ -35,15 +40,27 @@ func (s *subject) code() doc.Section {
 	if err != nil {
 		return undecoded(err.Error())
 	}
-	section := doc.Section{Heading: doc.Say("Faulting instruction")}
+	section := doc.Section{Heading: heading}
 	for _, in := range list {
 		gutter := fmt.Sprintf("pc%+d", in.Offset)
 		if in.Offset == 0 {
 			gutter, section.Lines = "pc", s.operands(in)
 		}
-		section.Listing = append(section.Listing, doc.Row{Gutter: gutter, Text: in.Text, Marked: in.Offset == 0})
+		section.Listing = append(section.Listing, doc.Row{Gutter: gutter, Text: s.withTarget(in), Marked: in.Offset == 0})
 	}
 	return section
+}
+
+// withTarget returns an instruction's text, with the name of what it calls or jumps to.
+func (s *subject) withTarget(in disasm.Instruction) string {
+	to, ok := in.Target(s.Arch)
+	if !ok || s.fileCode == nil {
+		return in.Text
+	}
+	if name := s.fileCode.Target(in.Offset, in.Offset+in.Length, to); name != "" {
+		return in.Text + " <" + name + ">"
+	}
+	return in.Text
 }
 
 // listedCode reads the bytes of s390's listing, or returns nil. The PSW's line is marked:

@@ -82,6 +82,7 @@ func (e *Explainer) ExplainIncident(first *parser.Report, consequences ...*parse
 		s.target = e.symbolizer.NameMember(first)
 		e.symbolizer.FindSuspects(first, consequences...)
 		built = e.symbolizer.BuildDirs(first)
+		s.fileCode = e.symbolizer.CodeAt(first)
 	} else {
 		first.Suspects = suspect.Rank(suspect.Text{}, first, consequences)
 	}
@@ -106,9 +107,11 @@ type subject struct {
 	bug          linux.Bug
 	target       symbolize.Target
 	hasDebugFile bool
-	fault        fault
-	hang         parser.Hang
-	sources      *sources
-	projects     []*project
-	good         string
+	// fileCode is nil if no debug file has the program counter.
+	fileCode *symbolize.Code
+	fault    fault
+	hang     parser.Hang
+	sources  *sources
+	projects []*project
+	good     string
 }

@@ -3,6 +3,7 @@ package explain
 import (
 	"slices"
 
+	"github.com/ksplat/ksplat/internal/linux"
 	"github.com/ksplat/ksplat/parser"
 	"github.com/ksplat/ksplat/symbolize/explain/internal/doc"
 )
@@ -23,7 +24,9 @@ func (s *subject) missing() doc.Section {
 	switch {
 	case !hasFrames && len(s.Locks) == 0:
 		say("The report has no stack, so it does not tell where this happened.")
-	case hasFrames && !hasLines && hasMember:
+	case s.lacksDebugPackage():
+		lines = append(lines, s.installAdvice(hasMember && s.Field == ""))
+	case hasFrames && !hasLines && hasMember && s.Field == "":
 		say("Source lines and the struct member need the kernel's debug file (%s).", doc.Code("-k"))
 	case hasFrames && !hasLines:
 		say("Source lines need the kernel's debug file (%s).", doc.Code("-k"))
@@ -40,4 +43,31 @@ func (s *subject) missing() doc.Section {
 		say("To see the lines themselves, name the source tree (%s).", doc.Code("--source"))
 	}
 	return doc.Section{Lines: lines}
+}
+
+// lacksDebugPackage reports whether the kernel is a distribution's, and none of its own frames has a line.
+func (s *subject) lacksDebugPackage() bool {
+	hasFrames := false
+	for _, stack := range s.Stacks {
+		for _, f := range stack.Frames {
+			if f.Module == "" && f.File != "" {
+				return false
+			}
+			hasFrames = hasFrames || f.Module == ""
+		}
+	}
+	_, isKnown := linux.DebugPackageOf(s.Kernel.Release, s.Kernel.Version)
+	return hasFrames && isKnown
+}
+
+func (s *subject) installAdvice(lacksMember bool) doc.Text {
+	p, _ := linux.DebugPackageOf(s.Kernel.Release, s.Kernel.Version)
+	what := doc.Say("The kernel's source lines")
+	if lacksMember {
+		what = doc.Say("The kernel's source lines and the struct member")
+	}
+	if p.Note != "" {
+		return doc.Say("%s need %s (%s): %s", what, doc.Code(p.Name), doc.Quote(p.Note), doc.Code(p.Command))
+	}
+	return doc.Say("%s need %s: %s", what, doc.Code(p.Name), doc.Code(p.Command))
 }

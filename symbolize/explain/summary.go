@@ -121,6 +121,9 @@ func (s *subject) pointer() doc.Text {
 	switch {
 	case len(names) == 0, len(names) == 1 && s.Object != nil && strings.TrimPrefix(names[0], "&") == s.Object.Name:
 		return nil
+	case s.target.Argument > 0 && s.target.Type != "":
+		return doc.Say("The pointer is %s, argument %s of %s, a %s.", doc.Code(names[0]),
+			doc.Number(s.target.Argument), doc.Code(s.target.ArgumentOf), doc.Code(s.target.Type+" *"))
 	case len(names) == 1:
 		return doc.Say("The pointer is %s.", doc.Code(names[0]))
 	}

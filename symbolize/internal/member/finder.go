@@ -28,6 +28,8 @@ type Target struct {
 	Size        int64
 	Offset      parser.Optional[int64]
 	IsPadding   bool
+	Argument    int
+	ArgumentOf  string
 }
 
 // Place is a frame's place in a debug file.

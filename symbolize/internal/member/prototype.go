@@ -51,3 +51,15 @@ func (a access) mayBeCast(p placement) bool {
 	}
 	return false
 }
+
+// setArgument says which argument of a prototype the pointer to the object is, if it is one.
+func (t *Target) setArgument(at pointer, p placement) {
+	if at.function == nil || p.object == nil || len(t.Pointers) == 0 {
+		return
+	}
+	for _, d := range at.declared[at.value.Symbol] {
+		if d.variable.Argument > 0 && d.Name == t.Pointers[0] && d.Type.Same(p.object) {
+			t.Argument, t.ArgumentOf = d.variable.Argument, at.Name
+		}
+	}
+}

@@ -50,6 +50,7 @@ func (an *analysis) accessTarget() Target {
 		target.Near = a.near()
 	}
 	target.Pointers = pointerNames(a.views, p)
+	target.setArgument(a.pointer, p)
 	return target
 }
 

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"strconv"
 	"strings"
 	"sync"
 
@@ -23,8 +24,22 @@ import (
 // Instruction is one instruction in GNU syntax.
 type Instruction struct {
 	// Offset counts from the marked instruction.
-	Offset int
-	Text   string
+	Offset, Length int
+	Text           string
+}
+
+// Target returns where a direct call or jump of x86 or arm64 goes, counted as Offset is.
+func (in Instruction) Target(arch parser.Arch) (int, bool) {
+	_, operand, _ := strings.Cut(in.Text, " .")
+	distance, err := strconv.ParseInt(operand, 0, 32)
+	switch {
+	case err != nil:
+	case arch == parser.ArchAMD64, arch == parser.ArchI386:
+		return in.Offset + in.Length + int(distance), true
+	case arch == parser.ArchARM64 && !strings.HasPrefix(in.Text, "adr") && !strings.HasPrefix(in.Text, "ld"):
+		return in.Offset + int(distance), true
+	}
+	return 0, false
 }
 
 // decoding is held while a decoder runs, since most of them note what they decode in a global.
@@ -141,7 +156,7 @@ func Around(arch parser.Arch, code []byte, marked, before, after int) ([]Instruc
 		if !ok && offset > marked {
 			break
 		}
-		list = append(list, Instruction{offset - marked, text})
+		list = append(list, Instruction{offset - marked, length, text})
 		offset += length
 	}
 	return list, nil
@@ -160,7 +175,7 @@ func (m machine) leadUp(code []byte, marked int) []Instruction {
 			if !ok && m.unit != fixedLength {
 				break
 			}
-			list = append(list, Instruction{offset - marked, text})
+			list = append(list, Instruction{offset - marked, length, text})
 			offset += length
 		}
 		if offset == marked {
