@@ -15,7 +15,7 @@ var families = [...]family{
 	// Generic code that syzbot names in titles all the same.
 	{class: Allocator, inTitles: true, names: `
 		vfree vfree_atomic vunmap free_pages free_pages_ok free_pages_exact free_pages_prepare free_unref_*
-		free_frozen_pages free_large_kmalloc free_percpu pcpu_alloc alloc_percpu* get_free_pages get_zeroed_page
+		free_frozen_pages free_large_kmalloc free_percpu pcpu_alloc alloc_percpu*
 		get_page_from_freelist post_alloc_hook prep_new_page set_page_owner reset_page_owner new_slab kfree_sensitive
 		kzfree kfree_const kvfree_sensitive kvfree_call_rcu kfree_call_rcu kfree_rcu* kvfree_rcu* mempool_alloc
 		mempool_free devm_kfree mempool_alloc_* mempool_free_* mempool_kfree remove_element add_element cache_alloc*
@@ -53,9 +53,12 @@ var families = [...]family{
 		cfi_check_fail print_trailer object_err slab_err slab_bug check_bytes_and_report check_object check_slab
 		check_pad_bytes slab_pad_check on_freelist list_slab_objects free_consistency_checks alloc_consistency_checks
 		free_debug_processing alloc_debug_processing schedule_bug spin_bug spin_dump rwlock_bug nmi_cpu_backtrace
-		nmi_trigger_cpumask_backtrace arch_trigger_cpumask_backtrace`},
+		nmi_trigger_cpumask_backtrace arch_trigger_cpumask_backtrace arm64_serror_panic print_bad_pte`},
 	// File systems' own ways to fail an assertion.
-	{class: Reporting, anywhere: true, names: `*assertfail* *assfail* spl_panic spl_dumpstack`},
+	{class: Reporting, anywhere: true, names: `
+		*assertfail* *assfail* asswarn spl_panic spl_dumpstack spl_debug_* vcmn_err cmn_err zfs_panic_recover
+		libcfs_call_trace libcfs_debug_dumpstack libcfs_assertion_failed lbug_with_loc xfs_error_report
+		xfs_corruption_error xfs_verifier_error xfs_buf_verifier_error xfs_inode_verifier_error`},
 	// Taking the trap, on each architecture.
 	{class: Reporting, names: `
 		*invalid_op* do_error* *_trap do_trap* *program_check_exception* *program_check_common* do_kernel_fault
@@ -92,7 +95,8 @@ var families = [...]family{
 		vmalloc_user vmalloc_huge* vmalloc_32* vmalloc_array vzalloc vzalloc_node vcalloc vrealloc* kmem_cache_alloc*
 		kmem_cache_zalloc kmem_cache_free* kmem_cache_create* kmem_cache_destroy kmem_cache_shrink slab_alloc*
 		slab_free* slab_pre_alloc_hook slab_post_alloc_hook memcg_slab_* do_slab_free alloc_slab_page allocate_slab
-		free_to_partial_list *alloc_page* *alloc_pages* *alloc_frozen_pages* *folio_alloc* filemap_alloc_folio *memdup*
+		free_to_partial_list *alloc_page* *alloc_pages* *alloc_frozen_pages* *folio_alloc* filemap_alloc_folio
+		get_free_pages get_zeroed_page get_dma_pages *memdup*
 		*kmemdup* kvmemdup* vmemdup* *strdup* *kstrdup* *strndup* *kstrndup* *kasprintf* *kvasprintf* *kfree_skb*
 		kfree_skbmem sk_skb_reason_drop`},
 
@@ -116,13 +120,22 @@ var families = [...]family{
 		memcpy* memmove* memset* memcmp memchr* memscan memzero memzero_explicit mmiocpy mmioset bcmp pi_* 
 		strcpy strncpy* strlcpy strscpy* sized_strscpy* stpcpy strcat strncat strlcat strlen strnlen* fortify_strlen
 		strcmp strncmp strcasecmp strncasecmp strchr strchrnul strrchr strnchr strnchrnul strstr strnstr
-		strspn strcspn strpbrk strsep strim skip_spaces strreplace sysfs_streq crc7* crc8* crc16* crc32* crc64*`},
+		strspn strcspn strpbrk strsep strim skip_spaces strreplace sysfs_streq crc7* crc8* crc16* crc32* crc64*
+		crc4 crc_* csum_partial* csum_and_copy_* do_csum ip_fast_csum ip_compute_csum csum_ipv6_magic xxh32* xxh64*
+		jhash* siphash_* hsiphash_*`},
+	// Arithmetic.
+	{class: Helper, names: `
+		*roundup_pow_of_two *rounddown_pow_of_two ilog2* div64_* div_u64* div_s64* udivdi3 udivmoddi4 int_sqrt* int_pow
+		reciprocal_value* mul_u64_* gcd lcm`},
 	// Copies to and from user space, and device registers.
 	{class: Helper, names: `
 		*copy_to_user* *copy_from_user* *copy_to_iter* *copy_from_iter* copy_page_to_iter* copy_page_from_iter*
 		copy_folio_to_iter* copy_folio_from_iter* copyin copyout *put_user* *get_user* copy_user_* *clear_user copy_mc_*
 		check_zeroed_user rep_movs_alternative rep_stos_alternative extract_iter_to_sg extract_user_to_sg *readb *readw
-		*readl *readq *writeb *writew *writel *writeq logic_in* logic_out*`},
+		*readl *readq *writeb *writew *writel *writeq logic_in* logic_out*
+		ioread8* ioread16* ioread32* ioread64* iowrite8* iowrite16* iowrite32* iowrite64* raw_reads* raw_writes*
+		regmap_mmio_* regmap_bus_* regmap_read* regmap_write* regmap_raw_* regmap_bulk_* regmap_noinc_* regmap_field_*
+		regmap_update_bits* regmap_multi_reg_* regmap_test_bits regcache_*`},
 	// Formatting and logging.
 	{class: Helper, names: `
 		*printk* *vprintk* trace_bprintk trace_vbprintk *snprintf* vsnprintf *scnprintf* vscnprintf sprintf vsprintf

@@ -35,7 +35,7 @@ var coreFolders = []string{
 }
 
 // coreModules are those parts of coreFolders that can be built as modules.
-const coreModules Patterns = "usbcore dummy_hcd i2c_core rng_core kunit crc* libcrc32c"
+const coreModules Patterns = "usbcore dummy_hcd i2c_core rng_core kunit crc* libcrc32c regmap_mmio"
 
 // topFolders are those at the root of the kernel's tree.
 var topFolders = []string{

@@ -79,6 +79,7 @@ func (w *jsonWriter) frame(f *parser.Frame) {
 	w.count(`"line":`, f.Line)
 	w.flag(`"inline":`, f.Inline)
 	w.flag(`"unreliable":`, f.Unreliable)
+	w.flag(`"link":`, f.Link)
 	w.flag(`"exact":`, f.Exact)
 }
 

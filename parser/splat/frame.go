@@ -24,6 +24,8 @@ type Frame struct {
 	Inline bool `json:"inline,omitempty"`
 	// Unreliable marks a guess of the unwinder, such as x86's "?" frames.
 	Unreliable bool `json:"unreliable,omitempty"`
+	// Link marks a caller that the link register names, and the trace left out or doubted.
+	Link bool `json:"link,omitempty"`
 	// Exact marks the address of an instruction itself. Any other frame holds a
 	// return address, which points just past its call.
 	Exact bool `json:"exact,omitempty"`

@@ -180,3 +180,20 @@ type Stack struct {
 	Access *Access `json:"access,omitempty"`
 	Frames []Frame `json:"frames,omitempty"`
 }
+
+// IsGuessed reports whether the unwinder vouches for none of the callers, as on a kernel
+// that is built without the means to unwind. The guesses are then the best that there is.
+func (s *Stack) IsGuessed() bool {
+	const fewestGuesses = 4 // Fewer may be the top of a stack that was cut off.
+	guesses := 0
+	for i := range s.Frames {
+		frame := &s.Frames[i]
+		if !frame.Unreliable && !frame.Exact && !frame.Inline && frame.Func != "" {
+			return false
+		}
+		if frame.Unreliable && !frame.Inline && frame.Class() != FuncReporting {
+			guesses++
+		}
+	}
+	return guesses >= fewestGuesses
+}

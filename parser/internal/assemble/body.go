@@ -48,7 +48,7 @@ func (d *Draft) offer(line *lines.Line) verdict {
 		return lineUnknown
 	}
 	d.text.take(line.Text, isFrame)
-	d.awaitsMessage = false
+	d.awaitsMessage, d.hasBody = false, true
 	return lineTaken
 }
 
@@ -61,7 +61,11 @@ func (d *Draft) scan(line *lines.Line, text []byte) *Line {
 
 // isAnotherDump reports whether a line starts a second stack dump, in a kind of report that has only one.
 func (d *Draft) isAnotherDump(text []byte) bool {
-	return d.Kind.End == WithTrace && d.Report.Panic == "" && d.HasMainStack() && ascii.Has(text, 0, "CPU: ")
+	if !ascii.Has(text, 0, "CPU: ") || d.Report.Panic != "" {
+		return false
+	}
+	hasStack := d.HasMainStack() && d.Stacks.count > d.framesAtHeader
+	return d.Kind.End == AtOnce || (hasStack && (d.Kind.End == WithTrace || d.Kind.End == AtLastLine))
 }
 
 // takeMentions takes a line that is a frame or a program counter.
@@ -74,6 +78,7 @@ func (d *Draft) takeMentions(l *Line) bool {
 			d.takeFrame(&m.Frame)
 		case frames.SiteCallee:
 			d.Report.Arch = splat.ArchARM
+			d.Stacks.beginIfDumper(m.Frame)
 			if d.Stacks.lacksCallee(m.Frame) {
 				d.takeFrame(&m.Frame)
 			}
@@ -186,6 +191,7 @@ func (d *Draft) takeRegisters(text []byte) bool {
 // false once there are so many that the report must be over.
 func (d *Draft) hold(line *lines.Line) bool {
 	text := pattern.TrimIndent(line.Text)
+	d.quotation.see(text, line.Number-d.Report.Line)
 	if d.awaitsMessage && len(text) > 0 && !isCutHere(text) && !IsRule(text) {
 		switch {
 		case d.Kind.Has(MessageFollows):

@@ -55,6 +55,7 @@ func NewCatalog(common *Family, families ...*Family) *Catalog {
 	for _, opening := range slices.Concat(c.preludes, cutMarks[:], []string{bootBanner, shortestRule}) {
 		c.addOpening(opening)
 	}
+	c.openings = append(c.openings, "Hardware name: ") // It gives away a dump whose stack has no heading.
 	for _, lead := range headerLeads {
 		c.leads.Add(lead+"%s", &lead)
 		c.starts.Add(lead)
@@ -72,7 +73,11 @@ func (c *Catalog) addKind(k *Kind, family *Family) {
 	}
 	for _, wording := range k.Wordings() {
 		c.headers.Add(wording[0], k)
-		c.addOpening(wording[0])
+		if k.Has(Headless) {
+			c.starts.Add(wording[0])
+		} else {
+			c.addOpening(wording[0])
+		}
 	}
 }
 
@@ -111,7 +116,7 @@ func (c *Catalog) FindHeader(line []byte, fields *pattern.Fields) (kind *Kind, h
 	text := pattern.TrimIndent(line)
 	if lead := c.leads.Find(text, fields); lead != nil {
 		rest := fields[strings.Count(*lead, "%")]
-		if k := c.headers.FindByStart(rest, fields); k != nil {
+		if k := c.headers.FindByStart(rest, fields); k != nil && !k.Has(Headless) {
 			return k, rest
 		}
 	}

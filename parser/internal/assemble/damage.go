@@ -5,18 +5,20 @@ import (
 	"strings"
 
 	"github.com/ksplat/ksplat/parser/internal/ascii"
+	"github.com/ksplat/ksplat/parser/internal/title"
 	"github.com/ksplat/ksplat/parser/splat"
 )
 
 // The values of a report's Corrupted that any kind can have. The families have more.
 const (
-	DamageLost    = "the kernel dropped some of its lines"
-	DamageLong    = "the report does not end, and was cut off"
-	DamageOrphan  = "the report that caused this panic is missing"
-	DamageNoStack = "the stack trace is missing"
-	DamageFrames  = "a stack has lost its frames"
-	DamageMixed   = "another task's stack is mixed into it"
-	DamageNoFunc  = "no frame names a function to blame"
+	DamageLost        = "the kernel dropped some of its lines"
+	DamageLong        = "the report does not end, and was cut off"
+	DamageOrphan      = "the report that caused this panic is missing"
+	DamageNoStack     = "the stack trace is missing"
+	DamageFrames      = "a stack has lost its frames"
+	DamageMixed       = "another task's stack is mixed into it"
+	DamageInterrupted = "another report broke into its stack"
+	DamageNoFunc      = "no frame names a function to blame"
 )
 
 // MarkDamaged notes what a line has shown about the report. That lines were lost explains all else, and wins.
@@ -53,7 +55,7 @@ func (d *Draft) findDamage() string {
 	if d.damage != "" {
 		return d.damage
 	}
-	if d.Report.Func == "" && strings.Contains(d.Kind.Title, "{func}") {
+	if d.Report.Func == "" && strings.Contains(d.Kind.Title, "{func}") && title.StandIn(&d.Report) == "" {
 		return DamageNoFunc
 	}
 	if crash := d.Report.Stack(splat.RoleCrash); d.Kind.End == AtRule && d.needsStack && !d.ended && crash != nil {

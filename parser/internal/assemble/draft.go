@@ -36,6 +36,14 @@ type progress struct {
 	needsStack bool
 	// awaitsMessage is set until the line after the header has been seen.
 	awaitsMessage bool
+	// hasBody is set once a line below the header has been taken.
+	hasBody bool
+	// framesAtHeader is how many frames there were at the last header.
+	framesAtHeader int
+	// discarded is set if the lines turned out to be no report.
+	discarded bool
+	quotation quotation
+	overlap   overlap
 	// damage is why the report cannot be trusted, if a line has shown that.
 	damage string
 
@@ -77,6 +85,12 @@ func (d *Draft) End() {
 	d.ended = true
 }
 
+// Reopen lets the report go on after its end marker.
+func (d *Draft) Reopen() { d.ended = false }
+
+// Discard says that the lines are no report after all.
+func (d *Draft) Discard() { d.discarded = true }
+
 // Ended reports whether the end marker has been read.
 func (d *Draft) Ended() bool { return d.ended }
 
@@ -112,37 +126,45 @@ func (d *Draft) isSettled() bool {
 	if d.Kind == nil {
 		return false
 	}
-	return d.ended || (d.Kind.End == WithTrace && d.Stacks.HasCrashFrames() && !d.Stacks.open)
+	return d.ended || d.Kind.End == AtOnce || (d.Kind.End == WithTrace && d.Stacks.HasCrashFrames() && !d.Stacks.open)
 }
 
 // finish returns the report, or nil if the draft turned out not to be one.
 func (d *Draft) finish() *splat.Report {
-	if d.Kind == nil {
-		return nil
-	}
-	if d.Kind.Has(Doubtful) && !d.Stacks.HasFrames() && !d.Report.Task.PID.Known {
+	if d.Kind == nil || !d.isConfirmed() {
 		return nil
 	}
 	d.Report.Text = d.text.String()
 	d.Report.Stacks = d.Stacks.finish()
-	d.Report.Severity = d.severity()
+	d.Report.Severity = splat.SeverityBug
+	if d.Kind.Has(Notice) && d.Report.Panic == "" {
+		d.Report.Severity = splat.SeverityNotice
+	}
 	for _, family := range d.families() {
 		if family.Finish != nil {
 			family.Finish(d)
 		}
 	}
 	d.catalog.Retitle(&d.Report)
+	if d.discarded || d.isQuotation() {
+		return nil
+	}
 	d.Report.Corrupted = d.findDamage()
+	if v := d.Kind.variantOf(&d.Report); v != nil && v.Notice && d.Report.Panic == "" && d.Report.Corrupted == "" {
+		d.Report.Severity = splat.SeverityNotice
+	}
 	return new(d.Report)
 }
 
-func (d *Draft) severity() splat.Severity {
-	variant := d.Kind.variantOf(&d.Report)
-	isNotice := d.Kind.Has(Notice) || (variant != nil && variant.Notice)
-	if isNotice && d.Report.Panic == "" {
-		return splat.SeverityNotice
+// isConfirmed reports whether what followed a header shows that it was one.
+func (d *Draft) isConfirmed() bool {
+	switch {
+	case d.Kind.Has(Headless):
+		return d.Stacks.HasFrames()
+	case d.Kind.Has(Doubtful):
+		return d.Stacks.HasFrames() || d.Report.Task.PID.Known
 	}
-	return splat.SeverityBug
+	return true
 }
 
 // families returns those whose functions run for this report, in their order.

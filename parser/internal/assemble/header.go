@@ -18,6 +18,8 @@ type header struct {
 	// text is the line without its lead, and fields are what the kind's pattern captured of it.
 	text   []byte
 	fields pattern.Fields
+	// above is the line before it, without its indent, if that came just before and is part of no report.
+	above []byte
 }
 
 // start reads the first header.
@@ -32,9 +34,26 @@ func (d *Draft) start(h *header) {
 	d.Report.Host = h.line.Host
 	d.Report.Time, _ = h.line.Time()
 	d.keepPrelude()
+	d.quotation = quotation{possible: d.text.held == 0 && !hasKernelPrefix(h.line)}
+	if h.kind.Has(Headless) {
+		d.startHeadless(h)
+		return
+	}
 	d.readHeader(h, true)
 	if h.kind.Has(TraceFollows) {
 		d.Stacks.Begin(splat.Stack{Role: splat.RoleCrash})
+	}
+}
+
+// startHeadless takes the first line as one of the body, and the line above it as the message.
+func (d *Draft) startHeadless(h *header) {
+	if d.text.held == 0 && d.catalog.mayBeMessage(h.above) {
+		d.Report.Message = string(h.above)
+		d.text.hold(h.above)
+	}
+	d.Report.Header = string(h.text)
+	if d.offer(h.line) != lineTaken {
+		d.text.take(h.line.Text, false)
 	}
 }
 
@@ -46,7 +65,7 @@ func (d *Draft) continuesWith(h *header) bool {
 	if continues := d.Kind.family.Continues; continues != nil && continues(d, h.kind, h.text) {
 		return true
 	}
-	if d.ended || d.Stacks.HasFrames() {
+	if d.ended || d.Stacks.count > d.framesAtHeader {
 		return false
 	}
 	return slices.Contains(d.then, h.kind.Is) || d.isRepeatedBy(h)
@@ -60,6 +79,10 @@ func (d *Draft) isRepeatedBy(h *header) bool {
 // takeSequel reads a header that continues the report.
 func (d *Draft) takeSequel(h *header) {
 	repeated := d.isRepeatedBy(h)
+	if d.ended {
+		d.Stacks.closeCrash()
+	}
+	d.ended, d.hasBody, d.framesAtHeader = false, true, d.Stacks.count
 	if !repeated {
 		d.then = h.kind.Then
 		d.awaitsMessage = false
@@ -78,6 +101,7 @@ func (d *Draft) takeOutcome(h *header) {
 		d.Stacks.closeCrash()
 	}
 	d.ended, d.awaitsMessage, d.then = false, false, nil
+	d.hasBody = true
 	d.readHeader(h, false)
 }
 

@@ -100,7 +100,7 @@ type Variant struct {
 	Alts       []string
 	// Skip is added to that of the kind's rule of blame.
 	Skip linux.Patterns
-	// Notice is like the trait of that name.
+	// Notice is like the trait of that name, but does not hold for a damaged report.
 	Notice bool
 }
 
@@ -117,7 +117,9 @@ const (
 	WithTrace
 	// WhenIdle is after any number of stacks, some of which other CPUs print.
 	WhenIdle
-	// AtOnce is with the header, which is all there is.
+	// AtLastLine is with a line that the family knows, some way below its one call trace.
+	AtLastLine
+	// AtOnce is with the header, which may stand in the middle of another report. With [NoCrashStack], stacks may follow.
 	AtOnce
 )
 
@@ -134,6 +136,8 @@ const (
 	NoCrashStack
 	// Doubtful headers may be chatter, and count only if a stack or a task line follows.
 	Doubtful
+	// Headless kinds have no header. They start at a line of the body, and count only if a stack follows.
+	Headless
 	// Provisional headers give way to the one that continues them.
 	Provisional
 	// Fatal kinds kill their task or the machine, so a panic may be their outcome.

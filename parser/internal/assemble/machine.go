@@ -34,6 +34,13 @@ type machine struct {
 	hasBug bool
 
 	header header
+	// last is what remember has kept.
+	last struct {
+		text   []byte
+		count  int
+		caller splat.Caller
+		uptime time.Duration
+	}
 }
 
 // printers says who prints a draft, and when they last did.
@@ -48,6 +55,7 @@ type printers struct {
 func (m *machine) feed(line *lines.Line) {
 	m.count++
 	if len(m.open) == 0 && !m.catalog.MayOpen(pattern.TrimIndent(line.Text)) {
+		m.remember(line)
 		return
 	}
 	if len(line.Text) > maxLineBytes {
@@ -89,7 +97,7 @@ func (m *machine) place(line *lines.Line, own *Draft) {
 			return
 		case lineOfAnother:
 			m.close(own)
-			return
+			own = nil
 		case lineUnknown:
 		}
 	}
@@ -97,9 +105,11 @@ func (m *machine) place(line *lines.Line, own *Draft) {
 	h.line = line
 	h.kind, h.text = m.catalog.FindHeader(line.Text, &h.fields)
 	if h.kind != nil {
+		h.above = m.lineAbove(line)
 		m.placeHeader(h, own)
 		return
 	}
+	m.remember(line)
 	if own == nil && m.catalog.startsPrelude(h.text) {
 		own = m.newDraft(line.Caller)
 		m.add(own)
@@ -109,75 +119,17 @@ func (m *machine) place(line *lines.Line, own *Draft) {
 	}
 }
 
-// placeHeader lets a header continue its caller's report, or start one.
-func (m *machine) placeHeader(h *header, own *Draft) {
-	if own != nil && own.continuesWith(h) {
-		own.takeSequel(h)
-		m.noteTaken(own)
-		return
-	}
-	if m.takeOutcome(h, own) {
-		return
-	}
-	if h.kind.End == AtOnce {
-		// It may have been printed into the middle of another report, which goes on.
-		d := m.newDraft(h.line.Caller)
-		d.start(h)
-		m.closeIf((*Draft).isSettled)
-		m.emit(d)
-		return
-	}
-	if own != nil && m.isPartOf(own, h) {
-		own.hold(h.line)
-		return
-	}
-	d := m.newDraft(h.line.Caller)
-	if own != nil {
-		own.text.passHeld(&d.text) // The last unknown lines may lead up to this header.
-		m.dropHelper(own)
-		if own.caller == h.line.Caller || own.caller.Kind == splat.CallerNone {
-			m.close(own)
-		}
-	}
-	d.start(h)
-	m.add(d)
+// remember keeps a line that no report has taken, since a stack dump may come next.
+func (m *machine) remember(line *lines.Line) {
+	m.last.text = append(m.last.text[:0], line.Text[:min(len(line.Text), maxLineBytes)]...)
+	m.last.count, m.last.caller, m.last.uptime = m.count, line.Caller, line.Uptime.Value
 }
 
-// isPartOf reports whether a header should not end the report that is under way. One that is in
-// doubt may be chatter, and a notice is not worth the loss of the rest of a bug's report.
-func (m *machine) isPartOf(own *Draft, h *header) bool {
-	if own.Kind == nil || own.isSettled() || own.Kind.Has(Notice) {
-		return false
+func (m *machine) lineAbove(line *lines.Line) []byte {
+	if m.last.count != m.count-1 || m.last.caller != line.Caller || line.Uptime.Value-m.last.uptime > maxPause {
+		return nil
 	}
-	if h.kind.Has(Notice) {
-		isWhole := own.Kind.End == WithTrace && (own.HasMainStack() || !own.needsStack)
-		return !isWhole && m.silence(own) < maxPause
-	}
-	return h.kind.Has(Doubtful)
-}
-
-// takeOutcome adds a header such as a panic's to the report that caused it, and says if there was one.
-func (m *machine) takeOutcome(h *header, own *Draft) bool {
-	if h.kind.Outcome == nil {
-		return false
-	}
-	outcome := h.kind.Outcome(string(h.text))
-	mayBeCause := func(d *Draft) bool { return d.Kind != nil && (!d.Kind.Has(Notice) || d.Kind.Has(Fatal)) }
-	cause := own
-	if cause == nil || !mayBeCause(cause) {
-		// A task that panics may print as its CPU from then on.
-		cause = m.latest(mayBeCause)
-	}
-	switch {
-	case cause == nil:
-		return outcome == Always && m.hasBug
-	case outcome == Never, outcome == IfFatal && !cause.Kind.Has(Fatal):
-		return false
-	}
-	m.setHelper(cause, h.line.Caller)
-	cause.takeOutcome(h)
-	m.noteTaken(cause)
-	return true
+	return pattern.TrimIndent(m.last.text)
 }
 
 // offerToAll gives a notice of dropped lines, which has no caller and no time of

@@ -63,17 +63,26 @@ func (d *Draft) keepPrelude() {
 	})
 }
 
+// mayBeMessage reports whether a line above a stack dump may say what that is for.
+func (c *Catalog) mayBeMessage(text []byte) bool {
+	return len(text) > 0 && !c.startsPrelude(text) && !c.isOfAnother(text) && !c.isOfBody(text)
+}
+
 // isOfAnother reports whether a line of a prelude is another task's frame, or a header that was in doubt.
 func (c *Catalog) isOfAnother(text []byte) bool {
 	first, _, _ := bytes.Cut(bytes.TrimPrefix(text, []byte("? ")), []byte(" "))
 	kind, _ := c.FindHeader(text, new(pattern.Fields))
-	return kind != nil || bytes.Contains(first, []byte("+0x"))
+	isHeader := kind != nil && !kind.Has(Headless)
+	return isHeader || bytes.Contains(first, []byte("+0x"))
+}
+
+func isTaskLine(text []byte) bool {
+	id, _ := identity.Read(text)
+	return id.Kind == identity.TaskLine
 }
 
 // isOfBody reports whether a line of a prelude is from the body of another report.
 func (c *Catalog) isOfBody(text []byte) bool {
-	if id, _ := identity.Read(text); id.Kind == identity.TaskLine {
-		return true
-	}
-	return c.BodyLineOf(text, new(pattern.Fields)) != nil || registers.IsLine(text) || ascii.Has(text, 0, "RIP: ")
+	return isTaskLine(text) || c.BodyLineOf(text, new(pattern.Fields)) != nil || registers.IsLine(text) ||
+		ascii.Has(text, 0, "RIP: ")
 }

@@ -144,6 +144,13 @@ func (b *StackBuilder) Add(frame *splat.Frame) {
 	}
 }
 
+// beginIfDumper starts the crash stack at the function that prints it. Before Linux 3.10, Arm has no other heading.
+func (b *StackBuilder) beginIfDumper(callee splat.Frame) {
+	if b.crash == 0 && !b.open && (callee.Func == "unwind_backtrace" || callee.Func == "dump_backtrace") {
+		b.BeginTrace()
+	}
+}
+
 // lacksCallee reports whether the f of arm's "f from g" is new. It is only in a
 // stack's first line, and not if the program counter is in f.
 func (b *StackBuilder) lacksCallee(callee splat.Frame) bool {
@@ -197,7 +204,7 @@ func (b *StackBuilder) Close() {
 	}
 	frames := b.frames
 	if b.InCrash() {
-		frames = b.withNullCaller(b.fromTrap(frames))
+		frames = b.withLinkCaller(b.fromTrap(frames))
 	} else {
 		frames = withoutRepeatedTop(frames)
 	}

@@ -6,24 +6,36 @@ import (
 	"github.com/ksplat/ksplat/parser/splat"
 )
 
-// PageSize is the smallest page of any architecture, and the usual one.
-const PageSize = 4096
-
-// withNullCaller adds the function that called a null pointer. The callee had no
-// time to save its return address, so only the link register has it.
-func (b *StackBuilder) withNullCaller(frames []splat.Frame) []splat.Frame {
-	if len(b.link) == 0 || len(frames) == 0 {
+// withLinkCaller adds the caller that only the link register has. A function that has called nothing yet need
+// not have saved its return address, and after a wild jump there is no function to save it. Once it has made
+// a call, the register points into the function itself.
+func (b *StackBuilder) withLinkCaller(frames []splat.Frame) []splat.Frame {
+	top := outermost(frames, 0)
+	if len(b.link) == 0 || top < 0 || !frames[top].Exact {
 		return frames
 	}
-	pc, caller := frames[0], b.link[len(b.link)-1]
-	if !pc.Exact || pc.Func != "" || !pc.Addr.Known || pc.Addr.Value >= PageSize || caller.Inline {
+	pc, caller := frames[top], b.link[len(b.link)-1]
+	if caller.Inline || caller.Func == pc.Func || caller.Class() == splat.FuncReporting {
 		return frames
 	}
-	next := slices.IndexFunc(frames, func(f splat.Frame) bool { return f.Func != "" && !f.Inline && !f.Unreliable })
-	if next >= 0 && frames[next].Func == caller.Func {
-		return frames
+	// Below a wild jump, the trace repeats its address.
+	at := top + 1
+	for at < len(frames) && pc.Func == "" && frames[at].Func == "" && frames[at].Addr == pc.Addr {
+		at++
 	}
-	return slices.Insert(frames, 1, b.link...)
+	for i := at; i < len(frames); i++ {
+		if frames[i].Func == caller.Func && !frames[i].Inline {
+			// PowerPC doubts the frame in which it is saved.
+			frames[i].Link, frames[i].Unreliable = frames[i].Unreliable, false
+			return frames
+		}
+		if frames[i].Func != "" && !frames[i].Inline && !frames[i].Unreliable {
+			break
+		}
+	}
+	frames = slices.Insert(frames, at, b.link...)
+	frames[at+len(b.link)-1].Link = true
+	return frames
 }
 
 // fromTrap makes the crash stack start at the instruction that trapped, once.

@@ -64,6 +64,9 @@ func isChatter(line []byte) bool {
 	return bytes.Contains(line, []byte(": ")) && !bytes.Contains(line, []byte("+0x"))
 }
 
+// holdAll makes all lines uncertain again.
+func (t *transcript) holdAll() { t.kept, t.held, t.lines = 0, t.held+t.lines, 0 }
+
 // passHeld moves the held lines to a new transcript.
 func (t *transcript) passHeld(to *transcript) {
 	to.buf, to.held = append(to.buf, t.buf[t.kept:]...), t.held

@@ -32,6 +32,8 @@ type Pick uint8
 const (
 	// FirstOwn takes the first candidate that is no helper.
 	FirstOwn Pick = iota
+	// FirstOrdinary also passes over those helpers that syzbot names in its titles.
+	FirstOrdinary
 	// First takes the first candidate, even if it is a helper.
 	First
 	// Operation is for code that loops or recurses, whose top frame is a matter of
@@ -51,10 +53,36 @@ type Culprit struct {
 
 // Culprit returns the function that the report's title should name.
 func (rule Rule) Culprit(report *splat.Report) Culprit {
+	if rule.Pick == FirstOrdinary {
+		return rule.pick(withAllCallers(report))
+	}
+	return rule.pick(asSyzbotReads(report))
+}
+
+// Better returns the culprit that a kernel developer would name, where that is not the one that syzbot's title has.
+func (rule Rule) Better(report *splat.Report, named Culprit) (Culprit, bool) {
+	crash := report.Stack(splat.RoleCrash)
+	hasMore := crash != nil && (slices.ContainsFunc(crash.Frames, isLink) || crash.IsGuessed())
+	if rule.Pick == FirstOwn && isHelper(linux.Func{Name: named.Func}) {
+		hasMore = true
+	}
+	if !hasMore {
+		return named, false
+	}
+	if rule.Pick == FirstOwn {
+		rule.Pick = FirstOrdinary
+	}
+	better := rule.pick(withAllCallers(report))
+	return better, better.Func != "" && better != named
+}
+
+func (rule Rule) pick(report *splat.Report) Culprit {
 	funcs := rule.Funcs(report)
 	switch rule.Pick {
 	case First:
 		return firstOf(funcs)
+	case FirstOrdinary:
+		return firstOwn(slices.DeleteFunc(funcs, isHelper), rule.Skip)
 	case Operation:
 		return operation(withoutHelpers(funcs, rule.Skip))
 	case Waiter:
@@ -102,6 +130,8 @@ func firstOwn(funcs []linux.Func, skip linux.Patterns) Culprit {
 	}
 	return Culprit{Func: funcs[at].Name}
 }
+
+func isHelper(f linux.Func) bool { return f.Class() != linux.Ordinary && f.Class() != linux.Entry }
 
 func isOrdinary(f linux.Func) bool { return f.Class() == linux.Ordinary }
 

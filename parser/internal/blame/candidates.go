@@ -53,6 +53,11 @@ func CrashStack(report *splat.Report) []linux.Func {
 	return append(site, funcs...)
 }
 
+// CrashStackOrSite falls back on the header's function where there is no stack.
+func CrashStackOrSite(report *splat.Report) []linux.Func {
+	return append(CrashStackOnly(report), Site(report)...)
+}
+
 // Site is the header's function alone.
 func Site(report *splat.Report) []linux.Func { return AppendCallers(nil, report.Site) }
 

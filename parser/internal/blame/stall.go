@@ -28,6 +28,16 @@ func BelowWatchdog(report *splat.Report) []linux.Func {
 	return funcs
 }
 
+// LastRan is the code that keeps RCU's starved thread off its CPU.
+func LastRan(report *splat.Report) []linux.Func {
+	for i := range report.Stacks {
+		if stack := &report.Stacks[i]; stack.Heading == HeadingLastRan {
+			return AppendCallers(nil, linux.BelowTimer(stack.Frames, realSymbol)...)
+		}
+	}
+	return nil
+}
+
 // MarkStalledStack makes the stalled CPU's stack the crash stack. RCU prints
 // several in no fixed order, among them that of its own starved thread.
 func MarkStalledStack(report *splat.Report) {

@@ -13,14 +13,10 @@ var bugFamily = assemble.Family{
 	Kinds: []Kind{
 		{
 			Header: "kernel BUG at %w", Sample: "kernel BUG at drivers/misc/ring.c:191!",
-			Bug: "assertion", Title: "kernel BUG in {func}",
+			Also: []Wording{{"Kernel BUG at %w", "Kernel BUG at 8012ab3c [verbose debug info unavailable]"}},
+			Bug:  "assertion", Title: "kernel BUG in {func}",
 			Variants: bugVariants, Is: stepBug, Then: []assemble.Step{stepTrap}, Read: placeIn(1),
 			Blame: blame.Rule{Skip: skipSkb},
-		},
-		{
-			Header: "Kernel BUG at %w", Sample: "Kernel BUG at 8012ab3c [verbose debug info unavailable]",
-			Bug: "assertion", Title: "kernel BUG in {func}",
-			Variants: bugVariants, Is: stepBug, Then: []assemble.Step{stepTrap}, Blame: blame.Rule{Skip: skipSkb},
 		},
 		{
 			Header: "BUG: failure at %s:%d/", Sample: "BUG: failure at mm/slab.c:12/hsl_put()!",
@@ -29,8 +25,8 @@ var bugFamily = assemble.Family{
 			Blame: blame.Rule{Skip: skipSkb},
 		},
 		{
-			Header: "BUG: %s", Sample: "BUG: assuming atomic context at kernel/bpf/syscall.c:12",
-			Title:  "BUG: $1",
+			Header: "BUG: %s", Sample: "BUG: mempool element poison mismatch",
+			Title: "BUG: $1", Alts: []string{"BUG: $1{in}"},
 			Traits: assemble.Doubtful, End: assemble.WithTrace,
 		},
 	},

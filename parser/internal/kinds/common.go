@@ -77,7 +77,7 @@ func readARMCallTrace(d *Draft, l *Line) {
 // readEndMarker passes over the marker of a nested WARNING in a report with many stacks.
 func readEndMarker(d *Draft, _ *Line) {
 	if d.Kind.End != assemble.WhenIdle {
-		d.End()
+		d.EndAtMarker()
 	}
 }
 

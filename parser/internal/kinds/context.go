@@ -26,6 +26,11 @@ var contextFamily = assemble.Family{
 			Blame: blame.Rule{Skip: "*schedule*"},
 		},
 		{
+			Header: "BUG: scheduling in a non-blocking section", Sample: "BUG: scheduling in a non-blocking section: sh/42/1",
+			Bug: "schedule-in-atomic", Title: "BUG: scheduling in a non-blocking section in {func}",
+			Blame: blame.Rule{Skip: "*schedule*"},
+		},
+		{
 			Header: "BUG: using %w() in preemptible",
 			Sample: "BUG: using smp_processor_id() in preemptible [00000000] code: sh/42",
 			Bug:    "preemptible", Title: "BUG: using $1() in preemptible code in {func}",

@@ -2,9 +2,11 @@ package kinds
 
 import (
 	"bytes"
+	"strings"
 
 	"github.com/ksplat/ksplat/parser/internal/assemble"
 	"github.com/ksplat/ksplat/parser/internal/blame"
+	"github.com/ksplat/ksplat/parser/internal/pattern"
 	"github.com/ksplat/ksplat/parser/splat"
 )
 
@@ -16,25 +18,37 @@ var faultFamily = assemble.Family{
 		{
 			Header: "BUG: unable to handle page fault for address",
 			Sample: "BUG: unable to handle page fault for address: ffffed1000000000",
-			Bug:    "page-fault", Title: titlePaging, Alts: altBadAccess,
+			Also: []Wording{
+				{
+					"BUG: unable to handle kernel paging request",
+					"BUG: unable to handle kernel paging request at ffff880003b1ae40",
+				},
+				{
+					"Unable to handle kernel paging request",
+					"Unable to handle kernel paging request at virtual address dead000000000108",
+				},
+				{
+					"CPU %d Unable to handle kernel paging request",
+					"CPU 0 Unable to handle kernel paging request at virtual address 00000010, epc == 8003ab3c, ra == 8003ab20",
+				},
+			},
+			Bug: "page-fault", Title: titlePaging, Alts: altBadAccess,
 			Read: readFault, Then: []assemble.Step{stepTrap},
 		},
 		{
 			Header: "BUG: kernel NULL pointer dereference",
 			Sample: "BUG: kernel NULL pointer dereference, address: 0000000000000008",
-			Bug:    "null-ptr-deref", Title: titleNull, Alts: altBadAccess,
-			Read: readFault, Then: []assemble.Step{stepTrap},
-		},
-		{
-			Header: "BUG: unable to handle kernel paging request",
-			Sample: "BUG: unable to handle kernel paging request at ffff880003b1ae40",
-			Bug:    "page-fault", Title: titlePaging, Alts: altBadAccess,
-			Read: readFault, Then: []assemble.Step{stepTrap},
-		},
-		{
-			Header: "BUG: unable to handle kernel NULL pointer dereference",
-			Sample: "BUG: unable to handle kernel NULL pointer dereference at 000000000000001a",
-			Bug:    "null-ptr-deref", Title: titleNull, Alts: altBadAccess,
+			Also: []Wording{
+				{
+					"BUG: unable to handle kernel NULL pointer dereference",
+					"BUG: unable to handle kernel NULL pointer dereference at 000000000000001a",
+				},
+				{
+					"Unable to handle kernel NULL pointer dereference",
+					"Unable to handle kernel NULL pointer dereference at virtual address 0000000000000008",
+				},
+			},
+			Bug: "null-ptr-deref", Title: titleNull, Alts: altBadAccess,
 			Read: readFault, Then: []assemble.Step{stepTrap},
 		},
 		{
@@ -49,27 +63,9 @@ var faultFamily = assemble.Family{
 			Read: readFault, Then: []assemble.Step{stepTrap}, Arch: splat.ArchPowerPC,
 		},
 		{
-			Header: "BUG: Unable to handle kernel data access",
-			Sample: "BUG: Unable to handle kernel data access on write at 0xc00c000100000000",
-			Bug:    "page-fault", Title: titlePaging, Alts: altBadAccess,
-			Read: readFault, Then: []assemble.Step{stepTrap}, Arch: splat.ArchPowerPC,
-		},
-		{
 			Header: "BUG: Unable to handle ", Sample: "BUG: Unable to handle kernel instruction fetch (NULL pointer?)",
 			Bug: "page-fault", Title: titlePaging, Alts: altBadAccess,
 			Read: readFault, Then: []assemble.Step{stepTrap}, Arch: splat.ArchPowerPC,
-		},
-		{
-			Header: "Unable to handle kernel paging request",
-			Sample: "Unable to handle kernel paging request at virtual address dead000000000108",
-			Bug:    "page-fault", Title: titlePaging, Alts: altBadAccess,
-			Read: readFault, Then: []assemble.Step{stepTrap},
-		},
-		{
-			Header: "Unable to handle kernel NULL pointer dereference",
-			Sample: "Unable to handle kernel NULL pointer dereference at virtual address 0000000000000008",
-			Bug:    "null-ptr-deref", Title: titleNull, Alts: altBadAccess,
-			Read: readFault, Then: []assemble.Step{stepTrap},
 		},
 		{
 			Header: "Unable to handle kernel pointer dereference",
@@ -86,35 +82,31 @@ var faultFamily = assemble.Family{
 		{
 			Header: "Unable to handle kernel %s at virtual address",
 			Sample: "Unable to handle kernel write to read-only memory at virtual address ffff800080e10000",
-			Bug:    "page-fault", Title: "{header}", Alts: altBadAccess,
-			Read: readFault, Then: []assemble.Step{stepTrap},
-		},
-		{
-			Header: "CPU %d Unable to handle kernel paging request",
-			Sample: "CPU 0 Unable to handle kernel paging request at virtual address 00000010, epc == 8003ab3c, ra == 8003ab20",
-			Bug:    "page-fault", Title: titlePaging, Alts: altBadAccess,
+			Bug:    "page-fault", Title: "{header}",
+			Alts: []string{"BUG: unable to handle kernel $1 in {func}", "bad-access in {func}"},
 			Read: readFault, Then: []assemble.Step{stepTrap},
 		},
 		{
 			Header: "Unhandled fault: ", Sample: "Unhandled fault: page domain fault (0x01b) at 0x00000e30",
-			Bug: "unhandled-fault", Title: "Unhandled fault in {func}", Alts: altBadAccess,
+			Also: []Wording{{"Unhandled fault at ", "Unhandled fault at 0xffff000009b1c004"}},
+			Bug:  "unhandled-fault", Title: "Unhandled fault in {func}", Alts: altBadAccess,
 			Is: stepFault, Read: readFault, Then: []assemble.Step{stepTrap},
 		},
 		{
 			Header: "Alignment trap: not handling", Sample: "Alignment trap: not handling instruction e1913f9f at [<802a4f0c>]",
 			Bug: "alignment", Title: "Alignment trap in {func}",
-			Arch: splat.ArchARM, Then: []assemble.Step{stepTrap, stepFault},
+			Arch: splat.ArchARM, Is: stepAlignment, Then: []assemble.Step{stepTrap, stepFault},
 		},
 		{
 			Header: "BUG: stack guard page was hit",
 			Sample: "BUG: stack guard page was hit at 0000000063ce83ef (stack is 0000000066ecf159..00000000cced6492)",
-			Bug:    "stack-overflow", Title: "BUG: stack guard page was hit in {func}", Alts: altOverflow,
-			Then: []assemble.Step{stepTrap}, Blame: blame.Rule{Pick: blame.Operation},
-		},
-		{
-			Header: "BUG: %w stack guard page was hit",
-			Sample: "BUG: TASK stack guard page was hit at 0000000063ce83ef (stack is 0000000066ecf159..00000000cced6492)",
-			Bug:    "stack-overflow", Title: "BUG: stack guard page was hit in {func}", Alts: altOverflow,
+			Also: []Wording{
+				{
+					"BUG: %w stack guard page was hit",
+					"BUG: TASK stack guard page was hit at 0000000063ce83ef (stack is 0000000066ecf159..00000000cced6492)",
+				},
+			},
+			Bug: "stack-overflow", Title: "BUG: stack guard page was hit in {func}", Alts: altOverflow,
 			Then: []assemble.Step{stepTrap}, Blame: blame.Rule{Pick: blame.Operation},
 		},
 		{
@@ -127,6 +119,12 @@ var faultFamily = assemble.Family{
 			Header: "Division by zero in kernel.", Sample: "Division by zero in kernel.",
 			Bug: "divide-error", Title: "divide error in {func}",
 			End: assemble.WithTrace, Arch: splat.ArchARM, Blame: blame.Rule{Skip: "*div0* Ldiv0* aeabi_* do_div64"},
+		},
+		{
+			Header: "Bad mode in %s handler detected", Sample: "Bad mode in Error handler detected on CPU1, code 0xbf000002",
+			Also: []Wording{{"Unhandled %s exception on CPU", "Unhandled 64-bit el1h sync exception on CPU0, ESR 0x34000003"}},
+			Bug:  "unhandled-exception", Title: "unhandled exception in {func}",
+			Traits: assemble.Provisional, Then: []assemble.Step{stepTrap, stepPanic},
 		},
 		{
 			Header: "PANIC: double fault", Sample: "PANIC: double fault, error_code: 0x0",
@@ -165,6 +163,7 @@ var faultFamily = assemble.Family{
 		"kasan: CONFIG_KASAN_INLINE", "kasan: GPF could", "kernel tried to execute", "Kernel attempted to ",
 		"Unhandled prefetch abort",
 	},
+	Finish: dropUserFault,
 	Damage: damageIfHistory,
 }
 
@@ -172,6 +171,24 @@ const (
 	titlePaging = "BUG: unable to handle kernel paging request in {func}"
 	titleNull   = "BUG: unable to handle kernel NULL pointer dereference in {func}"
 )
+
+// dropUserFault drops what Arm prints when a user program faults. It is the same as for
+// the kernel, but the address is the program's, and no "Internal error" follows.
+func dropUserFault(d *Draft) {
+	r := &d.Report
+	mayBeUsers := d.Kind.Is == stepFault || d.Kind.Is == stepAlignment
+	if !mayBeUsers || strings.Contains(r.Text, "Internal error") || d.HasMainStack() {
+		return
+	}
+	// The usual split of 32 bits gives user space all below the modules.
+	const userEnd32, userEnd64 = 0xbf000000, 1 << 52
+	at := strings.TrimRight(r.Header, ">]")
+	at = at[strings.LastIndexAny(at, " <x")+1:]
+	addr, digits := pattern.Hex([]byte(at))
+	if (digits == 8 && addr < userEnd32) || (digits == 16 && addr < userEnd64) {
+		d.Discard()
+	}
+}
 
 // readFault reads the address, and the access if it is told, from a fault's header.
 func readFault(d *Draft, l *Line) {

@@ -20,7 +20,11 @@ var kasanFamily = assemble.Family{
 		{
 			Header: "BUG: KASAN: double-free or invalid-free in ",
 			Sample: "BUG: KASAN: double-free or invalid-free in kvfree+0x2a/0x50",
-			Bug:    "invalid-free", Title: "KASAN: invalid-free in {func}", Alts: altInvalidFree,
+			Also: []Wording{
+				{"BUG: KASAN: invalid-free in ", "BUG: KASAN: invalid-free in kfree+0x1ac/0x2bc"},
+				{"BUG: Double free or freeing an invalid pointer", "BUG: Double free or freeing an invalid pointer"},
+			},
+			Bug: "invalid-free", Title: "KASAN: invalid-free in {func}", Alts: altInvalidFree,
 			Read: readFree, Blame: blame.Rule{Skip: skipFreeing},
 		},
 		{
@@ -29,18 +33,8 @@ var kasanFamily = assemble.Family{
 			Read: readFree, Blame: blame.Rule{Skip: skipFreeing},
 		},
 		{
-			Header: "BUG: KASAN: invalid-free in ", Sample: "BUG: KASAN: invalid-free in kfree+0x1ac/0x2bc",
-			Bug: "invalid-free", Title: "KASAN: invalid-free in {func}", Alts: altInvalidFree,
-			Read: readFree, Blame: blame.Rule{Skip: skipFreeing},
-		},
-		{
-			Header: "BUG: Double free or freeing an invalid pointer", Sample: "BUG: Double free or freeing an invalid pointer",
-			Bug: "invalid-free", Title: "KASAN: invalid-free in {func}", Alts: altInvalidFree,
-			Read: readFree, Blame: blame.Rule{Skip: skipFreeing},
-		},
-		{
 			Header: "BUG: KASAN: %w on address %s", Sample: "BUG: KASAN: null-ptr-deref on address 0000000000000010",
-			Bug: "$1", Title: "KASAN: {bug}{access}",
+			Bug: "$1", Title: "KASAN: {bug}{access}", Alts: []string{"KASAN: {bug}{access}{in}"},
 			Read: readAddressAtEnd,
 		},
 		{
@@ -50,19 +44,14 @@ var kasanFamily = assemble.Family{
 		},
 		{
 			Header: "BUG: KASAN: %s in %s", Sample: "BUG: KASAN: slab-use-after-free in hsl_ctx_detach+0x67/0x80",
+			Also: []Wording{
+				{"BUG: KASan: %s in %s", "BUG: KASan: use after free in kmalloc_uaf+0x5c/0x80 at addr ffff880003b1a5d3"},
+				{
+					"BUG: AddressSanitizer: %s in %s",
+					"BUG: AddressSanitizer: out of bounds access in ring_push+0x41/0x80 [ring] at addr ffff880003b1a5d3",
+				},
+			},
 			Bug: "$1", Title: "KASAN: {bug}{access} in {func}", Alts: altBadAccess,
-			Read: readAddressAtEnd, Then: []assemble.Step{stepSlab},
-		},
-		{
-			Header: "BUG: KASan: %s in %s",
-			Sample: "BUG: KASan: use after free in kmalloc_uaf+0x5c/0x80 at addr ffff880003b1a5d3",
-			Bug:    "$1", Title: "KASAN: {bug}{access} in {func}", Alts: altBadAccess,
-			Read: readAddressAtEnd, Then: []assemble.Step{stepSlab},
-		},
-		{
-			Header: "BUG: AddressSanitizer: %s in %s",
-			Sample: "BUG: AddressSanitizer: out of bounds access in ring_push+0x41/0x80 [ring] at addr ffff880003b1a5d3",
-			Bug:    "$1", Title: "KASAN: {bug}{access} in {func}", Alts: altBadAccess,
 			Read: readAddressAtEnd, Then: []assemble.Step{stepSlab},
 		},
 		{Header: "BUG: KASAN: %s", Sample: "BUG: KASAN: slab-out-of", Title: "KASAN: $1", Damage: damageHeader},

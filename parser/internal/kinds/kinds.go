@@ -23,7 +23,8 @@ var families = []*assemble.Family{
 	&kasanFamily, &objectFamily, &shadowFamily, &kmsanFamily, &kcsanFamily, &kfenceFamily, &ubsanFamily,
 	&kmemleakFamily, &lockdepFamily, &stallFamily, &taskFamily, &netdevFamily, &faultFamily, &trapFamily,
 	&hardwareFamily, &panicFamily, &unwinderFamily, &warningFamily, &rustFamily,
-	&zfsFamily, &contextFamily, &pageFamily, &slubFamily, &vfsFamily, &bugFamily,
+	&zfsFamily, &contextFamily, &pageFamily, &slubFamily, &vfsFamily, &xfsFamily, &oomFamily,
+	&complaintFamily, &bugFamily, &headlessFamily,
 }
 
 // Catalog returns all kinds, indexed on first use.
@@ -31,13 +32,16 @@ var Catalog = sync.OnceValue(func() *assemble.Catalog { return assemble.NewCatal
 
 // The headers that can continue a report.
 const (
-	stepTrap    assemble.Step = "trap"
-	stepFault   assemble.Step = "fault"
-	stepBug     assemble.Step = "bug"
-	stepWarning assemble.Step = "warning"
-	stepSlab    assemble.Step = "slab"
-	stepLeak    assemble.Step = "leak"
-	stepPanic   assemble.Step = "panic"
+	stepTrap      assemble.Step = "trap"
+	stepFault     assemble.Step = "fault"
+	stepBug       assemble.Step = "bug"
+	stepWarning   assemble.Step = "warning"
+	stepSlab      assemble.Step = "slab"
+	stepLeak      assemble.Step = "leak"
+	stepAlignment assemble.Step = "alignment"
+	stepStarved   assemble.Step = "starved"
+	stepLBUG      assemble.Step = "LBUG"
+	stepPanic     assemble.Step = "panic"
 )
 
 // The alternative titles under which syzbot joins reports of different kinds.

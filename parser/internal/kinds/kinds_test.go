@@ -4,6 +4,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/ksplat/ksplat/parser/internal/assemble"
 	"github.com/ksplat/ksplat/parser/internal/lines"
 	"github.com/ksplat/ksplat/parser/internal/pattern"
 	"github.com/ksplat/ksplat/parser/splat"
@@ -39,7 +40,10 @@ func TestEachSampleFindsItsBodyLine(t *testing.T) {
 // A header that the search lacked would be lost after a long stretch without reports.
 func TestSkimmingStopsAtEveryHeader(t *testing.T) {
 	search := lines.NewOpenings(Catalog().Openings())
-	for sample := range samples() {
+	for sample, k := range samples() {
+		if k.Has(assemble.Headless) {
+			continue // A stack's heading gives it away.
+		}
 		for _, prefix := range []string{"[ 1.5] ", "[  1.5] "} {
 			if line := []byte(prefix + sample + "\n"); search.Index(line) == len(line) {
 				t.Errorf("%q is skimmed over", line)

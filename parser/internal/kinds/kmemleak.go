@@ -20,13 +20,10 @@ var kmemleakFamily = assemble.Family{
 		},
 		{
 			Header: "unreferenced object 0x%x (size %d)", Sample: "unreferenced object 0xffff888003b1a000 (size 96):",
+			Also: []Wording{
+				{"unreferenced object (percpu) 0x%x (size %d)", "unreferenced object (percpu) 0x607e4d8a1c38 (size 8):"},
+			},
 			Bug: "memory-leak", Title: "memory leak in {func}",
-			Read: readLeak, Is: stepLeak, Blame: blameLeaker,
-		},
-		{
-			Header: "unreferenced object (percpu) 0x%x (size %d)",
-			Sample: "unreferenced object (percpu) 0x607e4d8a1c38 (size 8):",
-			Bug:    "memory-leak", Title: "memory leak in {func}",
 			Read: readLeak, Is: stepLeak, Blame: blameLeaker,
 		},
 	},

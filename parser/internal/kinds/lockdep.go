@@ -54,7 +54,8 @@ var lockdepFamily = assemble.Family{
 		// Linux 4.11.
 		{
 			Header: "ERR: suspicious RCU usage", Sample: "ERR: suspicious RCU usage.  ]",
-			Bug: "suspicious-rcu-usage", Title: "WARNING: suspicious RCU usage in {func}",
+			Also: []Wording{{"INFO: suspicious rcu_dereference_check", "INFO: suspicious rcu_dereference_check() usage. ]"}},
+			Bug:  "suspicious-rcu-usage", Title: "WARNING: suspicious RCU usage in {func}",
 			Blame: blame.Rule{Skip: skipRCUCheck},
 		},
 		{
@@ -116,7 +117,8 @@ var lockdepFamily = assemble.Family{
 		},
 	},
 	Body: []BodyLine{
-		{Pattern: "%d lock%s held by %s:%$", Sample: "2 locks held by kworker/0:1/12:", Read: readLockHolder},
+		{Pattern: "%d lock%s held by %s:%$", Sample: "2 locks held by kworker/0:1/12:", Read: holderIn(3)},
+		{Pattern: "locks held by %s: %d", Sample: "locks held by sh/42: 1, last CPU#2:", Read: holderIn(1)},
 		{Pattern: "no locks held by ", Sample: "no locks held by sh/42."},
 		{Pattern: "but task is already holding lock:", Sample: "but task is already holding lock:", Read: readHolding},
 		{Pattern: "and this task is already holding:", Sample: "and this task is already holding:", Read: readHolding},
@@ -184,9 +186,12 @@ func expectLocks(d *Draft, state splat.LockState, task splat.Task) {
 	d.Expect(takeLock)
 }
 
-func readLockHolder(d *Draft, l *Line) {
-	d.Stacks.Close()
-	expectLocks(d, splat.LockHeld, parseTask(l.Fields[2]))
+// holderIn returns a reader of the heading of a task's locks, whose nth field is the task.
+func holderIn(n int) func(*Draft, *Line) {
+	return func(d *Draft, l *Line) {
+		d.Stacks.Close()
+		expectLocks(d, splat.LockHeld, parseTask(l.Fields[n-1]))
+	}
 }
 
 func readHolding(d *Draft, _ *Line) { expectLocks(d, splat.LockHeld, assemble.State[lockList](d).task) }

@@ -21,7 +21,10 @@ var dumpAnnouncements = []string{
 // if the report has yet to name a culprit. Any frame from here on may be the other's.
 func takeIntruder(d *Draft, l *Line) bool {
 	hasWholeStack := d.HasMainStack() && !d.Stacks.InCrash()
-	if !d.NeedsStack() || hasWholeStack || !containsAny(string(l.Text), dumpAnnouncements...) {
+	if !d.NeedsStack() || d.Kind.Has(assemble.Notice) || hasWholeStack {
+		return false
+	}
+	if !containsAny(string(l.Text), dumpAnnouncements...) {
 		return false
 	}
 	funcs := blame.AppendCallers(blame.Lockers(&d.Report, 1), d.Stacks.CrashSoFar()...)
@@ -70,7 +73,7 @@ func damageIfHistory(d *Draft) string {
 
 // damageIfInjected looks for the dump of an injected fault in the crash stack's place, or just before it.
 func damageIfInjected(d *Draft) string {
-	if strings.HasPrefix(d.Report.Site.Func, "should_fail") {
+	if strings.HasPrefix(d.Report.Site.Func, "should_fail") || d.Kind.Has(assemble.Notice) {
 		return ""
 	}
 	for i := range d.Report.Stacks {

@@ -94,6 +94,9 @@ var objectFamily = assemble.Family{
 	},
 }
 
+// pageSize is the smallest page of any architecture, and the usual one.
+const pageSize = 4096
+
 // objectState is set between the two lines that place an access to the right of an object.
 type objectState struct{ pastRegion bool }
 
@@ -180,7 +183,7 @@ func readVmalloc(d *Draft, _ *Line) { d.Object(splat.ObjectVmalloc) }
 // The mapping is the object unless the report has named a variable in it.
 func readVmallocRegion(d *Draft, l *Line) {
 	if object := d.Object(splat.ObjectVmalloc); object.Kind == splat.ObjectVmalloc {
-		object.Addr, object.Size = splat.Some(splat.Address(l.Hex(1))), splat.Some(l.Uint(0)*assemble.PageSize)
+		object.Addr, object.Size = splat.Some(splat.Address(l.Hex(1))), splat.Some(l.Uint(0)*pageSize)
 		object.Creator, _ = l.Frame()
 	}
 }

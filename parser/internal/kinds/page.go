@@ -18,7 +18,7 @@ var pageFamily = assemble.Family{
 	Kinds: []Kind{
 		{
 			Header: "BUG: Bad page %w in process %s pte", Sample: "BUG: Bad page map in process sh  pte:1a2b3067 pmd:1c2d4067",
-			Bug: "bad-page-$1", Title: "BUG: Bad page $1",
+			Bug: "bad-page-$1", Title: "BUG: Bad page $1", Alts: []string{"BUG: Bad page $1{in}"},
 		},
 		{
 			Header: "BUG: Bad page %w in process", Sample: "BUG: Bad page state in process sh  pfn:7deea",
@@ -43,6 +43,10 @@ var pageFamily = assemble.Family{
 		},
 	},
 	Body: []BodyLine{
+		{
+			Pattern: "file:%s fault:%w%s mmap:%w", Sample: "file:ring0 fault:0x0 mmap:ring_mmap [ring] read_folio:0x0",
+			Read: readMapper,
+		},
 		{
 			Pattern: "The buggy address belongs to the %spage:", Sample: "The buggy address belongs to the physical page:",
 			Read: readPageHeading,
@@ -117,6 +121,14 @@ func readPageType(d *Draft, l *Line) {
 func readPageReason(d *Draft, l *Line) {
 	if d.Report.Message == "" && strings.HasPrefix(d.Report.Header, "BUG: Bad page") {
 		d.Report.Message = l.String(0)
+	}
+}
+
+// readMapper blames a bad page map on the driver that made the mapping. The page cache's are no driver's.
+func readMapper(d *Draft, l *Line) {
+	isPageCache := !containsAny(string(l.Text), "read_folio:0x0", "readpage:0x0", "(null)") || containsAny(l.String(3), "shmem")
+	if mmap := l.String(3); !isPageCache && !strings.HasPrefix(mmap, "0x") && !strings.HasPrefix(mmap, "(") {
+		d.Report.Site.Func, _, _ = strings.Cut(mmap, "+")
 	}
 }
 

@@ -63,8 +63,8 @@ var panicFamily = assemble.Family{
 		},
 		{
 			Header: panicPrefix + "%s", Sample: panicPrefix + "sysrq triggered crash",
-			Title: "kernel panic: $1",
-			Is:    stepPanic, Read: readPanic, Outcome: panicOutcome,
+			Title: "kernel panic: $1", Alts: []string{"kernel panic: $1{in}"},
+			Is: stepPanic, Read: readPanic, Outcome: panicOutcome,
 		},
 	},
 }
@@ -83,7 +83,7 @@ var alwaysOutcomes = []string{
 var fatalOutcomes = []string{
 	"Attempted to kill", "killing interrupt handler", "Hard LOCKUP", "Oops", "Kernel mode fault",
 	"Segfault with no mm", "BUG!", "Corrupt kernel stack", "machine check", "Machine check", "MCE", "MCA",
-	"Fatal hardware error", "Not continuing",
+	"Fatal hardware error", "Not continuing", "LBUG", "SPL PANIC",
 }
 
 func panicOutcome(header string) assemble.Outcome {

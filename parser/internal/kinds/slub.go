@@ -15,26 +15,27 @@ var slubFamily = assemble.Family{
 	Kinds: []Kind{
 		{
 			Header: "BUG %s (%s): %s", Sample: "BUG kmalloc-8 (Not tainted): Object already free",
-			Bug: "slab-corruption", Title: "BUG: $3",
+			Bug: "slab-corruption", Title: "BUG: $3", Alts: []string{"BUG: $3{in}"},
 			Read: readSlabCache, Is: stepSlab, Traits: assemble.HasPrelude,
 		},
 		{
+			// Before Linux 3.2.
+			Header: "BUG %w: %s", Sample: "BUG kmalloc-8: Redzone overwritten",
+			Bug: "slab-corruption", Title: "BUG: $2", Alts: []string{"BUG: $2{in}"},
+			Read: readSlabCache, Is: stepSlab, Traits: assemble.HasPrelude | assemble.Doubtful,
+		},
+		{
+			// The SLAB allocator, which is gone since 6.8.
+			Header: "Slab corruption%s start=", Sample: "Slab corruption (Not tainted): size-64 start=ffff880003b1a558, len=64",
+			Bug: "slab-corruption", Title: "Slab corruption", Traits: assemble.Stackless,
+		},
+		{
 			Header: "INFO: Allocated in%s", Sample: "INFO: Allocated in hsl_open+0x37/0xb0 age=1 cpu=1 pid=42",
-			Bug: "slab-corruption", Title: "{header}",
-			Damage: damageStart,
-		},
-		{
-			Header: "INFO: Freed in%s", Sample: "INFO: Freed in hsl_put+0x14/0x20 age=7 cpu=0 pid=3",
-			Bug: "slab-corruption", Title: "{header}",
-			Damage: damageStart,
-		},
-		{
-			Header: "INFO: Slab 0x%s", Sample: "INFO: Slab 0xffffea00000ec600 objects=17 used=7",
-			Bug: "slab-corruption", Title: "{header}",
-			Damage: damageStart,
-		},
-		{
-			Header: "INFO: Object 0x%s", Sample: "INFO: Object 0xffff880003b1a558 @offset=1368",
+			Also: []Wording{
+				{"INFO: Freed in%s", "INFO: Freed in hsl_put+0x14/0x20 age=7 cpu=0 pid=3"},
+				{"INFO: Slab 0x%s", "INFO: Slab 0xffffea00000ec600 objects=17 used=7"},
+				{"INFO: Object 0x%s", "INFO: Object 0xffff880003b1a558 @offset=1368"},
+			},
 			Bug: "slab-corruption", Title: "{header}",
 			Damage: damageStart,
 		},

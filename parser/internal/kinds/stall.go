@@ -2,6 +2,7 @@ package kinds
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/ksplat/ksplat/internal/linux"
 	"github.com/ksplat/ksplat/parser/internal/assemble"
@@ -14,11 +15,6 @@ var stallFamily = assemble.Family{
 	End: assemble.WhenIdle,
 	Kinds: []Kind{
 		{
-			Header: "INFO: rcu_%w self-detected stall", Sample: "INFO: rcu_sched self-detected stall on CPU",
-			Tool: splat.ToolRCU, Bug: "stall", Title: "INFO: rcu detected stall in {func}", Alts: altStall,
-			Blame: blameStalled,
-		},
-		{
 			Header: "INFO: rcu_%w detected stall, but suppressed",
 			Sample: "INFO: rcu_preempt detected stall, but suppressed full report due to a stuck CSD-lock.",
 			Tool:   splat.ToolRCU, Bug: "stall", Title: "INFO: rcu detected stall",
@@ -26,14 +22,32 @@ var stallFamily = assemble.Family{
 		},
 		{
 			Header: "INFO: rcu_%w detected stall", Sample: "INFO: rcu_preempt detected stalls on CPUs/tasks:",
+			Also: []Wording{
+				{"INFO: rcu_%w self-detected stall", "INFO: rcu_sched self-detected stall on CPU"},
+				{
+					"INFO: rcu_%w detected expedited stall",
+					"INFO: rcu_sched detected expedited stalls on CPUs/tasks: { 1-... } 2102 jiffies s: 29 root: 0x2/.",
+				},
+				{"INFO: RCU detected CPU", "INFO: RCU detected CPU 1 stall (t=10000 jiffies)"},
+			},
 			Tool: splat.ToolRCU, Bug: "stall", Title: "INFO: rcu detected stall in {func}", Alts: altStall,
 			Blame: blameStalled,
 		},
 		{
-			Header: "INFO: rcu_%w detected expedited stall",
-			Sample: "INFO: rcu_sched detected expedited stalls on CPUs/tasks: { 1-... } 2102 jiffies s: 29 root: 0x2/.",
-			Tool:   splat.ToolRCU, Bug: "stall", Title: "INFO: rcu detected stall in {func}", Alts: altStall,
-			Blame: blameStalled,
+			// The line is part of a stall's report, but may be all that was saved of it.
+			Header: "rcu_%w kthread starved for", Sample: "rcu_preempt kthread starved for 5251 jiffies! g40213 f0x0",
+			Also: []Wording{{"rcu_%w kthread timer wakeup", "rcu_sched kthread timer wakeup didn't happen for 5248 jiffies!"}},
+			Tool: splat.ToolRCU, Bug: "starved", Title: "INFO: rcu kthread starved{in}",
+			Blame: blame.Rule{Candidates: blame.LastRan}, Traits: assemble.Stackless, Is: stepStarved,
+		},
+		{
+			// One CPU has asked another to run a function, and gets no answer. The other's stack comes first.
+			Header: "smp: csd: %w non-responsive CSD lock",
+			Sample: "smp: csd: Detected non-responsive CSD lock (#1) on CPU#0, waiting 5000000054 ns for CPU#03",
+			Also:   []Wording{{"csd: %w non-responsive CSD lock", "csd: Continued non-responsive CSD lock (#1) on CPU#0"}},
+			Tool:   splat.ToolWatchdog, Bug: "csd-lock", Title: "non-responsive CSD lock{in}",
+			Blame:  blame.Rule{Candidates: blame.CrashStackOnly, Skip: "*csd_lock* *smp_call_function* on_each_cpu* dump_cpu_task"},
+			Traits: assemble.Notice | assemble.Stackless | assemble.HasRegisters,
 		},
 		{
 			Header: "BUG: soft lockup", Sample: "BUG: soft lockup - CPU#1 stuck for 26s! [worker:54]",
@@ -43,21 +57,15 @@ var stallFamily = assemble.Family{
 		},
 		{
 			Header: "Watchdog detected hard LOCKUP", Sample: "Watchdog detected hard LOCKUP on cpu 3",
-			Tool: splat.ToolWatchdog, Bug: "hard-lockup", Title: "BUG: hard lockup in {func}", Alts: altStall,
-			Blame: blame.Rule{Pick: blame.Operation}, Traits: assemble.Fatal | assemble.HasRegisters,
-		},
-		{
-			Header: "CPU%d: Watchdog detected hard LOCKUP", Sample: "CPU3: Watchdog detected hard LOCKUP on cpu 3",
-			Tool: splat.ToolWatchdog, Bug: "hard-lockup", Title: "BUG: hard lockup in {func}", Alts: altStall,
-			Blame: blame.Rule{Pick: blame.Operation}, Traits: assemble.Fatal | assemble.HasRegisters,
-		},
-		{
-			Header: "CPU %d self-detected hard LOCKUP", Sample: "CPU 8 self-detected hard LOCKUP @ hsl_spin+0x1c/0x40",
-			Tool: splat.ToolWatchdog, Bug: "hard-lockup", Title: "BUG: hard lockup in {func}", Alts: altStall,
-			Blame: blame.Rule{Pick: blame.Operation}, Traits: assemble.Fatal | assemble.HasRegisters,
-		},
-		{
-			Header: "CPU %d Hard LOCKUP", Sample: "CPU 3 Hard LOCKUP",
+			Also: []Wording{
+				{"CPU%d: Watchdog detected hard LOCKUP", "CPU3: Watchdog detected hard LOCKUP on cpu 3"},
+				{"CPU %d self-detected hard LOCKUP", "CPU 8 self-detected hard LOCKUP @ hsl_spin+0x1c/0x40"},
+				{"CPU %d Hard LOCKUP", "CPU 3 Hard LOCKUP"},
+				{"CPU %d detected hard LOCKUP", "CPU 0 detected hard LOCKUP on other CPUs 24"},
+				{"Watchdog CPU:%d %sHard LOCKUP", "Watchdog CPU:24 Hard LOCKUP"},
+				{"BUG: NMI Watchdog detected LOCKUP", "BUG: NMI Watchdog detected LOCKUP on CPU1, ip ffffffff81012a4c"},
+				{"NMI Watchdog detected LOCKUP", "NMI Watchdog detected LOCKUP on CPU 2"},
+			},
 			Tool: splat.ToolWatchdog, Bug: "hard-lockup", Title: "BUG: hard lockup in {func}", Alts: altStall,
 			Blame: blame.Rule{Pick: blame.Operation}, Traits: assemble.Fatal | assemble.HasRegisters,
 		},
@@ -80,9 +88,10 @@ var stallFamily = assemble.Family{
 		{Pattern: "in-flight: ", Sample: "in-flight: 12:hsl_work"},
 		{Pattern: "pending: ", Sample: "pending: vmstat_update, hsl_work"},
 	},
-	Replies: []string{"NMI backtrace for cpu"},
-	Finish:  finishStall,
-	Damage:  stallDamage,
+	Replies:   []string{"NMI backtrace for cpu"},
+	Continues: isPartOfStall,
+	Finish:    finishStall,
+	Damage:    stallDamage,
 }
 
 var (
@@ -91,6 +100,14 @@ var (
 )
 
 func readLastRan(d *Draft, _ *Line) { d.Stacks.SetNextHeading(blame.HeadingLastRan) }
+
+// isPartOfStall takes RCU's word on its starved thread, and the stuck CPU's on a lockup that another has noticed.
+func isPartOfStall(d *Draft, next *Kind, _ []byte) bool {
+	if next.Is == stepStarved {
+		return d.Kind.Tool == splat.ToolRCU
+	}
+	return next == d.Kind && strings.Contains(strings.ToLower(d.Report.Header), " other cpus") && !d.Stacks.HasFrames()
+}
 
 func finishStall(d *Draft) {
 	if d.Kind.Blame.Interrupted {

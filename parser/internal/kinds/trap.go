@@ -36,6 +36,10 @@ var trapFamily = assemble.Family{
 			Is: stepTrap,
 		},
 		{
+			// Before Linux 2.6 an oops had no number.
+			Header: "Oops: %x%$", Sample: "Oops: 0002", Bug: "oops", Title: "Oops in {func}", Is: stepTrap, Traits: assemble.Doubtful,
+		},
+		{
 			Header: "stack segment: %x", Sample: "stack segment: 0000 [#1] SMP",
 			Bug: "stack-segment-fault", Title: "stack segment fault in {func}",
 			Is: stepTrap,

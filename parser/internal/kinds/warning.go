@@ -3,8 +3,10 @@ package kinds
 import (
 	"bytes"
 	"cmp"
+	"strings"
 
 	"github.com/ksplat/ksplat/parser/internal/assemble"
+	"github.com/ksplat/ksplat/parser/internal/title"
 	"github.com/ksplat/ksplat/parser/splat"
 )
 
@@ -20,7 +22,8 @@ var warningFamily = assemble.Family{
 		},
 		{
 			Header: "WARNING: at %w", Sample: "WARNING: at fs/sysfs/dir.c:307 sysfs_add_one+0x98/0xb0()",
-			Bug: "assertion", Title: "WARNING in {func}",
+			Also: []Wording{{"Badness at %w", "Badness at net/core/dev.c:1620"}},
+			Bug:  "assertion", Title: "WARNING in {func}",
 			Variants: warningVariants, Is: stepWarning, Read: placeIn(1),
 		},
 		{
@@ -31,8 +34,16 @@ var warningFamily = assemble.Family{
 		},
 		{
 			Header: "WARNING: %w:%d at ", Sample: "WARNING: mm/slub.c:249 at hsl_put mm/slab.h:12 [inline]",
+			Also: []Wording{
+				{"BUG: warning at %w:%d/", "BUG: warning at kernel/mutex.c:132/__mutex_lock_common()"},
+				{"BUG: at %w:%d ", "BUG: at mm/slab.c:777 __find_general_cachep()"},
+			},
 			Bug: "assertion", Title: "WARNING in {func}",
 			Variants: warningVariants, Is: stepWarning, Read: readFileAndLine,
+		},
+		{
+			Header: "Badness in %w at %w", Sample: "Badness in local_bh_enable at kernel/softirq.c:140",
+			Bug: "assertion", Title: "WARNING in {func}", Read: placeIn(2), End: assemble.WithTrace, Traits: assemble.TraceFollows,
 		},
 		{
 			Header: "WARNING: CPU: %d", Sample: "WARNING: CPU: 1 PID: 5usb 1-1: new device",
@@ -40,9 +51,12 @@ var warningFamily = assemble.Family{
 			Damage: damageHeader,
 		},
 	},
-	Preludes: []string{"list_add ", "list_del ", "refcount_t: ", "ODEBUG: ", "assertion failed"},
-	Finish:   finishWarning,
-	Damage:   warningDamage,
+	Preludes:     []string{"list_add ", "list_del ", "refcount_t: ", "ODEBUG: ", "assertion failed"},
+	Placeholders: title.Placeholders{"driver": timedOutDriver, "holder": referenceHolder},
+	TakeAfterEnd: takeLateTrace,
+	Continues:    endsInFortifyBug,
+	Finish:       finishWarning,
+	Damage:       warningDamage,
 }
 
 var warningVariants = []assemble.Variant{
@@ -81,6 +95,18 @@ var warningVariants = []assemble.Variant{
 	},
 	{File: "lib/list_debug.c", Bug: "list-corruption", Title: "WARNING in {func}"},
 	{File: "lib/string_helpers.c", Funcs: "fortify_*", Bug: "fortify", Title: "WARNING in {func}"},
+	{File: "lib/ref_tracker.c", Bug: "reference-leak", Title: "WARNING in {func}", Alts: altHolder},
+
+	// Later kernels print these as plain messages.
+	{
+		File: "net/sched/sch_generic.c", Funcs: "dev_watchdog",
+		Bug: "tx-timeout", Title: "WARNING in {func}", Alts: []string{titleTimeout}, Notice: true,
+	},
+	{
+		File: "fs/sysfs/dir.c", Funcs: "sysfs_warn_dup sysfs_add_one",
+		Bug: "duplicate-name", Title: "WARNING in {func}", Notice: true,
+	},
+	{File: "arch/x86/mm/extable.c", Funcs: "ex_handler_*", Bug: "msr-fault", Title: "WARNING in {func}", Notice: true},
 }
 
 func readWarning(d *Draft, l *Line) {
@@ -98,6 +124,22 @@ func readWarningWithTask(d *Draft, l *Line) {
 	}
 }
 
+// takeLateTrace takes the stack that arm64 printed below the end marker before Linux 4.15.
+func takeLateTrace(d *Draft, l *Line) bool {
+	if d.Stacks.HasFrames() || string(l.Text) != "Call trace:" {
+		return false
+	}
+	d.Reopen()
+	readARMCallTrace(d, l)
+	return true
+}
+
+// endsInFortifyBug takes the BUG with which a failed check of FORTIFY_SOURCE follows its own WARN.
+func endsInFortifyBug(d *Draft, next *Kind, header []byte) bool {
+	const file = "lib/string_helpers.c:"
+	return next.Is == stepBug && bytes.Contains(header, []byte(file)) && strings.Contains(d.Report.Header, file)
+}
+
 // finishWarning takes the message of kernels before 5.0, which print it after the header.
 func finishWarning(d *Draft) {
 	release := d.Report.Kernel.Release
@@ -111,6 +153,9 @@ func warningDamage(d *Draft) string {
 	arch := d.Report.Arch
 	if d.Registers.Repeats > 0 && (arch == splat.ArchAMD64 || arch == splat.ArchARM64) {
 		return assemble.DamageMixed // Two dumps were under way, and the stack may be either's.
+	}
+	if d.Report.Bug == "reference-leak" {
+		return damageIfOtherTask(d)
 	}
 	return cmp.Or(damageIfOtherTask(d), damageIfHistory(d))
 }

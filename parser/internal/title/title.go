@@ -2,6 +2,7 @@
 package title
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -41,7 +42,7 @@ func (t *Template) Apply(report *splat.Report, header *pattern.Fields) {
 
 	culprit := t.Blame.Culprit(report)
 	report.Func = culprit.Func
-	names := spellings(culprit)
+	names := spellings(report, culprit)
 	last := len(names) - 1
 	report.Title, _ = w.expand(t.Title, names[last])
 	report.AltTitles = nil
@@ -49,20 +50,39 @@ func (t *Template) Apply(report *splat.Report, header *pattern.Fields) {
 	for _, alt := range t.Alts {
 		w.addAlts(alt, names)
 	}
+	if better, ok := t.Blame.Better(report, culprit); ok {
+		w.addAlts(t.Title, spellings(report, better))
+	}
 	slices.Sort(report.AltTitles)
 	report.GuiltyFile = t.Blame.GuiltyFile(report)
 }
 
 // spellings returns the names by which titles know the culprit. The main title takes the last.
-func spellings(culprit blame.Culprit) []string {
+func spellings(report *splat.Report, culprit blame.Culprit) []string {
 	if culprit.Func == "" {
-		return []string{unknownFunc}
+		return []string{cmp.Or(StandIn(report), unknownFunc)}
 	}
 	names := linux.Spellings(culprit.Func)
 	if culprit.Group != "" && culprit.Group != culprit.Func {
 		names = append(names, culprit.Group)
 	}
 	return names
+}
+
+// StandIn returns what a title says in place of a function if the kernel has no names for
+// its functions: the file of the failed check, or else the address of the trap. Otherwise it is "".
+func StandIn(report *splat.Report) string {
+	crash := report.Stack(splat.RoleCrash)
+	isNamed := func(f splat.Frame) bool { return f.Func != "" }
+	switch {
+	case crash == nil || len(crash.Frames) < 2 || slices.ContainsFunc(crash.Frames, isNamed):
+		return ""
+	case report.Assertion != nil:
+		return linux.SourcePath(report.Assertion.File)
+	case crash.Frames[0].Exact:
+		return crash.Frames[0].Addr.Value.String()
+	}
+	return ""
 }
 
 // wording fills in templates for one report.
@@ -111,7 +131,7 @@ func (w *wording) placeholder(name, function string) string {
 	case "func":
 		return withoutBPFTag(function)
 	case "in":
-		if w.report.Func == "" {
+		if function == unknownFunc {
 			return ""
 		}
 		return " in " + function
