@@ -65,7 +65,10 @@ func (c *component) addSignatures(ids ...int64) {
 	c.nextSignatures = unseen(c.nextSignatures, c.signatures, ids...)
 }
 
-func (c *component) addKeys(keys ...int64) { c.nextKeys = unseen(c.nextKeys, c.keys, keys...) }
+func (c *component) addConnected(s signature) {
+	_, keys := s.keys()
+	c.nextKeys = unseen(c.nextKeys, c.keys, keys...)
+}
 
 func (c *component) addBuckets(ids ...string) {
 	c.nextBuckets = unseen(c.nextBuckets, c.buckets, ids...)
@@ -103,7 +106,7 @@ func (c *component) take(members []member) error {
 			return err
 		}
 		c.members = append(c.members, m)
-		c.addKeys(m.keys()...)
+		c.addConnected(m.signature)
 		c.addBuckets(m.bucket)
 	}
 	for _, merge := range c.merges {

@@ -131,3 +131,24 @@ func TestServerThatIsNotSetUpSaysWhatToDo(t *testing.T) {
 	_, err = Open(t.Context(), strings.Replace(server.dsn, "//ksplat:", "//visitor:", 1), Options{Access: Create})
 	wantError(t, err, "connect as the database's owner")
 }
+
+func TestKeywordStringsAreNoFiles(t *testing.T) {
+	for dsn, wanted := range map[string]bool{
+		"user=ci host=db": true, "port = 5433": true, " sslmode=require user=ci": true, "service=crashes": true,
+		"crashes.db": false, "board=rpi4.db": false, "runs/user=ci/crashes.db": false, "ssl-runs/a=b.db": false,
+	} {
+		expect(t, dsn, IsServer(dsn), wanted)
+	}
+}
+
+// A pooler such as PgBouncer hands a server's connection to another client after each transaction.
+func TestNothingIsLeftOnAServersConnection(t *testing.T) {
+	s := mustOpen(t, server.newDSN(t))
+	s.db.SetMaxOpenConns(1)
+	feed(t, s, variedLog(0, 5, 5))
+	contents(t, s)
+	var left int
+	must.OK(t, s.db.QueryRow(`SELECT (SELECT count(*) FROM pg_prepared_statements) +
+		(SELECT count(*) FROM pg_locks WHERE locktype = 'advisory' AND pid = pg_backend_pid())`).Scan(&left))
+	expect(t, "prepared statements and locks", left, 0)
+}

@@ -29,7 +29,8 @@ func (v *Snapshot) Lookup(reports []*parser.Report) ([]Match, error) {
 	signatures := make([]signature, len(reports))
 	for i, report := range reports {
 		signatures[i] = signer.sign(report)
-		c.addKeys(signatures[i].keys()...)
+		c.addSignatures(signatures[i].id)
+		c.addConnected(signatures[i])
 	}
 	if err := c.load(); err != nil {
 		return nil, v.store.failure(err)
@@ -39,9 +40,13 @@ func (v *Snapshot) Lookup(reports []*parser.Report) ([]Match, error) {
 		return nil, v.store.failure(err)
 	}
 	members := slices.DeleteFunc(c.members, func(m member) bool { return !bool(m.used) })
+	stored := map[int64]bool{}
+	for _, m := range members {
+		stored[m.id] = true
+	}
 	for _, s := range signatures {
-		if !c.signatures[s.id] {
-			c.signatures[s.id] = true
+		if !stored[s.id] {
+			stored[s.id] = true
 			members = append(members, member{signature: s})
 		}
 	}

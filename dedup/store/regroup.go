@@ -96,7 +96,8 @@ func (g *regrouping) removeSignature(m member) {
 	g.exec(`DELETE FROM ksplat_members WHERE signature = $1`, m.id)
 	// A rebuild has made the keys anew.
 	if !g.recountAll {
-		for _, key := range m.keys() {
+		keys, _ := m.keys()
+		for _, key := range keys {
 			g.exec(`DELETE FROM ksplat_keys WHERE hash = $1 AND signature = $2`, key, m.id)
 		}
 	}

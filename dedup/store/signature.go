@@ -31,13 +31,22 @@ func (s signature) after(first signature) signature {
 	return newSignature(s.After(first.Signature), first.shape)
 }
 
-// keys returns the hashes under which ksplat_keys has the signature.
-func (s signature) keys() []int64 {
-	var hashes []int64
-	for _, key := range s.Keys() {
-		hashes = append(hashes, hash64([]byte(key)))
+// keys returns the hashes under which ksplat_keys has the signature, and those under which it has the
+// signatures that this one is connected to. A passive key has another hash, and connects only to active ones.
+func (s signature) keys() (own, connected []int64) {
+	var passive []string
+	if has, ok := any(s.Signature).(interface{ PassiveKeys() []string }); ok {
+		passive = has.PassiveKeys()
 	}
-	return hashes
+	for _, key := range s.Keys() {
+		active := hash64([]byte(key))
+		if slices.Contains(passive, key) {
+			own, connected = append(own, ^active), append(connected, active)
+		} else {
+			own, connected = append(own, active), append(connected, active, ^active)
+		}
+	}
+	return own, connected
 }
 
 // shapeOf stands for a report's title, and the top of its main stacks as the kernel printed them.
@@ -137,7 +146,8 @@ func (s signature) insert(t *tx, words string) {
 		ON CONFLICT (id) DO UPDATE SET facts = excluded.facts, shape = excluded.shape, words = excluded.words`,
 		s.id, s.facts, s.shape, words)
 	t.exec(`INSERT INTO ksplat_members (signature, bucket) VALUES ($1, '') ON CONFLICT DO NOTHING`, s.id)
-	for _, key := range s.keys() {
+	keys, _ := s.keys()
+	for _, key := range keys {
 		t.exec(`INSERT INTO ksplat_keys (hash, signature) VALUES ($1, $2) ON CONFLICT DO NOTHING`, key, s.id)
 	}
 }

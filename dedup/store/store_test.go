@@ -9,9 +9,12 @@ import (
 	"testing"
 	"time"
 
+	"github.com/google/go-cmp/cmp"
+
 	"github.com/ksplat/ksplat/dedup"
 	"github.com/ksplat/ksplat/dedup/internal/splattest"
 	"github.com/ksplat/ksplat/internal/must"
+	"github.com/ksplat/ksplat/parser"
 )
 
 type crash = splattest.Splat
@@ -160,4 +163,40 @@ func Example() {
 		panic(err)
 	}
 	// Output: 1 KASAN: slab-use-after-free Read in tty_poll
+}
+
+func reportsIn(tb testing.TB, s *Store, id string) []Occurrence {
+	tb.Helper()
+	b := find(tb, s, id)
+	return look(tb, s, func(v *Snapshot) ([]Occurrence, error) { return v.Occurrences(b) })
+}
+
+func parsed(tb testing.TB, log string) (reports []*parser.Report) {
+	tb.Helper()
+	for report, err := range parser.Reports(strings.NewReader(log)) {
+		must.OK(tb, err)
+		reports = append(reports, report)
+	}
+	return reports
+}
+
+// feedLog ingests one log, in a run of its own.
+func feedLog(tb testing.TB, s *Store, log Log) Outcome {
+	tb.Helper()
+	outcome, err := ingest(tb.Context(), s, log)
+	must.OK(tb, err)
+	return outcome
+}
+
+func expect[T any](tb testing.TB, what string, got, wanted T) {
+	tb.Helper()
+	if diff := cmp.Diff(wanted, got); diff != "" {
+		tb.Errorf("%s: %s", what, diff)
+	}
+}
+
+func execSQL(tb testing.TB, s *Store, query string, args ...any) {
+	tb.Helper()
+	_, err := s.db.Exec(query, args...)
+	must.OK(tb, err)
 }
