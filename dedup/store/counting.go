@@ -101,6 +101,7 @@ func (c *counting) clearTotals(id string) {
 		b.totals = totals{}
 	}
 	c.exec(`DELETE FROM ksplat_facets WHERE bucket = $1`, id)
+	c.exec(`DELETE FROM ksplat_times WHERE bucket = $1`, id)
 	c.exec(`DELETE FROM ksplat_words WHERE bucket = $1`, id)
 }
 
@@ -130,7 +131,7 @@ func (c *counting) add(reports []counted) error {
 		c.reopen(b, r)
 	}
 	saveFacets(c.tx, facets)
-	return c.addWords(signatures)
+	return cmp.Or(addTimes(c.tx, reports), c.addWords(signatures))
 }
 
 // load reads the reports' buckets, where they are not at hand.

@@ -22,7 +22,7 @@ func (invalidError) Is(target error) bool { return target == ErrInvalid }
 func invalidf(format string, args ...any) error { return invalidError{fmt.Errorf(format, args...)} }
 
 var (
-	errNeedsRebuild = errors.New("a report's bucket is missing: rebuild the store")
+	errNeedsRebuild = errors.New("the totals of a bucket are damaged: rebuild the store")
 	errNoStore      = errors.New("there is no store yet: feed it a log first")
 	errDiskFull     = errors.New("the disk is full; what was stored is intact, so make room and run again")
 )

@@ -79,29 +79,6 @@ func (v *Snapshot) Page(bucket Bucket, offset, limit int) ([]Occurrence, error) 
 	return v.cache.pages.get(v, bucket, query)
 }
 
-// Interval is how many reports a bucket got in one minute, hour or day.
-type Interval struct {
-	Start time.Time
-	Count int
-}
-
-// Timeline returns the intervals in which a bucket got reports, in order. They are minutes
-// if its reports span up to 8 hours, hours if up to 12 days, and else days in UTC.
-func (v *Snapshot) Timeline(bucket Bucket) ([]Interval, error) {
-	return v.cache.timelines.get(v, bucket, func(t *tx, b Bucket, into *[]Interval) {
-		const day = 24 * time.Hour
-		step := day
-		if span := b.LastSeen.Sub(b.FirstSeen); span <= 8*time.Hour {
-			step = time.Minute
-		} else if span <= 12*day {
-			step = time.Hour
-		}
-		clauses, args := b.reportsOf()
-		gather(t, into, func(i *Interval) []any { return []any{(*unixTime)(&i.Start), &i.Count} },
-			fmt.Sprintf(`SELECT r.seen / %[1]d * %[1]d, count(*)`, step/time.Second)+clauses+` GROUP BY 1 ORDER BY 1`, args...)
-	})
-}
-
 // bestReport is the SQL for the report that stands for the signature s: the one with suspects, or else the latest.
 const bestReport = `CASE WHEN EXISTS (SELECT 1 FROM ksplat_reports e WHERE e.id = s.example AND e.signature = s.id)
 	THEN s.example

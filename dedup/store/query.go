@@ -195,33 +195,39 @@ func (v *Snapshot) selection(q Query) (*selection, error) {
 			WHERE b.id = f.bucket AND f.facet = ` + s.args.add(facets[0].facet) +
 			` AND f.value = ` + s.args.add(facets[0].value) + where
 	default:
-		s.sql = f.countReports(&s.args, where)
+		err = s.sift(v.tx, f, where)
 	}
-	if q.Search != "" || !timeless || len(facets) > 1 {
-		if s.rows, err = collect(v.tx, (*selectedRow).fields, s.sql, s.args...); err != nil {
-			return nil, err
-		}
+	if q.Search != "" && s.sql != "" {
+		s.rows, err = collect(v.tx, (*selectedRow).fields, s.sql, s.args...)
 		s.sql = ""
 	}
-	v.cache.selected = s
-	return s, nil
+	if err == nil {
+		v.cache.selected = s
+	}
+	return s, err
 }
 
-// countReports goes through the reports of the buckets that may have some that pass the filter.
-func (f filter) countReports(args *arguments, where string) string {
-	if !f.since.IsZero() {
-		where += ` AND b.last_seen >= ` + args.add(f.since.Unix())
-	}
-	if !f.until.IsZero() {
-		where += ` AND b.first_seen < ` + args.add(f.until.Unix())
-	}
+// sift goes through the times of the buckets that may have reports that pass a filter.
+func (s *selection) sift(t *tx, f filter, where string) error {
+	sieve := f.sieve()
+	where += ` AND b.last_seen >= ` + s.args.add(sieve.since) + ` AND b.first_seen < ` + s.args.add(sieve.until)
 	for _, key := range f.facets() {
 		where += ` AND EXISTS (SELECT 1 FROM ksplat_facets f
-			WHERE f.facet = ` + args.add(key.facet) + ` AND f.value = ` + args.add(key.value) + ` AND f.bucket = b.id)`
+			WHERE f.facet = ` + s.args.add(key.facet) + ` AND f.value = ` + s.args.add(key.value) + ` AND f.bucket = b.id)`
 	}
-	return `SELECT b.id, b.title, count(*), count(CASE WHEN r.follows = 0 THEN 1 END), min(r.seen), max(r.seen)
-		FROM ksplat_buckets b CROSS JOIN ksplat_members m CROSS JOIN ksplat_reports r
-		WHERE m.bucket = b.id AND r.signature = m.signature` + where + f.conditions(args) + ` GROUP BY b.id`
+	query := `SELECT b.id, b.title, t.times FROM ksplat_buckets b CROSS JOIN ksplat_times t WHERE t.bucket = b.id`
+	return t.each(query+where, s.args, func(r row) error {
+		var found selectedRow
+		var times []byte
+		if err := r.Scan(&found.id, &found.title, &times); err != nil {
+			return err
+		}
+		err := sieve.each(times, found.add)
+		if found.reports > 0 {
+			s.rows = append(s.rows, found)
+		}
+		return err
+	})
 }
 
 func (o Order) clause() string {
@@ -288,22 +294,6 @@ func (v *Snapshot) buckets(q Query) ([]Bucket, error) {
 		buckets[i].setCounts(page[i].counts)
 	}
 	return buckets, err
-}
-
-// Filtered returns a bucket as a query's filters on reports leave it. Its Count may be 0.
-func (v *Snapshot) Filtered(bucket Bucket, q Query) (Bucket, error) {
-	if bucket.filter == q.filter() {
-		return bucket, nil
-	}
-	bucket.filter = q.filter()
-	clauses, args := bucket.reportsOf()
-	var c counts
-	err := v.tx.one(`SELECT count(*), count(CASE WHEN r.follows = 0 THEN 1 END),
-		coalesce(min(r.seen), 0), coalesce(max(r.seen), 0)`+clauses, args, c.fields()...)
-	if bucket.setCounts(c); c.reports == 0 {
-		bucket.FirstSeen, bucket.LastSeen = time.Time{}, time.Time{}
-	}
-	return bucket, v.store.failure(err)
 }
 
 // Totals sums up the buckets that a query selects, on all its pages.

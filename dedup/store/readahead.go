@@ -24,7 +24,7 @@ type snapshotCache struct {
 	notes       readAhead[Note]
 	shares      readAhead[Share]
 	occurrences readAhead[Occurrence]
-	timelines   readAhead[Interval]
+	times       readAhead[[]byte]
 	// pages all have the offset and the limit in page.
 	pages readAhead[Occurrence]
 	page  [2]int

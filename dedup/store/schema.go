@@ -120,6 +120,9 @@ var migrations = []migration{{
 	`CREATE TABLE ksplat_words (
 		bucket TEXT PRIMARY KEY,
 		words  TEXT NOT NULL)`,
+	`CREATE TABLE ksplat_times (
+		bucket TEXT PRIMARY KEY,
+		times  BYTES NOT NULL)`,
 	`CREATE TABLE ksplat_relations (
 		phrase TEXT NOT NULL,
 		bucket TEXT NOT NULL,
