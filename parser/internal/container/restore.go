@@ -21,8 +21,10 @@ type restorer interface {
 
 // sniffRestorer returns a restorer if its form starts on this line.
 func sniffRestorer(line []byte) restorer {
-	if _, ok := pstore.ReadHeader(line); ok {
-		return &pstoreParts{}
+	if bytes.IndexByte(line, '#') >= 0 {
+		if _, ok := pstore.ReadHeader(line); ok {
+			return &pstoreParts{}
+		}
 	}
 	if _, ok := findQRCode(line); ok {
 		return &qrCodes{}

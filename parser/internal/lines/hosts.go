@@ -13,6 +13,12 @@ type hosts struct {
 
 // name sets line.Host. A line without a prefix, or the second message on one line, goes on from the one before.
 func (h *hosts) name(line *Line) {
+	if line.prefix.Host.End > 0 || line.Host != "" || h.last != "" { // most logs name no host
+		h.nameSlowly(line)
+	}
+}
+
+func (h *hosts) nameSlowly(line *Line) {
 	span := line.prefix.Host
 	switch {
 	case span.End > 0 && line.prefix.Kmsg.End > 0 && line.Host != "": // netconsole's user data knows best

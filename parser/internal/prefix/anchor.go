@@ -116,17 +116,27 @@ func MayOpen(message []byte) bool {
 // Opens reports whether a message starts as a report does, or one of its main parts.
 func Opens(message []byte) bool { return MayOpen(message) && isAnchor(message, 0) }
 
-// secondLines is how the line after a report's header starts.
-var secondLines = []string{
-	"Mem abort info:", "#PF: ", "IP: ", "PGD ", "pgd = ", "[00000000] ", "Faulting instruction ", "Oops",
-	"Internal error: ", "Read of size ", "Write of size ", "Modules linked in:", "CPU: ", "in_atomic(): ",
-	"invalid opcode: ", "KASAN: ", "      Not tainted ", "      Tainted: ",
+// isSecondLine reports whether a message starts as the line after a report's header does.
+func isSecondLine(message []byte) (ok bool) {
+	switch ascii.At(message, 0) {
+	case ' ':
+		ok = ascii.Has(message, 0, "      Not tainted ") || ascii.Has(message, 0, "      Tainted: ")
+	case 'R':
+		ok = ascii.Has(message, 0, "Read of size ")
+	case 'C':
+		ok = ascii.Has(message, 0, "CPU: ")
+	case 'M', '#', 'I', 'P', 'p', '[', 'F', 'O', 'W', 'i', 'K':
+		_, ok = ascii.HasAny(message, 0,
+			"Mem abort info:", "Modules linked in:", "#PF: ", "IP: ", "Internal error: ", "PGD ", "pgd = ", "[00000000] ",
+			"Faulting instruction ", "Oops", "Write of size ", "in_atomic(): ", "invalid opcode: ", "KASAN: ")
+	}
+	return ok
 }
 
 // GluedHeader returns where a report's header starts in the middle of a line, or 0. The console prints it straight
 // after whatever a program has left unfinished. The next line tells that from a header that is only quoted.
 func GluedHeader(message, next []byte) int {
-	if _, ok := ascii.HasAny(next, 0, secondLines...); !ok || linux.OpensReport(message) {
+	if !isSecondLine(next) || linux.OpensReport(message) {
 		return 0
 	}
 	for at := range message {

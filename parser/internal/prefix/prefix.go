@@ -92,14 +92,9 @@ func (r *Reader) Read(line []byte, p *Prefix) {
 	if r.mayBeForm(line, p) {
 		r.readKnown(line, p, noInherited)
 	}
-	if !p.pastKernelPrefix && !p.hasTag {
-		r.readSender(line, p)
-	}
-	if bytes.IndexByte(line[p.End:], '[') >= 0 {
-		r.readUpToUptime(line, p)
-		r.readModuleTag(line, p)
-	} else if r.taskTags {
-		r.readModuleTag(line, p)
+	bracket := bytes.IndexByte(line[p.End:], '[')
+	if bracket >= 0 || !p.HasOwn() || r.taskTags {
+		r.readRare(line, p, p.End+bracket)
 	}
 	r.afterKmsg = p.Kmsg.End > 0
 	if p.shapeStart = p.End; r.shape.active() && len(line) > 0 && p.Padding.End == 0 {
@@ -108,6 +103,20 @@ func (r *Reader) Read(line []byte, p *Prefix) {
 	p.End += leakTagLen(line[p.End:])
 	if p.End == p.Margin && isLogMarker(line[p.End:]) {
 		p.Foreign = true
+	}
+}
+
+// readRare reads the forms that no quick test finds. bracket is where the next "[" is, or before p.End if none is.
+func (r *Reader) readRare(line []byte, p *Prefix, bracket int) {
+	hasBracket := bracket >= p.End
+	if !p.HasOwn() && (hasBracket || p.Stamp.End > 0 || ascii.IsDigit(ascii.At(line, p.End))) {
+		r.readSender(line, p)
+	}
+	if hasBracket {
+		r.readUpToUptime(line, p)
+	}
+	if r.taskTags || (hasBracket && ascii.Has(line, bracket, "[name:")) {
+		r.readModuleTag(line, p)
 	}
 }
 
