@@ -34,6 +34,13 @@ func (r *Reader) readSender(line []byte, p *Prefix) {
 	r.readKnown(line, p, false)
 }
 
+// setHost takes the word before a syslog tag, if it can be a machine's name.
+func (p *Prefix) setHost(line []byte, word Span) {
+	if isHostName(line[word.Start:word.End]) {
+		p.Host = word
+	}
+}
+
 // hasDate reports whether the prefix so far ends in a date and a clock, as syslog's does before the host.
 func (p *Prefix) hasDate() bool {
 	return p.Stamp.End == p.End-1 && p.Stamp.End-p.Stamp.Start >= len("Mar 4 10:22:31")

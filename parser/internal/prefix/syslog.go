@@ -16,7 +16,7 @@ func (r *Reader) readTag(line []byte, i int, p *Prefix) int {
 		words = 2
 	}
 	var host []byte
-	hostSpan := p.Host
+	var hostSpan Span
 	fields := p.Fields
 	hasFacility := false
 	for at := i; words > 0 && at < len(line); words-- {
@@ -24,7 +24,8 @@ func (r *Reader) readTag(line []byte, i int, p *Prefix) int {
 		word := line[at:end]
 		if after, ok := kernelTagEnd(line, at); ok && string(host) != "Booting" {
 			r.host = append(r.host[:0], host...)
-			p.Fields, p.Host, p.hasTag = fields, hostSpan, true
+			p.Fields, p.hasTag = fields, true
+			p.setHost(line, hostSpan)
 			p.Foreign, r.sawKernelTag = false, true
 			return after
 		}
@@ -35,7 +36,8 @@ func (r *Reader) readTag(line []byte, i int, p *Prefix) int {
 			if !onHost && !looksLikeTag {
 				return i
 			}
-			p.Fields, p.Host, p.hasTag, r.sawOtherTag = fields, hostSpan, true, true
+			p.Fields, p.hasTag, r.sawOtherTag = fields, true, true
+			p.setHost(line, hostSpan)
 			end = separator(line, end)
 			p.Foreign = !r.relay.carries(word, line[end:], r.sawKernelTag)
 			return end
@@ -43,9 +45,7 @@ func (r *Reader) readTag(line []byte, i int, p *Prefix) int {
 		if level, ok := facilityLevel(word); ok {
 			fields.Level, fields.HasLevel, hasFacility = level, true, true
 		} else if host == nil {
-			if host = word; isHostName(word) {
-				hostSpan = Span{at, end}
-			}
+			host, hostSpan = word, Span{at, end}
 		}
 		at = ascii.SkipBlanks(line, end)
 	}
