@@ -3,69 +3,81 @@ package main
 import (
 	"cmp"
 	"fmt"
+	"go/token"
 	"go/types"
-	"maps"
 	"reflect"
 	"slices"
 	"strings"
 
 	"golang.org/x/exp/apidiff"
+	"golang.org/x/tools/go/packages"
 )
 
 // compare lists the incompatible changes between two checkouts of a module.
-//
-// A type that moved to another package and left an alias behind is the same type to its
-// users, but apidiff calls it changed. So the type's new package is loaded under the old
-// one's path, and is compared with the old one as well.
 func compare(oldDir, newDir string) ([]string, error) {
-	oldSources, err := load(oldDir)
+	before, err := load(oldDir)
 	if err != nil {
 		return nil, err
 	}
-	newSources, err := load(newDir)
+	now, err := load(newDir)
 	if err != nil {
 		return nil, err
 	}
-	before, now := oldSources.types(), newSources.types()
-	maps.DeleteFunc(before, func(path string, _ *types.Package) bool { return !isPublic(path) })
 	if len(before) == 0 {
 		return nil, fmt.Errorf("%s has no package to compare", oldDir)
 	}
-	movedFrom := map[string]string{}
 	for path, pkg := range before {
-		for _, home := range newHomes(pkg, now[path]) {
-			movedFrom[home] = path
+		if now[path] != nil {
+			moveBack(pkg, now[path])
 		}
 	}
-	if now, err = newSources.disguised(movedFrom); err != nil {
-		return nil, err
-	}
-
 	var breaks []string
 	for path, pkg := range before {
-		for _, message := range packageBreaks(pkg, now, movedFrom) {
+		messages := []string{"removed"}
+		if now[path] != nil {
+			messages = append(incompatible(pkg, now[path]), jsonBreaks(pkg, now[path])...)
+		}
+		for _, message := range messages {
 			breaks = append(breaks, path+": "+message)
 		}
 	}
 	slices.Sort(breaks)
-	return slices.Compact(breaks), nil
+	return breaks, nil
 }
 
-// newHomes returns the paths of the packages that now define types which the old package defined itself.
-func newHomes(before, now *types.Package) (paths []string) {
-	if now == nil {
-		return nil
+// load returns the types of the packages that other modules can import, by path.
+func load(dir string) (map[string]*types.Package, error) {
+	all, err := packages.Load(&packages.Config{Dir: dir, Mode: packages.NeedName | packages.NeedTypes}, "./...")
+	if err != nil {
+		return nil, err
 	}
+	public := map[string]*types.Package{}
+	for _, pkg := range all {
+		if len(pkg.Errors) > 0 {
+			return nil, fmt.Errorf("%s does not build: %w", pkg.PkgPath, pkg.Errors[0])
+		}
+		if pkg.Name != "main" && !strings.Contains(pkg.PkgPath+"/", "/internal/") {
+			public[pkg.PkgPath] = pkg.Types
+		}
+	}
+	return public, nil
+}
+
+// moveBack gives each type that has left an alias behind its old package and name again. To
+// its users it is the same type, but apidiff would call it changed, and not look inside it.
+func moveBack(before, now *types.Package) {
 	for _, name := range before.Scope().Names() {
 		was, is := namedType(before, name), namedType(now, name)
-		if was == nil || is == nil {
+		if was == nil || is == nil || was.Obj() != before.Scope().Lookup(name) || is.Obj().Pkg() == now {
 			continue
 		}
-		if home := is.Obj().Pkg(); was.Obj().Pkg() == before && home != nil && home != now {
-			paths = append(paths, home.Path())
+		// Every use of the type shares these objects, so they are changed in place.
+		defined := is.Origin()
+		*defined.Obj() = *types.NewTypeName(token.NoPos, now, name, defined)
+		if alias, ok := now.Scope().Lookup(name).(*types.TypeName); ok && was.TypeParams().Len() > 0 {
+			*alias = *defined.Obj()
 		}
 	}
-	return paths
 }
 
 // namedType returns the type that a package exports by that name, or nil.
@@ -76,38 +88,6 @@ func namedType(pkg *types.Package, name string) *types.Named {
 	}
 	named, _ := types.Unalias(object.Type()).(*types.Named)
 	return named
-}
-
-func packageBreaks(before *types.Package, now module, movedFrom map[string]string) []string {
-	path := before.Path()
-	if now[path] == nil {
-		return []string{"removed"}
-	}
-	breaks := incompatible(before, now[path])
-	for home, from := range movedFrom {
-		if from != path || now[home] == nil {
-			continue
-		}
-		moved := func(message string) bool { return aboutMovedType(message, now[path], now[home]) }
-		breaks = slices.DeleteFunc(breaks, moved)
-		for _, message := range incompatible(before, now[home]) {
-			if moved(message) {
-				breaks = append(breaks, message)
-			}
-		}
-	}
-	return append(breaks, jsonBreaks(before, now[path])...)
-}
-
-// aboutMovedType reports whether a message such as "(*Report).Stack: removed" is
-// about a type of pkg that now lives in home.
-func aboutMovedType(message string, pkg, home *types.Package) bool {
-	name := strings.TrimLeft(message, "(*")
-	if end := strings.IndexAny(name, ").:,["); end >= 0 {
-		name = name[:end]
-	}
-	named := namedType(pkg, name)
-	return named != nil && named.Obj().Pkg() == home
 }
 
 func incompatible(before, now *types.Package) (messages []string) {

@@ -42,6 +42,13 @@ func TestCompare(t *testing.T) {
 		"a type moves and leaves an alias": {
 			packages: map[string]string{"model": reportType, "parser": aliases + parseFunc, "dedup": userOfIt},
 		},
+		"a type moves and gets another name": {
+			packages: map[string]string{
+				"model":  strings.ReplaceAll(reportType, "Report", "Splat"),
+				"parser": strings.Replace(aliases, "model.Report", "model.Splat", 1) + parseFunc,
+				"dedup":  userOfIt,
+			},
+		},
 		"a moved type changes": {
 			packages: map[string]string{
 				"model":  "type Report struct { Title string `json:\"name\"`; Line uint8 }\n" + optionalType,
