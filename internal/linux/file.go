@@ -89,6 +89,16 @@ func IsMachineryFile(file string) bool {
 	return IsGenericFile(file) && !(isSourceFile(file) && startsWithAny(file, []string{"net/", "fs/"}))
 }
 
+// CallsBack reports whether a call leads from the kernel's core into a driver, a file system or a
+// protocol. Such a call goes through a table of operations, and the core knows nothing of what it does.
+func CallsBack(caller, callee Func) bool {
+	if caller.Module == "" && callee.Module != "" {
+		return true
+	}
+	from, to := SourcePath(caller.File), SourcePath(callee.File)
+	return isSourceFile(from) && isSourceFile(to) && isCoreFile(from) && !isCoreFile(to)
+}
+
 // isCoreFile reports whether a file can hold functions that work for the whole kernel.
 func isCoreFile(file string) bool {
 	if isTestFile(file) {

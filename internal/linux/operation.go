@@ -29,7 +29,7 @@ const (
 	Clear
 )
 
-// primitives are the functions that do an operation to their first argument. Exceptions come first.
+// primitives are the functions that do an operation to an argument. Exceptions come first.
 var primitives = [...]struct {
 	operation Operation
 	names     Patterns
@@ -38,22 +38,24 @@ var primitives = [...]struct {
 		INIT_LIST_HEAD* INIT_HLIST_NODE mutex_init* raw_spin_lock_init rwlock_init init_rwsem init_waitqueue_head
 		init_swait_queue_head init_completion init_timer* timer_init_key hrtimer_init hrtimer_setup init_work
 		refcount_set kref_init skb_queue_head_init sema_init seqcount_init init_waitqueue_entry
-		init_waitqueue_func_entry`},
+		init_waitqueue_func_entry atomic_set atomic_long_set atomic64_set`},
 	{Get, `
 		refcount_inc* refcount_add* kref_get* lockref_get* atomic_inc* atomic_long_inc* atomic64_inc*
 		percpu_ref_get* rcuref_get ihold igrab dget* mntget`},
 	{Put, `
-		refcount_dec* refcount_sub* kref_put* lockref_put* atomic_dec* atomic_long_dec* atomic64_dec*
-		percpu_ref_put* rcuref_put iput dput fput mntput brelse`},
+		refcount_dec* refcount_sub* refcount_warn_saturate kref_put* lockref_put* atomic_dec* atomic_long_dec*
+		atomic64_dec* percpu_ref_put* rcuref_put iput dput fput mntput brelse kfree_skb kfree_skb_reason
+		consume_skb sk_skb_reason_drop`},
 	{Link, `
 		list_add* list_move* hlist_add* hlist_nulls_add* hlist_bl_add* llist_add* rb_link_node* rb_insert* rb_add*
 		add_wait_queue*`},
 	{Unlink, `list_del* hlist_del* hlist_nulls_del* hlist_bl_del* rb_erase* remove_wait_queue`},
 	{Unlock, `
-		mutex_unlock* *spin_unlock* *read_unlock* *write_unlock* up up_read up_write release_sock`},
+		mutex_unlock* *spin_unlock* *read_unlock* *write_unlock* up up_read up_write release_sock
+		unlock_buffer folio_unlock unlock_page`},
 	{Lock, `
 		mutex_lock* mutex_trylock *spin_lock* *spin_trylock* *read_lock* *write_lock* down down_interruptible
-		down_killable down_read* down_write* lock_sock*`},
+		down_killable down_read* down_write* lock_sock* lock_buffer folio_lock* lock_page*`},
 	{Free, `kfree kvfree vfree kfree_sensitive kvfree_sensitive kmem_cache_free mempool_free free_percpu`},
 }
 
@@ -71,14 +73,14 @@ func OperationOf(symbol string) Operation {
 	if i := primitiveIndex().find(name, false); i >= 0 {
 		return primitives[i].operation
 	}
-	if (Func{Name: name}).Class() == Allocator && !strings.Contains(name, "free") {
+	if (Func{Name: name}).Class() == Allocator && !IsReleaser(name) && !strings.Contains(name, "free") {
 		return Alloc
 	}
 	return NoOperation
 }
 
 // CountingOf tells by its name whether a function that takes a struct gets or puts a reference to it:
-// get_pid and sock_hold do, but not sock_get_timeout.
+// get_pid and sock_hold do, but not sock_get_timeout or packet_cached_dev_get.
 func CountingOf(symbol, structName string) Operation {
 	words := Words(CanonicalName(symbol))
 	isVerb := func(word string) bool { return word == "get" || word == "hold" || word == "grab" || word == "put" }
@@ -86,8 +88,12 @@ func CountingOf(symbol, structName string) Operation {
 	if verb < 0 {
 		return NoOperation
 	}
-	// What follows the verb must be the struct, and not something in it.
-	for _, word := range words[verb+1:] {
+	// The verb's object must be the struct, and not something in it. Its name may be cut short: ep_get.
+	object := words[verb+1:]
+	if len(object) == 0 && verb > 1 {
+		object = words[verb-1 : verb]
+	}
+	for _, word := range object {
 		if !strings.Contains(structName, word) {
 			return NoOperation
 		}
@@ -102,6 +108,32 @@ func CountingOf(symbol, structName string) Operation {
 func IsPlainPut(symbol string) bool {
 	name := CanonicalName(symbol)
 	return OperationOf(name) == Put || Patterns("put_* *_put *_unref").Match(name)
+}
+
+// RCUReadLock is lockdep's name for an RCU read-side section.
+const RCUReadLock = "rcu_read_lock"
+
+// EndsRCURead reports whether a function leaves an RCU read-side section.
+func EndsRCURead(symbol string) bool {
+	return Patterns("rcu_read_unlock*").Match(CanonicalName(symbol))
+}
+
+// sleepingLocks are words in the names of lockdep's classes for mutexes, semaphores and waits.
+const sleepingLocks Patterns = `
+	*mutex* *mtx* *sem* *rwsem* *srcu* *completion* *writers* sb_internal sb_pagefaults s_umount sk_lock mmap_lock`
+
+// MaySleepUnder reports whether a lock's name shows that its holder may sleep.
+func MaySleepUnder(lock string) bool {
+	return sleepingLocks.Match(lock) || sleepingLocks.Match(LockMember(lock))
+}
+
+// OperandOf returns the argument that a primitive works on, counted from zero.
+func OperandOf(symbol string) int {
+	switch CanonicalName(symbol) {
+	case "add_wait_queue", "add_wait_queue_exclusive", "kmem_cache_free", "sk_skb_reason_drop":
+		return 1
+	}
+	return 0
 }
 
 // refcountNames tell a reference count from the statistics and flags that are also kept in an atomic_t.

@@ -41,7 +41,7 @@ The buggy address belongs to the object at ffff888001000200
 	//
 	// Suspects
 	//   `do_nested` at driver.c:58 used the struct port after it was freed (medium confidence)
-	//   `release` at driver.c:52 was given the object just before (low confidence)
+	//   `release` at driver.c:52 was passed the object, or its holder, just before (low confidence)
 	//
 	// Read in `do_nested` at driver.c:58, by task 1 (driver)
 	//

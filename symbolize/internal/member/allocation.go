@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/ksplat/ksplat/internal/linux"
 	"github.com/ksplat/ksplat/parser"
 	"github.com/ksplat/ksplat/symbolize/internal/ctype"
 	"github.com/ksplat/ksplat/symbolize/internal/flow"
@@ -81,13 +82,10 @@ func (an *analysis) freed(role parser.Role) []view {
 
 // freedArgument returns the argument that a function frees, or -1.
 func freedArgument(callee string) int {
-	switch parser.CanonicalName(callee) {
-	case "kfree", "kvfree", "kfree_sensitive", "kvfree_sensitive", "mempool_free":
-		return 0
-	case "kmem_cache_free":
-		return 1
+	if linux.OperationOf(callee) != linux.Free {
+		return -1
 	}
-	return -1
+	return linux.OperandOf(callee)
 }
 
 // recordsAtStart returns the structs and unions that views take a pointer for the start of, largest first.

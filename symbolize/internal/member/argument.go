@@ -42,16 +42,10 @@ func (an *analysis) primitiveCall() (argument pointer, operation linux.Operation
 
 // primitiveOf returns what a function does, and to which of its arguments.
 func primitiveOf(callee string) (operation linux.Operation, argument int) {
-	switch name := linux.CanonicalName(callee); name {
-	case "refcount_warn_saturate":
-		return linux.Put, 0
-	case "add_wait_queue", "add_wait_queue_exclusive", "kmem_cache_free":
-		return linux.OperationOf(name), 1
-	}
 	if operation = linux.OperationOf(callee); operation == linux.Alloc {
 		return linux.NoOperation, 0
 	}
-	return operation, 0
+	return operation, linux.OperandOf(callee)
 }
 
 // argumentTarget names the count, list entry or lock whose check failed, or the type that was freed wrongly.

@@ -103,7 +103,8 @@ func (p *program) exitsOf(addr uint64) []exit {
 func (p *program) framesAt(addr uint64) []parser.Frame {
 	var frames []parser.Frame
 	for _, call := range p.image.Chain(addr).Calls {
-		frames = append(frames, parser.Frame{Func: call.Func, File: call.File, Line: call.Line, Inline: true})
+		inlined := parser.Frame{Func: call.Func, File: call.File, Line: call.Line, Module: p.module, Inline: true}
+		frames = append(frames, inlined)
 	}
 	table := p.image.Code()
 	if symbol, ok := table.Covering(addr); ok && frames != nil {
@@ -118,7 +119,7 @@ func (p *program) startOf(start uint64) parser.Frame {
 	if frames := p.framesAt(start); frames != nil {
 		return frames[len(frames)-1]
 	}
-	return parser.Frame{Func: p.functionName(start)}
+	return parser.Frame{Func: p.functionName(start), Module: p.module}
 }
 
 // source returns a frame with the calls that are inlined in it.
@@ -127,14 +128,8 @@ func (f frame) source() []parser.Frame {
 	if f.program != nil {
 		frames = f.program.framesAt(f.addr)
 	}
-	if f.printed == nil {
-		return frames
-	}
-	if frames == nil {
+	if frames == nil && f.printed != nil {
 		return append(f.inlined, *f.printed)
-	}
-	for i := range frames {
-		frames[i].Module = f.printed.Module
 	}
 	return frames
 }
@@ -148,7 +143,9 @@ func IsOwnCode(f parser.Frame) bool {
 	if f.File != "" && linux.IsMachineryFile(linux.SourcePath(f.File)) {
 		return false
 	}
-	return f.Class() == parser.FuncOrdinary
+	// Where Clang merges the code of several lines, an inlined primitive may get the file of its caller.
+	isPrimitive := f.Inline && f.Line == 0 && linux.OperationOf(f.Func) != linux.NoOperation
+	return f.Class() == parser.FuncOrdinary && !isPrimitive
 }
 
 func (f frame) hasOwnCode() bool { return slices.ContainsFunc(f.source(), IsOwnCode) }

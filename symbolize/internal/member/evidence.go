@@ -16,8 +16,6 @@ type Evidence struct {
 	Stacks map[parser.Role][]parser.Frame
 	// Locks has, for each of the report's locks, the frames of the place that took it.
 	Locks [][]parser.Frame
-	// Unlockers has, for each of them, the functions that are called from there on and release such a lock.
-	Unlockers [][]parser.Frame
 
 	// Hit is what was accessed, or what the primitive that failed was given. Operation is that primitive's.
 	Hit       Location
@@ -50,7 +48,6 @@ func (an *analysis) evidence() Evidence {
 	}
 	for i := range an.report.Locks {
 		e.Locks = append(e.Locks, an.lockFrame(i).source())
-		e.Unlockers = append(e.Unlockers, nil)
 	}
 	tested := an.findTested(&e)
 	hit := an.findHit(&e)
@@ -75,7 +72,7 @@ func (an *analysis) findHit(e *Evidence) pointer {
 		operation = an.operationAbove()
 	}
 	if e.Operation = operation; argument.function != nil {
-		// A helper that is no primitive may work on any part of its argument.
+		// A helper that is no primitive may work on any part of its argument, unless that is a building block.
 		e.Hit = argument.operandLocation(argument.value, an.viewsOf(argument), operation).asOperand(operation)
 	}
 	switch access := an.report.Access; {

@@ -84,6 +84,11 @@ func analyze[T any](f *Finder, report *parser.Report, places Places, work func(*
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	an := &analysis{finder: f, report: report, places: places}
+	for frame, place := range places {
+		if place.Image != nil && place.Image.IsModule() {
+			f.program(place.Image).module = frame.Module
+		}
+	}
 	var result T
 	var corrupt error
 	cut := image.Guard(func() { corrupt = debuginfo.Guard(func() { result = work(an) }) })

@@ -46,33 +46,50 @@ func (l Location) Block() linux.Block {
 }
 
 // operandLocation returns what an operation works on, given the views of its operand.
-func (f *function) operandLocation(value flow.Value, views []view, operation linux.Operation) Location {
+func (s site) operandLocation(value flow.Value, views []view, operation linux.Operation) Location {
 	l := locationOf(views)
 	if operation == linux.NoOperation {
 		return l
 	}
-	caster, canCast := f.Body.(debuginfo.Caster)
+	caster, canCast := s.Body.(debuginfo.Caster)
 	if l = l.asOperand(operation); l.IsKnown() || !canCast || operation.Block() == linux.NoBlock {
 		return l
 	}
-	// A cast leaves no variable. It shows where just one of the function's structs has such a block at that offset.
-	var fitting []Location
-	for _, v := range castViews(f.mentionedStructs(caster), value, views) {
-		if l := locationOf([]view{v}).asOperand(operation); l.Members != nil {
-			fitting = append(fitting, l)
+	// A cast leaves no variable. It shows where just one of the structs at hand has such a block at that offset.
+	if l = s.onlyBlock(castViews(s.mentionedStructs(caster), value, views), operation); l.IsKnown() {
+		return l
+	}
+	return s.onlyBlock(castViews(caster.UnitStructs(), value, views), operation)
+}
+
+// onlyBlock returns the location of the one view that has an operation's building block at its very offset.
+func (s site) onlyBlock(views []view, operation linux.Operation) Location {
+	lock, isLockCall := linux.LockCallOf(s.callee(s.in))
+	var found Location
+	for _, v := range views {
+		isBlock := func(step ctype.Step) bool {
+			fits := linux.BlockOf(step.Type.Name) == operation.Block() && (!isLockCall || isLock(step.Type, lock.Type))
+			return fits && step.Offset == v.Offset
 		}
+		passesBlock := func(path ctype.Path) bool { return slices.ContainsFunc(path, isBlock) }
+		if !v.isObject() || !slices.ContainsFunc(v.Type.Paths(ctype.Span{Offset: v.Offset, Size: 1}), passesBlock) {
+			continue
+		}
+		l := locationOf([]view{v}).asOperand(operation)
+		if found.IsKnown() && !slices.Equal(found.Members, l.Members) {
+			return Location{}
+		}
+		found = l
 	}
-	if len(fitting) != 1 {
-		return Location{}
-	}
-	return fitting[0]
+	return found
 }
 
 // asOperand returns what a primitive that is given the location works on. A pointer to an object is also
 // one to its first member, but kfree and iput mean the object.
 func (l Location) asOperand(operation linux.Operation) Location {
+	takesAny := operation == linux.Init || operation == linux.NoOperation
 	isOperand := func(m Member) bool {
-		return m.Block != linux.NoBlock && (m.Block == operation.Block() || operation == linux.Init)
+		return m.Block != linux.NoBlock && (m.Block == operation.Block() || takesAny)
 	}
 	var members []Member
 	for _, m := range l.Members {

@@ -15,7 +15,9 @@ const maxFunctions = 128
 // program is a kernel or a module.
 type program struct {
 	image *image.Image
-	types debuginfo.Types
+	// module is the name that a log has for it, and is empty for the kernel.
+	module string
+	types  debuginfo.Types
 	// machine is nil if the code cannot be followed.
 	machine    *flow.Machine
 	functions  map[*debuginfo.Function]*function

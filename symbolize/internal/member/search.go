@@ -29,8 +29,8 @@ type Use struct {
 	Location
 	// By is the statement's function and line.
 	By parser.Frame
-	// IsWrapped is set if the statement calls the struct's own get or put function.
-	IsWrapped bool
+	// Holder is where the pointer to the struct was read from.
+	Holder Location
 	Nearness
 }
 
@@ -48,7 +48,7 @@ type Nearness struct {
 	IsSameFile bool
 }
 
-// Uses returns the statements near a report's stacks that concern one of the structs, or a global variable.
+// Uses returns the statements near a report's stacks that change a struct or a global variable.
 // A statement may come more than once.
 //
 // A kernel has too much code to read it all. The search covers what the top frames called on their way,
@@ -81,19 +81,29 @@ type anchor struct {
 	rank int
 }
 
+// anchors returns the top frames of each stack, the first frame of each other folder on
+// the crash stack, and the place that took the lock that was taken last.
 func (an *analysis) anchors() []anchor {
 	var anchors []anchor
 	for _, role := range [...]parser.Role{parser.RoleCrash, parser.RoleFree, parser.RoleAlloc} {
-		rank := 0
-		for _, f := range an.fullStack(role) {
-			if f.program != nil && rank < maxAnchors && f.hasOwnCode() {
-				anchors = append(anchors, anchor{f, rank})
-				rank++
+		var folders []string
+		for rank, f := range slices.DeleteFunc(an.fullStack(role), isNoAnchor) {
+			folder := path.Dir(f.program.fileOf(f.addr))
+			isNew := role == parser.RoleCrash && len(folders) < maxAnchors && !slices.Contains(folders, folder)
+			if rank < maxAnchors || isNew {
+				anchors, folders = append(anchors, anchor{f, rank}), appendNew(folders, folder)
 			}
+		}
+	}
+	if count := len(an.report.Locks); count > 0 && (an.bug().LeaksLock() || an.bug().IsSleepInAtomic()) {
+		if f := an.lockFrame(count - 1); !isNoAnchor(f) {
+			return []anchor{{frame: f}}
 		}
 	}
 	return anchors
 }
+
+func isNoAnchor(f frame) bool { return f.program == nil || !f.hasOwnCode() }
 
 type search struct {
 	*analysis
@@ -108,10 +118,7 @@ type search struct {
 
 func (s *search) add(u use, nearness Nearness) {
 	nearness.IsSameFile = s.files[u.by.File]
-	isWanted := func(name string) bool { return slices.Contains(s.structs, name) }
-	if u.Structs == nil || slices.ContainsFunc(u.Structs, isWanted) {
-		s.found = append(s.found, Use{u.operation, u.Location, u.by, u.isWrapped, nearness})
-	}
+	s.found = append(s.found, Use{u.operation, u.Location, u.by, u.holder, nearness})
 }
 
 // read returns what the function at start does, for as long as the search is within its bound.
@@ -142,6 +149,8 @@ func (s *search) searchBefore(a anchor) {
 	for _, u := range s.read(a.program, at.Entry) {
 		if near.Steps = steps[at.code.At(u.addr)]; near.Steps > 0 {
 			s.add(u, near)
+		} else {
+			s.add(u, Nearness{})
 		}
 	}
 

@@ -79,6 +79,9 @@ func (t *tracer) symbolViews(s *flow.Symbol, in *flow.Instruction) []view {
 	switch s.Origin {
 	case flow.Loaded:
 		views = append(views, t.pointees(s.Inputs[0], s.At)...)
+		if !slices.ContainsFunc(views, view.isRecord) {
+			views = append(views, t.accessorViews(s.At)...)
+		}
 	case flow.Returned:
 		views = append(views, t.resultViews(s.At)...)
 	case flow.Sum:
@@ -121,6 +124,24 @@ func (t *tracer) resultViews(call *flow.Instruction) []view {
 		return nil
 	}
 	return []view{{Type: result.Pointee(), Name: name + "()"}}
+}
+
+// accessorViews returns the view of a void pointer that an inlined function loads only to return it
+// with a type, as EXT4_SB(sb) does. Such a cast leaves no variable.
+func (t *tracer) accessorViews(load *flow.Instruction) []view {
+	const pointerSize = 8
+	if load.Access.Size != pointerSize {
+		return nil
+	}
+	calls := t.program.image.Chain(load.Addr).Calls
+	if len(calls) < 2 {
+		return nil
+	}
+	result := t.Unit.ResultType(calls[0].Func)
+	if result == nil || result.Kind != ctype.Pointer || !result.Pointee().IsRecord() {
+		return nil
+	}
+	return []view{{Type: result.Pointee(), IsInlined: true, IsDoubtful: true}}
 }
 
 // phiViews returns what holds for every value that flows into s. A pointer

@@ -18,8 +18,8 @@ type use struct {
 	Location
 	// by is the function whose source has the statement.
 	by parser.Frame
-	// isWrapped is set if the statement calls the struct's own get or put function.
-	isWrapped bool
+	// holder is where the pointer to the struct was read from.
+	holder Location
 }
 
 // usesIn returns what the function at start does to structs.
@@ -50,7 +50,7 @@ func (an *analysis) usesIn(p *program, start uint64) []use {
 
 func (t *tracer) usesAt(at site) []use {
 	operation, value, callee := at.operand()
-	if value == (flow.Value{}) {
+	if value == (flow.Value{}) && callee == "" {
 		return nil
 	}
 	frames := at.program.framesAt(at.in.Addr)
@@ -58,30 +58,38 @@ func (t *tracer) usesAt(at site) []use {
 	if own < 0 {
 		return nil
 	}
+	u := use{addr: at.in.Addr, operation: operation, by: frames[own]}
 	// The outermost primitive says what is meant: list_del_init unlinks, though it ends as INIT_LIST_HEAD does.
+	primitive := callee
 	for _, inlined := range frames[:own] {
 		if outer := linux.OperationOf(inlined.Func); outer != linux.NoOperation {
-			operation = outer
+			u.operation, primitive = outer, inlined.Func
 		}
 	}
-	u := use{addr: at.in.Addr, operation: operation, by: frames[own]}
-	u.Location = at.operandLocation(value, t.views(value, at.in), operation)
+	if linux.EndsRCURead(primitive) {
+		u.operation, u.Members = linux.Unlock, []Member{{Name: linux.RCUReadLock, Block: linux.LockBlock}}
+		return []use{u}
+	}
+	u.Location = at.operandLocation(value, t.views(value, at.in), u.operation)
 	switch {
-	case operation != linux.NoOperation:
+	case u.operation != linux.NoOperation:
 	case callee == "" && at.in.Access.IsZero:
 		u.operation = linux.Clear
 	case callee == "":
 		u.operation = linux.Set
 	default:
-		u.operation, u.isWrapped, u.Members = u.countingBy(callee), true, nil
+		u.operation, u.Members = u.countingBy(callee), nil
 	}
 	if u.operation == linux.NoOperation || !u.IsKnown() {
 		return nil
 	}
+	if source := sourceOf(value); source != nil && source.Origin == flow.Loaded {
+		u.holder = locationOf(t.views(source.Inputs[0], source.At))
+	}
 	uses := []use{u}
 	// A get or put function that is inlined stands for a statement of its caller too.
 	if own+1 < len(frames) && u.countingBy(u.by.Func) == u.operation {
-		u.by, u.isWrapped = frames[own+1], true
+		u.by = frames[own+1]
 		uses = append(uses, u)
 	}
 	return uses
@@ -112,7 +120,7 @@ func (s site) operand() (operation linux.Operation, value flow.Value, callee str
 		return linux.Alloc, s.code.Result(in), callee
 	}
 	if callee == "" || (linux.Func{Name: callee}).Class() == linux.Reporting {
-		return linux.NoOperation, flow.Value{}, ""
+		return linux.NoOperation, flow.Value{}, callee
 	}
 	operation, index := primitiveOf(callee)
 	return operation, s.argument(in, index), callee

@@ -22,6 +22,7 @@ func (q *inquiry) failedCheck() {
 	case q.Operation == linux.Put:
 		q.blamePutter(parser.RoleCrash, likely, "dropped a reference to "+q.objectName()+" that was not there")
 		q.blameCounters(shown, q.Hit)
+		q.blameKeepers()
 		return
 	case q.Operation.IsOnList():
 		q.badList()
@@ -34,6 +35,9 @@ func (q *inquiry) failedCheck() {
 		return
 	case helper != "":
 		q.blameStack(parser.RoleCrash, likely, remote, "called "+helper+", whose check failed")
+		if q.Hit.Members != nil {
+			q.blameDoers(likely, q.Hit, linux.Init)
+		}
 	case q.Tested != nil:
 		q.blameStack(parser.RoleCrash, possible/2, remote, "found "+q.Tested[0].Members[0].String()+" wrong")
 	default:
@@ -46,6 +50,7 @@ func (q *inquiry) failedCheck() {
 	isCount := func(l member.Location) bool { return l.Block() == linux.CountBlock }
 	if i := slices.IndexFunc(q.TestedEarlier, isCount); i >= 0 {
 		q.blameCounters(likely, q.TestedEarlier[i])
+		q.blameKeepers()
 	} else if q.Tested != nil && linux.IsReleaser(q.site(parser.RoleCrash).Func) {
 		q.blameCounters(possible, q.Tested[0])
 	}
@@ -67,6 +72,7 @@ func (q *inquiry) blameChangers(w weight, l member.Location) {
 	switch l.Block() {
 	case linux.CountBlock:
 		q.blameCounters(w, l)
+		q.blameKeepers()
 	case linux.ListBlock:
 		q.blameListUsers(w, l)
 	case linux.LockBlock, linux.OtherBlock:

@@ -3,7 +3,6 @@ package suspect
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/ksplat/ksplat/internal/linux"
 	"github.com/ksplat/ksplat/parser"
@@ -24,15 +23,28 @@ type inquiry struct {
 }
 
 // investigate applies the rules for a report's kind of failure.
-func investigate(code Code, report *parser.Report) []clue {
+func investigate(code Code, report *parser.Report) *inquiry {
 	q := &inquiry{Evidence: code.Evidence(report), code: code, report: report, bug: linux.Bug(report.Bug)}
-	rule := q.rule()
-	if rule == nil {
-		return nil
+	if rule := q.rule(); rule != nil {
+		rule()
+		q.outOfTreeCaller()
 	}
-	rule()
-	q.outOfTreeCaller()
-	return q.clues
+	return q
+}
+
+// structs returns the structs that the report has to do with, the most telling last.
+func (q *inquiry) structs() []string {
+	var structs []string
+	for _, l := range slices.Concat([]member.Location{q.Origin.Holder, q.Hit}, q.Tested) {
+		structs = append(structs, l.Structs...)
+	}
+	return structs
+}
+
+// sharesObject reports whether two reports have to do with one type of object.
+func (q *inquiry) sharesObject(other *inquiry) bool {
+	theirs := other.structs()
+	return slices.ContainsFunc(q.structs(), func(name string) bool { return slices.Contains(theirs, name) })
 }
 
 // rule returns nil for a report whose stack says nothing of a fault.
@@ -74,7 +86,7 @@ func (q *inquiry) rule() func() {
 
 // blame notes a clue, unless the frame is none.
 func (q *inquiry) blame(at parser.Frame, w weight, why string, details ...any) {
-	if at.Func == "" {
+	if at.Func == "" || w == 0 {
 		return
 	}
 	if at.File != "" && linux.IsGenericFile(linux.SourcePath(at.File)) {
@@ -110,21 +122,21 @@ func firstOwn(frames []parser.Frame) parser.Frame {
 
 func nameAt(f parser.Frame) string { return sourceName(f.Func) }
 
-// blameCallers blames the nearest callers of the first of frames, each less than the one before.
+// blameCallers blames the nearest callers of a stack's frames, each less than the one before.
 // The reason goes on from "called f, which".
 func (q *inquiry) blameCallers(frames []parser.Frame, w weight, why string) {
-	const maxCallers, decay = 3, 0.5
+	const maxCallers, decay = 2, 0.4
 	for i := 1; i < len(frames) && i <= maxCallers; i++ {
-		if linux.IsDispatcher(frames[i].Func) {
+		if linux.IsDispatcher(frames[i].Func) || linux.CallsBack(funcAt(frames[i]), funcAt(frames[i-1])) {
 			return // it only passes a request on
 		}
-		verb := "called"
-		if i > 1 {
-			verb = "led to"
-		}
-		q.blame(frames[i], w, "%s %s, which %s", verb, nameAt(frames[0]), why)
+		q.blame(frames[i], w, "led to %s, which %s", nameAt(frames[0]), why)
 		w *= decay
 	}
+}
+
+func funcAt(f parser.Frame) linux.Func {
+	return linux.Func{Name: f.Func, File: f.File, Module: f.Module}
 }
 
 // blameStack blames a stack's site, and its callers for having led there.
@@ -138,7 +150,7 @@ func (q *inquiry) blameStack(role parser.Role, site, callers weight, why string)
 func (q *inquiry) blameHandedTo(w weight) {
 	const decay = 0.6
 	for _, callee := range q.HandedTo {
-		q.blame(callee, w, "was given the object just before")
+		q.blame(callee, w, "was passed the object, or its holder, just before")
 		w *= decay
 	}
 }
@@ -147,19 +159,9 @@ func (q *inquiry) blameHandedTo(w weight) {
 // The kernel's own code is run by everyone, and such a module is not.
 func (q *inquiry) outOfTreeCaller() {
 	frames := q.own(parser.RoleCrash)
-	i := slices.IndexFunc(frames, func(f parser.Frame) bool { return q.isOutOfTree(f.Module) })
+	i := slices.IndexFunc(frames, func(f parser.Frame) bool { return linux.IsOutOfTree(f.Module, q.report.Text) })
 	if i > 0 {
 		const why = "is in the out-of-tree module %s, and called %s"
 		q.blame(frames[i], (shown+likely)/2, why, frames[i].Module, nameAt(frames[i-1]))
 	}
-}
-
-// isOutOfTree reads a module's taint in "Modules linked in: acme(OE) ext4".
-func (q *inquiry) isOutOfTree(module string) bool {
-	if module == "" {
-		return false
-	}
-	_, rest, isTainted := strings.Cut(q.report.Text, " "+module+"(")
-	taint, _, _ := strings.Cut(rest, ")")
-	return isTainted && strings.Contains(taint, "O")
 }

@@ -10,7 +10,7 @@ import (
 
 // badFree is for a double or an invalid free. One of the two that freed the object did not own it.
 func (q *inquiry) badFree() {
-	why := "freed " + q.objectName() + ", which was already free or never allocated"
+	why := "freed " + q.objectName() + " though it was not allocated"
 	if q.bug == linux.DoubleFree {
 		why = "freed " + q.objectName() + " a second time"
 	}
@@ -21,7 +21,7 @@ func (q *inquiry) badFree() {
 	}
 	q.blameStack(parser.RoleFree, likely, remote, "freed "+q.objectName()+" first")
 	q.blameDoers(possible, whole(q.Hit), linux.Free)
-	q.blameDoers(remote, q.Origin.Holder, linux.Clear, linux.Set)
+	q.blameKeepers()
 	q.blameCounters(possible, q.Hit)
 	q.blameHandedTo(remote)
 }
@@ -42,7 +42,7 @@ func (q *inquiry) useAfterFree() {
 		unlinkers = likely
 	}
 	q.blameDoers(unlinkers, whole(q.Hit), linux.Unlink)
-	q.blameDoers(remote, q.Origin.Holder, linux.Clear, linux.Set)
+	q.blameKeepers()
 	q.blame(q.site(parser.RoleAux), remote, "queued work for %s, which may have outlived it", q.objectName())
 	q.blame(q.site(parser.RoleAlloc), remote, "allocated %s", q.objectName())
 	q.blameHandedTo(remote)
@@ -57,9 +57,22 @@ func (q *inquiry) badCount() {
 		q.blamePutter(parser.RoleCrash, possible, "dropped a reference to "+q.objectName()+" that was not there")
 	}
 	q.blameCounters(shown, q.Hit)
-	q.blameDoers(remote, q.Hit, linux.Init)
+	q.blameKeepers()
+	q.blameDoers(possible/2, q.Hit, linux.Init)
 	q.blameDoers(remote, whole(q.Hit), linux.Unlink)
 	q.blameHandedTo(remote)
+}
+
+// blameKeepers blames those who look after the member that a stale pointer was read from. Whoever stores
+// a pointer must take a reference for it, and whoever lets the object go must clear it, or unlink its holder.
+func (q *inquiry) blameKeepers() {
+	holder := q.Origin.Holder
+	if holder.Members == nil {
+		return
+	}
+	q.blameSetters(possible/2, "from which the stale pointer was read")
+	q.blameDoers(remote, holder, linux.Clear)
+	q.blameDoers(possible/2, whole(holder), linux.Unlink)
 }
 
 // blamePutter blames the site of a stack, or if that is the object's own get or put function, its caller.
@@ -78,6 +91,9 @@ func (q *inquiry) blamePutter(role parser.Role, w weight, why string) {
 
 // blameCounters blames those that take and drop references to an object. A missing get is the commoner fault.
 func (q *inquiry) blameCounters(w weight, l member.Location) {
+	if l.Structs == nil {
+		return
+	}
 	const getShare = 0.6
 	blame := func(w weight, operation linux.Operation) {
 		q.spread(w, func(u member.Use) string {
@@ -93,12 +109,17 @@ func (q *inquiry) blameCounters(w weight, l member.Location) {
 
 // isCounted reports whether code nearby counts references to an object.
 func (q *inquiry) isCounted(l member.Location) bool {
-	return slices.ContainsFunc(q.nearby(), func(u member.Use) bool { return counted(u, l) != "" })
+	return l.Structs != nil && slices.ContainsFunc(q.nearby(), func(u member.Use) bool { return counted(u, l) != "" })
 }
 
 // counted returns the struct of a location to which a statement takes or drops a reference, or "".
 func counted(u member.Use, l member.Location) string {
-	isRefcount := func(m member.Member) bool { return linux.IsRefcountName(m.Name) || slices.Contains(l.Members, m) }
+	isRefcount := func(m member.Member) bool {
+		if l.Block() == linux.CountBlock {
+			return slices.Contains(l.Members, m)
+		}
+		return linux.IsRefcountName(m.Name)
+	}
 	if u.Operation.Block() != linux.CountBlock || (u.Members != nil && !slices.ContainsFunc(u.Members, isRefcount)) {
 		return ""
 	}

@@ -1,7 +1,6 @@
 package suspect
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -10,19 +9,10 @@ import (
 	"github.com/ksplat/ksplat/symbolize/internal/member"
 )
 
-// nearby returns the statements around the stacks that concern the report's structs. It searches once.
+// nearby returns the statements around the stacks. It searches once.
 func (q *inquiry) nearby() []member.Use {
-	if q.hasSearched {
-		return q.uses
-	}
-	q.hasSearched = true
-	var structs []string
-	isKnown := false
-	for _, l := range slices.Concat([]member.Location{q.Origin.Holder, q.Hit}, q.Tested) {
-		structs, isKnown = append(structs, l.Structs...), isKnown || l.IsKnown()
-	}
-	if isKnown {
-		q.uses = q.code.Uses(q.report, structs)
+	if !q.hasSearched {
+		q.uses, q.hasSearched = q.code.Uses(q.report, q.structs()), true
 	}
 	return q.uses
 }
@@ -42,22 +32,25 @@ func (q *inquiry) spread(w weight, why func(member.Use) string) {
 		}
 		c := clue{u.By, q.nearness(u), reason}
 		if u.RanBefore && u.Calls > 0 {
-			c.why += ", and " + sourceName(u.Anchor) + " may have just called it"
+			c.why += ", and " + sourceName(u.Anchor) + " may have called it on the way"
 		}
-		if i, ok := index[nameAt(c.at)]; !ok {
+		i, ok := index[nameAt(c.at)]
+		switch {
+		case !ok:
 			index[nameAt(c.at)], nearest = len(nearest), append(nearest, c)
-		} else if c.weight > nearest[i].weight {
+		case c.weight > nearest[i].weight, nearest[i].at.Line == 0: // code that Clang has merged has no line
 			nearest[i] = c
 		}
 	}
 	// One function that is far away is no better a suspect for being the only one that was found.
+	// Nor can any be sure, since the search covers only a part of the kernel.
 	const least = 0.5
 	total := 0.0
 	for _, c := range nearest {
 		total += c.weight
 	}
 	for _, c := range nearest {
-		q.blame(c.at, w*c.weight/max(total, least), "%s", c.why)
+		q.blame(c.at, min(w*c.weight/max(total, least), likely), "%s", c.why)
 	}
 }
 
@@ -65,7 +58,9 @@ func (q *inquiry) spread(w weight, why func(member.Use) string) {
 func (q *inquiry) nearness(u member.Use) float64 {
 	const (
 		elsewhere, sameFile = 0.1, 0.35
-		perCall, perFrame   = 0.7, 0.75
+		// sameHolder is for a pointer that was read from the same member as the report's.
+		sameHolder        = 1
+		perCall, perFrame = 0.7, 0.75
 		// halfway is the number of instructions after which having run before counts half.
 		halfway = 300
 	)
@@ -77,6 +72,10 @@ func (q *inquiry) nearness(u member.Use) float64 {
 		distance := math.Pow(perCall, float64(u.Calls)) * math.Pow(perFrame, float64(u.Rank))
 		nearness += distance * halfway / float64(halfway+u.Steps)
 	}
+	isHolder := func(m member.Member) bool { return slices.Contains(q.Origin.Holder.Members, m) }
+	if slices.ContainsFunc(u.Holder.Members, isHolder) {
+		nearness += sameHolder
+	}
 	return nearness * (1 + 2*q.likeness(u.By))
 }
 
@@ -85,8 +84,11 @@ func (q *inquiry) nearness(u member.Use) float64 {
 func (q *inquiry) likeness(f parser.Frame) float64 {
 	const top = 2
 	words, best := linux.Words(nameAt(f)), 0.0
-	for _, role := range [...]parser.Role{parser.RoleCrash, parser.RoleFree} {
-		frames := q.own(role)
+	stacks := [][]parser.Frame{q.own(parser.RoleCrash), q.own(parser.RoleFree)}
+	if count := len(q.Locks); count > 0 {
+		stacks = append(stacks, ownOnly(q.Locks[count-1]))
+	}
+	for _, frames := range stacks {
 		for _, other := range frames[:min(len(frames), top)] {
 			theirs, shared := linux.Words(nameAt(other)), 0
 			for _, word := range words {
@@ -105,6 +107,9 @@ func (q *inquiry) likeness(f parser.Frame) float64 {
 // blameDoers blames the functions nearby that do one of the operations to the very member of a location.
 // Where that is not known, any member of its structs will do.
 func (q *inquiry) blameDoers(w weight, l member.Location, operations ...linux.Operation) {
+	if !l.IsKnown() {
+		return // and spare the search
+	}
 	q.spread(w, func(u member.Use) string {
 		name := concerned(u, l)
 		if name == "" || !slices.Contains(operations, u.Operation) {
@@ -119,6 +124,20 @@ var verbs = map[linux.Operation]string{
 	linux.Link: "links", linux.Unlink: "unlinks", linux.Init: "initializes",
 	linux.Lock: "takes", linux.Unlock: "releases", linux.Alloc: "allocates", linux.Free: "frees",
 	linux.Set: "sets", linux.Clear: "clears",
+}
+
+// blameSetters blames those that store the report's pointer in the member from which it was read.
+func (q *inquiry) blameSetters(w weight, why string) {
+	holder := q.Origin.Holder
+	if holder.Members == nil {
+		return
+	}
+	q.spread(w, func(u member.Use) string {
+		if name := concerned(u, holder); name != "" && u.Operation == linux.Set {
+			return "sets " + name + ", " + why
+		}
+		return ""
+	})
 }
 
 // concerned names the member or the struct of a location that a statement works on, or returns "".
@@ -150,5 +169,5 @@ func (q *inquiry) objectName() string {
 	if len(q.Hit.Structs) > 0 {
 		name = q.Hit.Structs[0]
 	}
-	return "the " + cmp.Or(q.report.Subject.Type, name)
+	return "the " + name
 }

@@ -20,14 +20,14 @@ func (q *inquiry) badPointer() {
 		q.brokenBlock(isExpected)
 	case isExpected:
 		q.blameUsers(value, 1)
-		q.blameDoers(likely, holder, linux.Set)
+		q.blameSetters(likely, "which held "+value)
 		q.blameDoers(remote, holder, linux.Clear)
 		q.blameDoers(remote, whole(holder), linux.Alloc)
 		q.blame(firstOwn(q.Origin.Producer), remote, "returned %s", value)
 		q.blameHandedTo(remote / 2)
 	default:
 		q.blameUsers(value, likely)
-		q.blameDoers(likely, holder, linux.Set)
+		q.blameSetters(likely, "which held "+value)
 		q.blameDoers(possible, whole(holder), linux.Alloc)
 		q.blameDoers(possible, whole(holder), linux.Unlink)
 		q.blameCounters(possible, whole(holder))
@@ -66,9 +66,9 @@ func (q *inquiry) blameUsers(value string, scale float64) {
 	source, w := "", likely
 	switch producer := q.Origin.Producer; {
 	case producer != nil:
-		source, w = ", which "+nameAt(producer[len(producer)-1])+" returned", shown
+		source, w = " (the result of "+nameAt(producer[len(producer)-1])+")", shown
 	case q.Origin.Holder.Members != nil:
-		source = ", which it read from " + q.Origin.Holder.Members[0].String()
+		source = " (read from " + q.Origin.Holder.Members[0].String() + ")"
 	}
 	if depth <= 0 {
 		if helper := q.helper(); helper != "" {
@@ -92,7 +92,7 @@ func (q *inquiry) blameUsers(value string, scale float64) {
 		q.blame(f, calleeWeight*scale, "was given %s, and did not check for it", value)
 		calleeWeight *= 0.6
 	}
-	q.blameCallers(frames[depth:], remote*scale/2, "had "+value)
+	q.blameCallers(frames[depth:], remote*scale/2, "passed "+value+" on")
 }
 
 // helper names the outermost helper or allocator that is out of line above the crash stack's site, if any.
@@ -117,7 +117,7 @@ func (q *inquiry) badCall(value string) {
 		why = "called " + holder.Members[0].String() + ", which is " + value
 	}
 	q.blameStack(parser.RoleCrash, shown, remote, why)
-	q.blameDoers(likely, holder, linux.Set)
+	q.blameSetters(likely, "which held "+value)
 	q.blameDoers(remote, holder, linux.Clear)
 }
 

@@ -34,9 +34,10 @@ const (
 	possible weight = 0.3
 	// remote is for having been on the way.
 	remote weight = 0.1
-	// negligible is the least that is worth a reader's time.
-	negligible weight = 0.02
 )
+
+// negligible is the least share of the first suspect's weight that is worth a reader's time.
+const negligible = 0.05
 
 // Code gives access to the code behind a report. Where there is no debug file, it tells what the text does.
 type Code interface {
@@ -50,8 +51,10 @@ func Rank(code Code, first *parser.Report, consequences []*parser.Report) []spla
 	// Once it is known who holds a lock, the stacks that wait for it add nothing.
 	knowsHolders := all != nil
 	isVictim := func(report *parser.Report) bool { return knowsHolders && (*splat.Report)(report).ShowsStuckTasks() }
+	main := &inquiry{}
 	if !isVictim(first) {
-		all = append(all, investigate(code, first)...)
+		main = investigate(code, first)
+		all = append(all, main.clues...)
 	}
 	heard := []string{first.Title}
 	for _, report := range consequences {
@@ -59,9 +62,13 @@ func Rank(code Code, first *parser.Report, consequences []*parser.Report) []spla
 			continue
 		}
 		heard = append(heard, report.Title)
-		// A later report comes from a kernel that is already damaged, so it counts for less.
-		const discount = 0.3
-		for _, c := range investigate(code, report) {
+		// A later report comes from a kernel that is already damaged, so it counts for less, and
+		// for very little if it is not about the same object.
+		later, discount := investigate(code, report), 0.1
+		if main.sharesObject(later) || report.Locks != nil || all == nil {
+			discount = 0.4
+		}
+		for _, c := range later.clues {
 			c.weight *= discount
 			c.why += fmt.Sprintf(" (in the report at line %d)", report.Line)
 			all = append(all, c)
@@ -96,7 +103,7 @@ func best(clues []clue) []splat.Suspect {
 	slices.SortStableFunc(totals, heavierFirst)
 	var suspects []splat.Suspect
 	for _, c := range totals[:min(len(totals), maxSuspects)] {
-		if c.weight >= negligible {
+		if c.weight >= totals[0].weight*negligible {
 			suspects = append(suspects, splat.Suspect{
 				Func: c.at.Func, Module: c.at.Module, File: c.at.File, Line: c.at.Line,
 				Why: c.why, Confidence: confidence(c.weight),
