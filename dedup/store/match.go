@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"maps"
 	"slices"
+	"strings"
 )
 
 // maxCrowd is the most reports at one place that are all compared with a log. Many logs can
@@ -139,12 +140,8 @@ func matchByLog(t *tx, e engine, arrivals []*arrival) error {
 		gather(t, &others[i], (*sighting).fields, `SELECT id, place, file, title FROM ksplat_reports
 			WHERE seen IN ($1, $2) AND parser <> $3 AND file = $4 AND line BETWEEN $5 AND $6`,
 			a.seen, a.from.fileTime, thisParser(), a.file, a.line-headerReach, a.line+headerReach)
-		// The pieces of a joined log had other names, lines and anchors. Only the text is the same.
 		if a.from.joined {
-			gather(t, &others[i], (*sighting).fields, `SELECT r.id, r.place, r.file, r.title FROM ksplat_facets f
-				CROSS JOIN ksplat_members m CROSS JOIN ksplat_reports r WHERE f.facet = 'title' AND f.value = $1
-				AND m.bucket = f.bucket AND r.signature = m.signature AND r.title = $1 AND r.parser <> $2 AND r.pruned = 0
-				ORDER BY r.id DESC LIMIT $3`, a.title, thisParser(), pageSize)
+			a.gatherPieces(t, &others[i])
 		}
 	}
 	among, arg := e.among(slices.Sorted(maps.Keys(all)))
@@ -173,6 +170,20 @@ func matchByLog(t *tx, e engine, arrivals []*arrival) error {
 		}
 	}
 	return nil
+}
+
+// gatherPieces looks for the pieces of a joined log. They had other names, lines and anchors, so only
+// the title leads to them, or the title that the report gets without its stack.
+func (a *arrival) gatherPieces(t *tx, into *[]sighting) {
+	withoutStack := a.title
+	if at := strings.LastIndex(a.title, " in "); at >= 0 {
+		withoutStack = a.title[:at] + " in corrupted"
+	}
+	gather(t, into, (*sighting).fields, `SELECT r.id, r.place, r.file, r.title FROM ksplat_facets f
+		CROSS JOIN ksplat_members m CROSS JOIN ksplat_reports r WHERE f.facet = 'title' AND f.value IN ($1, $2)
+		AND m.bucket = f.bucket AND r.signature = m.signature AND r.title = f.value AND r.kernel IN ($3, '')
+		AND r.parser <> $4 AND r.pruned = 0 ORDER BY r.id DESC LIMIT $5`,
+		a.title, withoutStack, a.kernel, thisParser(), pageSize)
 }
 
 // candidates returns the reports to compare an arrival with, the nearest first.

@@ -133,8 +133,10 @@ func TestReleasedStoresOpenWhole(t *testing.T) {
 			intact(t, openAs(t, dsn, Options{Access: ReadOnly}))
 			s := mustOpen(t, dsn)
 			intact(t, s)
-			if diff := cmp.Diff(Outcome{Known: want.reports}, feed(t, s, readLogs(t, want.logs)...)); diff != "" {
-				t.Errorf("its own logs are news to it: %s", diff)
+			// A newer parser may find more in them, such as notices.
+			got := feed(t, s, readLogs(t, want.logs)...)
+			if got.Known != want.reports || len(got.Reopened) > 0 || got.Added > len(got.New) {
+				t.Errorf("its own logs are news to it: %+v", got)
 			}
 			must.OK(t, s.Rebuild(t.Context(), nil))
 			intact(t, s)
