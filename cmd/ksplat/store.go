@@ -24,6 +24,8 @@ you know of them. A bucket goes by its ID, an old id, or the start of one.`,
 		Args:                       usageArgs(noUnknownCommand),
 		RunE:                       func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
 		SuggestionsMinimumDistance: 2,
+		// After a mistyped command, its flags are not what is wrong.
+		FParseErrWhitelist: cobra.FParseErrWhitelist{UnknownFlags: true},
 	}
 	cmd.AddCommand(newListCommand(), newShowCommand(), newReportsCommand(), newNoteCommand(), newFixCommand(),
 		newStateCommand("ignore", store.StateIgnored), newStateCommand("open", store.StateOpen), newPruneCommand())

@@ -17,8 +17,13 @@ func isOwnAndWritable(path string, info fs.FileInfo) bool {
 	user := os.Geteuid()
 	// Root gives them to the owner.
 	isOwn := ok && (user == 0 || user == int(stat.Uid))
-	writable := unix.Access(path, unix.W_OK) == nil && unix.Access(filepath.Dir(path), unix.W_OK) == nil
-	return isOwn && writable && info.Mode()&0o200 != 0
+	return isOwn && info.Mode()&0o200 != 0 && mayWrite(path) && mayWrite(filepath.Dir(path))
+}
+
+// mayWrite does not open the file, since closing it would drop the locks that SQLite holds in this process.
+func mayWrite(path string) bool {
+	err := unix.Access(path, unix.W_OK)
+	return err == nil || errors.Is(err, fs.ErrNotExist)
 }
 
 // lockShared takes the lock that SQLite's readers hold, on the bytes that its file format sets aside for it.

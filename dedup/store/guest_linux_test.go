@@ -1,8 +1,12 @@
 package store
 
 import (
+	"fmt"
 	"os"
+	"os/exec"
 	"path/filepath"
+	"strings"
+	"syscall"
 	"testing"
 
 	"github.com/ksplat/ksplat/internal/must"
@@ -54,4 +58,32 @@ func TestReplacedFileIsNoticed(t *testing.T) {
 	expect(t, "overwritten by an old one", len(contents(t, reader)), 3)
 	must.OK(t, os.Remove(file))
 	wantError(t, reader.View(t.Context(), func(*Snapshot) error { return nil }), "there is no store yet")
+}
+
+func TestRefusedWriterDoesNotLockTheOwnerOut(t *testing.T) {
+	// Root may write to anything, so the runs are another user's. That one must reach the files and this program.
+	dir, err := os.MkdirTemp("", "ksplat-store")
+	must.OK(t, err)
+	defer os.RemoveAll(dir)
+	must.OK(t, os.Chmod(dir, 0o777))
+	file, log, program := filepath.Join(dir, "c.db"), filepath.Join(dir, "a.log"), filepath.Join(dir, "test")
+	must.OK(t, os.WriteFile(log, []byte(variedLog(0, 1, 5)), 0o644))
+	must.OK(t, os.WriteFile(program, must.Read(t, os.Args[0]), 0o755))
+	run := func() string {
+		child := exec.Command(program, log)
+		child.Env = append(os.Environ(), childStoreVariable+"="+file)
+		if os.Geteuid() == 0 {
+			child.SysProcAttr = &syscall.SysProcAttr{Credential: &syscall.Credential{Uid: 65534, Gid: 65534}}
+		}
+		output, err := child.CombinedOutput()
+		return fmt.Sprint(string(output), err)
+	}
+	expect(t, "the first run", run(), "<nil>")
+	must.OK(t, os.Chmod(file, 0o444))
+	if output := run(); !strings.Contains(output, "this user may not write to it") {
+		t.Error(output)
+	}
+	must.OK(t, os.Chmod(file, 0o644))
+	expect(t, "the last run", run(), "<nil>")
+	expect(t, "files", filesBeside(t, file), []string{"a.log", "c.db", "test"})
 }

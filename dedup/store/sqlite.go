@@ -80,6 +80,23 @@ func checkFile(file string, access Access) error {
 	case info.Size() > 0 && info.Size() < 512:
 		// SQLite would take a file of one byte for an empty one, and overwrite it.
 		return errForeign
+	case access != ReadOnly:
+		return checkWritable(file, info.Mode())
+	}
+	return nil
+}
+
+// checkWritable comes before SQLite, which makes its -wal and -shm files even where it then cannot write.
+// They would have the wrong owner or mode, and lock everyone out. Earlier releases left such files.
+func checkWritable(file string, mode fs.FileMode) error {
+	if !mayWrite(file) {
+		return errors.New("this user may not write to it: check the permissions of the file and of its mount")
+	}
+	for _, beside := range []string{file + "-wal", file + "-shm"} {
+		if _, err := os.Stat(beside); err == nil && !mayWrite(beside) && os.Chmod(beside, mode) != nil {
+			return fmt.Errorf("%s is another user's: if nobody is using the store and its -wal file is empty, "+
+				"remove the -wal and the -shm file", beside)
+		}
 	}
 	return nil
 }
