@@ -4,11 +4,12 @@ import "github.com/ksplat/ksplat/emulate/internal/a64"
 
 // The values of the registers that describe the CPU.
 const (
-	mainID      = 0x000f0000 // no implementer; features are described elsewhere
-	affinity    = 0xc0000000 // the only core
-	cacheType   = 0xb444c004 // 64-byte lines that need no maintenance
-	zeroBlockID = 4          // log2 of blockSize in words
-	frequency   = 1e9        // an instruction takes a nanosecond
+	mainID       = 0x000f0000 // no implementer; features are described elsewhere
+	affinity     = 0xc0000000 // the only core
+	cacheType    = 0xb444c004 // 64-byte lines that need no maintenance
+	addressSizes = 0x000c000c // 52 bits in each half
+	zeroBlockID  = 4          // log2 of blockSize in words
+	frequency    = 1e9        // an instruction takes a nanosecond
 )
 
 // system executes the instructions that trap or touch system registers.
@@ -64,6 +65,8 @@ func (m *Machine) readSystem(register a64.SysReg, to *uint64) bool {
 		*to = mainID
 	case a64.MPIDR:
 		*to = affinity
+	case a64.TCR:
+		*to = addressSizes
 	case a64.CTR:
 		*to = cacheType
 	case a64.DCZID:

@@ -7,6 +7,7 @@ type SysReg uint16
 const (
 	MIDR      SysReg = 0b11_000_0000_0000_000
 	MPIDR     SysReg = 0b11_000_0000_0000_101
+	TCR       SysReg = 0b11_000_0010_0000_010
 	SPEL0     SysReg = 0b11_000_0100_0001_000
 	CurrentEL SysReg = 0b11_000_0100_0010_010
 	TFSR      SysReg = 0b11_000_0101_0110_000
