@@ -65,7 +65,7 @@ func runCase(
 		linker.Link(report)
 		run.Reports = append(run.Reports, scenario.Found{Report: report})
 	}
-	run.Complained = result.Reports > 0
+	run.Complained = result.Reports+result.FailedTests > 0
 	err = symbolizer.Log(&symbolized, strings.NewReader(run.Console), symbolize.Format{})
 	run.symbolized = symbolized.String()
 	return run, err

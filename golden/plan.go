@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"path/filepath"
+	"regexp"
 
 	"github.com/spf13/pflag"
 
@@ -52,6 +53,18 @@ func variantFlags(v scenario.Variant) (flags runflags.Flags, sources []string, e
 	}
 	if flags.Build.Compiler != "" {
 		return flags, nil, errors.New("a scenario may not name a program to run: put the compiler on PATH")
+	}
+	if flags.Build.Tree != "" {
+		return flags, nil, errors.New("a scenario may not name a tree, whose makefiles would be run")
+	}
+	switchOnly := regexp.MustCompile(`^-[fW][\w-]+$`)
+	for _, flag := range flags.Build.Flags {
+		if !switchOnly.MatchString(flag) {
+			return flags, nil, fmt.Errorf("a scenario may give the compiler only -f and -W switches, and not %q", flag)
+		}
+	}
+	if flags.FailEach {
+		return flags, nil, errors.New("a case is one run: give --fail-alloc a number")
 	}
 	return flags, set.Args(), nil
 }

@@ -14,7 +14,9 @@ import (
 
 	"github.com/ksplat/ksplat/runtime/internal/clang"
 	"github.com/ksplat/ksplat/runtime/internal/headers"
+	"github.com/ksplat/ksplat/runtime/internal/kmsan"
 	"github.com/ksplat/ksplat/runtime/internal/libc"
+	"github.com/ksplat/ksplat/runtime/internal/ubsan"
 )
 
 // BuildOptions say how to compile a guest.
@@ -27,9 +29,18 @@ type BuildOptions struct {
 	// Dir is what relative paths start from; empty means the working directory.
 	// A file below it keeps its path in reports, and any other only its name.
 	Dir string
+	// Tree is the top of a Linux source tree, whose headers then take the place of
+	// ksplat's own. What Sources need of its libraries is compiled along. The tree
+	// is never written to, but its makefiles are run.
+	Tree string
+	// CacheDir keeps a tree's generated headers and object files. The default is
+	// "ksplat" in the user's cache folder.
+	CacheDir string
 	// Sanitizer is [KASAN] if empty.
 	Sanitizer       Sanitizer
 	Instrumentation Instrumentation
+	// UBSAN adds checks of array bounds and shifts to the files that are instrumented.
+	UBSAN bool
 	// InitStack zeroes local variables under [KMSAN] too, as the other sanitizers always do.
 	InitStack bool
 	// NoSanitize lists files to compile without instrumentation. They need not be in Sources too.
@@ -41,18 +52,23 @@ type BuildOptions struct {
 	Include  []string // folders, as for -I
 	Define   []string // NAME or NAME=VALUE, as for -D
 	Optimize string   // what follows -O; empty means 2, as in Linux
+	// Flags are further options for the compiler, for Sources and NoSanitize.
+	Flags []string
 
 	// Compiler is the Clang to run; empty means the best one on PATH.
 	Compiler string
 	// Diagnostics receives the compiler's warnings. Its errors are in Build's.
 	Diagnostics io.Writer
+	// Progress is told what is being prepared and compiled for a Tree, when the cache lacks it.
+	Progress io.Writer
 }
 
 // kernelFlags are those of an arm64 Linux build that bear on the code.
-const kernelFlags = `-std=gnu11 -nostdinc -D__KERNEL__ -DCONFIG_64BIT -DCONFIG_ARM64 -march=armv8-a+lse -mgeneral-regs-only
-	-mno-outline-atomics -fno-pic -fno-common -fno-strict-aliasing -fno-strict-overflow -fno-delete-null-pointer-checks
-	-fno-omit-frame-pointer -fno-optimize-sibling-calls -fno-stack-protector -fno-asynchronous-unwind-tables -fno-unwind-tables
-	-funsigned-char -fshort-wchar -fstrict-flex-arrays=3 -fno-builtin-wcslen -fno-ident -gdwarf-5 -fdebug-compilation-dir=.
+const kernelFlags = `-std=gnu11 -nostdinc -D__KERNEL__ -DCONFIG_64BIT -DCONFIG_ARM64 -march=armv8-a+lse
+	-mgeneral-regs-only -mno-outline-atomics -fno-pic -fno-common -fno-strict-aliasing -fno-strict-overflow
+	-fno-delete-null-pointer-checks -fno-omit-frame-pointer -fno-optimize-sibling-calls -fno-stack-protector
+	-fno-asynchronous-unwind-tables -fno-unwind-tables -funsigned-char -fshort-wchar -fstrict-flex-arrays=3
+	-fno-builtin-wcslen -fno-ident -gdwarf-5 -fdebug-compilation-dir=.
 	-Wall -Wno-gnu -Wno-pointer-sign -Wno-unused-function -Wno-unused-but-set-variable -Wno-unused-const-variable
 	-Wno-address-of-packed-member -Wno-unknown-warning-option -Wno-format-overflow -Wno-format-truncation
 	-Werror=implicit-function-declaration -include linux/compiler.h`
@@ -76,34 +92,52 @@ func Build(ctx context.Context, options BuildOptions) ([]byte, error) {
 		return nil, err
 	}
 	defer tools.Close()
+	if options.UBSAN {
+		instrument = slices.Concat(instrument, ubsan.Flags())
+	}
+	if options.Tree != "" {
+		return options.buildInTree(ctx, tools, m, instrument)
+	}
+	return options.buildAlone(ctx, tools, m, instrument)
+}
+
+// buildAlone is [Build] against ksplat's own headers.
+func (o BuildOptions) buildAlone(
+	ctx context.Context, tools *clang.Toolchain, m mode, instrument []string,
+) ([]byte, error) {
 	if err := headers.Extract(tools.Scratch); err != nil {
 		return nil, err
 	}
-	packed, err := options.packProgram(ctx, tools)
+	packed, err := o.packProgram(ctx, tools)
 	if err != nil && strings.Contains(err.Error(), "fatal error: 'linux/") {
 		return nil, fmt.Errorf("%w\na user program has only the C library's headers: name a driver without --user", err)
 	}
 	if err != nil {
 		return nil, err
 	}
-	stubs, err := tools.Write("kernel.s", append(stubSource(m), packed...))
+	source := stubSource(m, newSystem(m, Options{}).kernel.Exports(), func(string) bool { return false })
+	stubs, err := tools.Write("kernel.s", append(source, packed...))
 	if err != nil {
 		return nil, err
 	}
 
 	units := []clang.Unit{{Source: stubs}}
-	for _, source := range options.allSources() {
-		flags := slices.Concat(strings.Fields(kernelFlags), m.common, options.flags(source, tools.Scratch))
-		if !options.lists(options.NoSanitize, source) {
-			flags = append(flags, instrument...)
+	for _, source := range o.allSources() {
+		flags := slices.Concat(strings.Fields(kernelFlags), m.common, o.sourceFlags(source, instrument),
+			hideFolder(filepath.Dir(source)), hideFolder(tools.Scratch))
+		flags = append(flags, fmt.Sprintf("-DKBUILD_MODNAME=%q", clang.ModuleName(source)))
+		flags = append(flags, "-isystem", filepath.Join(tools.Scratch, "include"))
+		unit := clang.Unit{Source: source, Flags: flags}
+		if m.form == Track {
+			unit.RewriteIR = kmsan.NameOperators
 		}
-		units = append(units, clang.Unit{Source: source, Flags: flags})
+		units = append(units, unit)
 	}
 	elf, err := link(ctx, tools, units)
 	if err != nil {
 		return nil, explainBuildError(err)
 	}
-	return options.keepEntries(ctx, tools, units, elf)
+	return o.keepEntries(ctx, tools, units, elf)
 }
 
 // explainBuildError adds what the compiler cannot know about a header that is missing.
@@ -113,7 +147,8 @@ func explainBuildError(err error) error {
 	case missing == nil:
 		return err
 	case strings.HasPrefix(missing[1], "linux/") || strings.HasPrefix(missing[1], "asm/"):
-		return fmt.Errorf("%w\nthis kernel has no <%s>: leave it out, or supply one with -I", err, missing[1])
+		return fmt.Errorf("%w\nthis kernel has no <%s>: leave it out, supply one with -I, or use Linux's own with --tree",
+			err, missing[1])
 	case libc.HasHeader(missing[1]):
 		return fmt.Errorf("%w\nkernel code has no <%s>: %s", err, missing[1], programHint)
 	}
@@ -186,23 +221,25 @@ func (o BuildOptions) commonFlags() []string {
 	return flags
 }
 
-// flags returns what the options add for a file of kernel code. No absolute path
-// may reach the result, so each folder outside Dir is mapped to nothing.
-func (o BuildOptions) flags(source, scratch string) []string {
-	name := strings.ReplaceAll(strings.TrimSuffix(filepath.Base(source), filepath.Ext(source)), "-", "_")
-	flags := append([]string{fmt.Sprintf("-DKBUILD_MODNAME=%q", name)}, o.commonFlags()...)
-	hide := func(dir string) {
-		if filepath.IsAbs(dir) {
-			flags = append(flags, "-ffile-prefix-map="+dir+string(filepath.Separator)+"=")
-		}
-	}
-	hide(filepath.Dir(source))
+// sourceFlags returns what the options add for a file of kernel code.
+func (o BuildOptions) sourceFlags(source string, instrument []string) []string {
+	flags := o.commonFlags()
 	for _, dir := range o.Include {
-		hide(o.shorten(dir))
+		flags = append(flags, hideFolder(o.shorten(dir))...)
 	}
-	hide(scratch)
 	if o.InitStack {
 		flags = append(flags, zeroStack)
 	}
-	return append(flags, "-isystem", filepath.Join(scratch, "include"))
+	if !o.lists(o.NoSanitize, source) {
+		flags = append(flags, instrument...)
+	}
+	return append(flags, o.Flags...)
+}
+
+// hideFolder keeps a folder outside Dir out of the result, which must have no absolute path.
+func hideFolder(dir string) []string {
+	if !filepath.IsAbs(dir) {
+		return nil
+	}
+	return []string{"-ffile-prefix-map=" + dir + string(filepath.Separator) + "="}
 }

@@ -64,7 +64,7 @@ func TestBudgets(t *testing.T) {
 	guest, brief := loadFaults(t), runtime.Options{MaxSteps: 1_000_000}
 	for _, o := range []outcome{
 		{"spin", brief, 1, true, "BUG: soft lockup…[spin:2]…pc : spin+…hung tasks: budget of 1000000 instructions used up"},
-		{"sleep_in_loop", brief, 1, true, "BUG: soft lockup… msleep+… sleep_in_loop+…budget of 1000000 instructions"},
+		{"sleep_in_loop", brief, 1, true, "syncing: budget of 1000000 instructions used up; --max-steps… sleep_in_loop+"},
 		{entry: "recurse", reports: 1, halts: true, want: "Insufficient stack space…pc : recurse+…kernel stack overflow"},
 		{entry: "recurse_through_kernel", reports: 1, halts: true, want: "kernel stack overflow… bsearch+… compare_deeper+"},
 		{"leak", runtime.Options{MemoryMiB: 8}, 1, true, "memory budget of 8 MiB used up…System is deadlocked on memory… leak+"},

@@ -7,11 +7,15 @@ import (
 	"strings"
 
 	"github.com/ksplat/ksplat/emulate"
+	"github.com/ksplat/ksplat/runtime/internal/abi"
 )
 
 // modeSection names, in a guest's ELF file, the sanitizer that it was built for
 // and, after a space, the form of instrumentation.
 const modeSection = ".ksplat.sanitizer"
+
+// treeSection marks a guest that was built against a Linux tree.
+const treeSection = ".ksplat.tree"
 
 // Guest is a compiled guest. It may be run many times, also at once.
 type Guest struct {
@@ -23,7 +27,12 @@ type Guest struct {
 // Result is how a run went.
 type Result struct {
 	// Reports counts what the kernel reported: findings, warnings, oopses and panics.
+	// It leaves out those that a KUnit suite provokes and checks, as KASAN's own does.
 	Reports int
+	// FailedTests counts KUnit's lines of "not ok": for cases, and for what contains them.
+	FailedTests int
+	// Allocations counts those that [Options.FailAlloc] can choose from.
+	Allocations uint64
 	// Panicked says that the kernel halted before the guest was done.
 	Panicked bool
 	// Steps is the number of instructions, with the kernel's own work counted in.
@@ -47,6 +56,12 @@ func Load(elf []byte) (*Guest, error) {
 	}
 	if _, err := m.choose(Instrumentation(form)); err != nil {
 		return nil, err
+	}
+	m.layout = abi.Own(m.sanitizer == KMSAN)
+	if _, m.tree = image.Section(treeSection); m.tree {
+		if m.layout, err = abi.Read(image); err != nil {
+			return nil, err
+		}
 	}
 	return &Guest{image, m, unpackProgram(image)}, nil
 }
@@ -72,6 +87,9 @@ func (g *Guest) RunContext(ctx context.Context, options Options) (Result, error)
 	s := newSystem(g.mode, options)
 	k := s.kernel
 	k.Config.Cancel = ctx.Done()
+	if options.MaxSteps == 0 && g.runsLong() {
+		k.Config.MaxSteps, k.Config.MaxStuck = testSteps, testStuckSteps
+	}
 	if err := k.LoadImage(g.image); err != nil {
 		return Result{}, fmt.Errorf("cannot load the guest: %w", err)
 	}
@@ -83,14 +101,23 @@ func (g *Guest) RunContext(ctx context.Context, options Options) (Result, error)
 	if err != nil {
 		return Result{}, err
 	}
-	if program == nil && len(entries) == 0 && len(s.moduleCalls(".initcall", "init_module")) == 0 {
+	if program == nil && len(entries) == 0 && !s.hasInit() {
 		return Result{}, g.nowhereToStart()
 	}
-	err = errors.Join(k.Boot(func() { s.init(entries, program) }), s.comparisons.Err())
+	err = errors.Join(k.Boot(func() { s.init(options, entries, program) }), s.comparisons.Err())
 	if ctx.Err() != nil {
 		err = ctx.Err()
 	}
-	return Result{Reports: k.Reports, Panicked: k.Panicked(), Steps: k.M.Steps}, err
+	return Result{
+		Reports: k.Reports, FailedTests: k.FailedTests, Allocations: s.injector.Count,
+		Panicked: k.Panicked(), Steps: k.M.Steps,
+	}, err
+}
+
+// runsLong reports whether the guest is Linux's own code or has a KUnit suite.
+func (g *Guest) runsLong() bool {
+	_, hasSuite := g.image.Symbol("kunit_try_catch_run")
+	return g.mode.tree || hasSuite
 }
 
 const programHint = "a user program is named with --user"

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/ksplat/ksplat/runtime/internal/abi"
 	"github.com/ksplat/ksplat/runtime/internal/kasan"
 )
 
@@ -41,9 +42,13 @@ type mode struct {
 	sanitizer Sanitizer
 	// common are compiler flags for every file, and instrument those for the files that are checked.
 	common, instrument []string
+	// treeConfig is what Linux's own headers need besides, which Kconfig and Kbuild would give them.
+	treeConfig []string
 	// forms are further flags for those, by kind of instrumentation. The first is the default.
 	forms   []form
 	form    Instrumentation // the one that a guest was built with
+	tree    bool            // the guest was built against a tree
+	layout  abi.Layout
 	install func(*system, Options)
 }
 
@@ -58,37 +63,66 @@ const zeroStack = "-ftrivial-auto-var-init=zero"
 // modes lists the sanitizers, with the flags that Linux's makefiles give each.
 func modes() []mode {
 	return []mode{
-		{
-			sanitizer: KASAN,
-			common:    []string{"-DCONFIG_KASAN", "-DCONFIG_KASAN_GENERIC", "-DCONFIG_KASAN_STACK", "-DCONFIG_KASAN_VMALLOC", zeroStack},
-			instrument: append(llvm(fmt.Sprintf("asan-mapping-offset=%#x", kasan.GenericShadowOffset), "asan-stack=1",
-				"asan-instrument-dynamic-allocas=1", "asan-globals=1", "asan-kernel-mem-intrinsic-prefix=1"), "-fsanitize=kernel-address"),
-			forms: []form{
-				{Outline, llvm("asan-instrumentation-with-call-threshold=0")},
-				{Inline, llvm("asan-instrumentation-with-call-threshold=10000")},
-			},
-			install: func(s *system, o Options) { kasan.InstallGeneric(s.kernel, s.memory, o.kasan()) },
-		},
-		{
-			sanitizer: KASANSWTags,
-			common:    []string{"-DCONFIG_KASAN", "-DCONFIG_KASAN_SW_TAGS", "-DCONFIG_KASAN_STACK", "-DCONFIG_KASAN_VMALLOC", zeroStack},
-			instrument: append(llvm(fmt.Sprintf("hwasan-mapping-offset=%#x", kasan.TagShadowOffset), "hwasan-instrument-stack=1",
-				"hwasan-use-short-granules=0", "hwasan-kernel-mem-intrinsic-prefix=1"), "-fsanitize=kernel-hwaddress"),
-			forms: []form{
-				{Inline, llvm("hwasan-inline-all-checks=0")},
-				{Outline, llvm("hwasan-instrument-with-calls=1")},
-				{Break, llvm("hwasan-inline-all-checks=1")},
-			},
-			install: func(s *system, o Options) { kasan.InstallSoftwareTags(s.kernel, s.memory, o.kasan()) },
-		},
-		{
-			sanitizer: KASANHWTags,
-			common:    []string{"-DCONFIG_KASAN", "-DCONFIG_KASAN_HW_TAGS", "-DCONFIG_KASAN_VMALLOC", zeroStack},
-			install:   func(s *system, o Options) { kasan.InstallHardwareTags(s.kernel, s.memory, o.kasan()) },
-		},
-		kmsanMode(),
+		genericMode(), softwareTagsMode(), hardwareTagsMode(), kmsanMode(),
 		{sanitizer: None, common: []string{zeroStack}, install: func(*system, Options) {}},
 	}
+}
+
+func genericMode() mode {
+	return mode{
+		sanitizer:  KASAN,
+		common:     append(config("KASAN", "KASAN_GENERIC", "KASAN_STACK", "KASAN_VMALLOC"), zeroStack),
+		treeConfig: shadowConfig(kasan.GenericShadowOffset, 3),
+		instrument: append(llvm(fmt.Sprintf("asan-mapping-offset=%#x", kasan.GenericShadowOffset), "asan-stack=1",
+			"asan-instrument-dynamic-allocas=1", "asan-globals=1", "asan-kernel-mem-intrinsic-prefix=1"),
+			"-fsanitize=kernel-address"),
+		forms: []form{
+			{Outline, llvm("asan-instrumentation-with-call-threshold=0")},
+			{Inline, llvm("asan-instrumentation-with-call-threshold=10000")},
+		},
+		install: func(s *system, o Options) { kasan.InstallGeneric(s.kernel, s.memory, o.kasan()) },
+	}
+}
+
+func softwareTagsMode() mode {
+	return mode{
+		sanitizer:  KASANSWTags,
+		common:     append(config("KASAN", "KASAN_SW_TAGS", "KASAN_STACK", "KASAN_VMALLOC"), zeroStack),
+		treeConfig: shadowConfig(kasan.TagShadowOffset, 4),
+		instrument: append(llvm(fmt.Sprintf("hwasan-mapping-offset=%#x", kasan.TagShadowOffset),
+			"hwasan-instrument-stack=1", "hwasan-use-short-granules=0", "hwasan-kernel-mem-intrinsic-prefix=1"),
+			"-fsanitize=kernel-hwaddress"),
+		forms: []form{
+			{Inline, llvm("hwasan-inline-all-checks=0")},
+			{Outline, llvm("hwasan-instrument-with-calls=1")},
+			{Break, llvm("hwasan-inline-all-checks=1")},
+		},
+		install: func(s *system, o Options) { kasan.InstallSoftwareTags(s.kernel, s.memory, o.kasan()) },
+	}
+}
+
+func hardwareTagsMode() mode {
+	return mode{
+		sanitizer:  KASANHWTags,
+		common:     append(config("KASAN", "KASAN_HW_TAGS", "KASAN_VMALLOC"), zeroStack),
+		treeConfig: config("ARM64_MTE", "KASAN_KUNIT_TEST", "SLUB_RCU_DEBUG"),
+		install:    func(s *system, o Options) { kasan.InstallHardwareTags(s.kernel, s.memory, o.kasan()) },
+	}
+}
+
+// shadowConfig is what the two software modes of KASAN tell Linux's own headers.
+func shadowConfig(offset uint64, shift int) []string {
+	flags := config("KASAN_KUNIT_TEST", "SLUB_RCU_DEBUG", "CC_HAS_KASAN_MEMINTRINSIC_PREFIX",
+		fmt.Sprintf("KASAN_SHADOW_OFFSET=%#x", offset))
+	return append(flags, fmt.Sprintf("-DKASAN_SHADOW_SCALE_SHIFT=%d", shift))
+}
+
+func config(options ...string) []string {
+	var flags []string
+	for _, option := range options {
+		flags = append(flags, "-DCONFIG_"+option)
+	}
+	return flags
 }
 
 func llvm(options ...string) []string {

@@ -17,6 +17,13 @@ const (
 	MaxMemoryMiB     = 2048
 )
 
+// Linux's own tests take billions of instructions, so a guest that has a KUnit suite
+// or is built against a tree gets a larger budget, as long as it yields now and then.
+const (
+	testSteps      = 100 * DefaultMaxSteps
+	testStuckSteps = 10 * DefaultMaxSteps
+)
+
 // Options say how to run a guest. The zero value runs its module_init functions
 // and throws the console away.
 type Options struct {
@@ -27,10 +34,18 @@ type Options struct {
 	Entries []string
 	// Seed decides scheduling, tags and random numbers.
 	Seed uint64
-	// MaxSteps is the budget of instructions; zero means [DefaultMaxSteps].
+	// MaxSteps is the budget of instructions; zero means [DefaultMaxSteps], or a
+	// hundred times that for a guest that has a KUnit suite or is built against a tree.
 	MaxSteps uint64
 	// MemoryMiB is the budget of RAM; zero means [DefaultMemoryMiB].
 	MemoryMiB uint64
+
+	// Params set module parameters: NAME=VALUE, or MODULE.NAME=VALUE.
+	Params []string
+	// FailAlloc is the number of the allocation to fail, from 1. Zero fails none.
+	FailAlloc uint64
+	// Leaks reports, as kmemleak does, what is allocated and unreachable at the end.
+	Leaks bool
 
 	CallerIDs   bool // CONFIG_PRINTK_CALLER
 	InitOnAlloc bool // zero all memory as it is allocated
@@ -97,7 +112,7 @@ func (o Options) validate() error {
 	return err
 }
 
-func (o Options) kernel() kernel.Config {
+func (o Options) kernel(m mode) kernel.Config {
 	if o.Console == nil {
 		o.Console = io.Discard
 	}
@@ -109,6 +124,8 @@ func (o Options) kernel() kernel.Config {
 		CallerIDs:   o.CallerIDs,
 		PanicOnWarn: o.PanicOnWarn,
 		PanicOnOops: o.PanicOnOops,
+		Tree:        m.tree,
+		Layout:      m.layout,
 	}
 }
 

@@ -12,7 +12,7 @@ static DEFINE_SPINLOCK(lock);
 
 static void *freed(size_t size)
 {
-	void *ptr = kzalloc(size, GFP_KERNEL);
+	void *ptr = kzalloc(size, GFP_ATOMIC);
 
 	kfree(ptr);
 	return opaque(ptr);

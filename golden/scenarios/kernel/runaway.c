@@ -1,6 +1,7 @@
 /* Guests that would never finish. */
 //@ options --sanitizer none
 #include <linux/mutex.h>
+#include <linux/sched.h>
 #include "../scenario.h"
 
 //@ case spin --max-steps 100000
@@ -8,6 +9,15 @@
 void spin(void)
 {
 	asm volatile("1: b 1b"); //@ report watchdog in spin bucket=spin
+}
+
+//@ case busy --max-steps 100000
+//@ output budget of 100000 instructions used up; --max-steps raises it
+//@ no-output soft lockup
+void busy(void)
+{
+	for (;;)
+		schedule(); //@ report panic in __schedule
 }
 
 static DEFINE_MUTEX(config_lock);
@@ -30,12 +40,11 @@ noinline void recurse(void)
 }
 
 //@ case hoard --memory 16
-//@ silent
 //@ output page allocation failure: order:8
 //@ output ran out
 void hoard(void)
 {
-	while (alloc(1 << 20))
+	while (alloc(1 << 20)) //@ report allocation-failure in hoard
 		;
 	pr_info("ran out\n");
 }

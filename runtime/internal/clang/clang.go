@@ -2,7 +2,6 @@
 package clang
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -10,6 +9,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -34,26 +34,28 @@ type Toolchain struct {
 	// Scratch is removed by Close.
 	Scratch string
 
-	compiler, linker string
-	dir              string
-	mu               sync.Mutex
-	diagnostics      io.Writer
+	// Compiler and Linker are the programs' absolute paths. They run in Dir.
+	Compiler, Linker string
+	Dir              string
+
+	mu          sync.Mutex
+	diagnostics io.Writer
 }
 
 // Open finds the toolchain. An empty compiler means the best one on PATH. The
 // tools run in dir, and their warnings go to diagnostics.
 func Open(compiler, dir string, diagnostics io.Writer) (*Toolchain, error) {
-	t := &Toolchain{dir: dir, diagnostics: diagnostics}
+	t := &Toolchain{Dir: dir, diagnostics: diagnostics}
 	if compiler != "" {
-		if t.compiler = findFirst(compiler); t.compiler == "" {
+		if t.Compiler = findFirst(compiler); t.Compiler == "" {
 			return nil, fmt.Errorf("there is no compiler %q; %s", compiler, howToInstall)
 		}
-	} else if t.compiler = findFirst(versioned("clang")...); t.compiler == "" {
+	} else if t.Compiler = findFirst(versioned("clang")...); t.Compiler == "" {
 		return nil, fmt.Errorf("no clang or clang-N on PATH; %s", howToInstall)
 	}
-	resolved, _ := filepath.EvalSymlinks(t.compiler)
+	resolved, _ := filepath.EvalSymlinks(t.Compiler)
 	beside := filepath.Join(filepath.Dir(resolved), "ld.lld")
-	if t.linker = findFirst(append([]string{beside}, versioned("ld.lld")...)...); t.linker == "" {
+	if t.Linker = findFirst(append([]string{beside}, versioned("ld.lld")...)...); t.Linker == "" {
 		return nil, fmt.Errorf("no ld.lld or ld.lld-N on PATH; %s", howToInstall)
 	}
 	scratch, err := os.MkdirTemp("", "ksplat-build-")
@@ -95,6 +97,13 @@ func (t *Toolchain) Write(name string, data []byte) (string, error) {
 type Unit struct {
 	Source string
 	Flags  []string
+	// RewriteIR, if set, edits the text of the LLVM IR after all passes, before it becomes machine code.
+	RewriteIR func(string) string
+}
+
+// ModuleName returns what Kbuild would call the module that is made of one file.
+func ModuleName(source string) string {
+	return strings.ReplaceAll(strings.TrimSuffix(filepath.Base(source), filepath.Ext(source)), "-", "_")
 }
 
 // Compile compiles the units side by side, and returns their object files.
@@ -108,16 +117,49 @@ func (t *Toolchain) Compile(ctx context.Context, units []Unit) ([]string, error)
 		group.Go(func() {
 			slots <- struct{}{}
 			defer func() { <-slots }()
-			source := unit.Source
-			if strings.HasPrefix(source, "-") || strings.HasPrefix(source, "@") {
-				source = "./" + source // not an option
-			}
-			args := append([]string{"--target=aarch64-linux-gnu", "-c", "-o", objects[i], source}, unit.Flags...)
-			errs[i] = t.run(ctx, unit.Source+" does not compile", t.compiler, args)
+			var warnings string
+			warnings, errs[i] = t.CompileTo(ctx, unit, objects[i])
+			t.Warn(warnings)
 		})
 	}
 	group.Wait()
 	return objects, errors.Join(errs...)
+}
+
+// CompileTo compiles one unit, and returns the compiler's warnings.
+func (t *Toolchain) CompileTo(ctx context.Context, unit Unit, object string) (warnings string, err error) {
+	source := unit.Source
+	if strings.HasPrefix(source, "-") || strings.HasPrefix(source, "@") {
+		source = "./" + source // not an option
+	}
+	compile := func(args ...string) (string, error) {
+		args = slices.Concat([]string{"--target=aarch64-linux-gnu"}, args, unit.Flags)
+		return t.run(ctx, unit.Source+" does not compile", t.Compiler, args)
+	}
+	if unit.RewriteIR == nil {
+		return compile("-c", "-o", object, source)
+	}
+	irPath := object + ".ll"
+	if warnings, err = compile("-S", "-emit-llvm", "-o", irPath, source); err != nil {
+		return "", err
+	}
+	ir, err := os.ReadFile(irPath)
+	if err == nil {
+		err = os.WriteFile(irPath, []byte(unit.RewriteIR(string(ir))), 0o600)
+	}
+	if err == nil {
+		_, err = compile("-c", "-o", object, irPath, "-Xclang", "-disable-llvm-passes", "-w")
+	}
+	return warnings, err
+}
+
+// Warn passes on what a tool has said.
+func (t *Toolchain) Warn(warnings string) {
+	if warnings != "" && t.diagnostics != nil {
+		t.mu.Lock()
+		defer t.mu.Unlock()
+		fmt.Fprint(t.diagnostics, warnings)
+	}
 }
 
 // Link links objects by a linker script, and returns the ELF file.
@@ -127,34 +169,30 @@ func (t *Toolchain) Link(ctx context.Context, script string, objects []string, f
 		return nil, err
 	}
 	output := filepath.Join(t.Scratch, "guest.elf")
-	args := append([]string{"-T", scriptPath, "-o", output, "--nmagic", "--gc-sections", "--build-id=sha1", "--threads=1"}, flags...)
-	if err := t.run(ctx, "the guest does not link", t.linker, append(args, objects...)); err != nil {
+	args := []string{"-T", scriptPath, "-o", output, "--nmagic", "--gc-sections", "--build-id=sha1", "--threads=1"}
+	warnings, err := t.run(ctx, "the guest does not link", t.Linker, slices.Concat(args, flags, objects))
+	if err != nil {
 		return nil, err
 	}
+	t.Warn(warnings)
 	return os.ReadFile(output)
 }
 
 // run starts a tool. What it prints is a warning if it succeeds, and else the error.
-func (t *Toolchain) run(ctx context.Context, failure, tool string, args []string) error {
-	cmd := exec.CommandContext(ctx, tool, args...)
-	cmd.Dir = t.dir
-	output, err := cmd.CombinedOutput()
-	output = bytes.ReplaceAll(output, []byte(t.Scratch+string(filepath.Separator)), nil)
+func (t *Toolchain) run(ctx context.Context, failure, tool string, args []string) (warnings string, err error) {
+	printed, err := Execute(ctx, t.Dir, nil, tool, args)
+	output := strings.ReplaceAll(string(printed), t.Scratch+string(filepath.Separator), "")
 	switch {
 	case ctx.Err() != nil:
-		return ctx.Err()
-	case err != nil && len(output) == 0:
-		return fmt.Errorf("%s: %s: %w", failure, tool, err)
-	case err != nil && bytes.Contains(bytes.ToLower(output), []byte("unknown argument")),
-		err != nil && bytes.Contains(output, []byte("Unknown command line argument")):
-		first, _, _ := bytes.Cut(output, []byte("\n"))
-		return fmt.Errorf("%s\n%s seems too old; %s", first, tool, howToInstall)
-	case err != nil:
-		return fmt.Errorf("%s:\n%s", failure, bytes.TrimSpace(output))
-	case len(output) > 0 && t.diagnostics != nil:
-		t.mu.Lock()
-		defer t.mu.Unlock()
-		_, err = t.diagnostics.Write(output)
+		return "", ctx.Err()
+	case err == nil:
+		return output, nil
+	case output == "":
+		return "", fmt.Errorf("%s: %s: %w", failure, tool, err)
+	case strings.Contains(strings.ToLower(output), "unknown argument"),
+		strings.Contains(output, "Unknown command line argument"):
+		first, _, _ := strings.Cut(output, "\n")
+		return "", fmt.Errorf("%s\nunless that flag is yours, %s seems too old; %s", first, tool, howToInstall)
 	}
-	return err
+	return "", fmt.Errorf("%s:\n%s", failure, strings.TrimSpace(output))
 }

@@ -80,6 +80,11 @@ func (g *generic) Check(a kernel.Access) bool {
 	return !g.isBad(a) || !g.reportAccess(a, g.k.PC(), accessName("__asan_%s%d", a.Write, a.Size))
 }
 
+// Readable implements [kernel.Sanitizer].
+func (g *generic) Readable(ptr, size uint64) bool {
+	return !g.isBad(kernel.Access{Ptr: ptr, Size: size})
+}
+
 // ExplainFault implements [kernel.Sanitizer].
 func (g *generic) ExplainFault(addr uint64) { g.explainFault(addr) }
 

@@ -70,6 +70,9 @@ func (t *hardwareTags) Check(a kernel.Access) bool {
 	return true
 }
 
+// Readable implements [kernel.Sanitizer].
+func (t *hardwareTags) Readable(ptr, _ uint64) bool { return kernel.Tag(ptr) == tagMatchAll }
+
 func (t *hardwareTags) reportFault(fault emulate.Fault) {
 	access := kernel.Access{Ptr: fault.Addr | hardwareTagBase<<56, Write: fault.Access == emulate.Write}
 	t.reportAccess(access, t.k.PC(), tagFaultFrames[:]...)

@@ -77,7 +77,29 @@ func newSanitizer(k *kernel.Kernel, memory *mm.Manager, options Options, granule
 	k.DefineVoid("kasan_enable_current", func(kernel.Args) { s.disabled[k.Current]-- })
 	k.DefineVoid("kasan_poison", func(a kernel.Args) { s.setState(s.untag(a[0]), a[1], uint8(a[2])) })
 	k.DefineVoid("kasan_unpoison_range", func(a kernel.Args) { s.unpoison(a[0], a[1]) })
+	if k.Config.Tree {
+		s.defineForTree()
+	}
 	return s
+}
+
+// defineForTree adds what Linux's own headers, and its KASAN suite, expect besides.
+func (s *sanitizer) defineForTree() {
+	k := s.k
+	for _, name := range [...]string{"kasan_unpoison", "__kasan_unpoison_range"} {
+		k.DefineVoid(name, func(a kernel.Args) { s.unpoison(a[0], a[1]) })
+	}
+	k.Define("kasan_random_tag", func(kernel.Args) uint64 { return uint64(kernel.Tag(s.tag(0))) })
+	k.Define("kasan_save_enable_multi_shot", func(kernel.Args) uint64 {
+		wasMultiShot := !s.options.OneShot
+		s.options.OneShot = false
+		return kernel.Bool(wasMultiShot)
+	})
+	k.DefineVoid("kasan_restore_multi_shot", func(a kernel.Args) { s.options.OneShot = uint8(a[0]) == 0 })
+	// ksplat_tag_check returns the enum kasan_mode.
+	k.Define("ksplat_tag_check", func(kernel.Args) uint64 {
+		return map[emulate.TagCheck]uint64{emulate.TagCheckAsync: 1, emulate.TagCheckAsymmetric: 2}[s.options.TagCheck]
+	})
 }
 
 // TaskExited implements [kernel.Sanitizer].

@@ -102,7 +102,7 @@ func TestTagsCoverTheirRangeAndAvoidTheReservedOnes(t *testing.T) {
 
 func TestAReportEndsWhereThereIsNoShadow(t *testing.T) {
 	withKASAN(t, InstallGeneric, func(k *kernel.Kernel, call kerneltest.Caller) error {
-		call("__asan_report_load_n_noabort", kernel.VmemmapStart, ^kernel.VmemmapStart)
+		call("__asan_report_load_n_noabort", k.Layout.PageArray, ^k.Layout.PageArray)
 		if k.Reports != 1 || k.M.Steps > 100_000 {
 			return fmt.Errorf("%d reports took %d steps", k.Reports, k.M.Steps)
 		}

@@ -56,7 +56,10 @@ func (s *sanitizer) mayReport() bool {
 func (s *sanitizer) endReport(isWrite bool) {
 	k := s.k
 	k.Printf(rule)
-	k.Reports++
+	if !k.ReportsExpected() {
+		k.Reports++
+		k.FailTest()
+	}
 	switch {
 	case s.options.OneShot && k.Config.PanicOnWarn:
 		k.Panic("KASAN: panic_on_warn set ...")

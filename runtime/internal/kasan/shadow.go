@@ -33,6 +33,10 @@ func (sh shadow) cover(ram, image, vmalloc uint8) {
 		add(kernel.LinearStart, sh.s.mm.LinearEnd(), ram)
 		add(kernel.ImageStart, imageEnd, image)
 		add(imageEnd, kernel.VmallocEnd, vmalloc)
+		if k.Config.Tree {
+			shadowPage := uint64(kernel.PageSize) << sh.shift
+			add(k.Layout.PageArray&^(shadowPage-1), kernel.AlignUp(sh.s.mm.PageArrayEnd(), shadowPage), image)
+		}
 	})
 }
 

@@ -66,6 +66,11 @@ func (t *softwareTags) Check(a kernel.Access) bool {
 	return !t.reportAccess(a, t.k.PC(), "__hwasan_tag_mismatch", "kasan_tag_mismatch")
 }
 
+// Readable implements [kernel.Sanitizer].
+func (t *softwareTags) Readable(ptr, size uint64) bool {
+	return !t.isBad(kernel.Access{Ptr: ptr, Size: size})
+}
+
 // ExplainFault implements [kernel.Sanitizer].
 func (t *softwareTags) ExplainFault(addr uint64) { t.explainFault(addr) }
 

@@ -1,6 +1,7 @@
 package kernel
 
 import (
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -35,6 +36,7 @@ func (k *Kernel) LoadImage(image *emulate.Image) error {
 		return err
 	}
 	k.Image, k.symbols = image, newSymbolTable(image, end)
+	k.ownText, _ = image.Section(".text")
 	if jiffies, ok := image.Symbol("jiffies"); ok && jiffies.Global {
 		k.jiffiesVar = jiffies.Addr
 	}
@@ -51,8 +53,18 @@ func (k *Kernel) Pointers(section string) []uint64 {
 	return pointers
 }
 
+// RelativePointers is [Kernel.Pointers] for a section that lists 32-bit distances.
+func (k *Kernel) RelativePointers(section string) []uint64 {
+	s, _ := k.Image.Section(section)
+	pointers := make([]uint64, len(s.Data)/4)
+	for i := range pointers {
+		pointers[i] = relative(s, 4*i)
+	}
+	return pointers
+}
+
 // Boot runs init as task 1, and the tasks that it starts, until init returns or
-// the kernel panics. An error is the console's, or [ErrInternal].
+// the kernel panics. An error is the console's, [Kernel.Fail]'s or [ErrInternal].
 func (k *Kernel) Boot(init func()) (err error) {
 	defer func() {
 		r := recover()
@@ -60,7 +72,7 @@ func (k *Kernel) Boot(init func()) (err error) {
 			t.stop()
 		}
 		k.flushLine()
-		if err = k.consoleErr; r != nil && r != (halt{}) {
+		if err = cmp.Or(k.failure, k.consoleErr); r != nil && r != (halt{}) {
 			err = fmt.Errorf("%w: %v", ErrInternal, r)
 		}
 	}()

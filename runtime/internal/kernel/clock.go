@@ -88,7 +88,7 @@ type eventQueue []*Event
 func (q eventQueue) Len() int { return len(q) }
 
 func (q eventQueue) Less(i, j int) bool {
-	return q[i].when < q[j].when || q[i].when == q[j].when && q[i].order < q[j].order
+	return q[i].when < q[j].when || (q[i].when == q[j].when && q[i].order < q[j].order)
 }
 
 func (q eventQueue) Swap(i, j int) {

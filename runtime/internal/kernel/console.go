@@ -31,6 +31,7 @@ func (k *Kernel) Log(text string, continues bool) {
 	}
 	for line := range strings.Lines(text) {
 		if len(k.open) == 0 {
+			k.noteResult(line)
 			k.open, k.openBy = k.appendPrefix(k.open), k.Current
 		}
 		line, ends := strings.CutSuffix(line, "\n")

@@ -50,7 +50,10 @@ func newSyndrome(fault emulate.Fault, level int) syndrome {
 // Fault prints the oops for a bad access by kernel code. It does not return.
 func (k *Kernel) Fault(fault emulate.Fault) {
 	addr := Canonical(fault.Addr)
-	if base := k.stackBase(); addr < base && (base-addr <= StackGuard || k.M.SP < base && addr >= k.M.SP) {
+	k.checkMissing(addr)
+	base := k.stackBase()
+	inFrameBelow := k.M.SP < base && addr >= k.M.SP
+	if addr < base && (base-addr <= StackGuard || inFrameBelow) {
 		k.stackOverflow(fault)
 	}
 	if fault.Access == emulate.Execute && fault.Kind == emulate.FaultAlignment {

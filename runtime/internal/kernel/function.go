@@ -38,10 +38,11 @@ type function struct {
 
 // Export is a symbol that the kernel offers to the guest's linker.
 type Export struct {
-	Name    string
-	Size    uint64 // of a variable; zero for a function
-	AliasOf string
-	Always  bool // needed even if the guest does not refer to it
+	Name      string
+	Size      uint64 // of a variable; zero for a function
+	AliasOf   string
+	Always    bool // needed even if the guest does not refer to it
+	FrameOnly bool // traces show it, but it cannot be called
 }
 
 type linker struct {
@@ -68,6 +69,11 @@ func (k *Kernel) DefineVoid(name string, run func(Args)) {
 		run(a)
 		return 0
 	})
+}
+
+// Defines reports whether guests can call a function of this name.
+func (k *Kernel) Defines(name string) bool {
+	return k.functions[name] != nil && k.functions[name].run != nil
 }
 
 // Wrap replaces a function that has been defined by one that is built on it.
@@ -104,7 +110,8 @@ func (k *Kernel) DeclareVariable(name string, size uint64) {
 func (k *Kernel) Exports() []Export {
 	exports := slices.Clone(k.others)
 	for _, name := range slices.Sorted(maps.Keys(k.functions)) {
-		exports = append(exports, Export{Name: name, Always: k.functions[name].always})
+		f := k.functions[name]
+		exports = append(exports, Export{Name: name, Always: f.always, FrameOnly: f.run == nil})
 	}
 	return exports
 }

@@ -21,14 +21,6 @@ type interrupts struct {
 // InInterrupt reports whether the CPU is serving a timer, a tasklet or an RCU callback.
 func (k *Kernel) InInterrupt() bool { return k.inInterrupt }
 
-// Atomic reports whether the current context must not sleep.
-func (k *Kernel) Atomic() bool { return k.PreemptCount() != 0 || k.M.DAIF&MaskIRQ != 0 }
-
-// PreemptCount returns what Linux's preempt_count would.
-func (k *Kernel) PreemptCount() uint32 {
-	return uint32(k.Current.PreemptOff) + uint32(k.Current.SoftIRQOff)<<9 + uint32(Bool(k.inInterrupt))<<8
-}
-
 // RaiseSoftIRQ has handler called in the next interrupt. It may call the guest.
 func (k *Kernel) RaiseSoftIRQ(handler func()) { k.softIRQs = append(k.softIRQs, handler) }
 
@@ -37,6 +29,7 @@ func (k *Kernel) RaiseSoftIRQ(handler func()) { k.softIRQs = append(k.softIRQs, 
 func (k *Kernel) Poll() {
 	k.stopIfCancelled()
 	k.Charge(0)
+	k.checkStuck()
 	k.Sanitizer.Tick()
 	k.fireEvents()
 	k.serveSoftIRQs()
@@ -53,22 +46,23 @@ func (k *Kernel) Poll() {
 }
 
 func (k *Kernel) serveSoftIRQs() {
-	t := k.Current
-	if len(k.softIRQs) == 0 || k.inInterrupt || t.SoftIRQOff > 0 || k.M.DAIF&MaskIRQ != 0 {
+	if len(k.softIRQs) == 0 || k.inInterrupt || k.Inside(NoSoftIRQs) || k.irqsDisabled() {
 		return
 	}
-	saved, preemptOff := k.M.Registers, t.PreemptOff
+	saved, count := k.M.Registers, k.PreemptCount()
 	scope := k.Enter(irqFrames[:]...)
 	k.Enter(softIRQFrames[:]...)
 	k.M.SP, k.inInterrupt = k.irqStack+StackSize, true
+	k.Begin(inSoftIRQ)
 	k.Sanitizer.InterruptEntered()
 	handlers := k.softIRQs
 	k.softIRQs = nil
 	for _, handler := range handlers {
 		handler()
 	}
+	k.Sanitizer.Tick() // the registers that show an asynchronous tag fault are about to go
 	k.Sanitizer.InterruptLeft()
 	k.M.Registers, k.inInterrupt = saved, false
-	t.PreemptOff, t.SoftIRQOff = preemptOff, 0 // whatever a handler forgot to unlock
+	k.setPreemptCount(count) // whatever a handler forgot to unlock
 	scope.Leave()
 }

@@ -9,10 +9,12 @@
 package kernel
 
 import (
+	"cmp"
 	"io"
 	"math/rand/v2"
 
 	"github.com/ksplat/ksplat/emulate"
+	"github.com/ksplat/ksplat/runtime/internal/abi"
 )
 
 // Config holds the boot options.
@@ -20,10 +22,15 @@ type Config struct {
 	Console     io.Writer
 	Seed        uint64
 	MaxSteps    uint64 // instructions, with the kernel's own work counted in
+	MaxStuck    uint64 // of them in a row with no sleep or yield; zero means no such limit
 	Memory      uint64 // bytes of RAM for the allocators
 	CallerIDs   bool
 	PanicOnWarn bool
 	PanicOnOops bool
+	// Tree says that the guest is built against Linux's own headers.
+	Tree bool
+	// Layout describes its structs. The zero value stands for ksplat's own headers.
+	Layout abi.Layout
 	// Cancel, once it is closed, stops the machine at the next timer interrupt.
 	Cancel <-chan struct{}
 }
@@ -31,6 +38,7 @@ type Config struct {
 // Kernel is one boot of the reference kernel.
 type Kernel struct {
 	Config    Config
+	Layout    abi.Layout
 	M         *emulate.Machine
 	Image     *emulate.Image // nil until Boot
 	Sanitizer Sanitizer
@@ -44,12 +52,15 @@ type Kernel struct {
 	clock
 	scheduler
 	interrupts
+	testResults
 
 	symbols   symbolTable
 	regions   []region
 	taints    Taint
 	oopses    int
 	warned    map[uint64]bool // the once-only warnings that have fired
+	failure   error           // why the run could not go on
+	ownText   emulate.Section // the code of the files that the user named
 	onBoot    []func()
 	panicking bool
 	dumped    bool // the stack is on the console, so a panic need not repeat it
@@ -75,6 +86,7 @@ func New(config Config) *Kernel {
 	pages := 4 * (config.Memory + MaxImageSize) / PageSize
 	k := &Kernel{
 		Config:    config,
+		Layout:    cmp.Or(config.Layout, abi.Own(false)),
 		M:         emulate.New(emulate.Config{MaxPages: int(pages), Seed: config.Seed}),
 		Sanitizer: NoSanitizer{},
 		warned:    map[uint64]bool{},
@@ -88,6 +100,7 @@ func New(config Config) *Kernel {
 	k.M.Kernel().OnFault = k.populate
 	k.DeclareVariable("jiffies", 8)
 	k.defineConsoleProbe()
+	k.defineSleepChecks()
 	k.DeclareFrames("ret_from_fork", "dump_backtrace", "show_stack", "dump_stack_lvl", "dump_stack", "panic",
 		"__switch_to", "__schedule", "schedule", "handle_bad_stack", "panic_bad_stack")
 	k.DeclareFrames(idleFrames[:]...)

@@ -8,7 +8,6 @@ const (
 	LinearStart  uint64 = 0xfff0000000000000 // all of RAM, in order
 	VmallocStart uint64 = 0xffff800080000000 // the image comes first
 	VmallocEnd          = VmallocStart + 1<<30
-	VmemmapStart uint64 = 0xffffc1ffc0000000 // a struct page for each page of RAM
 
 	ImageStart   = VmallocStart
 	MaxImageSize = 64 << 20

@@ -1,6 +1,7 @@
 package kernel
 
 import (
+	"bytes"
 	"errors"
 
 	"github.com/ksplat/ksplat/emulate"
@@ -115,6 +116,27 @@ func (k *Kernel) Set(ptr, size uint64, b byte) {
 	k.guard(ptr, size, emulate.Write)
 	k.Must(k.M.Fill(ptr, size, b))
 	k.Charge(size / bytesPerStep)
+}
+
+// CommonPrefix returns a count of bytes, in whole words, that two buffers start with
+// alike and that bring no report. It lets memcmp skip what would take long word by word.
+func (k *Kernel) CommonPrefix(first, second, size uint64) uint64 {
+	const worthwhile = 64
+	var done uint64
+	for size-done >= worthwhile && first&second&(1<<55) != 0 {
+		x := k.M.View(first+done, size-done, emulate.Read)
+		y := k.M.View(second+done, uint64(len(x)), emulate.Read)
+		n := uint64(len(y))
+		if n == 0 || !bytes.Equal(x[:n], y) {
+			break
+		}
+		if !k.Sanitizer.Readable(first+done, n) || !k.Sanitizer.Readable(second+done, n) {
+			break
+		}
+		k.Charge(n / bytesPerStep)
+		done += n
+	}
+	return done &^ 7
 }
 
 // Load reads a number as instrumented C would, in order to act on it.

@@ -7,6 +7,8 @@ import "github.com/ksplat/ksplat/emulate"
 type Sanitizer interface {
 	// Check comes before an access. False means that it was reported as bad.
 	Check(Access) bool
+	// Readable reports whether acting on these mapped bytes is sure to bring no report.
+	Readable(ptr, size uint64) bool
 	// Used says that the kernel acts on the value of these bytes.
 	Used(ptr, size uint64)
 	// Written says that the kernel has stored values of its own.
@@ -60,6 +62,9 @@ type NoSanitizer struct{}
 
 // Check implements [Sanitizer].
 func (NoSanitizer) Check(Access) bool { return true }
+
+// Readable implements [Sanitizer].
+func (NoSanitizer) Readable(_, _ uint64) bool { return true }
 
 // Used implements [Sanitizer].
 func (NoSanitizer) Used(_, _ uint64) {}

@@ -20,6 +20,8 @@ type scheduler struct {
 	lastPID  int
 	slices   *rand.Rand
 	sliceEnd uint64 // in steps
+	// yieldedAt is the step at which a task last gave up the CPU by itself.
+	yieldedAt uint64
 }
 
 // newSlice draws a length between 512 and 65,536 instructions, so that some
@@ -33,8 +35,14 @@ func (k *Kernel) sliceLeft() uint64 { return k.sliceEnd - min(k.sliceEnd, k.M.St
 
 // Wake makes a task runnable, and reports whether it was not.
 func (k *Kernel) Wake(t *Task) bool {
-	if t.State == Running || t.State == Dead {
+	if t.State == Dead {
 		return false
+	}
+	// Linux's own headers have a task set its state well before it schedules.
+	meansToSleep := k.Member(t, k.Layout.TaskState, 4) != 0
+	k.setMember(t, k.Layout.TaskState, 4, 0)
+	if t.State == Running {
+		return meansToSleep
 	}
 	t.State = Running
 	if t.asleep {
@@ -54,6 +62,7 @@ func (k *Kernel) Schedule(timeout time.Duration) {
 	}
 	defer k.Enter(frames...).Leave()
 	k.checkNotAtomic()
+	k.yieldedAt = k.M.Steps
 	k.Sanitizer.Tick()
 	if t.State == Running {
 		k.Preempt()
@@ -68,6 +77,12 @@ func (k *Kernel) Schedule(timeout time.Duration) {
 // Sleep sleeps for a time, even if the task is woken.
 func (k *Kernel) Sleep(d time.Duration) {
 	k.Wait(&WaitQueue{}, Uninterruptible, max(d, 1), func() bool { return false })
+}
+
+// Yield is [Kernel.Preempt] at the task's own wish.
+func (k *Kernel) Yield() {
+	k.yieldedAt = k.M.Steps
+	k.Preempt()
 }
 
 // Preempt lets other tasks run, whatever the state of the current one.

@@ -14,12 +14,7 @@ const (
 	// MaxTasks is how many tasks may be alive at once.
 	MaxTasks = 1024
 
-	// TaskStructSize and the offsets below describe struct task_struct in linux/sched.h.
-	TaskStructSize = 64
-	taskPID        = 0
-	taskTGID       = 4
-	taskComm       = 8
-	commSize       = 16
+	commSize = 16
 )
 
 // State is a task's state, by the letter that Linux shows for it.
@@ -46,12 +41,18 @@ type Task struct {
 
 	// State is what the task will be in when it next schedules. Waking makes it Running.
 	State State
-	// PreemptOff and SoftIRQOff count the sections that keep other code off the CPU.
-	PreemptOff, SoftIRQOff int
+	// RCUDepth counts the read-side sections that it is in.
+	RCUDepth int
+	// Test is the struct kunit of the case that it runs, with ksplat's own headers.
+	Test uint64
+	// AtExit, if set, runs as the task ends, also by an oops. It must not call the guest.
+	AtExit func()
 	// Foreground keeps the run going for as long as the task lives.
 	Foreground bool
 	// Oopsed says that an oops ended the task.
 	Oopsed bool
+
+	preemptCount uint32
 
 	regs    emulate.Registers
 	frames  []frame
@@ -108,7 +109,11 @@ func (k *Kernel) Spawn(name string, body func()) *Task {
 // equip gives a task its memory.
 func (k *Kernel) equip(t *Task) {
 	t.Stack, t.Struct = k.Allocator.AllocStack(), k.Allocator.AllocTask()
-	k.Poke(t.Struct+taskPID, 4, uint64(t.PID))
+	k.Poke(t.Struct+k.Layout.TaskPID, 4, uint64(t.PID))
+	k.setMember(t, k.Layout.TaskStack, 8, t.Stack)
+	k.setMember(t, k.Layout.TaskUsage, 4, 1)
+	k.setMember(t, k.Layout.TaskFlags, 4, k.Layout.KernelThreadFlag)
+	k.setMember(t, k.Layout.TaskNeedResched, 4, 1) // on arm64, zero asks for a reschedule
 	k.SetThreadGroup(t, t.PID)
 	k.Rename(t, t.Name)
 	t.regs = emulate.Registers{SP: t.Stack + StackSize - 0x180, SPEL0: t.Struct}
@@ -117,13 +122,28 @@ func (k *Kernel) equip(t *Task) {
 	k.Sanitizer.TaskCreated(t)
 }
 
+// Member reads a member of a task's struct. One that the guest's headers lack is zero.
+func (k *Kernel) Member(t *Task, offset uint64, size int) uint64 {
+	if offset == 0 || t.Struct == 0 {
+		return 0
+	}
+	value, _ := k.M.Load(t.Struct+offset, size) // the kernel's own allocation is mapped
+	return value
+}
+
+func (k *Kernel) setMember(t *Task, offset uint64, size int, value uint64) {
+	if offset != 0 && t.Struct != 0 {
+		_ = k.M.Store(t.Struct+offset, size, value) // likewise
+	}
+}
+
 // SetThreadGroup makes a task a thread of the process that has this id.
-func (k *Kernel) SetThreadGroup(t *Task, pid int) { k.Poke(t.Struct+taskTGID, 4, uint64(pid)) }
+func (k *Kernel) SetThreadGroup(t *Task, pid int) { k.Poke(t.Struct+k.Layout.TaskTGID, 4, uint64(pid)) }
 
 // Rename sets a task's name, which is cut to 15 bytes.
 func (k *Kernel) Rename(t *Task, name string) {
 	t.Name = name[:min(len(name), commSize-1)]
-	k.PokeBytes(t.Struct+taskComm, append([]byte(t.Name), 0))
+	k.PokeBytes(t.Struct+k.Layout.TaskComm, append([]byte(t.Name), 0))
 }
 
 // TaskAt returns the task whose struct task_struct this is, or nil.
@@ -134,9 +154,39 @@ func (k *Kernel) Pin(t *Task) { t.pins++ }
 
 // Unpin undoes [Kernel.Pin].
 func (k *Kernel) Unpin(t *Task) {
-	if t.pins--; t.pins == 0 {
+	t.pins--
+	if t.pins != 0 {
+		return
+	}
+	// Linux's own headers count in the struct, and call [Kernel.Release] at zero.
+	if usage := k.Member(t, k.Layout.TaskUsage, 4); usage > 1 {
+		k.setMember(t, k.Layout.TaskUsage, 4, usage-1)
+		return
+	}
+	k.Release(t)
+}
+
+// Release frees the struct of a task that has ended.
+func (k *Kernel) Release(t *Task) {
+	if t.State == Dead && k.tasks[t.Struct] == t {
 		delete(k.tasks, t.Struct)
 		k.Allocator.FreeTask(t.Struct)
+	}
+}
+
+// TaskRoots shows a leak detector the registers and the memory of each other task that lives.
+func (k *Kernel) TaskRoots(pointer func(uint64), memory func(addr, size uint64)) {
+	for _, t := range k.alive {
+		if t == k.Current {
+			continue
+		}
+		for _, value := range t.regs.X {
+			pointer(value)
+		}
+		memory(Canonical(t.Struct), k.Layout.TaskSize)
+		if sp := Canonical(t.regs.SP); t.OnStack(sp) {
+			memory(sp, t.Stack+StackSize-sp)
+		}
 	}
 }
 
@@ -150,6 +200,9 @@ func (k *Kernel) Exit() {
 	k.Sanitizer.TaskExited(t)
 	t.State = Dead
 	k.WakeAll(&t.Exited)
+	if t.AtExit != nil {
+		t.AtExit()
+	}
 	// As in Linux, the struct outlives the task by a grace period.
 	k.After(2*Jiffy, func() { k.RaiseSoftIRQ(func() { k.Unpin(t) }) })
 	panic(taskExit{})

@@ -23,7 +23,7 @@ func (k *Kernel) trap(stop emulate.Stop) {
 	case emulate.StopBudget, emulate.StopWait:
 		k.Poll()
 	case emulate.StopFault:
-		if !k.Sanitizer.Trap(stop) {
+		if !k.Sanitizer.Trap(stop) && !k.fixUp(stop.PC) {
 			k.Fault(stop.Fault)
 		}
 	case emulate.StopBreak:
@@ -46,18 +46,15 @@ func (k *Kernel) trap(stop emulate.Stop) {
 // bugTrap handles WARN and BUG, and returns false for any other brk.
 func (k *Kernel) bugTrap(stop emulate.Stop) bool {
 	table, _ := k.Image.Section(bugSection)
-	relative := func(at int) uint64 {
-		return table.Addr + uint64(at) + uint64(int32(binary.LittleEndian.Uint32(table.Data[at:])))
-	}
 	for at := 0; stop.Imm == bugImmediate && at+bugEntrySize <= len(table.Data); at += bugEntrySize {
-		if relative(at) != stop.PC {
+		if relative(table, at) != stop.PC {
 			continue
 		}
 		k.Charge(switchCost + uint64(at/bugEntrySize))
 		line, flags := binary.LittleEndian.Uint16(table.Data[at+8:]), binary.LittleEndian.Uint16(table.Data[at+10:])
 		if flags&bugOnce == 0 || !k.warned[stop.PC] {
 			k.warned[stop.PC] = true
-			file := k.PeekString(relative(at+4), PageSize)
+			file := k.PeekString(relative(table, at+4), PageSize)
 			if flags&bugWarning == 0 {
 				k.Bug(file, int(line))
 			}

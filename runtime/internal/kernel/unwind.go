@@ -1,5 +1,7 @@
 package kernel
 
+import "slices"
+
 // maxFrames is the depth at which a stack trace is cut, as in Linux's stack depot.
 const maxFrames = 64
 
@@ -104,6 +106,16 @@ func (k *Kernel) SavedStack(pcs []uint64) []uint64 {
 		}
 	}
 	return pcs
+}
+
+// CalledByGuest reports whether the user's own code is on the stack, and not only Linux's libraries.
+func (k *Kernel) CalledByGuest() bool {
+	isOwn := func(pc uint64) bool { return pc-k.ownText.Addr < k.ownText.Size }
+	if !k.Config.Tree || isOwn(k.Caller()) {
+		return true
+	}
+	var buffer [maxFrames]uint64
+	return slices.ContainsFunc(k.SavedStack(buffer[:0]), isOwn)
 }
 
 // PrintStack prints frames, one a line.

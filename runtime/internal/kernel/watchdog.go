@@ -12,7 +12,7 @@ import (
 const HungTime = 120 * time.Second
 
 // Charge counts the kernel's own work against the instruction budget, and ends
-// the run with a soft lockup when that is used up.
+// the run when that is used up.
 func (k *Kernel) Charge(steps uint64) {
 	if k.M.Steps += steps; k.M.Steps > k.Config.MaxSteps && !k.panicking {
 		k.outOfSteps()
@@ -33,13 +33,29 @@ func (k *Kernel) outOfSteps() {
 	if t == k.idle && !k.inInterrupt {
 		// The budget ran out between two turns of whichever task is using it.
 		for _, other := range k.alive {
-			if other.frames != nil && other.State != Idle && (t == k.idle || other.Foreground) {
+			isBusy := other.frames != nil && other.State != Idle
+			if isBusy && (t == k.idle || other.Foreground) {
 				t = other
 			}
 		}
 		k.switchTo(t)
 	}
-	k.Lockup(time.Duration(k.M.Steps)*stepTime, fmt.Sprintf("budget of %d instructions used up", k.Config.MaxSteps))
+	why := fmt.Sprintf("budget of %d instructions used up; --max-steps raises it", k.Config.MaxSteps)
+	// A guest that has lately slept, yielded or finished a test is busy, and not stuck.
+	if stuck := k.M.Steps - k.yieldedAt; stuck > k.Config.MaxSteps/2 {
+		k.Lockup(time.Duration(stuck)*stepTime, why)
+	}
+	k.Panic("%s", why)
+}
+
+// checkStuck ends a spin long before a large budget would.
+func (k *Kernel) checkStuck() {
+	limit := k.Config.MaxStuck
+	if limit != 0 && k.M.Steps-k.yieldedAt > limit && k.Current != k.idle && !k.panicking {
+		k.panicking = true
+		k.Lockup(time.Duration(limit)*stepTime,
+			fmt.Sprintf("budget of %d instructions without a sleep or a yield used up; --max-steps raises it", limit))
+	}
 }
 
 // Lockup reports that the CPU is stuck, and panics.
@@ -93,22 +109,6 @@ func (k *Kernel) reportHung(t *Task) {
 	k.Printf("task:%-15s state:%c stack:%-5d pid:%-5d tgid:%-5d ppid:%-6d flags:0x%08x", t.Name, t.State, 0, t.PID, t.PID, 2, 8)
 	k.printWorker(t)
 	k.PrintCallTrace(t)
-}
-
-// checkNotAtomic reports a sleep under a spinlock, and mends the count as Linux does.
-func (k *Kernel) checkNotAtomic() {
-	t := k.Current
-	if k.PreemptCount() == 0 && t != k.idle {
-		return
-	}
-	k.Reports++
-	k.Printf("BUG: scheduling while atomic: %s/%d/0x%08x", t.Name, t.PID, k.PreemptCount()+1)
-	k.DumpStack()
-	k.AddTaint(TaintWarn)
-	if k.inInterrupt || t == k.idle {
-		k.Panic("scheduling in an interrupt")
-	}
-	t.PreemptOff, t.SoftIRQOff = 0, 0
 }
 
 // stackBase returns the lowest address of the stack in use.

@@ -20,7 +20,9 @@ var signatures = [...]struct {
 	params string
 	names  []string
 }{
-	{"ai", []string{"__kmalloc_noprof", "__kmalloc_cache_noprof", "__kmalloc_large_noprof", "__kvmalloc_node_noprof", "__vmalloc_noprof"}},
+	{"ai", []string{
+		"__kmalloc_noprof", "__kmalloc_cache_noprof", "__kmalloc_large_noprof", "__kvmalloc_node_noprof", "__vmalloc_noprof",
+	}},
 	{"a", []string{"vmalloc_noprof", "vzalloc_noprof"}},
 	{"wai", []string{"krealloc_noprof", "kvrealloc_noprof", "kmemdup_noprof", "kmemdup_nul"}},
 	{"io", []string{"__alloc_pages_noprof", "get_free_pages_noprof"}},

@@ -52,13 +52,19 @@ func (r *Runtime) sameInput(a, b metadata.Origin) bool {
 	}
 	first, _ := r.sourceOf(a)
 	second, _ := r.sourceOf(b)
-	return first == second
+	if first == nil || second == nil || first.finer == nil {
+		return first == second
+	}
+	return first.finer == second.finer
 }
 
 // ToUser implements [uaccess.Watcher].
 func (r *Runtime) ToUser(user, from, size uint64) {
 	r.checkMemory(finding{use: leakToUser, ptr: from, size: size, user: user})
 }
+
+// Readable implements [kernel.Sanitizer].
+func (r *Runtime) Readable(ptr, size uint64) bool { return r.store.Clean(r.tracked(ptr, size)) }
 
 // Used implements [kernel.Sanitizer]. It reports as a branch in instrumented C would.
 func (r *Runtime) Used(ptr, size uint64) {
@@ -87,5 +93,10 @@ func (r *Runtime) Written(ptr, size uint64) {
 func (r *Runtime) Copied(dst, src, size uint64) {
 	dst, size = r.tracked(dst, size)
 	r.charge(size)
+	shifted := r.shiftedOrigins(dst, src, size)
 	r.store.Move(dst, kernel.Canonical(src), size, r.chain)
+	for at, origin := range shifted {
+		_, slot := r.metadataOf(at, dummyStorePage)
+		r.k.Poke(slot, wordSize, uint64(origin))
+	}
 }

@@ -26,11 +26,16 @@ func (r *Runtime) defineComparisons() {
 	for _, size := range [...]uint64{1, 2, 4, 8} {
 		for kind, constant := range map[string]bool{"cmp": false, "const_cmp": true} {
 			r.defineLeaf(fmt.Sprint("__sanitizer_cov_trace_", kind, size), func(m *emulate.Machine) bool {
-				r.compared(m, size, constant)
+				r.compared(m, size, constant, "")
 				return true
 			})
 		}
 	}
+	r.defineLeaf(comparisonHook, func(m *emulate.Machine) bool {
+		size, constant, operator := uint8(m.X[2]), uint8(m.X[2]>>8), uint8(m.X[2]>>16)
+		r.compared(m, uint64(min(size, 8)), constant != 0, operators[int(operator)%len(operators)])
+		return true
+	})
 	if r.config.Trace == nil {
 		return
 	}
@@ -64,11 +69,11 @@ func (r *Runtime) operand(index int, size uint64) operand {
 	return o
 }
 
-func (r *Runtime) compared(m *emulate.Machine, size uint64, constant bool) {
+func (r *Runtime) compared(m *emulate.Machine, size uint64, constant bool, operator string) {
 	if r.reaches(0, size) || r.reaches(1, size) {
 		operands := []operand{r.operand(0, size), r.operand(1, size)}
 		operands[0].Const = constant
-		r.trace(m.X[emulate.LR], comparison{Kind: "cmp", Size: size, Operands: operands})
+		r.trace(m.X[emulate.LR], comparison{Kind: "cmp", Operator: operator, Size: size, Operands: operands})
 	}
 }
 
@@ -113,7 +118,7 @@ func (r *Runtime) comparedBuffers(f bufferComparison, a kernel.Args) {
 		}
 		c.Size, c.Operands[i].Bytes = max(c.Size, uint64(len(data))), hex.EncodeToString(data)
 		if run, ok := r.firstUntrusted(a[i], uint64(len(data))); ok {
-			c.Operands[i].From = r.inputOf(run.Origin)
+			c.Operands[i].From = r.inputOf(r.byteOrigin(a[i]+run.First, run.Origin))
 		}
 	}
 	if c.Operands[0].From != nil || c.Operands[1].From != nil {
@@ -123,7 +128,7 @@ func (r *Runtime) comparedBuffers(f bufferComparison, a kernel.Args) {
 
 // inputOf says which argument a value is, or where in user memory it was.
 func (r *Runtime) inputOf(origin metadata.Origin) *input {
-	src, word := r.sourceOf(origin)
+	src, index := r.sourceOf(origin)
 	if src == nil || !src.traced {
 		return nil
 	}
@@ -135,7 +140,7 @@ func (r *Runtime) inputOf(origin metadata.Origin) *input {
 		in.Arg = new(src.argument)
 		return in
 	}
-	addr := src.user + max(word*metadata.OriginSize, src.skew) - src.skew
+	addr := max(src.addressOf(index), src.user)
 	in.Addr = hexNumber(addr)
 	if src.call == nil {
 		return in

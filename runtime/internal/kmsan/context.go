@@ -1,8 +1,6 @@
 package kmsan
 
 import (
-	"encoding/binary"
-
 	"github.com/ksplat/ksplat/emulate"
 	"github.com/ksplat/ksplat/runtime/internal/kernel"
 	"github.com/ksplat/ksplat/runtime/internal/kmsan/internal/metadata"
@@ -18,16 +16,17 @@ const (
 	stackArgsSize = 4 * areaSize // of the last variadic call
 	paramOrigins  = stackArgsSize + 8
 	retvalOrigin  = paramOrigins + areaSize
+	spareOrigin   = retvalOrigin + 4 // the padding at its end
 
 	// registerArgs is how many parameters a call from the kernel can have.
 	registerArgs = 8
 )
 
-// context is the page through which instrumented functions pass each other the
+// context is the struct through which instrumented functions pass each other the
 // metadata of parameters and return values.
 type context struct {
 	addr uint64
-	data *[pageSize]byte
+	m    *emulate.Machine
 
 	passing [registerArgs]metadata.Origin // of the user input that the next call to the guest is given
 	writing metadata.Origin               // of what the kernel's current function stores
@@ -47,17 +46,25 @@ func wholly(origin metadata.Origin) value {
 	return value{^uint64(0), origin}
 }
 
+// load and store cannot fault, since a context stays mapped.
+func (c *context) load(at, size int) uint64 {
+	n, _ := c.m.Load(c.addr+uint64(at), size)
+	return n
+}
+
+func (c *context) store(at, size int, n uint64) { _ = c.m.Store(c.addr+uint64(at), size, n) }
+
 func (c *context) set(shadowAt, originAt int, v value) {
-	binary.LittleEndian.PutUint64(c.data[shadowAt:], v.shadow)
-	binary.LittleEndian.PutUint32(c.data[originAt:], uint32(v.origin))
+	c.store(shadowAt, slotSize, v.shadow)
+	c.store(originAt, metadata.OriginSize, uint64(v.origin))
 }
 
 func (c *context) setResult(v value) { c.set(retvalShadow, retvalOrigin, v) }
 
 func (c *context) param(i int) value {
 	return value{
-		binary.LittleEndian.Uint64(c.data[paramShadow+i*slotSize:]),
-		metadata.Origin(binary.LittleEndian.Uint32(c.data[paramOrigins+i*slotSize:])),
+		c.load(paramShadow+i*slotSize, slotSize),
+		metadata.Origin(c.load(paramOrigins+i*slotSize, metadata.OriginSize)),
 	}
 }
 
@@ -70,37 +77,22 @@ type contexts struct {
 	current   *context
 	interrupt *context
 	tasks     map[*kernel.Task]*taskState
-	spare     []*context
-	made      uint64
 }
 
-func (r *Runtime) newContext() *context {
-	if n := len(r.spare) - 1; n >= 0 {
-		c := r.spare[n]
-		r.spare = r.spare[:n]
-		clear(c.data[:])
-		return c
-	}
-	addr, page := contextPages+r.made*pageSize, ram{k: r.k}.NewPage()
-	r.made++
-	r.k.Must(r.k.M.Kernel().Map(addr, page, emulate.PermReadWrite))
-	return &context{addr: addr, data: page.Bytes()}
-}
-
-// stateOf returns a task's state, which it has from when it first needs one.
+// stateOf returns a task's state. As in Linux, its context is part of its struct task_struct.
 func (r *Runtime) stateOf(t *kernel.Task) *taskState {
 	state := r.tasks[t]
 	if state == nil {
-		state = &taskState{context: r.newContext()}
+		state = &taskState{context: &context{m: r.k.M}}
 		r.tasks[t] = state
 	}
+	state.addr = t.Struct + r.k.Layout.TaskKMSANState
 	return state
 }
 
 // Switched implements [kernel.Sanitizer].
 func (r *Runtime) Switched(from, to *kernel.Task) {
-	if state := r.tasks[from]; state != nil && from.State == kernel.Dead {
-		r.spare = append(r.spare, state.context)
+	if from.State == kernel.Dead {
 		delete(r.tasks, from)
 	}
 	r.current = r.stateOf(to).context
@@ -109,7 +101,8 @@ func (r *Runtime) Switched(from, to *kernel.Task) {
 // InterruptEntered implements [kernel.Sanitizer].
 func (r *Runtime) InterruptEntered() {
 	if r.interrupt == nil {
-		r.interrupt = r.newContext()
+		r.k.Must(r.k.M.Kernel().Allocate(interruptContext, pageSize, emulate.PermReadWrite))
+		r.interrupt = &context{addr: interruptContext, m: r.k.M}
 	}
 	r.current = r.interrupt
 }
@@ -128,4 +121,7 @@ func (r *Runtime) Calling() {
 
 // Returned implements [kernel.Sanitizer]. A guest that called the kernel must
 // not take what a callback left behind for the shadow of the kernel's result.
-func (r *Runtime) Returned() { clear(r.current.data[retvalShadow:][:2*slotSize]) }
+func (r *Runtime) Returned() {
+	r.current.store(retvalShadow, slotSize, 0)
+	r.current.store(retvalShadow+slotSize, slotSize, 0)
+}

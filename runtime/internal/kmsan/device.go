@@ -9,11 +9,12 @@ const (
 	dmaFromDevice
 )
 
-// defineDevices adds the hooks that linux/dma-mapping.h and linux/usb.h call.
+// defineDevices adds the hooks for data that goes to a device, or comes from one.
 // What a device will read is checked, and what it will write is unpoisoned.
 func (r *Runtime) defineDevices() {
-	r.k.DefineVoid("kmsan_handle_dma_buffer", func(a kernel.Args) { r.handOver(a[0], a[1], uint32(a[2]), anyUse) })
-	r.k.DefineVoid("kmsan_handle_usb_buffer", func(a kernel.Args) { r.handOver(a[0], a[1], uint32(a[2]), leakToUSB) })
+	for device, as := range map[string]use{"dma": anyUse, "net": anyUse, "block": anyUse, "usb": leakToUSB} {
+		r.k.DefineVoid("kmsan_handle_"+device+"_buffer", func(a kernel.Args) { r.handOver(a[0], a[1], uint32(a[2]), as) })
+	}
 }
 
 func (r *Runtime) handOver(ptr, size uint64, direction uint32, as use) {

@@ -14,7 +14,7 @@ func (r *Runtime) defineMemcmp() {
 }
 
 func (r *Runtime) memcmp(a kernel.Args) uint64 {
-	var i uint64
+	i := r.k.CommonPrefix(a[0], a[1], a[2])
 	for ; a[2]-i >= 8; i += 8 {
 		if difference, _ := r.subtract(a[0]+i, a[1]+i, 8); difference != 0 {
 			break

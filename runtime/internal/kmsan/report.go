@@ -58,14 +58,17 @@ func (f finding) bug() string {
 
 func (r *Runtime) report(f finding) {
 	k := r.k
-	if f.origin == 0 || isUntrusted(f.origin) && (!r.config.Taint || sinks[f.use] == "") {
+	isSink := r.config.Taint && sinks[f.use] != ""
+	if f.origin == 0 || (isUntrusted(f.origin) && !isSink) {
 		return
 	}
-	if r.stateOf(k.Current).muted > 0 || r.config.OneShot && r.reported {
+	if r.stateOf(k.Current).muted > 0 || (r.config.OneShot && r.reported) {
 		return
 	}
 	r.reported = true
-	k.Reports++
+	if !k.ReportsExpected() {
+		k.Reports++
+	}
 	stack := r.trim(k.Stack(nil))
 	k.Printf(rule)
 	k.Printf("BUG: KMSAN: %s in %s", f.bug(), k.SymbolizeReturn(stack[0]))

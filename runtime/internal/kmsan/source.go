@@ -30,6 +30,9 @@ type source struct {
 	call   *uaccess.Syscall // nil if a kernel thread made the copy
 	user   uint64           // the first byte that was copied
 	skew   uint64           // how far into a word it landed
+	words  uint64           // that it covered
+	grain  grain
+	finer  *[grains]metadata.Origin // the first handle of each grain, once that is needed
 }
 
 func (s source) String() string {
@@ -46,6 +49,10 @@ type sources struct {
 	firsts   []metadata.Origin // of each in the list
 	next     metadata.Origin
 	untraced map[source]metadata.Origin
+}
+
+func (s *sources) hasRoom(handles uint64) bool {
+	return len(s.list) < maxTracedSources && uint64(s.next)+handles <= maxTracedWords
 }
 
 func (s *sources) add(src source, words uint64) metadata.Origin {
@@ -79,8 +86,9 @@ func (r *Runtime) canTrace(words uint64) bool {
 	if r.config.Trace == nil {
 		return false
 	}
-	if len(r.sources.list) >= maxTracedSources || uint64(r.sources.next)+words > maxTracedWords {
-		r.config.Trace.stop(fmt.Errorf("it tells apart at most %d arguments and copies, of %d MiB in all: make fewer system calls",
+	if !r.sources.hasRoom(words) {
+		r.config.Trace.stop(fmt.Errorf(
+			"it tells apart at most %d arguments and copies, of %d MiB in all: make fewer system calls",
 			maxTracedSources, maxTracedWords*metadata.OriginSize>>20))
 		return false
 	}
@@ -133,6 +141,7 @@ func (r *Runtime) FromUser(to, user, size uint64) {
 		return
 	}
 	src.traced, src.call, src.user, src.skew = true, traceable(r.user.Syscall()), user, to%word
+	src.words, src.finer = words, new([grains]metadata.Origin)
 	origin := r.sources.add(src, words)
 	for end := to + size; to < end; origin++ {
 		n := min(end-to, word-to%word)

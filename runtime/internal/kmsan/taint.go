@@ -38,14 +38,16 @@ func (r *Runtime) defineTracking() {
 // followWideLoads picks the origin of a load that spans words. Clang takes the
 // first word's, which would lose the input in a struct that is passed by value.
 func (r *Runtime) followWideLoads() {
-	for suffix, fixed := range map[string]uint64{"2": 2, "4": 4, "8": 8, "n": 0} {
+	for suffix, fixed := range map[string]uint64{"1": 1, "2": 2, "4": 4, "8": 8, "n": 0} {
 		r.defineLeaf("__msan_metadata_ptr_for_load_"+suffix, func(m *emulate.Machine) bool {
 			ptr, size := m.X[0], fixed
 			if size == 0 {
 				size = m.X[1]
 			}
 			r.pointers(m, dummyLoadPage)
-			if ptr%metadata.OriginSize+size > metadata.OriginSize {
+			if exact := r.loadOrigin(ptr, size); exact != 0 {
+				m.X[1] = exact
+			} else if ptr%wordSize+size > wordSize {
 				if run, ok := r.firstUntrusted(ptr, size); ok {
 					_, m.X[1] = r.metadataOf(ptr+run.First, dummyLoadPage)
 				}

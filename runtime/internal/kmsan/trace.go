@@ -39,6 +39,7 @@ type comparison struct {
 	Size     uint64    `json:"size"`
 	Operands []operand `json:"operands"`
 	Cases    []string  `json:"cases,omitempty"`
+	Operator string    `json:"op,omitempty"`
 }
 
 type place struct {

@@ -1,8 +1,6 @@
 package kmsan
 
 import (
-	"encoding/binary"
-
 	"github.com/ksplat/ksplat/runtime/internal/kernel"
 	"github.com/ksplat/ksplat/runtime/internal/kmsan/internal/metadata"
 )
@@ -28,7 +26,7 @@ func (r *Runtime) startVariadic(a kernel.Args) {
 		r.restoreOrigin(end-uint64(i*slotSize), registerArgs-i, true)
 	}
 	// A later call may have left a larger size, so these may not all be arguments.
-	stack, size := k.Peek(list+listStack, 8), binary.LittleEndian.Uint64(r.current.data[stackArgsSize:])
+	stack, size := k.Peek(list+listStack, 8), r.current.load(stackArgsSize, 8)
 	for i := range int(min(size/slotSize, areaSize/slotSize-registerArgs)) {
 		r.restoreOrigin(stack+uint64(i*slotSize), registerArgs+i, false)
 	}

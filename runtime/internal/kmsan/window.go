@@ -14,9 +14,9 @@ const (
 	// The runtime's own pages lie beyond the windows, and are untracked. An
 	// access to untracked memory takes its metadata from the first, which is
 	// always zero, and stores it in the second, which is never read.
-	dummyLoadPage  = kernel.VmallocStart + 3<<40
-	dummyStorePage = dummyLoadPage + pageSize
-	contextPages   = dummyStorePage + pageSize
+	dummyLoadPage    = kernel.VmallocStart + 3<<40
+	dummyStorePage   = dummyLoadPage + pageSize
+	interruptContext = dummyStorePage + pageSize
 )
 
 // ram shows the allocators' pages to the store.

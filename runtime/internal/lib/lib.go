@@ -36,6 +36,11 @@ func Install(k *kernel.Kernel, memory *mm.Manager) *Library {
 	l.defineSorting()
 	l.defineStacks()
 	l.defineRefcounts()
+	l.defineListChecks()
+	l.defineKUnit()
+	if k.Config.Tree {
+		l.defineForTree()
+	}
 	k.Define("get_random_u64", func(kernel.Args) uint64 { return l.random.Uint64() })
 	k.DefineVoid("get_random_bytes", func(a kernel.Args) {
 		for i := range a[1] {

@@ -35,7 +35,7 @@ func (l *Library) defineMemory() {
 }
 
 func (l *Library) memcmp(a kernel.Args) uint64 {
-	var i uint64
+	i := l.k.CommonPrefix(a[0], a[1], a[2])
 	for a[2]-i >= 8 && l.k.Load(a[0]+i, 8) == l.k.Load(a[1]+i, 8) {
 		i += 8
 	}

@@ -27,6 +27,7 @@ func (l *Library) defineStacks() {
 		pcs := stacks.Fetch(handle)
 		if len(pcs) > 0 && fetched[handle] == 0 {
 			fetched[handle] = l.mm.Kmalloc(8*uint64(len(pcs)), mm.Kernel)
+			l.mm.Keep(fetched[handle])
 			l.storeStack(fetched[handle], pcs)
 		}
 		k.Store(a[1], 8, fetched[handle])

@@ -6,11 +6,7 @@ import (
 	"github.com/ksplat/ksplat/runtime/internal/kernel"
 )
 
-// Flags of kmem_cache_create, as in linux/slab.h.
 const (
-	slabHWCacheAlign = 1 << 0
-	slabTypeSafe     = 1 << 1
-
 	cacheLine       = 64
 	cacheStructSize = 200
 	maxCacheName    = 64
@@ -45,14 +41,19 @@ func (m *Manager) initCaches() {
 	m.byPointer = map[uint64]*Cache{}
 	m.cacheCache = &Cache{Name: "kmem_cache", ObjectSize: cacheStructSize}
 	m.addCache(m.cacheCache, cacheLine)
-	m.taskCache = m.addCache(&Cache{Name: "task_struct", ObjectSize: kernel.TaskStructSize}, cacheLine)
+	taskSize := m.k.Layout.TaskSize
+	if m.k.Config.Tree {
+		taskSize += m.k.Layout.CompletionSize // for the one that a thread completes as it ends
+	}
+	m.taskCache = m.addCache(&Cache{Name: "task_struct", ObjectSize: taskSize}, cacheLine)
 	for _, size := range [...]uint64{8, 16, 32, 64, 96, 128, 192, 256, 512, 1 << 10, 2 << 10, 4 << 10, 8 << 10} {
 		name := fmt.Sprintf("kmalloc-%d", size)
 		if size >= 1<<10 {
 			name = fmt.Sprintf("kmalloc-%dk", size>>10)
 		}
 		if size >= m.Sanitizer.MinAlign() {
-			m.kmallocSizes = append(m.kmallocSizes, m.addCache(&Cache{Name: name, ObjectSize: size, Kmalloc: true}, size&-size))
+			c := &Cache{Name: name, ObjectSize: size, Kmalloc: true}
+			m.kmallocSizes = append(m.kmallocSizes, m.addCache(c, size&-size))
 		}
 	}
 }
@@ -70,13 +71,14 @@ func (m *Manager) addCache(c *Cache, align uint64) *Cache {
 }
 
 func (m *Manager) createCache(a kernel.Args) uint64 {
-	size, align, flags := uint64(uint32(a[1])), uint64(uint32(a[2])), uint32(a[3])
-	c := &Cache{Name: m.k.LoadString(a[0], maxCacheName), ObjectSize: size, Constructor: a[4], TypeSafe: flags&slabTypeSafe != 0}
+	size, align, flags := uint64(uint32(a[1])), uint64(uint32(a[2])), uint64(uint32(a[3]))
+	c := &Cache{Name: m.k.LoadString(a[0], maxCacheName), ObjectSize: size, Constructor: a[4]}
+	c.TypeSafe = flags&m.k.Layout.SlabTypeSafeRCU != 0
 	if size == 0 || size > maxKmalloc/2 || align&(align-1) != 0 || align > pageSize {
 		m.k.Printf("__kmem_cache_create_args(%s) failed with error -22", c.Name)
 		return 0
 	}
-	if flags&slabHWCacheAlign != 0 {
+	if flags&m.k.Layout.SlabHWCacheAlign != 0 {
 		line := uint64(cacheLine)
 		for size <= line/2 {
 			line /= 2
@@ -118,7 +120,9 @@ func (m *Manager) destroyCache(a kernel.Args) uint64 {
 
 func (m *Manager) cacheAlloc(cache uint64, flags GFP) uint64 {
 	c := m.cacheAt(cache)
-	return m.allocObject(c, c.ObjectSize, flags)
+	ptr := m.allocObject(c, c.ObjectSize, flags)
+	m.track(ptr, c.ObjectSize)
+	return ptr
 }
 
 // allocBulk allocates all of the objects or none.

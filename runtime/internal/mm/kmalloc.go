@@ -34,11 +34,14 @@ func (m *Manager) kmalloc(size uint64, flags GFP) uint64 {
 		return zeroSizePtr
 	}
 	if c := m.kmallocCache(size); c != nil {
-		return m.allocObject(c, size, flags)
+		ptr := m.allocObject(c, size, flags)
+		m.track(ptr, c.ObjectSize)
+		return ptr
 	}
 	ptr := m.AllocPages(orderOf(size), flags|compound)
 	if ptr != 0 {
 		m.Sanitizer.LargeAllocated(ptr, size)
+		m.track(ptr, size)
 	}
 	return ptr
 }
@@ -48,6 +51,7 @@ func (m *Manager) free(ptr uint64) {
 		return
 	}
 	p := m.pageOf(ptr)
+	m.untrack(ptr)
 	if p.slab != nil {
 		m.freeObject(p.slab, ptr)
 		return
@@ -103,6 +107,9 @@ func (m *Manager) krealloc(a kernel.Args) uint64 {
 			m.k.Sanitizer.Written(old+size, room-size)
 		}
 		m.Sanitizer.Resized(old, size)
+		if m.SlabAt(old) == nil {
+			m.track(old, size)
+		}
 		return old
 	}
 	ptr := m.Kmalloc(size, flags)

@@ -63,7 +63,7 @@ func (m *Manager) removeElement(p *mempool) uint64 {
 // element turns a pointer into what the guest gets: for pages, a struct page.
 func (m *Manager) element(p *mempool, ptr uint64) uint64 {
 	if p.kind == poolPages && ptr != 0 {
-		return m.pageOf(ptr).structPage()
+		return m.structPage(m.pageOf(ptr))
 	}
 	return ptr
 }
@@ -78,6 +78,12 @@ func (m *Manager) defineMempools() {
 	k := m.k
 	k.DeclareFrames("remove_element")
 	pools := map[uint64]*mempool{}
+	m.AddRoots(func() (reserves []uint64) {
+		for _, p := range pools {
+			reserves = append(reserves, p.reserve...)
+		}
+		return reserves
+	})
 	// define adds a function whose argument at the given index is a pool.
 	define := func(name string, index int, run func(*mempool, kernel.Args) uint64) {
 		k.Define(name, func(a kernel.Args) uint64 {

@@ -13,6 +13,7 @@ const (
 	Zero     GFP = 0x100
 	mayBlock GFP = 0x400
 	noWarn   GFP = 0x2000
+	noFail   GFP = 0x8000
 	mayFail  GFP = 0x4000 | 0x10000 // __GFP_RETRY_MAYFAIL, __GFP_NORETRY
 	compound GFP = 0x40000
 
@@ -32,6 +33,8 @@ type Manager struct {
 
 	k        *kernel.Kernel
 	failures int
+	leaks    *leakDetector // nil unless leaks are looked for
+	roots    []func() []uint64
 	buddy
 	caches
 	vmallocSpace
@@ -50,6 +53,10 @@ func Install(k *kernel.Kernel) *Manager {
 	m.defineCaches()
 	m.defineVmalloc()
 	m.defineMempools()
+	m.defineLeakHints()
+	if k.Config.Tree {
+		m.defineForTree()
+	}
 	return m
 }
 
@@ -78,7 +85,7 @@ func (m *Manager) FreeStack(base uint64) {
 // AllocTask implements [kernel.Allocator].
 func (m *Manager) AllocTask() uint64 {
 	defer m.k.Enter("copy_process", "kmem_cache_alloc_noprof").Leave()
-	return m.allocObject(m.taskCache, kernel.TaskStructSize, Kernel|Zero)
+	return m.allocObject(m.taskCache, m.taskCache.ObjectSize, Kernel|Zero)
 }
 
 // FreeTask implements [kernel.Allocator].

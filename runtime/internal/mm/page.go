@@ -8,9 +8,8 @@ import (
 )
 
 const (
-	pageSize       = kernel.PageSize
-	physStart      = 0x40000000
-	structPageSize = 64
+	pageSize  = kernel.PageSize
+	physStart = 0x40000000
 	// costlyOrder is the largest block that Linux would rather panic than fail to find.
 	costlyOrder = 3
 )
@@ -43,8 +42,6 @@ func (p *Page) SetTag(tag uint8) { p.flipTag = ^tag }
 // Slab returns the slab that the page is part of, or nil.
 func (p *Page) Slab() *Slab { return p.slab }
 
-func (p *Page) structPage() uint64 { return kernel.VmemmapStart + uint64(p.number)*structPageSize }
-
 // reservedPages is the RAM that the image stands for: it comes first.
 func (m *Manager) reservedPages() int32 {
 	const least = 16 << 20
@@ -59,6 +56,9 @@ func (m *Manager) initPages() {
 			m.backing(addr)
 		}
 	})
+	if m.k.Config.Tree {
+		m.mapPageArray()
+	}
 }
 
 // LinearEnd returns the first address after the linear map.
@@ -110,21 +110,6 @@ func (m *Manager) Block(p *Page) (*Page, uint64) {
 	return head, pageSize << head.order
 }
 
-// pageOf is virt_to_page for a pointer that ought to be in the linear map.
-// Any other faults where its struct page would be, as in Linux.
-func (m *Manager) pageOf(ptr uint64) *Page {
-	return m.fromStruct(kernel.VmemmapStart + (kernel.Canonical(ptr)-kernel.LinearStart)/pageSize*structPageSize)
-}
-
-// fromStruct returns the page for a guest's struct page pointer.
-func (m *Manager) fromStruct(ptr uint64) *Page {
-	p := m.page((ptr - kernel.VmemmapStart) / structPageSize)
-	if p == nil {
-		m.k.Fault(emulate.Fault{Kind: emulate.FaultUnmapped, Access: emulate.Read, Addr: ptr + 8})
-	}
-	return p
-}
-
 func orderOf(size uint64) uint8 { return uint8(bits.Len64((max(size, 1) - 1) / pageSize)) }
 
 // AllocPages returns a pointer to 2^order pages, or zero.
@@ -158,6 +143,7 @@ func (m *Manager) AllocPages(order uint8, flags GFP) uint64 {
 	m.pages[n].order, m.pages[n].refs = order, 1
 	ptr := m.Sanitizer.PagesAllocated(addr, size, zeroed)
 	m.setPageTags(ptr, size)
+	m.publish(addr, size)
 	return ptr
 }
 
@@ -173,17 +159,19 @@ func (m *Manager) freePages(p *Page, order uint8) {
 	for i := range int32(1) << order {
 		m.pages[n+i] = Page{number: n + i, flipTag: m.pages[n+i].flipTag}
 	}
+	m.publish(p.Addr(), pageSize<<order)
 	m.give(n, order)
 }
 
 // putPage drops a guest's reference to a block. Where Linux would go on with
 // corrupt lists, this reports the page and leaves it alone.
 func (m *Manager) putPage(p *Page, order uint8) {
+	m.loadRefs(p)
 	switch {
 	case !p.used || p.refs <= 0:
 		m.badPage(p, "nonzero _refcount")
 	case p.refs > 1:
-		p.refs--
+		m.setRefs(p, p.refs-1)
 	case p.slab != nil || p.owned:
 		m.badPage(p, "PAGE_FLAGS_CHECK_AT_FREE flag(s) set")
 	case order > p.order:
@@ -199,7 +187,7 @@ func (m *Manager) definePages() {
 	order := func(arg uint64) uint8 { return uint8(min(uint32(arg), maxOrder+1)) }
 	k.Define("__alloc_pages_noprof", func(a kernel.Args) uint64 {
 		if ptr := m.AllocPages(order(a[1]), GFP(a[0])); ptr != 0 {
-			return m.PageAt(ptr).structPage()
+			return m.structPage(m.PageAt(ptr))
 		}
 		return 0
 	})
@@ -217,7 +205,7 @@ func (m *Manager) definePages() {
 	k.DefineVoid("get_page", func(a kernel.Args) { head(a[0]).refs++ })
 	k.DefineVoid("put_page", func(a kernel.Args) { m.putPage(head(a[0]), 0) })
 	k.Define("page_count", func(a kernel.Args) uint64 { return uint64(head(a[0]).refs) })
-	k.Define("compound_head", func(a kernel.Args) uint64 { return head(a[0]).structPage() })
+	k.Define("compound_head", func(a kernel.Args) uint64 { return m.structPage(head(a[0])) })
 	k.Define("page_address", func(a kernel.Args) uint64 { return m.fromStruct(a[0]).Pointer() })
 	k.Define("virt_addr_valid", func(a kernel.Args) uint64 { return kernel.Bool(m.PageAt(a[0]) != nil) })
 }

@@ -44,7 +44,7 @@ func (m *Manager) DumpPage(p *Page, reason string) {
 	if p.compound {
 		dump("head", raw)
 		dump("head", [8]uint64{
-			0: raw[0]&^flagHead | uint64(head.order), 1: head.structPage() + 1, 2: ^uint64(0), 4: size / pageSize, 6: typeNone,
+			0: raw[0]&^flagHead | uint64(head.order), 1: m.structPage(head) + 1, 2: ^uint64(0), 4: size / pageSize, 6: typeNone,
 		})
 	}
 	k.Printf("page dumped because: %s", reason)
@@ -56,7 +56,7 @@ func (m *Manager) rawPage(p *Page) [8]uint64 {
 	if p.compound {
 		raw[0] |= flagHead
 	}
-	switch list := p.structPage() + 8; {
+	switch list := m.structPage(p) + 8; {
 	case p.number < m.reservedPages():
 		raw[0], raw[1], raw[2], raw[6] = flagReserved, list, list, 1<<32|typeNone
 	case p.slab != nil:

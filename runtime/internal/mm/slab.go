@@ -64,6 +64,7 @@ func (m *Manager) grow(c *Cache, flags GFP) bool {
 		m.PageAt(at).slab = s
 	}
 	m.setPageTags(s.Addr, s.Size)
+	m.publish(s.Addr, s.Size)
 	m.Sanitizer.SlabCreated(s)
 	construct := func(ptr uint64) {
 		if c.Constructor != 0 {
@@ -90,7 +91,7 @@ func (m *Manager) allocObject(c *Cache, size uint64, flags GFP) uint64 {
 	}
 	s.inUse[s.index(object)] = true
 	c.objects++
-	zeroed := flags&Zero != 0 || m.InitOnAlloc && c.Constructor == 0 && !c.TypeSafe
+	zeroed := flags&Zero != 0 || (m.InitOnAlloc && !c.OutlivesFree())
 	if zeroed {
 		m.k.Set(object, c.ObjectSize, 0)
 	}

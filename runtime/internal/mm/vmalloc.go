@@ -88,6 +88,12 @@ func (m *Manager) mapArea(a *Area) uint64 {
 		m.k.Must(m.k.M.Kernel().Map(a.Start+uint64(i)*pageSize, m.backing(p.Addr()), perm))
 	}
 	a.ptr = m.Sanitizer.Mapped(a)
+	if a.Owned {
+		m.track(a.ptr, a.Size)
+		for _, p := range a.Pages {
+			m.publish(p.Addr(), pageSize) // hardware tags have changed its tag
+		}
+	}
 	return a.ptr
 }
 
@@ -147,6 +153,7 @@ func (m *Manager) unmap(ptr uint64, name string) {
 		return
 	}
 	a := m.areas[i]
+	m.untrack(addr)
 	m.Sanitizer.Unmapped(a)
 	m.areas = slices.Delete(m.areas, i, i+1)
 	m.k.M.Kernel().Unmap(a.Start, a.End()-a.Start)
@@ -207,7 +214,7 @@ func (m *Manager) defineVmalloc() {
 	k.Define("is_vmalloc_addr", func(a kernel.Args) uint64 { return kernel.Bool(IsVmalloc(a[0])) })
 	k.Define("vmalloc_to_page", func(a kernel.Args) uint64 {
 		if p := m.VmallocPage(a[0]); p != nil {
-			return p.structPage()
+			return m.structPage(p)
 		}
 		return 0
 	})

@@ -6,8 +6,11 @@
 package sched
 
 import (
+	"maps"
+	"slices"
 	"time"
 
+	"github.com/ksplat/ksplat/runtime/internal/abi"
 	"github.com/ksplat/ksplat/runtime/internal/kernel"
 	"github.com/ksplat/ksplat/runtime/internal/lib"
 	"github.com/ksplat/ksplat/runtime/internal/mm"
@@ -15,9 +18,10 @@ import (
 
 // Services is this package's state in one kernel.
 type Services struct {
-	k   *kernel.Kernel
-	mm  *mm.Manager
-	lib *lib.Library
+	k      *kernel.Kernel
+	mm     *mm.Manager
+	lib    *lib.Library
+	layout *abi.Layout
 
 	waiters map[uint64]*kernel.WaitQueue // by the address of what they wait on
 	threads map[*kernel.Task]*thread
@@ -28,7 +32,10 @@ type Services struct {
 
 // Install gives a kernel these services.
 func Install(k *kernel.Kernel, memory *mm.Manager, library *lib.Library) *Services {
-	s := &Services{k: k, mm: memory, lib: library, waiters: map[uint64]*kernel.WaitQueue{}, threads: map[*kernel.Task]*thread{}}
+	s := &Services{
+		k: k, mm: memory, lib: library, layout: &k.Layout,
+		waiters: map[uint64]*kernel.WaitQueue{}, threads: map[*kernel.Task]*thread{},
+	}
 	s.defineThreads()
 	s.defineSleeps()
 	s.defineSpinlocks()
@@ -36,7 +43,26 @@ func Install(k *kernel.Kernel, memory *mm.Manager, library *lib.Library) *Servic
 	s.defineTimers()
 	s.defineWorkqueues()
 	s.defineRCU()
+	memory.AddRoots(s.heldPointers)
 	return s
+}
+
+// heldPointers returns the guest's objects that Linux would have on its own lists.
+func (s *Services) heldPointers() []uint64 {
+	held := slices.Collect(maps.Keys(s.armed))
+	held = slices.AppendSeq(held, maps.Keys(s.queues))
+	for _, j := range slices.Concat(s.waiting, s.running) {
+		held = append(held, j.work)
+	}
+	for _, c := range s.callbacks {
+		held = append(held, c.object)
+	}
+	for t, state := range s.threads {
+		if t.State != kernel.Dead {
+			held = append(held, state.data)
+		}
+	}
+	return held
 }
 
 func (s *Services) queueAt(addr uint64) *kernel.WaitQueue {

@@ -8,11 +8,9 @@ import (
 
 const (
 	// yieldTime is what a polite busy loop takes for each turn, so that the clock moves.
-	yieldTime = 10 * time.Microsecond
-	// completionLock is the offset of the lock in struct completion.
-	completionLock = 8
-	completedAll   = 1<<32 - 1
-	waitQueueSize  = 24
+	yieldTime     = 10 * time.Microsecond
+	completedAll  = 1<<32 - 1
+	waitQueueSize = 24
 )
 
 // taskState converts TASK_RUNNING and its kin.
@@ -29,6 +27,13 @@ func taskState(state uint64) kernel.State {
 	return kernel.Uninterruptible
 }
 
+// loadState takes over the state that Linux's own set_current_state has put in the task's struct.
+func (s *Services) loadState() {
+	if t := s.k.Current; s.layout.TaskState != 0 {
+		t.State = taskState(s.k.Member(t, s.layout.TaskState, 4))
+	}
+}
+
 func (s *Services) defineSleeps() {
 	k := s.k
 	k.Define("ktime_get", func(kernel.Args) uint64 { return uint64(k.Now()) })
@@ -37,7 +42,7 @@ func (s *Services) defineSleeps() {
 	k.DefineVoid("usleep_range", func(a kernel.Args) { k.Sleep(kernel.Duration(a[0], time.Microsecond)) })
 	k.DefineVoid("set_current_state", func(a kernel.Args) { k.Current.State = taskState(a[0]) })
 	k.DefineVoid("schedule", func(kernel.Args) {
-		if k.Current.State == kernel.Running {
+		if s.loadState(); k.Current.State == kernel.Running {
 			k.Delay(yieldTime)
 		}
 		k.Schedule(kernel.Forever)
@@ -45,12 +50,13 @@ func (s *Services) defineSleeps() {
 	k.Define("schedule_timeout", func(a kernel.Args) uint64 {
 		start := k.Now()
 		k.Delay(yieldTime)
+		s.loadState()
 		k.Schedule(ticks(a[0]))
 		return s.ticksLeft(a[0], start)
 	})
 	k.DefineVoid("cond_resched", func(kernel.Args) {
 		if k.Delay(yieldTime); !k.Atomic() {
-			k.Preempt()
+			k.Yield()
 		}
 	})
 
@@ -100,14 +106,17 @@ func (s *Services) touchLock(lock uint64) {
 }
 
 func (s *Services) complete(ptr, count uint64) {
-	s.touchLock(ptr + completionLock)
+	s.touchLock(ptr + s.layout.CompletionLock)
 	s.setAtomic(ptr, 4, min(s.k.Peek(ptr, 4)+count, completedAll))
 	s.wakeAt(ptr)
 }
 
 func (s *Services) awaitCompletion(ptr uint64, timeout time.Duration) bool {
+	if timeout > 0 {
+		s.k.MightSleep("kernel/sched/completion.c", 111)
+	}
 	return s.waitAt(ptr, kernel.Uninterruptible, timeout, func() bool {
-		s.touchLock(ptr + completionLock)
+		s.touchLock(ptr + s.layout.CompletionLock)
 		s.k.Sanitizer.Used(ptr, 4)
 		done := s.k.Peek(ptr, 4)
 		if done != 0 && done != completedAll {

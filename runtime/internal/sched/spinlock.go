@@ -25,36 +25,39 @@ type exclusion struct {
 func (s *Services) defineSpinlocks() {
 	k := s.k
 	k.DeclareFrames("_raw_spin_lock_irqsave", "queued_spin_lock_slowpath")
+	units := map[string]uint64{"spin": writerBit, "write": writerBit, "read": readerUnit}
 	for _, e := range [...]exclusion{
 		{},
 		{suffix: "_bh", unlockSuffix: "_bh", softIRQs: true},
 		{suffix: "_irq", unlockSuffix: "_irq", irqs: true},
 		{suffix: "_irqsave", unlockSuffix: "_irqrestore", irqs: true, restores: true},
 	} {
-		for kind, unit := range map[string]uint64{"spin": writerBit, "write": writerBit, "read": readerUnit} {
+		for kind, unit := range units {
 			k.Define("_raw_"+kind+"_lock"+e.suffix, func(a kernel.Args) uint64 { return s.spinLock(a[0], unit, e) })
 			k.DefineVoid("_raw_"+kind+"_unlock"+e.unlockSuffix, func(a kernel.Args) { s.spinUnlock(a, unit, e) })
 		}
 	}
-	k.Define("_raw_spin_trylock", func(a kernel.Args) uint64 {
-		s.checkAtomic(a[0], 4)
-		locked := s.tryLock(a[0], 4, writerBit)
-		k.Current.PreemptOff += int(kernel.Bool(locked))
-		return kernel.Bool(locked)
-	})
-	k.DefineVoid("preempt_disable", func(kernel.Args) { k.Current.PreemptOff++ })
-	k.DefineVoid("preempt_enable", func(kernel.Args) { decrement(&k.Current.PreemptOff) })
-	k.DefineVoid("local_bh_disable", func(kernel.Args) { k.Current.SoftIRQOff++ })
-	k.DefineVoid("local_bh_enable", func(kernel.Args) { decrement(&k.Current.SoftIRQOff) })
+	for kind, unit := range units {
+		k.Define("_raw_"+kind+"_trylock", func(a kernel.Args) uint64 {
+			s.checkAtomic(a[0], 4)
+			locked := s.tryLock(a[0], 4, unit)
+			if locked {
+				k.Begin(kernel.NoPreemption)
+			}
+			return kernel.Bool(locked)
+		})
+	}
+	k.DefineVoid("preempt_disable", func(kernel.Args) { k.Begin(kernel.NoPreemption) })
+	k.DefineVoid("preempt_enable", func(kernel.Args) { k.End(kernel.NoPreemption) })
+	k.DefineVoid("local_bh_disable", func(kernel.Args) { k.Begin(kernel.NoSoftIRQs) })
+	k.DefineVoid("local_bh_enable", func(kernel.Args) { k.End(kernel.NoSoftIRQs) })
 	k.Define("preempt_count", func(kernel.Args) uint64 { return uint64(k.PreemptCount()) })
 }
-
-func decrement(count *int) { *count = max(*count-1, 0) }
 
 // tryLock takes a lock as a writer or as a reader, by its unit.
 func (s *Services) tryLock(ptr uint64, size int, unit uint64) bool {
 	word := s.k.Peek(ptr, size)
-	if word&writerBit != 0 || unit == writerBit && word != 0 {
+	if word&writerBit != 0 || (unit == writerBit && word != 0) {
 		return false
 	}
 	s.setAtomic(ptr, size, word+unit)
@@ -73,8 +76,10 @@ func (s *Services) spinLock(ptr, unit uint64, e exclusion) uint64 {
 	if e.irqs {
 		k.M.DAIF |= kernel.MaskIRQ
 	}
-	k.Current.SoftIRQOff += int(kernel.Bool(e.softIRQs))
-	k.Current.PreemptOff++
+	if e.softIRQs {
+		k.Begin(kernel.NoSoftIRQs)
+	}
+	k.Begin(kernel.NoPreemption)
 	if s.checkAtomic(ptr, 4); s.tryLock(ptr, 4, unit) {
 		return flags
 	}
@@ -95,10 +100,10 @@ func (s *Services) spinUnlock(a kernel.Args, unit uint64, e exclusion) {
 	k := s.k
 	k.Sanitizer.Check(kernel.Access{Ptr: a[0], Size: 1, Write: true, Form: kernel.Explicit})
 	s.unlock(a[0], 4, unit)
-	decrement(&k.Current.PreemptOff)
+	k.End(kernel.NoPreemption)
 	switch {
 	case e.softIRQs:
-		decrement(&k.Current.SoftIRQOff)
+		k.End(kernel.NoSoftIRQs)
 	case e.restores:
 		k.M.DAIF = uint8(a[1]>>6) & 0xf
 	case e.irqs:

@@ -4,25 +4,28 @@ import "github.com/ksplat/ksplat/runtime/internal/kernel"
 
 // thread is the state of a kthread.
 type thread struct {
-	stopping bool
-	result   uint64
+	stopping     bool
+	data, result uint64
 }
 
 // Run calls a guest's function in a new kernel thread, and waits for its end.
 // It returns false if an oops ended the thread.
-func (s *Services) Run(name string, fn, arg uint64) bool {
+func (s *Services) Run(name string, fn, arg uint64) bool { return s.runTest(name, fn, arg, 0) }
+
+// runTest is [Services.Run] for a thread that belongs to a KUnit case.
+func (s *Services) runTest(name string, fn, arg, test uint64) bool {
 	k := s.k
 	t := k.Spawn(name, func() {
 		k.Enter("kthread")
 		k.Call(fn, arg)
 	})
-	t.Foreground = true
+	t.Foreground, t.Test = true, test
 	k.Join(t, kernel.Idle)
 	return !t.Oopsed
 }
 
 func (s *Services) createThread(a kernel.Args) uint64 {
-	k, state := s.k, &thread{result: kernel.EINTR.Result()}
+	k, state := s.k, &thread{data: a[1], result: kernel.EINTR.Result()}
 	t := k.NewTask(s.lib.Format(a, 3), func() {
 		if !state.stopping {
 			k.Enter("kthread")
@@ -33,6 +36,11 @@ func (s *Services) createThread(a kernel.Args) uint64 {
 		return kernel.ENOMEM.Result()
 	}
 	s.threads[t] = state
+	if s.layout.TaskVforkDone != 0 {
+		exited := t.Struct + s.layout.TaskSize
+		k.Poke(t.Struct+s.layout.TaskVforkDone, 8, exited)
+		t.AtExit = func() { s.complete(exited, completedAll) }
+	}
 	return t.Struct
 }
 
@@ -62,7 +70,9 @@ func (s *Services) defineThreads() {
 	k.DeclareFrames("kthread")
 	k.Define("kthread_create_on_node", s.createThread)
 	k.Define("kthread_stop", s.stopThread)
-	k.Define("kunit_try_catch_run", func(a kernel.Args) uint64 { return kernel.Bool(s.Run("kunit_try_catch", a[0], a[1])) })
+	k.Define("kunit_try_catch_run", func(a kernel.Args) uint64 {
+		return kernel.Bool(s.runTest("kunit_try_catch", a[0], a[1], a[1]))
+	})
 	k.Define("kthread_should_stop", func(kernel.Args) uint64 {
 		state := s.threads[k.Current]
 		return kernel.Bool(state != nil && state.stopping)
@@ -82,6 +92,17 @@ func (s *Services) defineThreads() {
 			k.Pin(t)
 		}
 		return a[0]
+	})
+	k.DefineVoid("__put_task_struct", func(a kernel.Args) {
+		if t := s.taskAt(a[0]); t != nil {
+			k.Release(t)
+		}
+	})
+	k.Define("kthread_data", func(a kernel.Args) uint64 {
+		if state := s.threads[s.taskAt(a[0])]; state != nil {
+			return state.data
+		}
+		return 0
 	})
 	k.DefineVoid("put_task_struct", func(a kernel.Args) {
 		if t := s.taskAt(a[0]); t != nil {

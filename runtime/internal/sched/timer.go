@@ -6,12 +6,8 @@ import (
 	"github.com/ksplat/ksplat/runtime/internal/kernel"
 )
 
-// Offsets in struct timer_list, struct hrtimer and struct tasklet_struct.
+// Offsets in struct hrtimer and struct tasklet_struct of ksplat's own headers.
 const (
-	timerPending  = 8 // entry.pprev
-	timerExpires  = 16
-	timerFunction = 24
-
 	hrtimerExpires  = 24
 	hrtimerFunction = 40
 
@@ -51,14 +47,14 @@ func (s *Services) disarm(ptr uint64) (wasArmed bool) {
 
 func (s *Services) modTimer(timer, expires uint64) bool {
 	k := s.k
-	k.Load(timer+timerPending, 8)
-	s.setAtomic(timer+timerPending, 8, timer)
-	s.setAtomic(timer+timerExpires, 8, expires)
+	k.Load(timer+s.layout.TimerPending, 8)
+	s.setAtomic(timer+s.layout.TimerPending, 8, timer)
+	s.setAtomic(timer+s.layout.TimerExpires, 8, expires)
 	wait := ticks(uint64(max(int64(expires-k.Jiffies()), 0))+1) - k.Now()%kernel.Jiffy
 	return s.arm(timer, wait, func() {
 		defer k.Enter("run_timer_softirq", "__run_timer_base").Leave()
-		k.Store(timer+timerPending, 8, 0)
-		if fn := k.Peek(timer+timerFunction, 8); fn != 0 {
+		k.Store(timer+s.layout.TimerPending, 8, 0)
+		if fn := k.Peek(timer+s.layout.TimerFunction, 8); fn != 0 {
 			k.Enter("call_timer_fn")
 			k.Call(fn, timer)
 		}
@@ -66,8 +62,8 @@ func (s *Services) modTimer(timer, expires uint64) bool {
 }
 
 func (s *Services) deleteTimer(timer uint64) bool {
-	s.k.Load(timer+timerPending, 8)
-	s.setAtomic(timer+timerPending, 8, 0)
+	s.k.Load(timer+s.layout.TimerPending, 8)
+	s.setAtomic(timer+s.layout.TimerPending, 8, 0)
 	return s.disarm(timer)
 }
 

@@ -9,11 +9,8 @@ import (
 )
 
 const (
-	// Offsets in struct work_struct and struct delayed_work.
-	workData     = 0
-	workFunction = 24
-	workTimer    = 32
-	workQueue    = 72
+	// workData is the offset of the word that has the pending bit.
+	workData = 0
 
 	workPending = 1
 
@@ -123,7 +120,7 @@ func (s *Services) process(j *job) {
 	s.running = append(s.running, j)
 	j.queue.active++
 	defer s.retire(j) // also if an oops ends this thread, so that no flush waits for ever
-	fn := k.Load(j.work+workFunction, 8)
+	fn := k.Load(j.work+s.layout.WorkFunction, 8)
 	s.setAtomic(j.work+workData, 8, 0)
 	k.Current.Worker = j.queue.name + " " + k.SymbolName(fn)
 	k.Call(fn, j.work)
@@ -151,8 +148,9 @@ func (s *Services) await(j *job) bool {
 }
 
 func (s *Services) flushWork(work uint64) bool {
+	s.k.MightSleep("kernel/workqueue.c", 4310)
 	s.k.ChargeSearch(len(s.waiting))
-	s.k.Load(work+workFunction, 8)
+	s.k.Load(work+s.layout.WorkFunction, 8)
 	return s.await(jobOf(s.waiting, work)) || s.await(jobOf(s.running, work))
 }
 
@@ -162,8 +160,8 @@ func (s *Services) cancel(work uint64, delayed bool) bool {
 	wasPending := !s.claim(work)
 	s.setAtomic(work+workData, 8, 0)
 	if delayed {
-		s.setAtomic(work+workTimer+timerPending, 8, 0)
-		s.disarm(work + workTimer)
+		s.setAtomic(work+s.layout.WorkTimer+s.layout.TimerPending, 8, 0)
+		s.disarm(work + s.layout.WorkTimer)
 	}
 	if j := jobOf(s.waiting, work); j != nil {
 		s.waiting = slices.DeleteFunc(s.waiting, func(other *job) bool { return other == j })
@@ -175,6 +173,7 @@ func (s *Services) cancel(work uint64, delayed bool) bool {
 // cancelAndWait leaves a work item idle. Its pending bit is held meanwhile, so
 // that it cannot queue itself again.
 func (s *Services) cancelAndWait(work uint64, delayed bool) bool {
+	s.k.MightSleep("kernel/workqueue.c", 4403)
 	wasPending := s.cancel(work, delayed)
 	if j := jobOf(s.running, work); j != nil {
 		s.setAtomic(work+workData, 8, workPending)
@@ -191,8 +190,8 @@ func (s *Services) queueDelayed(queue, work, delay uint64) bool {
 	case delay == 0:
 		s.enqueue(queue, work)
 	default:
-		s.k.Store(work+workQueue, 8, queue)
-		s.modTimer(work+workTimer, s.k.Jiffies()+delay)
+		s.k.Store(work+s.layout.WorkQueue, 8, queue)
+		s.modTimer(work+s.layout.WorkTimer, s.k.Jiffies()+delay)
 	}
 	return true
 }
@@ -226,11 +225,14 @@ func (s *Services) defineWorkqueues() {
 		s.queueDelayed(a[1], a[2], a[3])
 		return wasPending
 	})
-	k.DefineVoid("delayed_work_timer_fn", func(a kernel.Args) { s.enqueue(k.Peek(a[0]-workTimer+workQueue, 8), a[0]-workTimer) })
+	k.DefineVoid("delayed_work_timer_fn", func(a kernel.Args) {
+		work := a[0] - s.layout.WorkTimer
+		s.enqueue(k.Peek(work+s.layout.WorkQueue, 8), work)
+	})
 	test("flush_work", func(a kernel.Args) bool { return s.flushWork(a[0]) })
 	test("flush_delayed_work", func(a kernel.Args) bool {
-		if s.deleteTimer(a[0] + workTimer) {
-			s.enqueue(k.Peek(a[0]+workQueue, 8), a[0])
+		if s.deleteTimer(a[0] + s.layout.WorkTimer) {
+			s.enqueue(k.Peek(a[0]+s.layout.WorkQueue, 8), a[0])
 		}
 		return s.flushWork(a[0])
 	})

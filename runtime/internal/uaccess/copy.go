@@ -11,8 +11,14 @@ import (
 // KASAN has reported is still made.
 func (l *Layer) defineCopies() {
 	k := l.k
-	k.Define("_copy_from_user", func(a kernel.Args) uint64 { return l.copyFromUser(a[0], a[1], a[2]) })
-	k.Define("_copy_to_user", func(a kernel.Args) uint64 { return l.copyToUser(a[0], a[1], a[2]) })
+	k.Define("_copy_from_user", func(a kernel.Args) uint64 {
+		k.MightSleep("include/linux/uaccess.h", 162)
+		return l.copyFromUser(a[0], a[1], a[2])
+	})
+	k.Define("_copy_to_user", func(a kernel.Args) uint64 {
+		k.MightSleep("include/linux/uaccess.h", 192)
+		return l.copyToUser(a[0], a[1], a[2])
+	})
 	k.Define("strncpy_from_user", func(a kernel.Args) uint64 { return l.strncpyFromUser(a[0], a[1], a[2]) })
 	k.Define("__access_ok", func(a kernel.Args) uint64 { return kernel.Bool(l.AccessOK(a[0], a[1])) })
 	k.Define("__untagged_addr", func(a kernel.Args) uint64 { return l.Tagging.Untag(a[0]) })
@@ -27,6 +33,20 @@ func (l *Layer) defineCopies() {
 		}
 		return uint64(len(text)) + kernel.Bool(!terminated(text))
 	})
+}
+
+// defineRawCopies adds arm64's routines under Linux's own linux/uaccess.h, which tells the sanitizers itself.
+func (l *Layer) defineRawCopies() {
+	k := l.k
+	k.Define("__arch_copy_from_user", func(a kernel.Args) uint64 {
+		k.Sanitizer.Check(kernel.Access{Ptr: a[0], Size: a[2], Write: true, Form: kernel.Bare})
+		return a[2] - l.stream(a[1], a[2], emulate.Read, func(at uint64, part []byte) { k.PokeBytes(a[0]+at, part) })
+	})
+	k.Define("__arch_copy_to_user", func(a kernel.Args) uint64 {
+		k.Sanitizer.Check(kernel.Access{Ptr: a[1], Size: a[2], Form: kernel.Bare})
+		return a[2] - l.stream(a[0], a[2], emulate.Write, func(at uint64, part []byte) { k.PeekBytes(a[1]+at, part) })
+	})
+	k.Define("__arch_clear_user", func(a kernel.Args) uint64 { return a[1] - l.Clear(a[0], a[1]) })
 }
 
 // Clear zeroes user memory, and returns how much came before a fault.

@@ -42,6 +42,9 @@ type Thread struct {
 func Install(k *kernel.Kernel, tagging Tagging) *Layer {
 	l := &Layer{Tagging: tagging, Watcher: NoWatcher{}, k: k, threads: map[*kernel.Task]*Thread{}}
 	l.defineCopies()
+	if k.Config.Tree {
+		l.defineRawCopies()
+	}
 	k.Define("vm_mmap", func(a kernel.Args) uint64 { return l.mapBuffer(a[2]) })
 	k.Define("vm_munmap", func(a kernel.Args) uint64 { return l.unmapBuffer(a[0], a[1]) })
 	return l

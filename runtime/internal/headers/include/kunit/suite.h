@@ -73,33 +73,48 @@ static inline void __kunit_print_result(const char *indent, enum kunit_status st
 	       status == KUNIT_SKIPPED ? " # SKIP " : "", status == KUNIT_SKIPPED ? comment : "");
 }
 
-static inline void __kunit_run(struct kunit *test)
+#define __kunit_overall(counts) (counts[KUNIT_FAILURE] ? KUNIT_FAILURE : counts[KUNIT_SUCCESS] ? KUNIT_SUCCESS : KUNIT_SKIPPED)
+
+static inline void __kunit_print_counts(const char *indent, const char *name, const int counts[3])
 {
-	test->status = KUNIT_SUCCESS;
-	if (!kunit_try_catch_run(kunit_try_run_case, test) + !kunit_try_catch_run(kunit_try_run_case_cleanup, test))
-		test->status = KUNIT_FAILURE;
+	int total = counts[KUNIT_SUCCESS] + counts[KUNIT_FAILURE] + counts[KUNIT_SKIPPED];
+
+	if (total > 1)
+		printk(KERN_INFO "%s# %s: pass:%d fail:%d skip:%d total:%d\n", indent, name, counts[KUNIT_SUCCESS], counts[KUNIT_FAILURE],
+		       counts[KUNIT_SKIPPED], total);
 }
 
-static inline void __kunit_run_params(struct kunit *test)
+static inline void __kunit_run(struct kunit *test, int totals[3])
+{
+	test->status = KUNIT_SUCCESS;
+	if (!kunit_try_catch_run(kunit_try_run_case, test) + !kunit_try_catch_run(kunit_try_run_case_cleanup, test)) {
+		printk(KERN_ERR "    # %s: try faulted\n", test->name);
+		test->status = KUNIT_FAILURE;
+	}
+	totals[test->status]++;
+}
+
+static inline void __kunit_run_params(struct kunit *test, int totals[3])
 {
 	char description[KUNIT_PARAM_DESC_SIZE];
-	bool failed = false;
+	int counts[3] = {};
 
 	printk(KERN_INFO "        KTAP version 1\n        # Subtest: %s\n", test->name);
 	for (;;) {
 		snprintf(description, sizeof(description), "param-%d", test->param_index);
 		if (!(test->param_value = test->test_case->generate_params(test->param_value, description)))
 			break;
-		__kunit_run(test);
-		failed |= test->status == KUNIT_FAILURE;
+		__kunit_run(test, totals);
+		counts[test->status]++;
 		__kunit_print_result("        ", test->status, ++test->param_index, description, test->status_comment);
 	}
-	test->status = failed ? KUNIT_FAILURE : KUNIT_SUCCESS;
+	__kunit_print_counts("    ", test->name, counts);
+	test->status = __kunit_overall(counts);
 }
 
 static inline void kunit_run_tests(struct kunit_suite *suite, int number)
 {
-	int total = 0, counts[3] = {};
+	int total = 0, counts[3] = {}, totals[3] = {};
 	bool ready = !suite->suite_init || !suite->suite_init(suite);
 
 	while (ready && suite->test_cases[total].run_case)
@@ -108,15 +123,15 @@ static inline void kunit_run_tests(struct kunit_suite *suite, int number)
 	for (int i = 0; i < total; i++) {
 		struct kunit test = { .name = suite->test_cases[i].name, .suite = suite, .test_case = &suite->test_cases[i] };
 
-		test.test_case->generate_params ? __kunit_run_params(&test) : __kunit_run(&test);
+		test.test_case->generate_params ? __kunit_run_params(&test, totals) : __kunit_run(&test, totals);
 		counts[test.status]++;
 		__kunit_print_result("    ", test.status, i + 1, test.name, test.status_comment);
 	}
 	if (ready && suite->suite_exit)
 		suite->suite_exit(suite);
-	printk(KERN_INFO "# %s: pass:%d fail:%d skip:%d total:%d\n", suite->name, counts[KUNIT_SUCCESS], counts[KUNIT_FAILURE],
-	       counts[KUNIT_SKIPPED], total);
-	__kunit_print_result("", !ready || counts[KUNIT_FAILURE] ? KUNIT_FAILURE : KUNIT_SUCCESS, number, suite->name, "");
+	__kunit_print_counts("", suite->name, counts);
+	__kunit_print_counts("", "Totals", totals);
+	__kunit_print_result("", ready ? __kunit_overall(counts) : KUNIT_FAILURE, number, suite->name, "");
 }
 
 #define __kunit_test_suites(fn, ...) \

@@ -18,6 +18,12 @@ static __always_inline void *kasan_reset_tag(const void *ptr) { return (void *)(
 static __always_inline void *kasan_reset_tag(const void *ptr) { return (void *)ptr; }
 #endif
 
+#ifdef CONFIG_KASAN_GENERIC
+static inline void *kasan_mem_to_shadow(const void *addr) { return (void *)((u64)addr >> 3) + 0xdfff800000000000; }
+#elif defined(CONFIG_KASAN_SW_TAGS)
+static inline void *kasan_mem_to_shadow(const void *addr) { return (void *)((u64)addr >> 4) + 0xefff800000000000; }
+#endif
+
 #define kasan_enabled() IS_ENABLED(CONFIG_KASAN)
 
 #ifdef CONFIG_KASAN

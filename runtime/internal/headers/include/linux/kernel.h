@@ -21,9 +21,9 @@
 #define EXPORT_SYMBOL_NS(symbol, space) EXPORT_SYMBOL(symbol)
 #define EXPORT_SYMBOL_NS_GPL EXPORT_SYMBOL_NS
 
-/* As in Linux without CONFIG_DEBUG_ATOMIC_SLEEP, these check nothing. */
-#define might_fault() ((void)0)
-#define might_sleep_if(test) ((void)(test))
-#define might_sleep() ((void)0)
+void __might_sleep(const char *file, int line);
+#define might_sleep() __might_sleep(__FILE__, __LINE__)
+#define might_sleep_if(test) do { if (test) might_sleep(); } while (0)
+#define might_fault might_sleep
 
 #define u64_to_user_ptr(x) ((void __user *)(uintptr_t)(x))

@@ -37,6 +37,8 @@ __KMSAN_HOOK(kmsan_enable_current(void))
 /* What a device will read is checked, and what it will write is unpoisoned. */
 __KMSAN_HOOK(kmsan_handle_dma_buffer(const void *addr, size_t size, enum dma_data_direction direction))
 __KMSAN_HOOK(kmsan_handle_usb_buffer(const void *addr, size_t size, enum dma_data_direction direction))
+__KMSAN_HOOK(kmsan_handle_net_buffer(const void *addr, size_t size, enum dma_data_direction direction))
+__KMSAN_HOOK(kmsan_handle_block_buffer(const void *addr, size_t size, enum dma_data_direction direction))
 /* Linux's forms of those, for a file that has linux/mm.h or linux/usb.h. */
 #define kmsan_handle_dma(page, offset, size, direction) kmsan_handle_dma_buffer(page_address(page) + (offset), size, direction)
 #define kmsan_handle_urb(urb, is_out) \

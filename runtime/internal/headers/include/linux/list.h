@@ -14,12 +14,26 @@ static inline void INIT_LIST_HEAD(struct list_head *head)
 	WRITE_ONCE(head->prev, head);
 }
 
-static inline void __list_add(struct list_head *entry, struct list_head *before, struct list_head *after)
+#ifdef CONFIG_DEBUG_LIST
+bool __list_add_valid_or_report(struct list_head *entry, struct list_head *before, struct list_head *after);
+bool __list_del_entry_valid_or_report(struct list_head *entry);
+#else
+#define __list_add_valid_or_report(...) true
+#define __list_del_entry_valid_or_report(entry) true
+#endif
+
+static inline void __list_link(struct list_head *entry, struct list_head *before, struct list_head *after)
 {
 	after->prev = entry;
 	entry->next = after;
 	entry->prev = before;
 	WRITE_ONCE(before->next, entry);
+}
+
+static inline void __list_add(struct list_head *entry, struct list_head *before, struct list_head *after)
+{
+	if (__list_add_valid_or_report(entry, before, after))
+		__list_link(entry, before, after);
 }
 
 static inline void __list_del(struct list_head *before, struct list_head *after)
@@ -30,7 +44,7 @@ static inline void __list_del(struct list_head *before, struct list_head *after)
 
 static inline void list_add(struct list_head *entry, struct list_head *head) { __list_add(entry, head, head->next); }
 static inline void list_add_tail(struct list_head *entry, struct list_head *head) { __list_add(entry, head->prev, head); }
-static inline void __list_del_entry(struct list_head *entry) { __list_del(entry->prev, entry->next); }
+static inline void __list_del_entry(struct list_head *entry) { if (__list_del_entry_valid_or_report(entry)) __list_del(entry->prev, entry->next); }
 
 static inline void list_del(struct list_head *entry)
 {
@@ -42,7 +56,7 @@ static inline void list_del(struct list_head *entry)
 static inline void list_del_init(struct list_head *entry) { __list_del_entry(entry); INIT_LIST_HEAD(entry); }
 static inline void list_move(struct list_head *entry, struct list_head *head) { __list_del_entry(entry); list_add(entry, head); }
 static inline void list_move_tail(struct list_head *entry, struct list_head *head) { __list_del_entry(entry); list_add_tail(entry, head); }
-static inline void list_replace(struct list_head *old, struct list_head *entry) { __list_add(entry, old->prev, old->next); }
+static inline void list_replace(struct list_head *old, struct list_head *entry) { __list_link(entry, old->prev, old->next); }
 static inline void list_replace_init(struct list_head *old, struct list_head *entry) { list_replace(old, entry); INIT_LIST_HEAD(old); }
 
 static inline int list_empty(const struct list_head *head) { return READ_ONCE(head->next) == head; }

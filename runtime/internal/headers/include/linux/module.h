@@ -46,13 +46,16 @@ struct module;
 #define MODULE_SOFTDEP(text) MODULE_INFO(softdep, text)
 #define __MODULE_STRING __stringify
 
-/* A parameter keeps its default, but the compiler must not know that. */
-#define module_param_named(name, var, type, mode) static void *const __param_##name __used = &(var)
+/* What --param needs in order to set one. */
+struct kernel_param { const char *name, *type; void *var; size_t size, capacity; void *count; };
+#define __module_param(name, type, ...) static const struct kernel_param __param_##name __used __section("__param") = \
+	{ KBUILD_MODNAME "." #name, #type, __VA_ARGS__ }
+#define module_param_named(name, var, type, mode) __module_param(name, type, &(var), sizeof(var))
 #define module_param(name, type, mode) module_param_named(name, name, type, mode)
-#define module_param_array(name, type, count, mode) module_param(name, type, mode)
-#define module_param_string(name, var, size, mode) module_param_named(name, var, string, mode)
+#define module_param_string(name, var, size, mode) __module_param(name, string, var, size)
+#define module_param_array_named(name, var, type, count, mode) __module_param(name, type, var, sizeof(*var), ARRAY_SIZE(var), count)
+#define module_param_array(name, type, count, mode) module_param_array_named(name, name, type, count, mode)
 #define module_param_unsafe module_param
-#define module_param_array_named(name, var, type, count, mode) module_param_named(name, var, type, mode)
 
 #define S_IRUSR 0400
 #define S_IWUSR 0200

@@ -14,10 +14,21 @@
 #define TASK_COMM_LEN 16
 #define MAX_SCHEDULE_TIMEOUT LONG_MAX
 
+/* Where instrumented functions pass each other the metadata of arguments and results. */
+struct kmsan_context_state {
+	char param_tls[800], retval_tls[800], va_arg_tls[800], va_arg_origin_tls[800];
+	u64 va_arg_overflow_size_tls;
+	char param_origin_tls[800];
+	u32 retval_origin_tls;
+};
+
 struct task_struct {
 	pid_t pid, tgid;
 	char comm[TASK_COMM_LEN];
 	unsigned int flags;
+#ifdef CONFIG_KMSAN
+	struct kmsan_ctx { struct kmsan_context_state cstate; } kmsan_ctx __aligned(64);
+#endif
 };
 
 static __always_inline struct task_struct *get_current(void)

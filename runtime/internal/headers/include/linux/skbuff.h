@@ -1,5 +1,6 @@
-/* Packet buffers with one linear area, and queues of them. There is no network to send them to. */
+/* Packet buffers with one linear area, and queues of them. One that is sent is checked by KMSAN, and dropped. */
 #pragma once
+#include <linux/kmsan.h>
 #include <linux/slab.h>
 
 #define NET_SKB_PAD 64
@@ -38,6 +39,7 @@ static noinline __maybe_unused void kfree_skb(struct sk_buff *skb)
 	kfree(skb->head);
 	kfree(skb);
 }
+static inline int dev_queue_xmit(struct sk_buff *skb) { kmsan_handle_net_buffer(skb->data, skb->len, DMA_TO_DEVICE); kfree_skb(skb); return 0; }
 #define consume_skb kfree_skb
 #define dev_kfree_skb kfree_skb
 #define dev_kfree_skb_any kfree_skb

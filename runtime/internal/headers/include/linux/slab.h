@@ -77,8 +77,8 @@ static inline void kvfree_sensitive(const void *ptr, size_t size)
 
 /* There is no leak detector, and no KFENCE. */
 #define is_kfence_address(ptr) false
-#define kmemleak_ignore(ptr) ((void)(ptr))
-#define kmemleak_not_leak(ptr) ((void)(ptr))
+void kmemleak_ignore(const void *ptr);
+void kmemleak_not_leak(const void *ptr);
 
 DEFINE_FREE(kfree, void *, if (!IS_ERR_OR_NULL(_T)) kfree(_T))
 DEFINE_FREE(kfree_sensitive, void *, if (_T) kfree_sensitive(_T))

@@ -1,4 +1,4 @@
-/* Sleepable RCU. Any reader may sleep here, so every domain is plain RCU. */
+/* Sleepable RCU. All domains share their grace periods with plain RCU. */
 #pragma once
 #include <linux/rcupdate.h>
 
@@ -8,8 +8,10 @@ struct srcu_struct { long unused[4]; };
 
 static inline int init_srcu_struct(struct srcu_struct *domain) { return 0; }
 static inline void cleanup_srcu_struct(struct srcu_struct *domain) {}
-static inline int srcu_read_lock(struct srcu_struct *domain) { rcu_read_lock(); return 0; }
-static inline void srcu_read_unlock(struct srcu_struct *domain, int index) { rcu_read_unlock(); }
+int __srcu_read_lock(struct srcu_struct *domain);
+void __srcu_read_unlock(struct srcu_struct *domain, int index);
+#define srcu_read_lock __srcu_read_lock
+#define srcu_read_unlock __srcu_read_unlock
 static inline void synchronize_srcu(struct srcu_struct *domain) { synchronize_rcu(); }
 static inline void srcu_barrier(struct srcu_struct *domain) { rcu_barrier(); }
 static inline void call_srcu(struct srcu_struct *domain, struct rcu_head *head, rcu_callback_t func) { call_rcu(head, func); }
