@@ -31,6 +31,7 @@ type runCommand struct {
 	output     string
 	buildOnly  bool
 	symbolize  bool
+	seeds      uint64
 }
 
 func newRunCommand() *cobra.Command {
@@ -44,11 +45,17 @@ C files are compiled with Clang and the kernel's own sanitizer flags. An ELF fil
 kept with -o needs no compiler, and knows its sanitizer. The guest starts at
 module_init, or at each --entry. The same seed gives the same output.
 
+With --tree, the files are compiled against the headers of a Linux source tree,
+and what they need of its lib/ is compiled along. The first run takes about a
+minute; later ones use the cache. The tree is never written to.
+
 With --user, a program then runs at EL0, and reaches the guest's devices by
 open and ioctl. What it writes goes to the console.
 
-The exit status is 1 if the kernel printed a report.`,
+The exit status is 1 if the kernel printed a report or a KUnit case failed.`,
 		Example: `  ksplat run --symbolize bug.c
+  ksplat run --tree ~/linux ~/linux/lib/list-test.c
+  ksplat run --fail-alloc each --leaks driver.c
   ksplat run --sanitizer kasan-sw-tags --entry probe --entry remove driver.c
   ksplat run -o bug.elf bug.c | ksplat explain -k bug.elf
   ksplat run --user prog.c --trace-uaccess driver.c
@@ -62,16 +69,19 @@ The exit status is 1 if the kernel printed a report.`,
 	flags.AddFlagSet(r.buildFlags)
 	r.RegisterRun(flags)
 	flags.BoolVar(&r.symbolize, "symbolize", false, "add source lines to the output")
+	flags.Uint64Var(&r.seeds, "seeds", 0, "run with `COUNT` seeds, from --seed on, and list the findings")
+	completeFlag(cmd, "fail-alloc", "each")
 	completeFlag(cmd, "sanitizer", sanitizerNames()...)
 	completeFlag(cmd, "instrument", "outline", "inline", "brk", "eager", "lazy", "track")
 	completeFlag(cmd, "optimize", "0", "1", "2", "3", "s", "z", "g")
 	completeFlag(cmd, "fault", "report", "panic", "panic_on_write")
 	completeFlag(cmd, "tag-check", "sync", "async", "asymm")
 	completeFlag(cmd, "tagging", "tbi", "mte", "lam57", "lam48", "off")
-	for _, name := range []string{"define", "entry", "max-steps", "memory", "seed", "user-arg"} {
+	for _, name := range []string{"cflag", "define", "entry", "max-steps", "memory", "param", "seed", "seeds", "user-arg"} {
 		completeFlag(cmd, name)
 	}
 	_ = cmd.MarkFlagDirname("include") // it fails only for a flag that is not there
+	_ = cmd.MarkFlagDirname("tree")
 	return cmd
 }
 
@@ -79,9 +89,25 @@ func sanitizerNames() []string {
 	return []string{"kasan", "kasan-sw-tags", "kasan-hw-tags", "kmsan", "none"}
 }
 
+func (r *runCommand) checkFlags(cmd *cobra.Command) error {
+	switch {
+	case r.buildOnly && r.output == "":
+		return errors.New("--build-only needs -o FILE")
+	case cmd.Flags().Changed("seeds") && r.seeds == 0:
+		return errors.New("--seeds needs a count from 1")
+	case r.FailEach && r.seeds > 0:
+		return errors.New("choose --seeds or --fail-alloc each")
+	case r.explores() && r.Run.TraceCmp:
+		return errors.New("--trace-cmp is for one run: leave out --seeds and --fail-alloc each")
+	}
+	return nil
+}
+
+func (r *runCommand) explores() bool { return r.FailEach || r.seeds > 0 }
+
 func (r *runCommand) run(cmd *cobra.Command, args []string) error {
-	if r.buildOnly && r.output == "" {
-		return usageError(cmd, errors.New("--build-only needs -o FILE"))
+	if err := r.checkFlags(cmd); err != nil {
+		return usageError(cmd, err)
 	}
 	if err := checkOutputs(cmd, slices.Concat(args, r.Build.User, r.Build.NoSanitize), r.outputs()...); err != nil {
 		return usageError(cmd, err)
@@ -95,7 +121,8 @@ func (r *runCommand) run(cmd *cobra.Command, args []string) error {
 		return fmt.Errorf("%s: %w", path, err)
 	}
 	if cmd.Flags().Changed("sanitizer") && r.Build.Sanitizer != guest.Sanitizer() {
-		return fmt.Errorf("%s was built for %s: leave out --sanitizer, or build it again from its C files", path, guest.Sanitizer())
+		return fmt.Errorf("%s was built for %s: leave out --sanitizer, or build it again from its C files",
+			path, guest.Sanitizer())
 	}
 
 	if len(r.Build.User) > 0 && len(args) == 1 && filepath.Ext(args[0]) != ".c" {
@@ -110,8 +137,11 @@ func (r *runCommand) run(cmd *cobra.Command, args []string) error {
 		}
 	}
 
+	if r.explores() {
+		return r.explore(cmd, args, guest, elf)
+	}
 	result, err := r.boot(cmd, guest, elf)
-	if err == nil && result.Reports > 0 {
+	if err == nil && result.Reports+result.FailedTests > 0 {
 		return errFinding
 	}
 	return err
@@ -135,10 +165,7 @@ func (r *runCommand) boot(cmd *cobra.Command, guest *runtime.Guest, elf []byte) 
 	if !r.symbolize && !r.Run.TraceCmp {
 		return guest.RunContext(ctx, r.Run)
 	}
-	symbolizer := symbolize.NewContext(ctx, symbolize.Options{
-		Files:     []symbolize.File{{Name: "the guest", Data: elf}},
-		OnProblem: func(p *symbolize.Problem) { warn(cmd, p) },
-	})
+	symbolizer := newGuestSymbolizer(cmd, elf)
 	defer symbolizer.Close()
 	r.Run.CallSite = symbolizer.CallSite
 	if !r.symbolize {
@@ -148,6 +175,13 @@ func (r *runCommand) boot(cmd *cobra.Command, guest *runtime.Guest, elf []byte) 
 	r.Run.Console = &log
 	result, err := r.runTraced(ctx, guest)
 	return result, cmp.Or(err, symbolizer.Log(cmd.OutOrStdout(), &log, symbolize.Format{}))
+}
+
+func newGuestSymbolizer(cmd *cobra.Command, elf []byte) *symbolize.Symbolizer {
+	return symbolize.NewContext(cmd.Context(), symbolize.Options{
+		Files:     []symbolize.File{{Name: "the guest", Data: elf}},
+		OnProblem: func(p *symbolize.Problem) { warn(cmd, p) },
+	})
 }
 
 // runTraced runs the guest, with the file of --trace-cmp open if there is one.
@@ -184,7 +218,7 @@ func (r *runCommand) obtain(cmd *cobra.Command, args []string) (elf []byte, name
 		return nil, "", usageError(cmd, errors.New("name a C file or an ELF file to run"))
 	}
 	options := r.BuildOptions(args...)
-	options.Diagnostics = cmd.ErrOrStderr()
+	options.Diagnostics, options.Progress = cmd.ErrOrStderr(), cmd.ErrOrStderr()
 	err = interruptible(cmd.Context(), func(ctx context.Context) (err error) {
 		elf, err = runtime.Build(ctx, options)
 		return err
