@@ -17,7 +17,18 @@ import (
 // kernels. They are unpacked once, under the temporary directory.
 func Kernel(tb testing.TB, name string) string {
 	tb.Helper()
-	image, err := os.Stat(Corpus(tb, "kernels", name, "vmlinux.xz"))
+	return unpackedKernel(tb, "kernels", name)
+}
+
+// SeededKernel is [Kernel] for one of those that ran with seeded faults: "debug" or "stock".
+func SeededKernel(tb testing.TB, name string) string {
+	tb.Helper()
+	return unpackedKernel(tb, "seeded", name)
+}
+
+func unpackedKernel(tb testing.TB, folder, name string) string {
+	tb.Helper()
+	image, err := os.Stat(Corpus(tb, folder, name, "vmlinux.xz"))
 	if err != nil {
 		tb.Fatal(err)
 	}
@@ -25,7 +36,7 @@ func Kernel(tb testing.TB, name string) string {
 	if err := os.MkdirAll(dir, 0o755); err != nil {
 		tb.Fatal(err)
 	}
-	packed, err := filepath.Glob(filepath.Join(Corpus(tb, "kernels", name), "*.xz"))
+	packed, err := filepath.Glob(filepath.Join(Corpus(tb, folder, name), "*.xz"))
 	if err != nil {
 		tb.Fatal(err)
 	}

@@ -153,6 +153,10 @@ var faultFamily = assemble.Family{
 			Pattern: "Mem abort info:", Sample: "Mem abort info:",
 			Read: readAbortInfo,
 		},
+		{
+			Pattern: "EC = 0x21: IABT", Sample: "EC = 0x21: IABT (current EL), IL = 32 bits",
+			Read: func(d *Draft, _ *Line) { d.Access().Kind = splat.AccessExecute },
+		},
 		{Pattern: "CM = %d, WnR = %d", Sample: "CM = 0, WnR = 1, TnD = 0, TagAccess = 0", Read: readWriteNotRead},
 		{
 			Pattern: "Failing address: %x", Sample: "Failing address: 0000000000000000 TEID: 0000000000000483",
