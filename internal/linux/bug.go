@@ -38,7 +38,9 @@ const (
 	ListCorruption Bug = "list-corruption"
 	Refcount       Bug = "refcount"
 	SlabCorruption Bug = "slab-corruption"
-	WorkqueueLeak  Bug = "workqueue-leak"
+	// TaskDump is no finding, unless its tasks turn out to wait for each other.
+	TaskDump      Bug = "task-dump"
+	WorkqueueLeak Bug = "workqueue-leak"
 )
 
 // IsOutOfBounds reports whether memory next to an object was accessed, or an array was indexed past its end.

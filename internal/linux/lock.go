@@ -79,6 +79,11 @@ func LockCallOf(symbol string) (LockCall, bool) {
 	return lockCalls[i].LockCall, true
 }
 
+// MayBeInterrupted reports whether a locking primitive gives up on a signal.
+func MayBeInterrupted(symbol string) bool {
+	return Patterns("*interruptible* *killable*").Match(CanonicalName(symbol))
+}
+
 // unlockers are named for what they do, but for the function that rtnl_unlock is inlined to.
 const unlockers Patterns = "*unlock* netdev_run_todo"
 

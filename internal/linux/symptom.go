@@ -47,7 +47,7 @@ var symptomOfBug = map[Bug]Symptom{
 	"sleep-in-atomic": SleepInAtomic, "schedule-in-atomic": SleepInAtomic, "invalid-wait-context": SleepInAtomic,
 	"lock-held-on-return": LeakedLock, "locks-still-held": LeakedLock, WorkqueueLeak: LeakedLock,
 
-	"blocked": Blocked, "unkillable": Blocked,
+	"blocked": Blocked, "unkillable": Blocked, TaskDump: Blocked,
 	"stall": Stalled, "soft-lockup": Stalled, "hard-lockup": Stalled, "workqueue-lockup": Stalled,
 }
 

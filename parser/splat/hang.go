@@ -58,7 +58,7 @@ func (r *Report) Fate() Fate {
 
 // ShowsStuckTasks reports whether the report is a picture of tasks that have waited for long, or may have.
 func (r *Report) ShowsStuckTasks() bool {
-	return r.Tool == ToolHungTask || r.Tool == ToolWatchdog || r.Tool == ToolRCU
+	return r.Tool == ToolHungTask || r.Tool == ToolSysRq || r.Tool == ToolWatchdog || r.Tool == ToolRCU
 }
 
 // TaskOf returns the task that ran one of the report's stacks, or false if the stack

@@ -52,6 +52,18 @@ func (s *subject) deadlockSummary() []doc.Text {
 	return lines
 }
 
+// dumpSummary claims no more of a dump without a cycle than its locks show.
+func (s *subject) dumpSummary() doc.Text {
+	const opening = "Someone asked for a dump of the tasks. "
+	switch {
+	case s.hang.Queued == nil:
+		return doc.Say(opening + "None of those shown waits for a lock.")
+	case slices.ContainsFunc(s.hang.Queued, func(wait parser.Wait) bool { return wait.Holders == nil }):
+		return doc.Say(opening + "Some wait for a lock whose holder is not known, so they may be deadlocked.")
+	}
+	return doc.Say(opening + "Some wait for locks, but not for each other.")
+}
+
 // hangSections has a section for each task of a cycle, and one for those that only queue.
 func (s *subject) hangSections() []doc.Section {
 	var sections []doc.Section

@@ -165,7 +165,7 @@ func (s *subject) verb(stack *parser.Stack) string {
 	switch kind := s.accessKind(); {
 	case s.Tool == parser.ToolKMSAN:
 		return "Used"
-	case s.Tool == parser.ToolHungTask:
+	case s.Tool == parser.ToolHungTask || s.Tool == parser.ToolSysRq:
 		return "Waiting"
 	case s.Tool == parser.ToolRCU || s.Tool == parser.ToolWatchdog:
 		return "Running"

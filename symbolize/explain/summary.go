@@ -14,6 +14,8 @@ func (s *subject) summary() []doc.Text {
 	switch {
 	case s.isDeadlock():
 		lines = s.deadlockSummary()
+	case s.Tool == parser.ToolSysRq:
+		lines = []doc.Text{s.dumpSummary()}
 	case s.Tool == parser.ToolKMSAN:
 		lines = s.uninitSummary()
 	case s.Tool == parser.ToolKCSAN:

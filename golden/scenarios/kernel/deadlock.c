@@ -112,7 +112,7 @@ void stuck_holder(void)
 	down_read(&routes_sem);
 	put_table();
 	if (hide(0))
-		mutex_lock(&port->config_lock);
+		mutex_lock(&port->queue_lock);
 	kthread_run(add_route, NULL, "add");
 	//@ report hung-task in stuck_holder bucket=holder locks.0.name=routes_sem locks.0.shared=true locks.1=-
 	wait_for_completion(&never);
@@ -125,4 +125,32 @@ int add_route(void *unused)
 	//@ report hung-task in add_route bucket=holder follows=1 locks.1.name=routes_sem locks.1.global=true
 	down_write(&routes_sem);
 	return 0;
+}
+
+/* A path for errors has left the lock held, so no stack shows its holder. */
+//@ case left_locked
+noinline int set_flags(struct port *port, long flags)
+{
+	mutex_lock(&port->config_lock);
+	if (flags < 0)
+		return -1;
+	port->flags = flags;
+	mutex_unlock(&port->config_lock);
+	return 0;
+}
+
+noinline void clear_flags(struct port *port)
+{
+	//@ report hung-task in clear_flags bucket=leak locks.0.state=acquiring locks.1=-
+	mutex_lock(&port->config_lock);
+	port->flags = 0;
+	mutex_unlock(&port->config_lock);
+}
+
+void left_locked(void)
+{
+	struct port *port = new_port();
+
+	set_flags(port, hide(-1));
+	clear_flags(port);
 }

@@ -130,6 +130,9 @@ func (c *Catalog) Retitle(report *splat.Report) {
 	if k == nil {
 		return
 	}
+	if k.family.Judge != nil {
+		k.family.Judge(report)
+	}
 	template := title.Template{
 		Bug: k.Bug, Title: k.Title, Alts: k.Alts, Placeholders: k.family.Placeholders, Blame: k.Blame,
 	}

@@ -36,6 +36,8 @@ type Family struct {
 	Continues func(d *Draft, next *Kind, header []byte) bool
 	// Finish completes the report once all its lines are read, and before it gets its title.
 	Finish func(*Draft)
+	// Judge decides what a symbolizer may add evidence for. It runs each time that the report gets its title.
+	Judge func(*splat.Report)
 	// Damage says why the finished report is too damaged to trust, or returns "".
 	Damage func(*Draft) string
 }
@@ -132,6 +134,8 @@ const (
 	Notice Trait = 1 << iota
 	// Stackless kinds are whole without a stack.
 	Stackless
+	// Long kinds have a part for each task of the machine, and so higher limits.
+	Long
 	// NoCrashStack kinds are about a stack that was saved earlier, as that of a leaked allocation is.
 	NoCrashStack
 	// Doubtful headers may be chatter, and count only if a stack or a task line follows.

@@ -14,6 +14,8 @@ const (
 	// maxReportLines and maxReportBytes cut off a report that never ends.
 	maxReportLines = 10_000
 	maxReportBytes = 1 << 20
+	// longFactor multiplies both for a [Long] report, which then has room for some 10,000 tasks.
+	longFactor = 16
 	// maxHeldLines is how many unknown lines in a row a report may have.
 	maxHeldLines = 200
 	// Past one of these, the idlest or the longest open reports are ended.
@@ -139,8 +141,15 @@ func (m *machine) emit(d *Draft) {
 }
 
 func (d *Draft) isFull() bool {
-	return d.text.lines >= maxReportLines || len(d.text.buf) >= maxReportBytes
+	return d.text.lines >= d.factor()*maxReportLines || len(d.text.buf) >= d.factor()*maxReportBytes
+}
+
+func (d *Draft) factor() int {
+	if d.Kind != nil && d.Kind.Has(Long) {
+		return longFactor
+	}
+	return 1
 }
 
 // weight is the memory that the draft holds, in lines of a usual length.
-func (d *Draft) weight() int { return max(d.text.lines, len(d.text.buf)/128) }
+func (d *Draft) weight() int { return max(d.text.lines, len(d.text.buf)/128) / d.factor() }

@@ -63,13 +63,18 @@ func (o *object) holds(addr splat.Address) bool {
 type incident struct {
 	line   int
 	notice bool
-	// first is its first report.
-	first *event
+	// roundEnd is its first report, or the last hung task that came in one round with that.
+	roundEnd *event
 	// leaksLock is set once a report has shown that a lock was never released.
 	leaksLock bool
 }
 
-func (in *incident) add(e *event) { in.leaksLock = in.leaksLock || e.showsLeak() }
+func (in *incident) add(e *event) {
+	in.leaksLock = in.leaksLock || e.showsLeak()
+	if in.isInFirstRound(e) {
+		in.roundEnd = e
+	}
+}
 
 // showsLeak reports whether a task still held a lock when it had finished its work.
 func (e *event) showsLeak() bool {
@@ -84,7 +89,7 @@ func newEvent(r *splat.Report) *event {
 		fatal:       r.Tool == splat.ToolOops || strings.HasPrefix(strings.ToLower(r.Header), "kernel bug at"),
 		fingerprint: fingerprint(r), locks: slices.Clone(r.Locks), object: objectOf(r),
 	}
-	e.incident = &incident{line: e.line, notice: e.notice, first: e}
+	e.incident = &incident{line: e.line, notice: e.notice, roundEnd: e}
 	if r.Assertion != nil {
 		e.finding.File = r.Assertion.File
 	}

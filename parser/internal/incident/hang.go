@@ -69,17 +69,24 @@ func (e *event) has(wanted splat.Lock) bool {
 }
 
 // gotStuckTogether reports whether the hung-task detector first found two tasks in one round, and at least
-// one of them on a lock. The holder of a lock and those who queue for it stop within the same moment, which
+// one of them on a lock. The holder of a lock and those who queue for it stop at about the same time, which
 // two bugs hardly do. A task that joins in a later round needs better evidence, as do two different modules.
 func gotStuckTogether(earlier, later *event) bool {
-	first := earlier.incident.first
-	if first.tool != splat.ToolHungTask || later.tool != splat.ToolHungTask || !within(moment, first, later) {
-		return false
-	}
 	a, b := earlier.site().module, later.site().module
-	if a != "" && b != "" && a != b {
+	switch {
+	case !earlier.incident.isInFirstRound(later), a != "" && b != "" && a != b:
 		return false
+	case earlier.inLock == later.inLock:
+		return later.inLock
 	}
-	isRelated := earlier.subsystemOf(later.site()) != ""
-	return (earlier.inLock && later.inLock) || ((earlier.inLock || later.inLock) && isRelated)
+	// One may hold what the other wants. Where the code has named that lock, it would have shown so.
+	isNamed := slices.ContainsFunc(slices.Concat(earlier.wanted(), later.wanted()), func(l splat.Lock) bool {
+		return l.Inferred
+	})
+	return !isNamed || earlier.subsystemOf(later.site()) != ""
+}
+
+// isInFirstRound reports whether the hung-task detector printed a report without a pause since the incident's first.
+func (in *incident) isInFirstRound(e *event) bool {
+	return in.roundEnd.tool == splat.ToolHungTask && e.tool == splat.ToolHungTask && within(moment, in.roundEnd, e)
 }

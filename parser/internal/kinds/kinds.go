@@ -21,7 +21,8 @@ type (
 // families is in the order in which headers are tried, so those with the widest patterns come last.
 var families = []*assemble.Family{
 	&kasanFamily, &objectFamily, &shadowFamily, &kmsanFamily, &kcsanFamily, &kfenceFamily, &ubsanFamily,
-	&kmemleakFamily, &lockdepFamily, &stallFamily, &taskFamily, &netdevFamily, &faultFamily, &trapFamily,
+	&kmemleakFamily, &lockdepFamily, &stallFamily, &taskFamily, &sysrqFamily,
+	&netdevFamily, &faultFamily, &trapFamily,
 	&hardwareFamily, &panicFamily, &unwinderFamily, &warningFamily, &rustFamily,
 	&zfsFamily, &contextFamily, &pageFamily, &slubFamily, &vfsFamily, &xfsFamily, &oomFamily,
 	&complaintFamily, &bugFamily, &headlessFamily,

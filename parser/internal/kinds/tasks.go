@@ -1,9 +1,16 @@
 package kinds
 
 import (
+	"bytes"
+	"regexp"
+	"strconv"
+	"strings"
+	"sync"
+
 	"github.com/ksplat/ksplat/parser/internal/assemble"
 	"github.com/ksplat/ksplat/parser/internal/blame"
 	"github.com/ksplat/ksplat/parser/internal/identity"
+	"github.com/ksplat/ksplat/parser/internal/pattern"
 	"github.com/ksplat/ksplat/parser/splat"
 )
 
@@ -33,16 +40,21 @@ var taskFamily = assemble.Family{
 	Body: []BodyLine{
 		{Pattern: "Tainted: %w", Sample: "Tainted: G        W          6.12.0 #2", Read: readBareBuild},
 		{Pattern: "Not tainted ", Sample: "Not tainted 6.12.0 #2", Read: readBareBuild},
-		{
-			Pattern: "task:%s state:%s pid:%d", Sample: "task:worker state:D stack:0 pid:54 tgid:54 ppid:2 flags:0x00004000",
-			Read: readDumpedTask,
-		},
+		{Pattern: taskLine, Sample: taskLineSample, Read: readDumpedTask},
 		{
 			Pattern: "INFO: task %s blocked on ",
 			Sample:  "INFO: task sh:42 is blocked on a mutex likely owned by task worker:54.",
+			Read:    readOwner,
 		},
 	},
+	Take: takeOldTaskLine,
 }
+
+// taskLine comes before a sleeping task's stack. Some releases put blanks before the pid.
+const (
+	taskLine       = "task:%s state:%s pid:%s ppid:"
+	taskLineSample = "task:worker state:D stack:0 pid:54 tgid:54 ppid:2 flags:0x00004000"
+)
 
 var altHang = []string{"hang in {func}"}
 
@@ -52,7 +64,49 @@ func readHungTask(d *Draft, l *Line) {
 }
 
 func readDumpedTask(d *Draft, l *Line) {
-	d.Stacks.Announce(splat.Task{Comm: l.String(0), PID: splat.Some(l.Int(2))})
+	digits, _, _ := strings.Cut(strings.TrimSpace(l.String(2)), " ")
+	if pid, err := strconv.Atoi(digits); err == nil {
+		d.Stacks.Announce(splat.Task{Comm: l.String(0), PID: splat.Some(pid)})
+	}
+}
+
+// oldTaskLine is the task line up to Linux 5.8. It has a name of 15 columns and the state, and ends in the pid, the
+// parent's pid and the flags: "kworker/0:1     D    0    12      2 0x80000000".
+var oldTaskLine = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`^(.{1,16}?) +[RSDTtXZPI](?: +running task| *[0-9a-f]+)[ 0-9a-f]*? (\d+) +\d+ 0x[0-9a-f]{8}$`)
+})
+
+func takeOldTaskLine(d *Draft, l *Line) bool {
+	if !bytes.Contains(l.Text, []byte(" 0x")) {
+		return false
+	}
+	parts := oldTaskLine().FindSubmatch(l.Text)
+	if parts == nil {
+		return false
+	}
+	pid, err := strconv.Atoi(string(parts[2]))
+	if err == nil {
+		d.Stacks.Announce(splat.Task{Comm: string(parts[1]), PID: splat.Some(pid)})
+	}
+	return err == nil
+}
+
+// readOwner reads whom a hung task waits for. A semaphore is "likely last held by" a task,
+// and the line about a reader-writer lock says which side each is on: "sh:42 <writer> blocked on".
+func readOwner(d *Draft, l *Line) {
+	if !d.Report.Task.PID.Known || !pattern.Match("%s by task %s", l.Text, &l.Fields) {
+		return
+	}
+	owner := strings.TrimSuffix(l.String(1), ".")
+	owner = strings.TrimSuffix(strings.TrimSuffix(owner, " <reader>"), " <writer>")
+	colon := strings.LastIndexByte(owner, ':')
+	pid, err := strconv.Atoi(owner[colon+1:])
+	if colon < 0 || err != nil {
+		return
+	}
+	d.Report.Locks = append(d.Report.Locks, splat.Lock{
+		State: splat.LockAcquiring, Task: d.Report.Task, Owner: splat.Task{Comm: owner[:colon], PID: splat.Some(pid)},
+	})
 }
 
 // readBareBuild reads the line under a hung task's header, which has no task line.

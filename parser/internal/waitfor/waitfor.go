@@ -84,6 +84,13 @@ func (g *graph) index(id lockID, h holding) {
 // for them a lock that only one task can have, and another has it. Lockdep reads the lists of
 // running tasks while they change, so this keeps to the tasks that a known waiter leads to.
 func (g *graph) findListedWaiters() {
+	for _, t := range g.all {
+		// SysRq d prints the locks alone, so there is no known waiter to start from.
+		if isDump := t.report != nil && t.report.Tool == splat.ToolSysRq; isDump && !t.isWaiting && g.isKeptFromLast(t) {
+			t.isWaiting = true
+			t.takeWantedFromList()
+		}
+	}
 	queue := slices.DeleteFunc(slices.Clone(g.all), func(t *task) bool { return !t.isWaiting })
 	for ; len(queue) > 0; queue = queue[1:] {
 		for _, h := range g.held[lockID{addr: queue[0].wanted.Addr}] {

@@ -42,7 +42,10 @@ func (c *call) primitive() (lock, bool) {
 	if !ok {
 		return lock{}, false
 	}
-	return lock{address: c.arguments[0], LockCall: described, calls: []member.Point{c.at}, isCertain: true}, true
+	return lock{
+		address: c.arguments[0], LockCall: described, calls: []member.Point{c.at},
+		isCertain: true, mayFail: linux.MayBeInterrupted(c.callee),
+	}, true
 }
 
 // function is the work on one function's code.

@@ -64,21 +64,14 @@ type analysis struct {
 
 // Wants reports whether a report has locks to find or to name. The tasks of a healthy dump wait for none.
 func Wants(report *splat.Report) bool {
-	if report.Fate() != splat.Alive || report.Locks != nil {
-		return true
-	}
-	if !report.ShowsStuckTasks() {
-		return false
+	if report.Tool == splat.ToolSysRq {
+		return slices.ContainsFunc(report.Stacks, func(stack splat.Stack) bool { return report.WaitsForLock(&stack) })
 	}
 	// A hung task may hold what the next one wants, whatever it waits for itself.
-	if report.Severity != splat.SeverityNotice {
-		return true
-	}
-	return slices.ContainsFunc(report.Stacks, func(stack splat.Stack) bool { return report.WaitsForLock(&stack) })
+	return report.ShowsStuckTasks() || report.Fate() != splat.Alive || report.Locks != nil
 }
 
-// Find adds to a report the locks of its stuck or dead tasks, and names those that lockdep lists for its own task.
-func (f *Finder) Find(report *splat.Report, reader *member.Reader) {
+func (f *Finder) analysis(report *splat.Report, reader *member.Reader) *analysis {
 	if f.byKernel == nil {
 		f.byKernel = make(map[*image.Image]*tables)
 	}
@@ -89,6 +82,12 @@ func (f *Finder) Find(report *splat.Report, reader *member.Reader) {
 			calls: make(map[member.Point]*call), jumps: make(map[member.Point][]*call),
 		}
 	})
+	return an
+}
+
+// Find adds to a report the locks of its stuck or dead tasks, and names those that lockdep lists for its own task.
+func (f *Finder) Find(report *splat.Report, reader *member.Reader) {
+	an := f.analysis(report, reader)
 	an.nameListed()
 	isDone := slices.ContainsFunc(report.Locks, func(l splat.Lock) bool { return l.Inferred })
 	if isDone || (!report.ShowsStuckTasks() && report.Fate() != splat.Died) {
@@ -126,7 +125,18 @@ func (an *analysis) add(l lock, found splat.Lock, stack *splat.Stack) {
 		return
 	}
 	found.Name, found.Shared, found.Inferred = found.Member, l.Action == linux.TakeShared, true
-	found.At = an.place(l, stack)
+	at, module := an.asker(l, stack)
+	found.At = an.reader.Source(at)
+	found.At.Module = module
+	// The kernel may have named the owner of the wanted lock, but never the lock.
+	isUnnamed := func(known splat.Lock) bool {
+		return known.Name == "" && known.State == found.State && known.Task.PID == found.Task.PID
+	}
+	if i := slices.IndexFunc(an.report.Locks, isUnnamed); i >= 0 {
+		found.Owner = an.report.Locks[i].Owner
+		an.report.Locks[i] = found
+		return
+	}
 	an.report.Locks = append(an.report.Locks, found)
 }
 
@@ -144,22 +154,18 @@ func (an *analysis) name(l lock) (name string, isGlobal bool) {
 	return l.root.global, true
 }
 
-// place returns where a function of the stack asked for a lock, be it through a wrapper.
-func (an *analysis) place(l lock, stack *splat.Stack) parser.Frame {
+// asker returns the call by which a function of the stack asked for a lock, be it through a wrapper, and its module.
+func (an *analysis) asker(l lock, stack *splat.Stack) (at member.Point, module string) {
 	for _, at := range l.calls {
 		for i := range stack.Frames {
 			frame := &stack.Frames[i]
-			if frame.Inline || frame.Unreliable || frame.Class() != parser.FuncOrdinary {
-				continue
-			}
-			if inSameFunction(an.reader.PointOf(frame), at) {
-				source := an.reader.Source(at)
-				source.Module = frame.Module
-				return source
+			isOwnCode := !frame.Inline && !frame.Unreliable && frame.Class() == parser.FuncOrdinary
+			if isOwnCode && inSameFunction(an.reader.PointOf(frame), at) {
+				return at, frame.Module
 			}
 		}
 	}
-	return an.reader.Source(l.calls[0])
+	return l.calls[0], ""
 }
 
 func inSameFunction(a, b member.Point) bool {

@@ -54,6 +54,7 @@ func Example() {
 	// stuck_holder: held routes_sem in stuck_holder
 	// add: held table_lock in add_route
 	// add: acquiring routes_sem in add_route
+	// left_locked: acquiring struct port.config_lock in clear_flags
 }
 
 func expect(t *testing.T, got []string, want ...string) {
@@ -67,7 +68,9 @@ func expect(t *testing.T, got []string, want ...string) {
 func TestModuleOfADeadTask(t *testing.T) {
 	log := must.Read(t, testenv.Corpus(t, "logs", "machines", "oops-then-more.log"))
 	expect(t, locksIn(log, testenv.Corpus(t, "logs", "machines", "module")),
-		"acmectl: held struct acme_port.cfg_lock in acme_clear_stats")
+		"acmectl: held struct acme_port.cfg_lock in acme_clear_stats",
+		"netcfg: acquiring struct acme_port.cfg_lock in acme_set_config",
+		"portmon: acquiring struct acme_port.cfg_lock in acme_get_status")
 }
 
 // rtnl_lock leaves the stack by a tail call, and register_netdev has released the lock that it took.

@@ -18,6 +18,8 @@ type lock struct {
 	calls []member.Point
 	// isCertain is set if every way through the code has taken the lock.
 	isCertain bool
+	// mayFail is set if a signal can end the wait for it.
+	mayFail bool
 }
 
 // inCaller returns a callee's lock in the terms of the call.

@@ -16,3 +16,6 @@ func (Text) Evidence(report *parser.Report) member.Evidence {
 
 // Uses returns nothing.
 func (Text) Uses(*parser.Report, []string) []member.Use { return nil }
+
+// Leaks returns nothing, since it takes the code.
+func (Text) Leaks(*parser.Report) []parser.Frame { return nil }

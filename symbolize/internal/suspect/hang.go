@@ -3,7 +3,9 @@ package suspect
 import (
 	"cmp"
 	"fmt"
+	"slices"
 
+	"github.com/ksplat/ksplat/internal/linux"
 	"github.com/ksplat/ksplat/parser"
 	"github.com/ksplat/ksplat/parser/splat"
 )
@@ -13,7 +15,7 @@ func hangClues(reports []*parser.Report) []clue {
 	hang := parser.FindHang(reports...)
 	var clues []clue
 	add := func(at parser.Frame, w weight, why string, details ...any) {
-		if at.Func != "" {
+		if at.Func != "" && !linux.TakesRTNL(at.Func) {
 			clues = append(clues, clue{at, w, fmt.Sprintf(why, details...)})
 		}
 	}
@@ -56,11 +58,13 @@ func hangClues(reports []*parser.Report) []clue {
 }
 
 // PlaceOf returns where a task asked for a lock, and failing that, where its stack is.
+// Lockdep has every task ask for the network's lock in the same wrapper, which says nothing.
 func PlaceOf(lock splat.Lock, stack *splat.Stack) parser.Frame {
-	if lock.At.Func != "" || stack == nil {
+	if stack == nil || (lock.At.Func != "" && !linux.TakesRTNL(lock.At.Func)) {
 		return lock.At
 	}
-	return firstOwn(stack.Frames)
+	isWaiting := func(f parser.Frame) bool { return linux.TakesRTNL(f.Func) || linux.Func{Name: f.Func}.Waits() }
+	return firstOwn(slices.DeleteFunc(slices.Clone(stack.Frames), isWaiting))
 }
 
 func nameOf(lock splat.Lock) string { return cmp.Or(lock.Name, "a lock") }

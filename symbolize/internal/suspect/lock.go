@@ -140,6 +140,12 @@ func (q *inquiry) brokenLock() {
 // hang is for a task that waits for ever, where nothing shows who holds it up.
 // A lock that no task holds was left locked by one of the functions that take it.
 func (q *inquiry) hang() {
+	if leaks := q.code.Leaks(q.report); leaks != nil {
+		for _, at := range leaks {
+			q.blame(at, likely/weight(len(leaks)), "takes the lock that is waited for, and may return without releasing it")
+		}
+		return
+	}
 	if !q.blameLockUsers() {
 		q.blame(q.site(parser.RoleCrash), possible/2, "waits for something that does not come")
 	}

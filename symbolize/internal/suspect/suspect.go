@@ -43,6 +43,8 @@ const negligible = 0.05
 type Code interface {
 	Evidence(report *parser.Report) member.Evidence
 	Uses(report *parser.Report, structs []string) []member.Use
+	// Leaks returns where the lock that a task waits for is taken by functions that may return without releasing it.
+	Leaks(report *parser.Report) []parser.Frame
 }
 
 // Rank returns the suspects of an incident, best first.
