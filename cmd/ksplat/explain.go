@@ -66,7 +66,7 @@ the arguments are ids of buckets, and the best incident of each is told.`,
 	cmd.Flags().BoolVar(&opts.markdown, "markdown", false, "write Markdown, for a bug tracker")
 	cmd.Flags().BoolVar(&opts.json, "json", false, "write one JSON object a line, one for each incident")
 	cmd.Flags().BoolVar(&opts.mail, "mail", false, "write a mail to the maintainers, which is not sent")
-	cmd.Flags().StringVar(&opts.good, "good", "", "rank the commits since a git revision that worked (`REV`; needs --source)")
+	cmd.Flags().StringVar(&opts.good, "good", "", "rank the commits of --source since one that worked (`REV`)")
 	cmd.MarkFlagsMutuallyExclusive("json", "markdown", "mail")
 	_ = cmd.MarkFlagDirname("source") // it fails only for a flag that is not there
 	return cmd

@@ -18,8 +18,8 @@ type call struct {
 }
 
 // lockCalls wait for a lock.
-const lockCalls linux.Patterns = `*mutex_lock* rt_mutex_slowlock* mutex_spin_on_owner *rwsem_* down down_* *spin_lock* *read_lock*
-	*write_lock* lock_sock* lock_page* folio_lock* folio_wait_bit* wait_on_bit* lock_buffer`
+const lockCalls linux.Patterns = `*mutex_lock* rt_mutex_slowlock* mutex_spin_on_owner *rwsem_* down down_*
+	*spin_lock* *read_lock* *write_lock* lock_sock* lock_page* folio_lock* folio_wait_bit* wait_on_bit* lock_buffer`
 
 // readStack notes the calls of the innermost context. What an interrupt hit has no part in its report.
 func (e *event) readStack(stack *splat.Stack) {

@@ -73,7 +73,8 @@ func readDumpedTask(d *Draft, l *Line) {
 // oldTaskLine is the task line up to Linux 5.8. It has a name of 15 columns and the state, and ends in the pid, the
 // parent's pid and the flags: "kworker/0:1     D    0    12      2 0x80000000".
 var oldTaskLine = sync.OnceValue(func() *regexp.Regexp {
-	return regexp.MustCompile(`^(.{1,16}?) +[RSDTtXZPI](?: +running task| *[0-9a-f]+)[ 0-9a-f]*? (\d+) +\d+ 0x[0-9a-f]{8}$`)
+	const nameAndState, usage = `^(.{1,16}?) +[RSDTtXZPI]`, `(?: +running task| *[0-9a-f]+)[ 0-9a-f]*?`
+	return regexp.MustCompile(nameAndState + usage + ` (\d+) +\d+ 0x[0-9a-f]{8}$`)
 })
 
 func takeOldTaskLine(d *Draft, l *Line) bool {

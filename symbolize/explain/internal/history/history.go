@@ -17,9 +17,10 @@ func (r *Repo) LastChange(revision string, in Function, line int) (Commit, error
 	if err != nil {
 		return Commit{}, err
 	}
-	// A function that a macro defines has no name here, so only another name shows that the line is wrong.
 	found := functionAt(text, line)
-	if found != in.Name && (found != strings.ToUpper(found) || defines(text, in.Name) || line > strings.Count(text, "\n")+1) {
+	// A function that a macro defines has no name in the text, so its line cannot be checked.
+	isFromMacro := found == strings.ToUpper(found) && !defines(text, in.Name) && line <= strings.Count(text, "\n")+1
+	if found != in.Name && !isFromMacro {
 		return Commit{}, ErrOtherCode
 	}
 	blame, err := r.output("blame", "--porcelain", "--no-textconv", "--ignore-revs-file=", "--root",
