@@ -56,7 +56,7 @@ Where that cannot be told, only a report that is seen after now reopens it.`,
   ksplat store fix --db crashes.db 3f9c --commit 1a2b3c4d5e6f --git ~/linux`,
 	}
 	var fix store.Fix
-	cmd.Flags().StringArrayVar(&fix.Releases, "in", nil, "the first `RELEASE` with the fix (repeats, once for each branch)")
+	cmd.Flags().StringArrayVar(&fix.Releases, "in", nil, "the first `RELEASE` with the fix (repeats, for each branch)")
 	cmd.Flags().StringVar(&fix.Commit, "commit", "", "the `COMMIT` that fixed it")
 	cmd.Flags().StringVar(&fix.Tree, "git", ".", "the git tree that has the commit (`DIR`)")
 	completeFlag(cmd, "in")

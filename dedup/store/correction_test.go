@@ -135,7 +135,8 @@ func TestWrongRequestsChangeNothing(t *testing.T) {
 			t.Errorf("%.40v: %v", note, err)
 		}
 	}
-	if _, err := s.Correct(t.Context(), Correction{Kind: CorrectionSplit, Reports: []int64{9}}); !errors.Is(err, ErrNoReport) {
+	_, err := s.Correct(t.Context(), Correction{Kind: CorrectionSplit, Reports: []int64{9}})
+	if !errors.Is(err, ErrNoReport) {
 		t.Error(err)
 	}
 	expect(t, "buckets", contents(t, s), before)

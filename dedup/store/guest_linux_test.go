@@ -37,7 +37,8 @@ func TestReaderWhoMayNotWriteLeavesNoFiles(t *testing.T) {
 		return err
 	}))
 	must.OK(t, os.Chmod(file, 0o444))
-	expect(t, "reports afterwards", look(t, reader, func(v *Snapshot) (Totals, error) { return v.Totals(Query{}) }).Reports, 21)
+	totals := look(t, reader, func(v *Snapshot) (Totals, error) { return v.Totals(Query{}) })
+	expect(t, "reports afterwards", totals.Reports, 21)
 
 	must.OK(t, os.Chmod(file, 0o644))
 	feed(t, mustOpen(t, file), variedLog(1, 2, 5))

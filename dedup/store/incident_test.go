@@ -27,7 +27,7 @@ func TestConsequenceGoesWithItsCause(t *testing.T) {
 		must.OK(t, s.Rebuild(t.Context(), nil))
 
 		b := selected(t, s, Query{})[1]
-		expect(t, "the bucket with fewer incidents", fmt.Sprint(b.ID, b.Count, b.Incidents, b.State), fmt.Sprint(id, 2, 1, StateFixed))
+		expect(t, "the second", fmt.Sprint(b.ID, b.Count, b.Incidents, b.State), fmt.Sprint(id, 2, 1, StateFixed))
 		reports := reportsIn(t, s, id)
 		expect(t, "follows", []int{reports[0].Follows, reports[1].Follows}, []int{0, 6})
 		entry := look(t, s, func(v *Snapshot) (Entry, error) { return v.Entry(reports[1].ID) })

@@ -33,7 +33,8 @@ type Occurrence struct {
 	Pruned bool
 }
 
-const occurrenceColumns = `r.id, r.file, r.line, r.title, r.kernel, r.seen, r.follows, r.kind, r.host, r.labels, r.pruned`
+const occurrenceColumns = `r.id, r.file, r.line, r.title, r.kernel, r.seen, r.follows,
+	r.kind, r.host, r.labels, r.pruned`
 
 func (o *Occurrence) fields() []any {
 	return []any{
@@ -95,7 +96,8 @@ func (v *Snapshot) bestRecord(bucket Bucket) (*record, error) {
 		return nil, err
 	}
 	if len(rows) == 0 {
-		return nil, v.store.failure(fmt.Errorf("the best report of %s is not settled yet: run again", bucket.ID))
+		// A run that is not through has moved the report, so only the title is at hand.
+		return &record{title: bucket.Title, pruned: true}, nil
 	}
 	return &rows[0], nil
 }
@@ -112,7 +114,7 @@ func (v *Snapshot) Best(bucket Bucket) (*parser.Report, error) {
 // reportOrStub returns a report without a Text for one that is pruned or damaged.
 func (s *Store) reportOrStub(r *record) *parser.Report {
 	if r.pruned {
-		return r.stub("pruned from the store")
+		return r.stub("not kept in the store")
 	}
 	return cmp.Or(s.readable(r), r.stub("damaged in the store"))
 }

@@ -21,7 +21,8 @@ func feedFleet(t *testing.T, s *Store) (id string) {
 			id = news[0]
 		}
 	}
-	old := textLog(crash{Crash: "bar_check bar_push@drivers/bar/ring.c:4 bar_send bar_ioctl", Release: "6.10.0"}.Warning("bar.c:9"))
+	warning := crash{Crash: "bar_check bar_push@drivers/bar/ring.c:4 bar_send bar_ioctl", Release: "6.10.0"}
+	old := textLog(warning.Warning("bar.c:9"))
 	old.Time = day(1)
 	feedLog(t, s, old)
 	return id

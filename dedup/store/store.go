@@ -1,10 +1,19 @@
 // Package store keeps crash reports and their buckets in SQLite or PostgreSQL.
 //
-// A store holds reports, their distinct signatures, and buckets. The buckets are
-// a function of the signatures alone, so neither the order of the logs, nor the
-// number of writers, nor an interrupted run shows in them. An [Ingest] commits
-// reports in batches and then settles the buckets; whatever a killed one left
-// unsettled, the next writer settles.
+// A store holds reports, their distinct signatures, and buckets. The buckets are a
+// function of the signatures and of people's [Correction]s alone, so neither the order
+// of the logs, nor the number of writers, nor an interrupted run shows in them. An
+// [Ingest] commits reports in batches and then settles the buckets; whatever a killed
+// one left unsettled, the next writer settles. A [Snapshot] answers questions.
+//
+// A report goes through these files:
+//
+//	anchor, record         where it stands in its log, and its row
+//	match, excerpt         whether the store has it already
+//	writer, signature      its row and its signature are written
+//	component, cluster     the signatures that a new one touches are grouped again
+//	regroup                states and ids go over to the new buckets
+//	counting               it is added to its bucket's totals, and may reopen that
 package store
 
 import (

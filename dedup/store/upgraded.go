@@ -9,11 +9,14 @@ import (
 	"github.com/ksplat/ksplat/dedup"
 )
 
-// tables are those of each schema version.
+// tables are those of each schema version that a rebuild starts from.
 var tables = map[int]string{
 	1: "store reports signatures members moves buckets aliases",
 	2: "store reports signatures members moves buckets aliases relations notes corrections",
 }
+
+// slowCopy is the number of buckets from which a user is told why reading takes long.
+const slowCopy = 500
 
 // upgradedCopy lets a reader see a store of an older release as a writer would leave it.
 type upgradedCopy struct {
@@ -53,6 +56,10 @@ func (c *upgradedCopy) refresh(ctx context.Context, original *Store, from *tx, s
 	state := strings.Join(marks, " ")
 	if err != nil || (c.store != nil && c.of == state) {
 		return err
+	}
+	if len(marks) > slowCopy {
+		original.warn("an older ksplat wrote it, so it is read through an upgraded copy, which takes time; " +
+			"a rebuild, or any run that writes, upgrades the store itself")
 	}
 	fresh, err := openTemporary()
 	if err != nil {
