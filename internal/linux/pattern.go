@@ -14,12 +14,42 @@ type Patterns string
 
 // Match reports whether one of the patterns matches the name.
 func (list Patterns) Match(name string) bool {
-	for text := range strings.FieldsSeq(string(list)) {
-		if parsePattern(text).match(name) {
-			return true
+	// Only a pattern that has a word of the name can match it.
+	for start, end := nextWord(name, 0); start < end; start, end = nextWord(name, end) {
+		for at := list.indexWord(name[start:end], 0); at >= 0; at = list.indexWord(name[start:end], at+1) {
+			if list.patternAt(at).match(name) {
+				return true
+			}
 		}
 	}
 	return false
+}
+
+// indexWord returns where the list next has a whole word, or -1.
+func (list Patterns) indexWord(word string, from int) int {
+	for {
+		skipped := strings.Index(string(list[from:]), word)
+		if skipped < 0 {
+			return -1
+		}
+		start := from + skipped
+		from = start + len(word)
+		if (start == 0 || !isLetter(list[start-1])) && (from == len(list) || !isLetter(list[from])) {
+			return start
+		}
+	}
+}
+
+// patternAt returns the pattern that a byte of the list is part of.
+func (list Patterns) patternAt(at int) pattern {
+	start, end := at, at
+	for start > 0 && list[start-1] > ' ' {
+		start--
+	}
+	for end < len(list) && list[end] > ' ' {
+		end++
+	}
+	return parsePattern(string(list[start:end]))
 }
 
 type pattern struct {

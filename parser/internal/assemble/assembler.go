@@ -51,7 +51,7 @@ func (a *Assembler) Feed(line *lines.Line) {
 	}
 	wasBusy := len(m.open) > 0
 	m.feed(line)
-	if len(m.done) > 0 {
+	if m.hasClosed {
 		a.release(m)
 	}
 	switch isBusy := len(m.open) > 0; {
@@ -89,6 +89,7 @@ func (a *Assembler) switchTo(host string) {
 
 // release hands on a machine's finished reports, but for those that began after one that is still open.
 func (a *Assembler) release(m *machine) {
+	m.hasClosed = false
 	ready := len(m.done)
 	if ready <= maxOpenReports {
 		for _, d := range m.open {

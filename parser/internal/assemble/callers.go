@@ -10,11 +10,11 @@ func (m *machine) draftFor(caller splat.Caller, text []byte) *Draft {
 	if len(m.open) == 0 {
 		return nil
 	}
-	if _, isReply := ascii.HasAny(text, 0, m.catalog.replies...); isReply {
-		m.noteReply(caller)
-	}
 	if newest := m.open[len(m.open)-1]; newest.caller == caller && len(m.byHelper) == 0 {
 		return newest
+	}
+	if _, isReply := ascii.HasAny(text, 0, m.catalog.replies...); isReply {
+		m.noteReply(caller)
 	}
 	if d := m.byHelper[caller]; d != nil {
 		return d

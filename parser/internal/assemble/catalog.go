@@ -21,11 +21,11 @@ type Catalog struct {
 	leads             pattern.Index[string]
 	preludes, replies []string
 
-	// openings are the patterns of all lines that mean something outside a report. Most lines are none
-	// of them, which starts tells by the first bytes, and middles for the patterns that start with a verb.
 	openings []string
-	starts   pattern.Filter
-	middles  pattern.Sieve
+	// Most lines mean nothing outside a report. starts tells that by their
+	// first bytes, and middles for the patterns that start with a verb.
+	starts  pattern.Filter
+	middles pattern.Sieve
 }
 
 // headerLeads are what the kernel itself puts before a header. Any other text
@@ -52,10 +52,11 @@ func NewCatalog(common *Family, families ...*Family) *Catalog {
 		c.preludes = append(c.preludes, family.Preludes...)
 		c.replies = append(c.replies, family.Replies...)
 	}
-	for _, opening := range slices.Concat(c.preludes, cutMarks[:], []string{bootBanner, shortestRule}) {
-		c.addOpening(opening)
+	for _, start := range slices.Concat(c.preludes, cutMarks[:], []string{bootBanner, shortestRule}) {
+		c.addStart(start)
 	}
-	c.openings = append(c.openings, "Hardware name: ") // It gives away a dump whose stack has no heading.
+	// The kinds that count only with a stack are found by that, or by the line above it.
+	c.openings = append(c.openings, bootBanner, "Hardware name: ", "Modules linked in:", "%s[#%d]")
 	for _, lead := range headerLeads {
 		c.leads.Add(lead+"%s", &lead)
 		c.starts.Add(lead)
@@ -73,24 +74,23 @@ func (c *Catalog) addKind(k *Kind, family *Family) {
 	}
 	for _, wording := range k.Wordings() {
 		c.headers.Add(wording[0], k)
-		if k.Has(Headless) {
-			c.starts.Add(wording[0])
-		} else {
-			c.addOpening(wording[0])
+		c.addStart(wording[0])
+		if !k.Has(Headless | Doubtful) {
+			c.openings = append(c.openings, wording[0])
 		}
 	}
 }
 
-func (c *Catalog) addOpening(opening string) {
-	c.openings = append(c.openings, opening)
-	if pattern.StartsWithVerb(opening) {
-		c.middles.Add(opening)
+// addStart lets [Catalog.MayOpen] pass the lines of a pattern.
+func (c *Catalog) addStart(start string) {
+	if pattern.StartsWithVerb(start) {
+		c.middles.Add(start)
 	} else {
-		c.starts.Add(opening)
+		c.starts.Add(start)
 	}
 }
 
-// Openings returns the patterns of the lines that mean something outside a report.
+// Openings returns patterns of which one matches a line at the start of any report, or a little below.
 func (c *Catalog) Openings() []string { return c.openings }
 
 // MayOpen is a quick test of a line without its indent, which most lines outside of reports fail.

@@ -131,6 +131,7 @@ func (m *machine) closeIf(test func(*Draft) bool) {
 }
 
 func (m *machine) emit(d *Draft) {
+	m.hasClosed = true
 	if report := d.finish(); report != nil {
 		report.Boot = m.boot
 		at, _ := slices.BinarySearchFunc(m.done, report.Line+1, func(r *splat.Report, line int) int { return r.Line - line })

@@ -22,7 +22,9 @@ type machine struct {
 	byCaller, byHelper map[splat.Caller]*Draft
 	// done holds the reports that have ended and are yet to be collected, in the order of their lines.
 	done []*splat.Report
-	pool *pool
+	// hasClosed is set when a draft ends, which may let some of them go.
+	hasClosed bool
+	pool      *pool
 
 	// count is how many lines were fed, and uptime the time stamp of the last, or 0.
 	count  int

@@ -41,7 +41,7 @@ func TestEachSampleFindsItsBodyLine(t *testing.T) {
 func TestSkimmingStopsAtEveryHeader(t *testing.T) {
 	search := lines.NewOpenings(Catalog().Openings())
 	for sample, k := range samples() {
-		if k.Has(assemble.Headless) {
+		if k.Has(assemble.Headless | assemble.Doubtful) {
 			continue // A stack's heading gives it away.
 		}
 		for _, prefix := range []string{"[ 1.5] ", "[  1.5] "} {

@@ -29,7 +29,7 @@ var netdevFamily = assemble.Family{
 			Blame: blameHolder, End: assemble.AtOnce, Traits: assemble.NoCrashStack,
 		},
 		{
-			Header: "%s has %d/%d users at%$", Sample: "ref_tracker: eth0@ffff888105d2a5a8 has 1/1 users at",
+			Header: "ref_tracker: %s has %d/%d users at", Sample: "ref_tracker: eth0@ffff888105d2a5a8 has 1/1 users at",
 			Also: []Wording{
 				{"leaked reference.%$", "leaked reference."},
 				{"ref_tracker: reference already released", "ref_tracker: reference already released."},

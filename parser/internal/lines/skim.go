@@ -28,6 +28,9 @@ const maxUnknownLines = 1000
 // qrCodeKeys stand before the log in the URL of a panic screen.
 var qrCodeKeys = []string{"&z=", "&zl="}
 
+// pstoreHeaders start the records that pstore saves.
+var pstoreHeaders = []string{"Oops#", "Panic#"}
+
 // Openings finds the words that may open a report, under any prefix.
 type Openings struct{ sieve pattern.Sieve }
 
@@ -35,7 +38,7 @@ type Openings struct{ sieve pattern.Sieve }
 func NewOpenings(patterns []string) *Openings {
 	// A ruler of "=3D" is how a quoted-printable mail is known. The headings of
 	// stacks give away a report whose header is broken in its first bytes.
-	starts := slices.Concat(patterns, []string{"=3D=3D=3D", "Call Trace:", "Call trace:"}, qrCodeKeys)
+	starts := slices.Concat(patterns, []string{"=3D=3D=3D", "Call Trace:", "Call trace:"}, qrCodeKeys, pstoreHeaders)
 	for _, start := range starts {
 		// logcat makes a tag of a message's first word.
 		if tag, _, ok := strings.Cut(start, ": "); ok && !strings.Contains(tag, "%") {
