@@ -46,9 +46,10 @@ var familyIndex = sync.OnceValue(func() patternIndex {
 	return newPatternIndex(lists...)
 })
 
+var namedFamilies memo[*family]
+
 func (f Func) family() *family {
-	name := CanonicalName(f.Name)
-	named := familyNamed(name, false)
+	named := namedFamilies.get("", f.Name, func() *family { return familyNamed(CanonicalName(f.Name), false) })
 	switch {
 	case named == &ownCode, named.anywhere:
 		return named
@@ -58,7 +59,7 @@ func (f Func) family() *family {
 	case f.Module != "" && !isCoreModule(f.Module):
 		// A module has its own copies of the headers' helpers, such as
 		// set_bit.constprop.0, but acme_set_bit is none of them.
-		return familyNamed(name, true)
+		return familyNamed(CanonicalName(f.Name), true)
 	}
 	return named
 }

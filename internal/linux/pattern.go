@@ -14,6 +14,12 @@ type Patterns string
 
 // Match reports whether one of the patterns matches the name.
 func (list Patterns) Match(name string) bool {
+	return list != "" && matches.get(string(list), name, func() bool { return list.search(name) })
+}
+
+var matches memo[bool]
+
+func (list Patterns) search(name string) bool {
 	// Only a pattern that has a word of the name can match it.
 	for start, end := nextWord(name, 0); start < end; start, end = nextWord(name, end) {
 		for at := list.indexWord(name[start:end], 0); at >= 0; at = list.indexWord(name[start:end], at+1) {

@@ -26,7 +26,8 @@ const (
 // offer takes a line if it is one that the bodies of reports have.
 func (d *Draft) offer(line *lines.Line) verdict {
 	text := pattern.TrimIndent(line.Text)
-	if len(text) == 0 {
+	isOver := d.ended && !d.Kind.Has(Fatal) && d.Kind.family.TakeAfterEnd == nil
+	if len(text) == 0 || isOver {
 		return lineUnknown
 	}
 	l := d.scan(line, text)

@@ -30,7 +30,7 @@ type Family struct {
 
 	// Take is offered the lines that Body does not know, and reports whether they belong to the report.
 	Take func(*Draft, *Line) bool
-	// TakeAfterEnd is the same for the lines after the report's end marker.
+	// TakeAfterEnd is the same for the lines after the report's end marker. The common family's is for [Fatal] kinds.
 	TakeAfterEnd func(*Draft, *Line) bool
 	// Continues reports whether a header is a later part of the report, where [Kind.Then] cannot tell.
 	Continues func(d *Draft, next *Kind, header []byte) bool

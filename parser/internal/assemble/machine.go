@@ -80,7 +80,9 @@ func (m *machine) feed(line *lines.Line) {
 		return
 	}
 	d := m.draftFor(line.Caller, text)
-	if d != nil && m.isOver(d) {
+	// Most lines follow the last one of their report at once.
+	mayBeLate := d != nil && (d.lastTaken != m.count-1 || m.uptime-d.lastUptime > maxIdleTime)
+	if mayBeLate && m.isOver(d) {
 		m.close(d)
 		d = nil
 	}

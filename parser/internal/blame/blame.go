@@ -62,7 +62,7 @@ func (rule Rule) Culprit(report *splat.Report) Culprit {
 // Better returns the culprit that a kernel developer would name, where that is not the one that syzbot's title has.
 func (rule Rule) Better(report *splat.Report, named Culprit) (Culprit, bool) {
 	crash := report.Stack(splat.RoleCrash)
-	hasMore := crash != nil && (slices.ContainsFunc(crash.Frames, isLink) || crash.IsGuessed())
+	hasMore := crash != nil && (hasLink(crash) || crash.IsGuessed())
 	if rule.Pick == FirstOwn && isHelper(linux.Func{Name: named.Func}) {
 		hasMore = true
 	}

@@ -24,15 +24,23 @@ func asSyzbotReads(report *splat.Report) *splat.Report {
 	switch {
 	case crash == nil:
 		return report
-	case slices.ContainsFunc(crash.Frames, isLink) && !isNullCall(crash.Frames[0]):
+	case hasLink(crash) && !isNullCall(crash.Frames[0]):
 		return withCrashFrames(report, func(f *splat.Frame) { f.Unreliable = f.Unreliable || f.Link })
-	case slices.ContainsFunc(crash.Frames, showsNoUnwinder):
+	case crash.IsGuessed() && slices.ContainsFunc(crash.Frames, showsNoUnwinder):
 		return withAllCallers(report)
 	}
 	return report
 }
 
-func isLink(f splat.Frame) bool { return f.Link }
+// hasLink looks for the link register's caller, which can only follow a program counter.
+func hasLink(stack *splat.Stack) bool {
+	for i := range stack.Frames {
+		if frame := &stack.Frames[i]; !frame.Inline && !frame.Exact && !frame.Unreliable && frame.Func != "" {
+			return frame.Link
+		}
+	}
+	return false
+}
 
 func isNullCall(pc splat.Frame) bool {
 	const firstPage = 4096

@@ -86,7 +86,7 @@ func newEvent(r *splat.Report) *event {
 		line: r.Line, lastLine: r.Line + strings.Count(r.Text, "\n"), boot: r.Boot, uptime: r.Uptime, time: r.Time,
 		kernel: r.Kernel, pid: r.Task.PID, notice: r.Severity == splat.SeverityNotice,
 		tool: r.Tool, finding: linux.Finding{Bug: linux.Bug(r.Bug), Message: r.Message},
-		fatal:       r.Tool == splat.ToolOops || strings.HasPrefix(strings.ToLower(r.Header), "kernel bug at"),
+		fatal:       r.Tool == splat.ToolOops || strings.Contains(r.Header, "ernel BUG at"),
 		fingerprint: fingerprint(r), locks: slices.Clone(r.Locks), object: objectOf(r),
 	}
 	e.incident = &incident{line: e.line, notice: e.notice, roundEnd: e}

@@ -2,7 +2,6 @@ package kinds
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/ksplat/ksplat/internal/linux"
 	"github.com/ksplat/ksplat/parser/internal/assemble"
@@ -106,7 +105,7 @@ func isPartOfStall(d *Draft, next *Kind, _ []byte) bool {
 	if next.Is == stepStarved {
 		return d.Kind.Tool == splat.ToolRCU
 	}
-	return next == d.Kind && strings.Contains(strings.ToLower(d.Report.Header), " other cpus") && !d.Stacks.HasFrames()
+	return next == d.Kind && containsAny(d.Report.Header, " other CPUs", " other CPUS") && !d.Stacks.HasFrames()
 }
 
 func finishStall(d *Draft) {

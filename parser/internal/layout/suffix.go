@@ -29,7 +29,9 @@ func (s *Suffix) MayLearn(message, next []byte) bool {
 	if len(message) == 0 || len(next) == 0 || message[0] == ' ' {
 		return false
 	}
-	return ascii.Alike(message[len(message)-1], next[len(next)-1])
+	// A bare ruler has no suffix, and one often follows another.
+	last := message[len(message)-1]
+	return last != '=' && ascii.Alike(last, next[len(next)-1])
 }
 
 // Learn takes the common end of a report's first line and the next for a suffix,

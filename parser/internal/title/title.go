@@ -107,8 +107,11 @@ func (w *wording) expand(template, function string) (text string, whole bool) {
 	out := make([]byte, 0, maxTitle)
 	whole = true
 	for {
-		i := strings.IndexAny(template, "${")
-		if i < 0 {
+		i := 0
+		for i < len(template) && template[i] != '$' && template[i] != '{' {
+			i++
+		}
+		if i == len(template) {
 			return tidy(string(append(out, template...))), whole
 		}
 		out = append(out, template[:i]...)
