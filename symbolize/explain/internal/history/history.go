@@ -78,7 +78,7 @@ func (r *Repo) Changing(span Range, functions []Function) (commits []Commit, isC
 		return nil, true, nil
 	}
 	const wholeFile = "--unified=1000000"
-	commits, err = r.log(slices.Concat([]string{"--patch", wholeFile}, span.args(), pathsOf(functions))...)
+	commits, err = r.log(slices.Concat([]string{"--patch", "--text", wholeFile}, span.args(), pathsOf(functions))...)
 	isComplete = len(commits) < MaxCommits
 	for i := range commits {
 		isUnchanged := func(f Function) bool { return !slices.Contains(commits[i].Changed, f) }
