@@ -81,7 +81,7 @@ func (s *subject) commits() (all []Commit, sections []doc.Section) {
 	var notes []doc.Text
 	for _, p := range s.projects {
 		if leads := s.leads(p); len(leads) > 0 {
-			found := p.findings(s.Kernel, leads)
+			found := p.findings(s.build(), leads)
 			all, notes = append(all, found.commits...), append(notes, found.notes...)
 		}
 	}

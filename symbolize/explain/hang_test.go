@@ -3,6 +3,7 @@ package explain_test
 import (
 	"encoding/json"
 	"fmt"
+	"net/mail"
 	"strings"
 	"testing"
 
@@ -190,5 +191,25 @@ func TestHangsOfARealKernel(t *testing.T) {
 		if want.check(t, account); account.Severity != "bug" {
 			t.Errorf("%s is a %s", name, account.Severity)
 		}
+	}
+}
+
+// What a log says must not become a header of the mail, or start another one.
+func TestMailOfADeadlock(t *testing.T) {
+	log := "sysrq: Show State\n" + rxLine + waiting("net_receive") + "From me\n" + txLine + waiting("usb_send") + lockList
+	e, err := explain.New(explain.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	_, text, _ := strings.Cut(e.Mail(onlyAccount(t, log, explain.Options{})), "\n")
+	message, err := mail.ReadMessage(strings.NewReader(text))
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got := message.Header.Get("Subject"); got != "Deadlock in net_receive and usb_send" {
+		t.Errorf("the subject is %q", got)
+	}
+	if !strings.Contains(text, "\n>From me\n") || !strings.Contains(text, lockList) {
+		t.Errorf("got:\n%s", text)
 	}
 }

@@ -37,7 +37,7 @@ func (e *Explainer) Mail(a *Account) string {
 	body.WriteString(a.analysis.Prose(mailWidth))
 	body.WriteString("The kernel printed:\n\n" + e.mailLog(s) + "\n")
 	if s.isRegression() {
-		bad, _ := releaseName(s.Kernel)
+		bad, _ := releaseName(s.build())
 		fmt.Fprintf(&body, "#regzbot introduced: %s..%s\n", termtext.Escape(s.good), bad)
 	}
 	// In an mbox, such a line would start the next mail.
@@ -53,7 +53,7 @@ func (a *Account) BeforeSending() []string {
 	for _, caveat := range a.subject.caveats() {
 		advice = append(advice, caveat.Plain())
 	}
-	if a.Maintainers == nil && a.Lists == nil {
+	if s := a.subject; a.Maintainers == nil && a.Lists == nil && !s.isOutOfTree(s.culprit()) {
 		advice = append(advice, "The mail has no recipient: that takes a suspect's file, and a source tree with MAINTAINERS.")
 	}
 	return append(advice, "Add how to reproduce it and your distribution, and attach or link .config and the whole log.")
@@ -61,7 +61,7 @@ func (a *Account) BeforeSending() []string {
 
 // isRegression reports whether the kernel itself is known to have worked before.
 func (s *subject) isRegression() bool {
-	name, _ := releaseName(s.Kernel)
+	name, _ := releaseName(s.build())
 	return s.good != "" && name != "" && !s.isOutOfTree(s.culprit())
 }
 
@@ -83,7 +83,7 @@ func (a *Account) mailHeader() string {
 		to, lists = lists[:1], lists[1:]
 	}
 	cc = append(cc, lists...)
-	subject := a.Title
+	subject := a.mailSubject()
 	if s := a.subject; s.isRegression() {
 		subject, cc = "[REGRESSION] "+subject, append(cc, regressionList)
 		good, isTag := linux.ParseVersion(s.good)
@@ -102,6 +102,20 @@ func (a *Account) mailHeader() string {
 		"MIME-Version: 1.0\nContent-Type: text/plain; charset=utf-8\nContent-Transfer-Encoding: 8bit\n"
 }
 
+// mailSubject is the title, unless that may name a mere victim of a deadlock.
+func (a *Account) mailSubject() string {
+	var functions []string
+	for _, task := range a.Deadlock {
+		if task.WaitsIn != "" && !slices.Contains(functions, task.WaitsIn) {
+			functions = append(functions, task.WaitsIn)
+		}
+	}
+	if functions == nil || !a.subject.isDeadlock() {
+		return a.Title
+	}
+	return "Deadlock in " + strings.Join(functions, " and ")
+}
+
 // mailOpening says first what a reader needs to decide whether to read on.
 func (s *subject) mailOpening() *doc.Document {
 	kernel := doc.Say("A kernel")
@@ -118,7 +132,7 @@ func (s *subject) mailOpening() *doc.Document {
 			facts = append(facts, doc.Say(name+": %s", doc.Quote(value)))
 		}
 	}
-	fact("Kernel", strings.TrimSpace(s.Kernel.Release+" "+s.Kernel.Version))
+	fact("Kernel", strings.TrimSpace(s.Kernel.Release+" "+s.build().Version))
 	if s.Kernel.Release != "" {
 		fact("Taint", cmp.Or(s.Kernel.Taint, "none"))
 	}

@@ -24,6 +24,16 @@ type revision struct {
 	web *webTree
 }
 
+// build returns the report's kernel with all that its text prints as the version, of which the parser keeps the "#1".
+func (s *subject) build() parser.Kernel {
+	kernel := s.Kernel
+	if _, rest, ok := strings.Cut(s.Text, kernel.Release+" #"); ok {
+		rest, _, _ = strings.Cut(rest, "\n")
+		kernel.Version = "#" + strings.Join(strings.Fields(rest), " ")
+	}
+	return kernel
+}
+
 // releaseName is what the log calls its source in git. isExact is false if the build may have had more on top.
 func releaseName(kernel parser.Kernel) (name string, isExact bool) {
 	version, ok := linux.ParseVersion(kernel.Release)
@@ -125,10 +135,10 @@ func (s *subject) link(file *source.File, line int) string {
 		return ""
 	}
 	p := s.projects[i]
-	if web := p.revisionOf(s.Kernel).web; web != nil {
+	if web := p.revisionOf(s.build()).web; web != nil {
 		return web.link(file.Name, line)
 	}
-	if name, isExact := releaseName(s.Kernel); isExact && strings.HasPrefix(name, "v") && p.maintainers() != nil {
+	if name, isExact := releaseName(s.build()); isExact && strings.HasPrefix(name, "v") && p.maintainers() != nil {
 		return webTreeAt(stableTree, name, "").link(file.Name, line)
 	}
 	return (&webTree{"./", "#L"}).link(file.Name, line)
