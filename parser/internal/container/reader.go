@@ -14,6 +14,7 @@ import (
 	"io"
 	"io/fs"
 
+	"github.com/ksplat/ksplat/parser/internal/ascii"
 	"github.com/ksplat/ksplat/parser/internal/prefix"
 )
 
@@ -115,7 +116,7 @@ func (r *Reader) nextRestored(rec *Record) error {
 		// The last record stays with its holder, while any number of others are read.
 		r.lines.release()
 		r.decoded.release()
-		r.restorer.add(rec, &r.restored)
+		r.restore(rec)
 	}
 	for !r.restored.pop(rec) {
 		if r.pause != nil {
@@ -124,12 +125,20 @@ func (r *Reader) nextRestored(rec *Record) error {
 			return err
 		}
 		if r.pause = r.nextDecoded(rec); r.pause == nil {
-			r.restorer.add(rec, &r.restored)
+			r.restore(rec)
 		} else {
 			r.restorer.flush(&r.restored)
 		}
 	}
 	return nil
+}
+
+// restore hands a record to the restorer, which knows only LF as the end of a line.
+func (r *Reader) restore(rec *Record) {
+	if ascii.HasSuffix(rec.Bytes, "\r") {
+		rec.Bytes = endLine(rec.Bytes)
+	}
+	r.restorer.add(rec, &r.restored)
 }
 
 // sniffRestorer also looks ahead from the first lines, because user data stands below its message.

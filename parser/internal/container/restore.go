@@ -63,8 +63,7 @@ func (p *pstoreParts) add(rec *Record, out *queue) {
 }
 
 func (p *pstoreParts) flush(out *queue) {
-	_, records := pstore.Split("", p.text)
-	var lines []pstore.Line
+	lines, records := pstore.Split("", p.text)
 	for _, log := range pstore.Join(records) {
 		lines = append(lines, log.Lines...)
 	}

@@ -150,6 +150,7 @@ func TestRestoredForms(t *testing.T) {
 		"4,1,2,-,ncfrag=0/9;ab\n4,2,3,-;next\n":                                "4,1,2,-;ab\n4,2,3,-;next\n",
 		"4,1,2,-,ncfrag=0/4;ab\n4,1,2,-,ncfrag=0/4;ab\n4,1,2,-,ncfrag=2/4;c\n": "4,1,2,-;abc\n",
 
+		"Oops#1 Part1\r<4>b\rOops#1 Part2\r<4>a\r":              "<4>a\r\n<4>b\r\n",
 		"prose\n> Oops#1 Part1\n> <4>b\n> Oops#1 Part2\n> <4>a": "prose\n> <4>a\n> <4>b\n",
 
 		attachment + base64.StdEncoding.EncodeToString(pack(gzip.NewWriter, "a\nb")) + "\n": "a\nb\n",

@@ -1,6 +1,8 @@
 package lines
 
 import (
+	"cmp"
+	"errors"
 	"io"
 	"io/fs"
 
@@ -28,6 +30,7 @@ type Reader struct {
 	doubling layout.Doubling
 	skimmer  skimmer
 	hosts    hosts
+	overlong overlong
 
 	// lines[current] is the line that Next has returned. If ahead is set, the other is the line after it.
 	// If not, err says why there is none.
@@ -120,6 +123,9 @@ func (r *Reader) readAhead() {
 	}
 	if r.err = r.records.Next(&r.record); r.err != nil {
 		r.record.Bytes, r.ahead = nil, false
+		if errors.Is(r.err, io.EOF) {
+			r.err = cmp.Or(r.overlong.err, r.err)
+		}
 		return
 	}
 	if r.inherited = (prefix.Fields{}); r.record.Fields != nil {
@@ -161,10 +167,14 @@ func (r *Reader) readRecord(line *Line, limit int) {
 	line.prefix, line.Host = prefix.Prefix{Fields: r.inherited}, r.record.Host
 	if line.Filler = r.record.Fragment; line.Filler {
 		line.body.Skip(r.record.Bytes)
+		r.overlong.passOver(&r.record)
 	} else {
 		line.body.Read(r.record.Bytes, limit)
 		r.prefixes.Read(line.body.Text, &line.prefix)
 		line.trim()
+		if line.body.Cut {
+			r.overlong.number = r.record.Number
+		}
 		line.prefix.End += prefix.SkipNoise(line.body.Text[line.prefix.End:], line.body.Noisy)
 	}
 	line.fillFields()

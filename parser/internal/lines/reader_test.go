@@ -114,3 +114,18 @@ func TestYearComesFromTheFile(t *testing.T) {
 		must.OK(t, file.Close())
 	}
 }
+
+func TestReportInTheUnreadPartOfALineIsAnError(t *testing.T) {
+	for rest, want := range map[string]string{"harmless": "EOF", "Call Trace:": "line 2 is too long"} {
+		for _, length := range []int{100 << 10, 2 << 20} {
+			r := lines.NewReader(strings.NewReader("a\n" + strings.Repeat("x", length) + rest + "\nb\n"))
+			var err error
+			for err == nil {
+				_, err = r.Next()
+			}
+			if !strings.HasPrefix(err.Error(), want) {
+				t.Errorf("%q after %d bytes: got %v, want %q", rest, length, err, want)
+			}
+		}
+	}
+}

@@ -38,7 +38,7 @@ func ReadHeader(line []byte) (Header, bool) {
 	}
 	for _, reason := range reasons {
 		lead, found := bytes.CutSuffix(line[:hash], []byte(reason))
-		lead = bytes.Trim(lead, "> \t\ufeff")
+		lead = bytes.Trim(lead, "> \t\r\ufeff")
 		isFileName := ascii.HasSuffix(lead, ":") && bytes.IndexByte(lead, ' ') < 0
 		if found && (len(lead) == 0 || isFileName) {
 			return Header{Reason: reason, Count: int(count), Part: int(part)}, true

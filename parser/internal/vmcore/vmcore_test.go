@@ -97,6 +97,28 @@ func TestDumpThatIsCutGivesAllOrSaysSo(t *testing.T) {
 	})
 }
 
+// Most of a dump is zeros, and nothing depends on those. So the damage goes to the other bytes, and near them.
+func TestDamagedDumpEndsInTextOrAnError(t *testing.T) {
+	testenv.Property(t, func(t *rapid.T) {
+		file, _ := drawDump(t)
+		var used []int
+		for i, c := range file[:len(file)-8] {
+			if isText := 'A' <= c && c <= 'z'; c != 0 && !isText {
+				used = append(used, i)
+			}
+		}
+		for range 20 {
+			at := rapid.SampledFrom(used).Draw(t, "place") + rapid.IntRange(0, 7).Draw(t, "distance")
+			old := file[at]
+			file[at] = rapid.SampledFrom([]byte{0, 1, '9', 0x7f, 0x80, 0xff}).Draw(t, "byte")
+			if text, _ := readLog(bytes.NewReader(file)); len(text) > 10*len(file) {
+				t.Fatalf("a dump of %d bytes gave %d", len(file), len(text))
+			}
+			file[at] = old
+		}
+	})
+}
+
 func TestErrorsSayWhatIsWrong(t *testing.T) {
 	for want, spoil := range map[string]func(*kernel){
 		"has no VMCOREINFO":             func(k *kernel) { k.info = "" },
