@@ -69,10 +69,10 @@ func (v *Snapshot) Page(bucket Bucket, offset, limit int) ([]Occurrence, error) 
 	offset, limit = max(offset, 0), max(limit, 0)
 	query := func(t *tx, b Bucket, into *[]Occurrence) {
 		clauses, args := b.reportsOf()
-		// The inner query needs only an index.
+		// The inner query needs only an index. "+ 0" keeps it from walking through all reports by their time.
 		gather(t, into, (*Occurrence).fields, `SELECT `+occurrenceColumns+` FROM ksplat_reports r WHERE r.id IN
-			(SELECT r.id`+clauses+fmt.Sprintf(` ORDER BY r.seen DESC, r.id LIMIT %d OFFSET %d)`, limit, offset)+
-			` ORDER BY r.seen DESC, r.id`, args...)
+			(SELECT r.id`+clauses+fmt.Sprintf(` ORDER BY r.seen + 0 DESC, r.id LIMIT %d OFFSET %d)`, limit, offset)+
+			` ORDER BY r.seen + 0 DESC, r.id`, args...)
 	}
 	if page := [2]int{offset, limit}; page != v.cache.page {
 		v.cache.page, v.cache.pages = page, nil

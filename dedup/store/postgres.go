@@ -100,8 +100,11 @@ func (e *postgresEngine) begin(ctx context.Context, conn *sql.Conn, write bool) 
 		start = "BEGIN ISOLATION LEVEL READ COMMITTED"
 	}
 	start += fmt.Sprintf("; SET LOCAL lock_timeout = %d", max(e.lockTimeout.Milliseconds(), 1))
-	// Compiling a query takes longer than any of the store's runs.
-	start += "; SET LOCAL jit = off"
+	// Every join of the store's is a look-up in an index. Until the server has statistics
+	// of a table that was just filled, it would read all of it for each bucket instead.
+	for setting := range strings.FieldsSeq("enable_seqscan enable_hashjoin enable_mergejoin jit") {
+		start += "; SET LOCAL " + setting + " = off"
+	}
 	if write {
 		start += fmt.Sprintf("; SELECT pg_advisory_xact_lock(%d)", int64(writerLock))
 	}

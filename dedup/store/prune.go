@@ -18,8 +18,9 @@ func (s *Store) Prune(ctx context.Context, before time.Time) (pruned int, err er
 			return err
 		}
 		t.exec(`WITH best AS MATERIALIZED (SELECT `+bestReport+` AS id FROM ksplat_signatures s),
-			kept AS MATERIALIZED (SELECT id, log, log_line - line + follows AS first_line, follows FROM ksplat_reports
-				WHERE id IN (SELECT id FROM best) OR seen >= $1),
+			kept AS MATERIALIZED (SELECT r.id, log, log_line - line + follows AS first_line, follows
+				FROM (SELECT id FROM best UNION SELECT id FROM ksplat_reports WHERE seen >= $1) AS k
+				JOIN ksplat_reports r ON r.id = k.id),
 			dropped AS MATERIALIZED (SELECT id FROM ksplat_reports WHERE seen < $1 AND pruned = 0
 				EXCEPT SELECT id FROM kept
 				EXCEPT SELECT r.id FROM kept k JOIN ksplat_reports r ON r.log = k.log AND r.log_line = k.first_line

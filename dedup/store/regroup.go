@@ -72,7 +72,8 @@ func (g *regrouping) load(corrections []correction, more scope) error {
 	c.addBuckets(more.buckets...)
 	if g.recountAll = more.all; more.all {
 		// Schema 1 has no row here for a signature that was not settled.
-		g.exec(`DELETE FROM ksplat_signatures WHERE id NOT IN (SELECT signature FROM ksplat_members)`)
+		g.exec(`DELETE FROM ksplat_signatures
+			WHERE NOT EXISTS (SELECT 1 FROM ksplat_members m WHERE m.signature = ksplat_signatures.id)`)
 		err = c.loadAll()
 	} else {
 		err = c.load()
