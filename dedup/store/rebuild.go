@@ -121,16 +121,17 @@ func (g *resigner) sign(old *record) {
 	// The log's reports may have come under several names, and from copies that start on other lines.
 	report.File, report.Line, report.Follows = "", r.logLine, 0
 	s := g.signer.sign(report)
+	firstLogLine := report.Follows
 	if first, ok := g.firsts[old.firstLogLine()]; ok && g.hasGaps && old.follows != 0 && !s.IsConsequence() {
 		// The evidence for the link may have been in a report that has no text any more.
-		s, report.Follows = s.after(first), old.firstLogLine()
+		s, firstLogLine = s.after(first), old.firstLogLine()
 	}
+	r.describe(report, s)
 	if s.IsConsequence() {
-		report.Follows = max(report.Follows-r.logLine+r.line, 1)
+		r.follows = max(firstLogLine-r.logLine+r.line, 1)
 	} else {
 		g.firsts[r.logLine] = s
 	}
-	r.describe(report, s)
 	g.successors[old.signature] = s
 	g.signatures.add(s, &r, wordsOf(&r, report))
 	if !reflect.DeepEqual(&r, old) {
