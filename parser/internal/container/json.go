@@ -19,6 +19,7 @@ type jsonRecords struct {
 	depth        int
 	messageDepth int // of the object that holds the entry's message
 	midLine      bool
+	inHost       bool // the innermost object is the value of "host", as the Elastic Common Schema has it
 
 	key     []byte
 	token   []byte // the string or bare word being read, still escaped
@@ -115,6 +116,7 @@ func (d *jsonRecords) readByte(c byte, number int, out *queue) {
 		d.inArray, d.array = string(d.key) == "MESSAGE", d.array[:0]
 	case c == '{':
 		d.depth++
+		d.inHost = string(d.key) == "host"
 		d.key, d.token, d.inArray = d.key[:0], d.token[:0], false
 	case d.inArray && (c == ',' || c == ']'):
 		d.endElement()
@@ -127,7 +129,7 @@ func (d *jsonRecords) readByte(c byte, number int, out *queue) {
 		if c == ',' {
 			return
 		}
-		d.depth = max(d.depth-1, 0)
+		d.depth, d.inHost = max(d.depth-1, 0), false
 		leftEntry := d.entry.hasMessage && d.depth < d.messageDepth
 		if d.depth == 0 || leftEntry {
 			d.entry.emit(out)
@@ -150,7 +152,11 @@ func (d *jsonRecords) endElement() {
 func (d *jsonRecords) endValue(number int) {
 	// Of several keys that may be the message, the outermost is.
 	nested := d.entry.hasMessage && d.depth > d.messageDepth
-	if value := d.takeToken(); !nested && d.entry.set(d.key, value, number) {
+	value := d.takeToken()
+	if d.inHost && string(d.key) == "name" {
+		d.entry.host = string(value)
+	}
+	if !nested && d.entry.set(d.key, value, number) {
 		d.messageDepth = d.depth
 	}
 	d.key = d.key[:0]

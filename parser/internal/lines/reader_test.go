@@ -48,6 +48,10 @@ func TestHostsAreKeptApart(t *testing.T) {
 		{"", "%s 6.12.1,4,1,2,-;%s\n", "10.0.0.1:6665", "10.0.0.1:6666"},
 		{"", "4,1,2,-;%[2]s\n rack=r1\n hostname=%[1]s\n", "web", "db"},
 		{"", `{"_HOSTNAME":%q,"MESSAGE":%q}` + "\n", "web", "db"},
+		{"", `{"message":%[2]q,"host":{"name":%[1]q},"agent":{"name":"x"}}` + "\n", "web", "db"},
+		{"", "%s  | [ 1.000000] %s\n", "vm-1", "vm-2"},
+		{"", "[%s] [ 1.000000] %s\n", "10.0.0.1", "10.0.0.2"},
+		{"", "%s: %s\n", "10.0.0.1", "10.0.0.2"},
 		{"Time,Host,Message\n", "1,%s,%s\n", "web", "db"},
 	} {
 		log, want := test.heading, []string(nil)
@@ -68,6 +72,8 @@ func TestMessages(t *testing.T) {
 	for _, test := range []struct{ log, want string }{
 		// A logger's level is no host.
 		{"2026-03-04 10:22:31 INFO [ 1.000000] a\n2026-03-04 10:22:31 WARN [ 1.000000] b\n", "|a,|b"},
+		{"dmesg: [ 1.000000] a\n10.0.0.1 sent an invalid ICMP\n", "|a,|10.0.0.1 sent an invalid ICMP"},
+		{"Message from syslogd@box at Mar  4 10:22:31 ...\n kernel:BUG: x\n", "|BUG: x"},
 		// What has no prefix belongs to the line before.
 		{"Mar  4 10:22:31 web kernel: a#012b\n c\n[ 1.000000] d\n", "web|a,web|b,web| c,|d"},
 		{"4,1,2,-;a\n rack=r12\n cpu=3\n4,2,3,-; b=c\n", "|a,| b=c"},

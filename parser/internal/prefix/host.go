@@ -10,28 +10,46 @@ import (
 // maxHostName is the longest name of a machine, as in struct utsname.
 const maxHostName = 64
 
-// readSender reads the name of a machine that stands straight before the kernel's own prefix, with no syslog tag.
-// netconsole's receivers and parallel shells write it so:
+// readSender reads the name of a machine that has no syslog tag after it. netconsole's receivers, parallel shells
+// and Docker Compose write it so:
 //
 //	Mar  4 10:22:31 web1 [58294.532157] …
 //	10.0.0.5 4,950,99980000,-;…
+//	[10.0.0.5] …
 //	node01: [58294.532157] …
+//	vm-1  | [58294.532157] …
 func (r *Reader) readSender(line []byte, p *Prefix) {
-	end := ascii.SkipWord(line, p.End)
+	name, end, isMarked := senderName(line, p.End)
 	next := ascii.SkipBlanks(line, end)
-	if c := ascii.At(line, next); c != '[' && c != '<' && !ascii.IsDigit(c) {
+	c := ascii.At(line, next)
+	beforeKernelPrefix := (c == '[' || c == '<' || ascii.IsDigit(c)) && startsKernelPrefix(line[next:])
+	word := line[name.Start:name.End]
+	switch {
+	case isMarked && isAddress(word):
+	case !beforeKernelPrefix || !isHostName(word):
+		return
+	case p.hasDate() || isAddress(word):
+	// Only a number tells a machine's name from the tag of some program, such as "dmesg:".
+	case !isMarked || p.End != p.Margin || !bytes.ContainsAny(word, "0123456789"):
 		return
 	}
-	name, hasColon := bytes.CutSuffix(line[p.End:end], []byte(":"))
-	numberedNode := p.End == p.Margin && hasColon && bytes.ContainsAny(name, "0123456789")
-	if !isHostName(name) || !startsKernelPrefix(line[next:]) {
-		return
-	}
-	if !p.hasDate() && !numberedNode && !isAddress(name) {
-		return
-	}
-	p.Host, p.End = Span{p.End, p.End + len(name)}, next
+	p.Host, p.End = name, separator(line, end)
 	r.readKnown(line, p, false)
+}
+
+// senderName returns the word at i, and where it ends. isMarked is set if ":", "|" or brackets set it apart.
+func senderName(line []byte, i int) (name Span, end int, isMarked bool) {
+	end = ascii.SkipWord(line, i)
+	switch bar := ascii.SkipBlanks(line, end); {
+	case end == i:
+	case line[end-1] == ':':
+		return Span{i, end - 1}, end, true
+	case line[i] == '[' && line[end-1] == ']':
+		return Span{i + 1, end - 1}, end, true
+	case ascii.At(line, bar) == '|':
+		return Span{i, end}, bar + 1, true
+	}
+	return Span{i, end}, end, false
 }
 
 // setHost takes the word before a syslog tag, if it can be a machine's name.

@@ -83,7 +83,13 @@ func kernelTagEnd(line []byte, i int) (end int, ok bool) {
 	}
 	end, ok = ascii.HasAny(line, i,
 		"kernel:", "kernel[0]:", "kernel[-]:", "kernel[]:", "vmunix:", "klogd:", "kernel - - -")
-	return separator(line, end), ok && (end == len(line) || ascii.IsBlank(line[end]) || line[end] == '[')
+	// What rsyslog writes to every terminal starts with a blank, and has none after the tag.
+	isBroadcast := i == 1 && line[0] == ' '
+	if isBroadcast && !ascii.IsBlank(ascii.At(line, end)) {
+		return end, ok
+	}
+	endsWord := end == len(line) || ascii.IsBlank(line[end]) || line[end] == '['
+	return separator(line, end), ok && endsWord
 }
 
 // isKernelTag reports whether text ends in a name that kernelTagEnd knows.
