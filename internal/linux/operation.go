@@ -104,6 +104,12 @@ func CountingOf(symbol, structName string) Operation {
 	return Get
 }
 
+// IsFailedGet reports whether a call, given its second argument, is the warning of an inlined refcount_inc.
+// One function warns for gets and puts, and the first three of enum refcount_saturation_type are gets.
+func IsFailedGet(symbol string, kind int64) bool {
+	return symbol == "refcount_warn_saturate" && kind < 3
+}
+
 // IsPlainPut reports whether a function is named as one that does no more than drop a reference.
 func IsPlainPut(symbol string) bool {
 	name := CanonicalName(symbol)
@@ -126,6 +132,9 @@ const sleepingLocks Patterns = `
 func MaySleepUnder(lock string) bool {
 	return sleepingLocks.Match(lock) || sleepingLocks.Match(LockMember(lock))
 }
+
+// IsLockWrapper reports whether a function is named as one that is meant to return with a lock held: pipe_lock.
+func IsLockWrapper(symbol string) bool { return Patterns("*_lock lock_*").Match(CanonicalName(symbol)) }
 
 // OperandOf returns the argument that a primitive works on, counted from zero.
 func OperandOf(symbol string) int {

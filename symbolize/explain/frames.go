@@ -42,6 +42,8 @@ func siteOf(frames []parser.Frame) (site, bool) {
 		case !isOwnCode(rest):
 		case rest[0].Func == last.Func && last.Func != "" && !rest[0].Inline && !last.Inline:
 			found.recurses = found.recurses || (found.callers == nil && rest[0].Offset != last.Offset)
+		case parser.CanonicalName(rest[0].Func) == parser.CanonicalName(last.Func) && last.Inline:
+			// GCC has split the function, and inlined one part into the other.
 		default:
 			found.callers, last = append(found.callers, rest[0]), rest[0]
 		}

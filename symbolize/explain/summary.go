@@ -27,7 +27,7 @@ func (s *subject) summary() []doc.Text {
 	default:
 		lines = []doc.Text{s.kindSentence()}
 	}
-	lines = append(lines, s.memberDoubt(), s.pointer())
+	lines = append(lines, s.checked(), s.memberDoubt(), s.pointer())
 	// Old kernels print a note on their KASAN mode with every general protection fault.
 	isNoise := func(line string) bool { return line == "" || strings.HasPrefix(line, "kasan: ") }
 	message := slices.DeleteFunc(strings.Split(s.Message, "\n"), isNoise)
@@ -100,6 +100,17 @@ func (s *subject) access(offset parser.Optional[int64]) doc.Text {
 		return doc.Say(kind+" %s", details)
 	}
 	return doc.Say(kind)
+}
+
+// checked names the member of a report that is no access to it: a count, a list, a lock, a function pointer.
+func (s *subject) checked() doc.Text {
+	switch {
+	case s.accessKind() == parser.AccessExecute && s.Field != "":
+		return doc.Say("The function pointer is %s.", doc.Code(s.Field))
+	case s.Access == nil && s.Subject.Member != "":
+		return doc.Say("The check is of %s.", doc.Code(s.Subject.Member))
+	}
+	return nil
 }
 
 // memberDoubt says what is known of a member that could not be named.

@@ -107,7 +107,10 @@ func (p *program) framesAt(addr uint64) []parser.Frame {
 		frames = append(frames, inlined)
 	}
 	table := p.image.Code()
-	if symbol, ok := table.Covering(addr); ok && frames != nil {
+	if symbol, ok := table.Covering(addr); ok {
+		if frames == nil {
+			frames = []parser.Frame{{Module: p.module}}
+		}
 		outermost := &frames[len(frames)-1]
 		outermost.Func, outermost.Inline = table.Name(symbol), false
 	}
@@ -119,19 +122,15 @@ func (p *program) startOf(start uint64) parser.Frame {
 	if frames := p.framesAt(start); frames != nil {
 		return frames[len(frames)-1]
 	}
-	return parser.Frame{Func: p.functionName(start), Module: p.module}
+	return parser.Frame{Func: p.functionName(start)}
 }
 
 // source returns a frame with the calls that are inlined in it.
 func (f frame) source() []parser.Frame {
-	var frames []parser.Frame
-	if f.program != nil {
-		frames = f.program.framesAt(f.addr)
-	}
-	if frames == nil && f.printed != nil {
+	if f.printed != nil && (f.program == nil || f.program.fileOf(f.addr) == "") {
 		return append(f.inlined, *f.printed)
 	}
-	return frames
+	return f.program.framesAt(f.addr)
 }
 
 // IsOwnCode reports whether a frame may be at fault itself. Helpers, headers and
@@ -143,8 +142,8 @@ func IsOwnCode(f parser.Frame) bool {
 	if f.File != "" && linux.IsMachineryFile(linux.SourcePath(f.File)) {
 		return false
 	}
-	// Where Clang merges the code of several lines, an inlined primitive may get the file of its caller.
-	isPrimitive := f.Inline && f.Line == 0 && linux.OperationOf(f.Func) != linux.NoOperation
+	// Only a line makes the file sure: where Clang merges code, an inlined primitive may get that of its caller.
+	isPrimitive := f.Line == 0 && (f.Inline || f.Module == "") && linux.OperationOf(f.Func) != linux.NoOperation
 	return f.Class() == parser.FuncOrdinary && !isPrimitive
 }
 

@@ -23,7 +23,7 @@ func (an *analysis) findTested(e *Evidence) (last pointer) {
 	if !ok {
 		return last
 	}
-	check, conditionLine := sourceLine(at.program.framesAt(at.in.Addr)), 0
+	check, conditionLine := sourceLine(at.program.framesAt(at.in.Addr)), -1
 	steps := at.code.Before(at.in)
 	for _, in := range latestFirst(steps) {
 		if in.Access.Size == 0 || in.Access.Address.OnStack() || steps[in] > reach {
@@ -35,13 +35,13 @@ func (an *analysis) findTested(e *Evidence) (last pointer) {
 		if l.Members == nil || line.Func != check.Func {
 			continue
 		}
-		if distance := check.Line - line.Line; conditionLine == 0 && distance >= 0 && distance <= maxLines {
+		if distance := check.Line - line.Line; e.Tested == nil && distance >= 0 && distance <= maxLines {
 			conditionLine = line.Line
 		}
 		isSame := func(other Location) bool { return slices.Equal(other.Members, l.Members) }
 		switch {
 		case slices.ContainsFunc(e.Tested, isSame), slices.ContainsFunc(e.TestedEarlier, isSame):
-		case line.Line == conditionLine:
+		case line.Line == conditionLine && (line.Line != 0 || e.Tested == nil): // without lines, only the last read
 			if e.Tested = append(e.Tested, l); len(e.Tested) == 1 {
 				last = read
 			}

@@ -112,9 +112,5 @@ func (r *Reader) Source(at Point) parser.Frame {
 	if frames != nil {
 		return frames[len(frames)-1]
 	}
-	symbol, ok := at.Image.Code().Covering(at.Addr)
-	if !ok {
-		return parser.Frame{}
-	}
-	return parser.Frame{Func: at.Image.Code().Name(symbol)}
+	return parser.Frame{}
 }

@@ -117,7 +117,7 @@ type search struct {
 }
 
 func (s *search) add(u use, nearness Nearness) {
-	nearness.IsSameFile = s.files[u.by.File]
+	nearness.IsSameFile = u.by.File != "" && s.files[u.by.File]
 	s.found = append(s.found, Use{u.operation, u.Location, u.by, u.holder, nearness})
 }
 
@@ -243,5 +243,5 @@ func (p *program) fileOf(start uint64) string {
 // isOwnCode is [IsOwnCode] for the function that starts at an address.
 func (p *program) isOwnCode(start uint64) bool {
 	file := p.fileOf(start)
-	return file != "" && IsOwnCode(parser.Frame{Func: p.functionName(start), File: file})
+	return (file != "" || !p.image.HasLines()) && IsOwnCode(parser.Frame{Func: p.functionName(start), File: file})
 }

@@ -36,5 +36,6 @@ func (an *analysis) subject(target Target) splat.Subject {
 // HasBadPointer reports whether a report is about a pointer that leads to no object: NULL, an error code or garbage.
 func HasBadPointer(report *parser.Report) bool {
 	bug := linux.Bug(report.Bug)
-	return bug.IsWildPointer() || bug.IsProtectionFault() || bug == linux.PageFault
+	isFault := report.Tool == parser.ToolOops && report.Access != nil && !bug.IsStackExhausted()
+	return isFault || bug.IsWildPointer() || bug.IsProtectionFault() || bug == linux.PageFault
 }

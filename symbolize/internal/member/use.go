@@ -123,6 +123,9 @@ func (s site) operand() (operation linux.Operation, value flow.Value, callee str
 		return linux.NoOperation, flow.Value{}, callee
 	}
 	operation, index := primitiveOf(callee)
+	if kind := s.argument(in, 1); kind.Symbol == nil && linux.IsFailedGet(callee, kind.Offset) {
+		operation = linux.Get
+	}
 	return operation, s.argument(in, index), callee
 }
 

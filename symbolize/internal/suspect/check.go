@@ -6,7 +6,6 @@ import (
 
 	"github.com/ksplat/ksplat/internal/linux"
 	"github.com/ksplat/ksplat/parser"
-	"github.com/ksplat/ksplat/parser/splat"
 	"github.com/ksplat/ksplat/symbolize/internal/member"
 )
 
@@ -14,11 +13,6 @@ import (
 // it was given a wrong argument, or what it tests was left wrong by those who change it.
 func (q *inquiry) failedCheck() {
 	switch helper := q.helper(); {
-	case q.report.Severity == splat.SeverityNotice && !q.isAllocation():
-		return
-	case q.report.Severity == splat.SeverityNotice:
-		q.blame(q.site(parser.RoleCrash), likely, "asked for memory that the allocator could not give")
-		return
 	case q.Operation == linux.Put:
 		q.blamePutter(parser.RoleCrash, likely, "dropped a reference to "+q.objectName()+" that was not there")
 		q.blameCounters(shown, q.Hit)
@@ -29,9 +23,6 @@ func (q *inquiry) failedCheck() {
 		return
 	case q.Operation.Block() == linux.LockBlock && q.Hit.Members != nil:
 		q.brokenLock()
-		return
-	case q.says("Voluntary context switch within RCU"):
-		q.heldLock()
 		return
 	case helper != "":
 		q.blameStack(parser.RoleCrash, likely, remote, "called "+helper+", whose check failed")
@@ -57,14 +48,15 @@ func (q *inquiry) failedCheck() {
 	q.blameHandedTo(remote)
 }
 
-// isAllocation reports whether the crash stack is that of an allocation which failed and came back.
-// An OOM kill is not: the task that happened to ask last is no more to blame than any other.
-func (q *inquiry) isAllocation() bool {
-	return slices.ContainsFunc(q.report.Stacks, func(stack parser.Stack) bool {
-		return slices.ContainsFunc(stack.Frames, func(f parser.Frame) bool {
-			return !f.Unreliable && linux.CanonicalName(f.Func) == "warn_alloc"
-		})
-	})
+// recursion is for a stack that ran out. The function at its top is only the last straw.
+func (q *inquiry) recursion() {
+	const enough = 3
+	counts := make(map[string]int)
+	for _, f := range ownOnly(q.Stacks[parser.RoleCrash]) {
+		if counts[nameAt(f)]++; counts[nameAt(f)] == enough {
+			q.blame(f, likely, "is on the exhausted stack again and again")
+		}
+	}
 }
 
 // blameChangers blames those that keep a member up to date.
@@ -85,45 +77,4 @@ func (q *inquiry) blameChangers(w weight, l member.Location) {
 // says reports whether the kernel's own words have one of the phrases.
 func (q *inquiry) says(phrases ...string) bool {
 	return slices.ContainsFunc(phrases, func(phrase string) bool { return strings.Contains(q.report.Text, phrase) })
-}
-
-// badValue is for KMSAN. A value should have been set where it was made, or checked where it was used.
-func (q *inquiry) badValue() {
-	origin := q.report.Origin
-	switch {
-	case q.bug.IsUseAfterFree():
-		q.blameStack(parser.RoleOrigin, possible+remote, remote, "freed the object while it was still in use")
-		q.blameStack(parser.RoleCrash, possible, remote, "used a value from a freed object")
-	case q.bug.IsUntrusted():
-		q.blameStack(parser.RoleCrash, likely, remote, "used a value from user space unchecked")
-		q.blame(q.site(parser.RoleOrigin), possible, "took the value from user space")
-	case origin != nil && origin.Kind == parser.OriginLocal:
-		q.blame(q.site(parser.RoleOrigin), likely, "declares the variable, and did not set all of it")
-		q.blameStack(parser.RoleCrash, possible, remote, "used the value, which was never set")
-	default:
-		q.blameStack(parser.RoleOrigin, likely, remote, "allocated the memory without clearing it")
-		q.blameStack(parser.RoleCrash, possible, remote, "used the value, which was never set")
-	}
-	q.blame(q.site(parser.RoleStore), remote, "copied the value on")
-}
-
-// race is for KCSAN, which sees both sides.
-func (q *inquiry) race() {
-	for _, stack := range q.report.Stacks {
-		if stack.Role != parser.RoleCrash && stack.Role != parser.RoleRace {
-			continue
-		}
-		if stack.Access != nil && stack.Access.Marked {
-			q.blame(firstOwn(stack.Frames), remote, "is the side of the race whose access is marked")
-		} else {
-			q.blame(firstOwn(stack.Frames), likely, "is one side of the race, with a plain access")
-		}
-	}
-}
-
-// leak is for kmemleak, which knows only the allocation.
-func (q *inquiry) leak() {
-	for _, role := range [...]parser.Role{parser.RoleAlloc, parser.RoleCrash} {
-		q.blameStack(role, possible+remote, possible, "allocated memory that was never freed")
-	}
 }

@@ -47,43 +47,6 @@ func (q *inquiry) sharesObject(other *inquiry) bool {
 	return slices.ContainsFunc(q.structs(), func(name string) bool { return slices.Contains(theirs, name) })
 }
 
-// rule returns nil for a report whose stack says nothing of a fault.
-func (q *inquiry) rule() func() {
-	switch tool, bug := q.report.Tool, q.bug; {
-	case tool == parser.ToolKMSAN:
-		return q.badValue
-	case tool == parser.ToolKCSAN:
-		return q.race
-	case tool == parser.ToolKmemleak:
-		return q.leak
-	case tool == parser.ToolHungTask:
-		return q.hang
-	case tool == parser.ToolRCU, tool == parser.ToolWatchdog:
-		return q.stall
-	case tool == parser.ToolPanic:
-		return nil // the task that panics only announces what happened elsewhere
-	case bug.IsBadFree(), q.Operation == linux.Free && !bug.IsUseAfterFree():
-		return q.badFree
-	case bug.IsUseAfterFree(), bug == linux.InvalidAccess && q.report.Stack(parser.RoleFree) != nil:
-		return q.useAfterFree
-	case bug.IsOutOfBounds(), bug == linux.InvalidAccess, bug == linux.MemoryCorruption:
-		return q.outOfBounds
-	case bug == linux.Refcount:
-		return q.badCount
-	case bug == linux.ListCorruption:
-		return q.badList
-	case bug.IsBrokenLock():
-		return q.brokenLock
-	case bug.LeaksLock(), bug.IsSleepInAtomic():
-		return q.heldLock
-	case tool == parser.ToolLockdep:
-		return q.misusedLock
-	case member.HasBadPointer(q.report):
-		return q.badPointer
-	}
-	return q.failedCheck
-}
-
 // blame notes a clue, unless the frame is none.
 func (q *inquiry) blame(at parser.Frame, w weight, why string, details ...any) {
 	if at.Func == "" || w == 0 {
@@ -91,6 +54,9 @@ func (q *inquiry) blame(at parser.Frame, w weight, why string, details ...any) {
 	}
 	if at.File != "" && linux.IsGenericFile(linux.SourcePath(at.File)) {
 		w /= 2 // code that everyone runs is well tried
+	}
+	if q.report.Corrupted != "" {
+		w /= 3 // the stack may be another report's
 	}
 	q.clues = append(q.clues, clue{at, w, fmt.Sprintf(why, details...)})
 }

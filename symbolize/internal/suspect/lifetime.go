@@ -48,6 +48,15 @@ func (q *inquiry) useAfterFree() {
 	q.blameHandedTo(remote)
 }
 
+// corruptObject is for an object that the slab allocator found overwritten. It kept who allocated and freed it.
+func (q *inquiry) corruptObject() {
+	q.blameStack(parser.RoleFree, possible, remote, "last freed the object that is damaged")
+	q.blameStack(parser.RoleAlloc, possible, remote, "last allocated the object that is damaged")
+	if q.Operation == linux.Free {
+		q.blame(q.site(parser.RoleCrash), possible, "was freeing the object that is damaged")
+	}
+}
+
 // badCount is for a count that was raised from zero or dropped below it. The put that finds this
 // need not be the one too many, and a get that is missing is on no stack.
 func (q *inquiry) badCount() {

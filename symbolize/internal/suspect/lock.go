@@ -53,7 +53,9 @@ func (q *inquiry) blameLeaker(index int, share float64) {
 		slices.ContainsFunc(q.nearby(), releases) && !slices.ContainsFunc(q.nearby(), isOwnRelease)
 	if hasCounterpart {
 		q.blameLockers(shown*share, lock, linux.Unlock)
-		share *= likely
+	}
+	if hasCounterpart || linux.IsLockWrapper(taker.Func) {
+		share /= 3
 	}
 	q.blame(taker, shown*share, "took %s, and returned with it still held", lock.Name)
 	q.blameCallers(ownOnly(q.Locks[index]), possible*share, "took "+lock.Name)
@@ -93,10 +95,6 @@ func ownOnly(frames []parser.Frame) []parser.Frame {
 
 // misusedLock is for lockdep's other findings, which name the places that took the locks.
 func (q *inquiry) misusedLock() {
-	if q.says("Illegal context switch") {
-		q.heldLock()
-		return
-	}
 	const decay = 0.5
 	held := possible
 	for i, lock := range slices.Backward(q.report.Locks) {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/ksplat/ksplat/internal/linux"
 	"github.com/ksplat/ksplat/parser"
+	"github.com/ksplat/ksplat/symbolize/internal/member"
 )
 
 // badPointer is for a pointer that leads to no object. NULL and error codes are values that code must
@@ -16,6 +17,8 @@ func (q *inquiry) badPointer() {
 	switch access := q.report.Access; {
 	case access != nil && access.Kind == parser.AccessExecute:
 		q.badCall(value)
+	case !isExpected && linux.OperationOf(q.helper()) == linux.Alloc:
+		// The allocator's free list is corrupt, and the next to allocate is only its victim.
 	case holder.Block() == linux.ListBlock || holder.Block() == linux.LockBlock:
 		q.brokenBlock(isExpected)
 	case isExpected:
@@ -112,7 +115,7 @@ func (q *inquiry) helper() string {
 // badCall is for a call through a bad function pointer.
 func (q *inquiry) badCall(value string) {
 	holder := q.Origin.Holder
-	why := "called through a function pointer that is " + value
+	why := "called through " + value
 	if holder.Members != nil {
 		why = "called " + holder.Members[0].String() + ", which is " + value
 	}
@@ -146,7 +149,7 @@ func (q *inquiry) outOfBounds() {
 	default:
 		q.blameStack(parser.RoleCrash, likely, remote, "went out of bounds")
 		q.blameStack(parser.RoleAlloc, possible+remote, remote/2, "allocated the object, perhaps too small")
-		if object != nil && object.Frame != nil {
+		if object != nil && object.Frame != nil && member.IsOwnCode(object.Frame.Func) {
 			q.blame(object.Frame.Func, possible, "declares the variable that was overrun")
 		}
 	}

@@ -72,7 +72,7 @@ func Rank(code Code, first *parser.Report, consequences []*parser.Report) []spla
 		}
 		for _, c := range later.clues {
 			c.weight *= discount
-			c.why += fmt.Sprintf(" (in the report at line %d)", report.Line)
+			c.why += fmt.Sprintf(", going by the report at line %d", report.Line)
 			all = append(all, c)
 		}
 	}
