@@ -29,7 +29,9 @@ var families = [...]family{
 		skb_push skb_pull mutex_destroy lockref_* kvm_wait enqueue_timer detach_if_pending add_wait_queue
 		remove_wait_queue prepare_to_wait* cancel_delayed_work* flush_delayed_work kstrtol kstrtoll kstrtoul kstrtoull
 		kstrtoint kstrtouint kstrtobool kstrtos* kstrtou* parse_integer* simple_strtol simple_strtoll simple_strtoul
-		simple_strtoull sscanf vsscanf memparse match_token msleep* usleep_range*`},
+		simple_strtoull sscanf vsscanf memparse match_token msleep* usleep_range*
+		crypto_shash_* crypto_ahash_* shash_* chksum_* md5_* sha1_* sha2_* sha256_* sha512_* blake2b_* blake2s_*
+		find_first_bit find_next_bit find_first_zero_bit find_next_zero_bit`},
 
 	// The sanitizers and their hooks.
 	{class: Reporting, names: `

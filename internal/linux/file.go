@@ -30,6 +30,7 @@ var genericArchFiles = []string{
 // coreFolders hold the functions of the families. So do the files directly in fs/ and net/.
 var coreFolders = []string{
 	"arch/", "init/", "kernel/", "lib/", "mm/", "rust/", "virt/lib/", "fs/sysfs/", "net/core/",
+	"crypto/shash.c", "crypto/ahash.c", "crypto/crc", "crypto/md5.c", "crypto/sha", "crypto/blake2",
 	"drivers/base/", "drivers/char/hw_random/core.c", "drivers/i2c/i2c-core", "drivers/tty/tty_io.c",
 	"drivers/usb/core/", "drivers/usb/gadget/udc/dummy_hcd.c",
 }
@@ -43,6 +44,16 @@ var topFolders = []string{
 	"kernel", "lib", "mm", "net", "rust", "samples", "security", "sound", "virt",
 }
 
+// subFolders lists what is in the two top folders whose names are common outside the tree too,
+// as in /usr/src/kernel and /var/lib/dkms.
+var subFolders = map[string]Patterns{
+	"kernel": `
+		bpf cgroup debug dma entry events futex gcov irq kcsan livepatch liveupdate locking module power printk rcu
+		sched time trace unwind`,
+	"lib": `
+		crc crypto dim fonts kunit livepatch lz4 lzo math mpi pldmfw raid6 reed_solomon test_* tests vdso xz zlib_* zstd`,
+}
+
 // SourcePath returns a file's path from the root of the kernel's tree, where it can tell.
 func SourcePath(file string) string {
 	file = path.Clean(file)
@@ -50,19 +61,28 @@ func SourcePath(file string) string {
 		return file
 	}
 	parts := strings.Split(file, "/")
-	isTop := func(part string) bool { return slices.Contains(topFolders, part) }
-	// A build folder may itself lie under a name such as "lib" or "kernel", so
+	// A build folder may itself lie under a name such as "net" or "samples", so
 	// the search starts after the last folder that is named like a checkout.
 	start := 0
 	for i, part := range parts[:len(parts)-1] {
-		if strings.HasPrefix(part, "linux") && isTop(parts[i+1]) {
+		if strings.HasPrefix(part, "linux") && startsInTree(parts[i+1:]) {
 			start = i
 		}
 	}
-	if i := slices.IndexFunc(parts[start:], isTop); i >= 0 {
-		return strings.Join(parts[start+i:], "/")
+	for i := start; i < len(parts); i++ {
+		if startsInTree(parts[i:]) {
+			return strings.Join(parts[i:], "/")
+		}
 	}
 	return file
+}
+
+// startsInTree reports whether the parts of a path can start at the root of the kernel's tree.
+func startsInTree(parts []string) bool {
+	if known, isCommon := subFolders[parts[0]]; isCommon && len(parts) > 2 {
+		return known.Match(parts[1]) || parts[1] == "842"
+	}
+	return slices.Contains(topFolders, parts[0])
 }
 
 // IsKernelHeader reports whether a file is one of the headers that the whole kernel shares.
@@ -106,6 +126,17 @@ func isCoreFile(file string) bool {
 	}
 	folder := path.Dir(file)
 	return folder == "fs" || folder == "net" || startsWithAny(file, coreFolders) || isRustLibrary(file)
+}
+
+// helperFiles hold nothing but code that computes on, or passes on, what it is given. So does arch/NAME/lib/.
+var helperFiles = []string{
+	"lib/checksum.c", "lib/crc", "lib/crypto/", "lib/find_bit.c", "lib/iomap", "lib/math/", "lib/string.c",
+	"drivers/base/regmap/",
+}
+
+func isHelperFile(file string) bool {
+	inArchLib := strings.HasPrefix(file, "arch/") && strings.Contains(file, "/lib/")
+	return (inArchLib || startsWithAny(file, helperFiles)) && !isTestFile(file)
 }
 
 func isCoreModule(module string) bool { return coreModules.Match(module) }

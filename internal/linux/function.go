@@ -38,6 +38,9 @@ func (f Func) MayBeInTitle() bool { return f.family().inTitles }
 // ownCode is the family of every function that the tables do not know.
 var ownCode = family{class: Ordinary, inTitles: true}
 
+// helperByFile is the family of the helpers that only their file gives away. Titles do not depend on files.
+var helperByFile = family{class: Helper, inTitles: true}
+
 var familyIndex = sync.OnceValue(func() patternIndex {
 	lists := make([]Patterns, len(families))
 	for i := range families {
@@ -51,6 +54,8 @@ var namedFamilies memo[*family]
 func (f Func) family() *family {
 	named := namedFamilies.get("", f.Name, func() *family { return familyNamed(CanonicalName(f.Name), false) })
 	switch {
+	case named == &ownCode && f.File != "" && isHelperFile(SourcePath(f.File)):
+		return &helperByFile
 	case named == &ownCode, named.anywhere:
 		return named
 	case isSourceFile(f.File) && !isCoreFile(SourcePath(f.File)):

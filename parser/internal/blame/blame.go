@@ -5,6 +5,7 @@ package blame
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/ksplat/ksplat/internal/linux"
 	"github.com/ksplat/ksplat/parser/splat"
@@ -63,7 +64,10 @@ func (rule Rule) Culprit(report *splat.Report) Culprit {
 func (rule Rule) Better(report *splat.Report, named Culprit) (Culprit, bool) {
 	crash := report.Stack(splat.RoleCrash)
 	hasMore := crash != nil && (hasLink(crash) || crash.IsGuessed())
-	if rule.Pick == FirstOwn && isHelper(linux.Func{Name: named.Func}) {
+	isNamedHelper := func(f splat.Frame) bool {
+		return strings.HasPrefix(f.Func, named.Func) && isHelper(linux.Func{Name: f.Func, File: f.File, Module: f.Module})
+	}
+	if rule.Pick == FirstOwn && named.Func != "" && crash != nil && slices.ContainsFunc(crash.Frames, isNamedHelper) {
 		hasMore = true
 	}
 	if !hasMore {

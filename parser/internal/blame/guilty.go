@@ -42,12 +42,12 @@ func (rule Rule) GuiltyFile(report *splat.Report) string {
 // crashFiles returns the files of the failed check, the locks and the crash stack, in that order.
 func (rule Rule) crashFiles(report *splat.Report) []string {
 	var files []string
-	if report.Assertion != nil {
-		files = append(files, report.Assertion.File)
-	}
 	var frames []splat.Frame
 	if crash := report.Stack(splat.RoleCrash); crash != nil {
 		frames = crash.Frames
+	}
+	if report.Assertion != nil {
+		files = append(files, asFramesHaveIt(report.Assertion.File, frames))
 	}
 	isSite := func(f splat.Frame) bool { return f.Func == report.Site.Func && !f.Unreliable }
 	if report.Site.File != "" && !slices.ContainsFunc(frames, isSite) {
@@ -64,6 +64,16 @@ func (rule Rule) crashFiles(report *splat.Report) []string {
 		frames = linux.BelowTimer(frames, realSymbol)
 	}
 	return appendFiles(files, frames...)
+}
+
+// asFramesHaveIt returns a file that the compiler spelled out in full as a symbolizer gives it, from the source root.
+func asFramesHaveIt(file string, frames []splat.Frame) string {
+	for i := range frames {
+		if root, ok := strings.CutSuffix(file, frames[i].File); ok && frames[i].File != "" && strings.HasSuffix(root, "/") {
+			return frames[i].File
+		}
+	}
+	return file
 }
 
 func appendFiles(files []string, frames ...splat.Frame) []string {

@@ -31,6 +31,12 @@ var contextFamily = assemble.Family{
 			Blame: blame.Rule{Skip: "*schedule*"},
 		},
 		{
+			// Since Linux 4.16 this is the message of a WARN.
+			Header: "RTNL: assertion failed at %w (%d)", Sample: "RTNL: assertion failed at net/core/dev.c (2218)",
+			Bug: "assertion", Title: "RTNL: assertion failed in {func}", Read: readMessage,
+			Traits: assemble.Provisional | assemble.HasPrelude, Then: []assemble.Step{stepWarning},
+		},
+		{
 			Header: "BUG: using %w() in preemptible",
 			Sample: "BUG: using smp_processor_id() in preemptible [00000000] code: sh/42",
 			Bug:    "preemptible", Title: "BUG: using $1() in preemptible code in {func}",

@@ -11,8 +11,6 @@ import (
 	"github.com/ksplat/ksplat/parser/splat"
 )
 
-const titleSError = "SError Interrupt{in}"
-
 // hardwareFamily is the trouble that the processor or a device reports.
 var hardwareFamily = assemble.Family{
 	Tool: splat.ToolHardware,
@@ -47,8 +45,8 @@ var hardwareFamily = assemble.Family{
 		{
 			// The access that failed came some time before, often in the same driver.
 			Header: "SError Interrupt on CPU", Sample: "SError Interrupt on CPU3, code 0x00000000bf000002 -- SError",
-			Bug: "serror", Title: titleSError, Arch: splat.ArchARM64, End: assemble.AtMarker,
-			Traits: assemble.Stackless | assemble.Provisional | assemble.Fatal, Then: []assemble.Step{stepPanic},
+			Bug: "serror", Title: "SError Interrupt{in}", Arch: splat.ArchARM64, End: assemble.AtMarker,
+			Traits: assemble.Stackless | assemble.Fatal,
 		},
 		{
 			Header: "unchecked MSR access error: %w %w %w",

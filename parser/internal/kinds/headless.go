@@ -8,6 +8,7 @@ import (
 	"github.com/ksplat/ksplat/parser/internal/assemble"
 	"github.com/ksplat/ksplat/parser/internal/blame"
 	"github.com/ksplat/ksplat/parser/internal/pattern"
+	"github.com/ksplat/ksplat/parser/internal/title"
 	"github.com/ksplat/ksplat/parser/splat"
 )
 
@@ -34,7 +35,7 @@ var headlessFamily = assemble.Family{
 			{"epc : %w+0x", "epc : ring_pop+0x5c/0x90"},
 			{"NIP [%x] %w+0x", "NIP [c00000000031a2c4] ring_pop+0x38/0x140"},
 		},
-		Bug: "stack-dump", Title: "stack dump{in}",
+		Bug: "stack-dump", Title: "stack dump{in}", Alts: []string{"{message}{in}"},
 		Blame: blame.Rule{Candidates: blame.CrashStackOnly, Pick: blame.FirstOrdinary, Skip: skipDumping},
 		End:   assemble.WithTrace,
 		// User-Mode Linux prints the registers of a fault first, and then panics.
@@ -42,11 +43,14 @@ var headlessFamily = assemble.Family{
 		Traits: assemble.Headless | assemble.Notice | assemble.Stackless | assemble.Provisional |
 			assemble.Fatal | assemble.HasPrelude | assemble.HasRegisters,
 	}},
-	Finish: finishHeadless,
-	Damage: headlessDamage,
+	Placeholders: title.Placeholders{"message": messageAbove},
+	Finish:       finishHeadless,
+	Damage:       headlessDamage,
 }
 
 const skipDumping = "sched_show_task show_state_filter switch_to *schedule*"
+
+func messageAbove(r *splat.Report, _ *pattern.Fields) string { return title.Generalize(r.Message) }
 
 // crashHandlers are on the stack only during an oops or a WARN. x86 shows them as guesses.
 const crashHandlers linux.Patterns = `

@@ -11,7 +11,7 @@ import (
 	"github.com/ksplat/ksplat/parser/splat"
 )
 
-const titleTimeout = "transmit timeout in {driver}"
+const titleTimeout = "NETDEV WATCHDOG: transmit timeout in {driver}"
 
 var altHolder = []string{"reference leak in {holder}"}
 

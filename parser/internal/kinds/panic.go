@@ -45,11 +45,6 @@ var panicFamily = assemble.Family{
 			Outcome: panicOutcome,
 		},
 		{
-			Header: panicPrefix + "Asynchronous SError", Sample: panicPrefix + "Asynchronous SError Interrupt",
-			Bug: "serror", Title: "kernel panic: Asynchronous SError Interrupt", Alts: []string{titleSError},
-			Traits: assemble.Stackless, Is: stepPanic, Read: readPanic,
-		},
-		{
 			Header: panicPrefix + "Attempted to kill init!",
 			Sample: panicPrefix + "Attempted to kill init! exitcode=0x0000000b",
 			Title:  "kernel panic: Attempted to kill init!",
@@ -83,7 +78,7 @@ var alwaysOutcomes = []string{
 var fatalOutcomes = []string{
 	"Attempted to kill", "killing interrupt handler", "Hard LOCKUP", "Oops", "Kernel mode fault",
 	"Segfault with no mm", "BUG!", "Corrupt kernel stack", "machine check", "Machine check", "MCE", "MCA",
-	"Fatal hardware error", "Not continuing", "LBUG", "SPL PANIC",
+	"Fatal hardware error", "Not continuing", "Asynchronous SError", "LBUG", "SPL PANIC",
 }
 
 func panicOutcome(header string) assemble.Outcome {

@@ -1,6 +1,7 @@
 package kinds
 
 import (
+	"bytes"
 	"slices"
 
 	"github.com/ksplat/ksplat/internal/linux"
@@ -101,9 +102,12 @@ var (
 func readLastRan(d *Draft, _ *Line) { d.Stacks.SetNextHeading(blame.HeadingLastRan) }
 
 // isPartOfStall takes RCU's word on its starved thread, and the stuck CPU's on a lockup that another has noticed.
-func isPartOfStall(d *Draft, next *Kind, _ []byte) bool {
+func isPartOfStall(d *Draft, next *Kind, header []byte) bool {
 	if next.Is == stepStarved {
 		return d.Kind.Tool == splat.ToolRCU
+	}
+	if next.Is == stepWarning {
+		return bytes.Contains(header, []byte("kernel/watchdog")) && !d.Stacks.HasFrames() // Linux 4.1 to 4.3
 	}
 	return next == d.Kind && containsAny(d.Report.Header, " other CPUs", " other CPUS") && !d.Stacks.HasFrames()
 }

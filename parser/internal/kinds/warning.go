@@ -54,7 +54,7 @@ var warningFamily = assemble.Family{
 	Preludes:     []string{"list_add ", "list_del ", "refcount_t: ", "ODEBUG: ", "assertion failed"},
 	Placeholders: title.Placeholders{"driver": timedOutDriver, "holder": referenceHolder},
 	TakeAfterEnd: takeLateTrace,
-	Continues:    endsInFortifyBug,
+	Continues:    isPartOfWarning,
 	Finish:       finishWarning,
 	Damage:       warningDamage,
 }
@@ -99,6 +99,11 @@ var warningVariants = []assemble.Variant{
 
 	// Later kernels print these as plain messages.
 	{
+		File: "kernel/watchdog*", Funcs: "watchdog_overflow_callback",
+		Bug: "hard-lockup", Title: "BUG: hard lockup in {func}", Alts: altStall,
+		Skip: "watchdog_* *perf_event_* *pmu_handle_irq* *_nmi nmi nmi_handle*",
+	},
+	{
 		File: "net/sched/sch_generic.c", Funcs: "dev_watchdog",
 		Bug: "tx-timeout", Title: "WARNING in {func}", Alts: []string{titleTimeout}, Notice: true,
 	},
@@ -132,6 +137,12 @@ func takeLateTrace(d *Draft, l *Line) bool {
 	d.Reopen()
 	readARMCallTrace(d, l)
 	return true
+}
+
+// isPartOfWarning takes the hard lockup that was a WARN's message before Linux 4.1, and FORTIFY_SOURCE's BUG.
+func isPartOfWarning(d *Draft, next *Kind, header []byte) bool {
+	isLockup := next.Bug == "hard-lockup" && strings.Contains(d.Report.Header, "kernel/watchdog")
+	return (isLockup && !d.Stacks.HasFrames()) || endsInFortifyBug(d, next, header)
 }
 
 // endsInFortifyBug takes the BUG with which a failed check of FORTIFY_SOURCE follows its own WARN.

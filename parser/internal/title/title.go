@@ -51,10 +51,20 @@ func (t *Template) Apply(report *splat.Report, header *pattern.Fields) {
 		w.addAlts(alt, names)
 	}
 	if better, ok := t.Blame.Better(report, culprit); ok {
-		w.addAlts(t.Title, spellings(report, better))
+		w.addAlts(t.withFunc(), spellings(report, better))
 	}
 	slices.Sort(report.AltTitles)
 	report.GuiltyFile = t.Blame.GuiltyFile(report)
+}
+
+// withFunc returns the first title that names a function, or else the main one.
+func (t *Template) withFunc() string {
+	for _, title := range append([]string{t.Title}, t.Alts...) {
+		if strings.Contains(title, "{func}") || strings.Contains(title, "{in}") {
+			return title
+		}
+	}
+	return t.Title
 }
 
 // spellings returns the names by which titles know the culprit. The main title takes the last.
