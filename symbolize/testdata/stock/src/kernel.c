@@ -4,8 +4,7 @@
 #define KEEP __attribute__((noinline, used))
 
 const char linux_banner[] = "Linux version 6.1.0-9-amd64 (" COMPILER ") #1 SMP Debian 6.1.9-1\n";
-/* Kallsyms is found by the digits among its tokens. */
-int crc0123456789;
+int boots;
 
 KEEP void note(void) { __asm__ volatile("" ::: "memory"); }
 
@@ -32,4 +31,5 @@ KEEP int start_kernel(struct socket *sock, struct net_device *dev)
 	return dev_mtu(1, dev) + socket_mtu(sock) + queue_length(sock, dev) + 1;
 }
 
-__attribute__((section(".init.text"))) int early_setup(void) { return crc0123456789; }
+/* Kallsyms is found by the digits among its tokens. */
+__attribute__((section(".init.text"))) int setup_0123456789(void) { return boots; }
