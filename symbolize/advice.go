@@ -1,6 +1,7 @@
 package symbolize
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -11,7 +12,14 @@ import (
 
 // installAdvice tells how to get the DWARF of a distribution's kernel. It is "" for another kernel.
 func (q *fileQuery) installAdvice() string {
-	p, ok := linux.DebugPackageOf(q.release, q.boot.version)
+	release, version := q.release, q.boot.version
+	if kernel := q.boot.kernel.current; len(kernel) > 0 && kernel[0].image.ELF != nil {
+		if _, rest, ok := bytes.Cut(kernel[0].image.ELF.Banner(), []byte(" #")); ok {
+			release, _ = kernel[0].release()
+			version = "#" + string(rest)
+		}
+	}
+	p, ok := linux.DebugPackageOf(release, version)
 	if !ok {
 		return ""
 	}

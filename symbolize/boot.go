@@ -45,6 +45,9 @@ func (b *boot) update(p *trace) {
 	}
 	if release != "" {
 		b.release, b.build = release, build
+	}
+	// Only the banner has all of it.
+	if len(p.kernel.Version) > len(b.version) {
 		b.version = p.kernel.Version
 	}
 	if release != "" && p.isReport {

@@ -161,10 +161,12 @@ func TestMemberFromPrototype(t *testing.T) {
 	}
 	s.wantOneProblem(t, symbolize.NoLines, "sudo apt install linux-image-6.1.0-9-amd64-dbg=6.1.9-1")
 
-	// Clang drops the argument without a change of name. The prototype alone would say "struct socket.protocol".
+	// Clang drops the argument and keeps the name. The prototype would say "struct socket.protocol", so the caller tells.
+	s = open(t, stock("Image"))
 	log := arm64Oops(0x14, "queue_length+0x14/0x28")
-	if s := open(t, stock("Image")); s.member(t, log) != "" || s.problems[0].Kind != symbolize.NoLines {
-		t.Errorf("got %q, with problems %v", s.member(t, log), s.problems)
+	alone := strings.Replace(log, " start_kernel+0x38/0x54\n", "", 1)
+	if got, gotAlone := s.member(t, log), s.member(t, alone); got != "struct net_device.length" || gotAlone != "" {
+		t.Errorf("got %q, and without the caller %q", got, gotAlone)
 	}
 }
 
@@ -185,6 +187,7 @@ func TestBootImageOfAnotherBuild(t *testing.T) {
 func TestUnusableBootImages(t *testing.T) {
 	flat, zeros := must.Read(t, stock("Image")), make([]byte, 20<<20)
 	tokens := bytes.Index(flat, []byte("0\x001\x002\x00"))
+	count := bytes.LastIndex(flat[:tokens], []byte("\x0b\x00\x00\x00\x00\x00\x00\x00")) // of symbols
 	nested := stockImage(t)
 	for range 6 {
 		nested = zboot(nested)
@@ -192,7 +195,7 @@ func TestUnusableBootImages(t *testing.T) {
 	for message, data := range map[string][]byte{
 		"boot image is cut short":    stockImage(t)[:2000],
 		"it is cut short, or":        flat[:tokens],
-		"kallsyms table is cut":      slices.Concat(flat[:tokens-0xa0], zeros[:0x40], flat[tokens-0x60:]),
+		"kallsyms table is cut":      slices.Concat(flat[:count], zeros[:4], flat[count+4:]),
 		"EFI program with no kernel": append([]byte("MZ"), zeros[:100]...),
 		"wrapped more than 6 times":  nested,
 		"neither code nor":           must.Read(t, stock("vmlinux-btf-only")),

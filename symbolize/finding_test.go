@@ -68,7 +68,7 @@ func idPath(t *testing.T, data []byte) string {
 }
 
 const (
-	kernelLine  = stockTask + " dev_mtu+0xc/0x20« kernel.c:14»\n"
+	kernelLine  = stockTask + " dev_mtu+0xc/0x20« kernel.c:13»\n"
 	moduleLine  = " port_mtu+0x9/0x20« module.c:13» [toy_port]\n"
 	placeholder = "ffffffffffffffff B The real System.map is in the linux-image-<version>-dbg package\n"
 )
@@ -97,7 +97,7 @@ func TestStandInsDoNotDiscreditModules(t *testing.T) {
 		"lib/modules/@/updates/toy-port.ko.debug": must.Read(t, stock("toy-port.ko.debug")),
 	})
 	checkShape(t, s, stockTask+moduleLine+" dev_mtu+0xc/0x20\n")
-	s.wantOneProblem(t, symbolize.NotFound, "sudo apt install linux-image-6.1.0-9-amd64-dbg=6.1.9-1")
+	s.wantOneProblem(t, symbolize.NotFound, "sudo apt install linux-image-6.1.0-9-amd64-dbg")
 }
 
 func TestFileThatOnlyRootReads(t *testing.T) {

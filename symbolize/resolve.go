@@ -178,7 +178,7 @@ func (s *Symbolizer) locate(im *image.Image, r *frameRef, start uint64, p *trace
 func (s *Symbolizer) callsOf(im *image.Image, chain *image.Chain) []image.Call {
 	switch {
 	case chain.Err == nil:
-	case errors.Is(chain.Err, srcmap.ErrSplit):
+	case errors.Is(chain.Err, srcmap.ErrSplit), errors.Is(chain.Err, srcmap.ErrNoSupplement):
 		s.problems.report(problemKey{kind: NoLines, path: im.Path}, func() error { return chain.Err })
 	default:
 		s.problems.unreadable(im.Path, chain.Err)

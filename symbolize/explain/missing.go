@@ -2,6 +2,7 @@ package explain
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/ksplat/ksplat/internal/linux"
 	"github.com/ksplat/ksplat/parser"
@@ -56,12 +57,19 @@ func (s *subject) lacksDebugPackage() bool {
 			hasFrames = hasFrames || f.Module == ""
 		}
 	}
-	_, isKnown := linux.DebugPackageOf(s.Kernel.Release, s.Kernel.Version)
+	_, isKnown := s.debugPackage()
 	return hasFrames && isKnown
 }
 
+func (s *subject) debugPackage() (linux.DebugPackage, bool) {
+	// Debian puts its package's version after the build number, in the line that names the task.
+	_, rest, _ := strings.Cut(s.Text, s.Kernel.Release+" "+s.Kernel.Version)
+	rest, _, _ = strings.Cut(rest, "\n")
+	return linux.DebugPackageOf(s.Kernel.Release, s.Kernel.Version+rest)
+}
+
 func (s *subject) installAdvice(lacksMember bool) doc.Text {
-	p, _ := linux.DebugPackageOf(s.Kernel.Release, s.Kernel.Version)
+	p, _ := s.debugPackage()
 	what := doc.Say("The kernel's source lines")
 	if lacksMember {
 		what = doc.Say("The kernel's source lines and the struct member")

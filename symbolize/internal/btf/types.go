@@ -58,6 +58,8 @@ func (t *typeReader) read(r record, depth int) *ctype.Type {
 			return t.complete(r)
 		}
 		return t.readRecord(r, depth)
+	case kindPrototype:
+		return &ctype.Type{Result: func() *ctype.Type { return t.typeOf(r.target(), 0) }}
 	case kindForward:
 		return &ctype.Type{Name: r.taggedName()}
 	}

@@ -29,6 +29,8 @@ type Type struct {
 	// Pointee reads what a pointer points to. It is put off because a kernel's
 	// types lead to nearly all others.
 	Pointee func() *Type
+	// Result reads what a function returns. It is nil where that is not needed, since variables tell.
+	Result func() *Type
 }
 
 // Member is a part of a struct or union.

@@ -62,6 +62,9 @@ func (an *analysis) argumentTarget() Target {
 	if block == linux.NoBlock || p.object == nil || linux.BlockOf(p.object.Name) != linux.NoBlock {
 		return target
 	}
+	if an.mayBeCast(access{pointer: argument}, p) {
+		return target
+	}
 	var paths []ctype.Path
 	for _, path := range withoutAliases(p.object.Paths(ctype.Span{Offset: p.offset, Size: 1})) {
 		end := slices.IndexFunc(path, func(step ctype.Step) bool { return linux.BlockOf(step.Type.Name) == block })
@@ -92,16 +95,25 @@ func (an *analysis) calledPointer() pointer {
 	if !ok || at.in.Control != flow.Call {
 		return pointer{}
 	}
-	if reg, ok := flow.ThunkRegister(at.program.functionName(at.in.Target)); ok {
-		return pointer{at, at.in.Register(reg), frames[1:]}
+	called, ok := at.calledValue()
+	if !ok {
+		return pointer{}
+	}
+	return pointer{at, called, frames[1:]}
+}
+
+// calledValue returns the pointer that an indirect call goes through.
+func (s site) calledValue() (flow.Value, bool) {
+	if reg, ok := flow.ThunkRegister(s.program.functionName(s.in.Target)); ok {
+		return s.in.Register(reg), true
 	}
 	switch {
-	case at.in.Target != 0:
-		return pointer{}
-	case at.in.Access.Loaded != nil:
-		return pointer{at, flow.Value{Symbol: at.in.Access.Loaded}, frames[1:]}
+	case s.in.Target != 0:
+		return flow.Value{}, false
+	case s.in.Access.Loaded != nil:
+		return flow.Value{Symbol: s.in.Access.Loaded}, true
 	}
-	return pointer{at, at.in.Register(at.in.Via), frames[1:]}
+	return s.in.Register(s.in.Via), true
 }
 
 // callTarget names the member that a bad function pointer was read from.

@@ -119,7 +119,9 @@ func (an *analysis) units(p *program) iter.Seq[debuginfo.Unit] {
 
 // trace returns the views of a value at a site, with those that the callers have of it.
 func (an *analysis) trace(at site, value flow.Value, callers []frame) []view {
-	views := an.tracer(at).views(value, at.in)
+	t := an.tracer(at)
+	t.callers = callers
+	views := t.views(value, at.in)
 	if isNearNull(value) {
 		views = at.nullsAt(value.Offset, at.in)
 	}

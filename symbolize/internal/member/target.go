@@ -19,7 +19,7 @@ func (an *analysis) target() Target {
 		return an.callTarget()
 	}
 	target := an.accessTarget()
-	if target.Type == "" && an.bug().IsWildPointer() {
+	if target.Type == "" && an.bug().IsWildPointer() && an.mayNameArgument() {
 		// Lockdep is the first to touch a lock, and it is too far from its caller to be followed.
 		target.Field = an.argumentTarget().Field
 	}
@@ -37,7 +37,7 @@ func (an *analysis) accessTarget() Target {
 	a.views = withoutUnconfirmed(a.views, allocated)
 	target.Kind, target.Size = a.kind, a.size
 	p := an.place(a, allocated)
-	if a.mayBeCast(p) {
+	if an.mayBeCast(a, p) {
 		p = placement{}
 	}
 	if p.object != nil {

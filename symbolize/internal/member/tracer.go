@@ -21,7 +21,9 @@ const (
 type tracer struct {
 	site
 	analysis *analysis
-	known    map[symbolAt][]view
+	// callers holds the frames below the site, where those are known.
+	callers []frame
+	known   map[symbolAt][]view
 	// isQuick is set for a tracer that serves a whole function. It works out each symbol's views once,
 	// and stops at the first struct that it finds.
 	isQuick bool
@@ -82,6 +84,10 @@ func (t *tracer) symbolViews(s *flow.Symbol, in *flow.Instruction) []view {
 		if !slices.ContainsFunc(views, view.isRecord) {
 			views = append(views, t.accessorViews(s.At)...)
 		}
+	case flow.Entry:
+		if !t.program.image.HasVariables() && !slices.ContainsFunc(views, view.isRecord) {
+			views = append(views, t.viewsInCaller(s)...)
+		}
 	case flow.Returned:
 		views = append(views, t.resultViews(s.At)...)
 	case flow.Sum:
@@ -119,6 +125,9 @@ func (t *tracer) resultViews(call *flow.Instruction) []view {
 		if callee := t.program.functionAt(call.Target); callee != nil {
 			result = callee.Result()
 		}
+	}
+	if name == "" {
+		return t.indirectResultViews(call)
 	}
 	if result == nil || result.Kind != ctype.Pointer {
 		return nil
