@@ -14,7 +14,10 @@ import (
 )
 
 // oopsLog has an oops on line 6, and on line 60 a list that the dead task left broken.
-func oopsLog(t *testing.T) string { return must.ReadText(t, "testdata/v1-rules2/oops.log") }
+func oopsLog(t *testing.T) string {
+	log := must.ReadText(t, "testdata/v1-rules2/oops.log")
+	return strings.Join(strings.SplitAfter(log, "\n")[:110], "")
+}
 
 func TestConsequenceGoesWithItsCause(t *testing.T) {
 	whole := oopsLog(t)

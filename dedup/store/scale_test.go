@@ -27,31 +27,36 @@ var (
 
 var scaleEnd = time.Date(2026, 1, 1, 0, 0, 0, 0, time.UTC)
 
-// fillStore feeds a year of logs from four boards. There is a signature for every ten reports,
+// fillStore makes a year of reports from four boards. There is a signature for every ten reports,
 // twelve signatures to a bug, and one bug has a tenth of all reports.
 func fillStore(tb testing.TB, s *Store, reports int) {
-	const perLog, year = 20, 365 * 24 * time.Hour
-	bugs := max(reports/120, 5)
-	in, err := s.Ingest(tb.Context())
-	must.OK(tb, err)
-	for first := 0; first < reports; first += perLog {
-		var text strings.Builder
+	const perLog, year = 20, 365 * 24 * 3600
+	distinct := reports / 10
+	bugs := max(distinct/12, 5)
+	var logs []string
+	for first := 0; first < distinct; first += perLog {
+		log := fmt.Sprintln("boot", first)
 		for n := first; n < first+perLog; n++ {
-			report := splattest.Varied(n-n/10, bugs)
-			if n%10 == 0 {
-				report = splattest.Varied(n/10*bugs+4, bugs)
-			}
 			// They are far enough apart to be no consequences of each other.
-			text.WriteString(splattest.Stamped(report, 1000*(1+n%perLog)))
+			log += splattest.Stamped(splattest.Varied(n, bugs), 1000*(1+n%perLog))
 		}
-		must.OK(tb, in.Add(Log{
-			Name: fmt.Sprintf("run-%d.log", first/perLog), Text: strings.NewReader(fmt.Sprintln("boot", first) + text.String()),
-			Time:   scaleEnd.Add(-year + year/time.Duration(reports)*time.Duration(first)),
-			Labels: []string{fmt.Sprint("board=b", first/perLog%7%4)},
-		}))
+		logs = append(logs, log)
 	}
-	_, err = in.Finish()
-	must.OK(tb, err)
+	feed(tb, s, logs...)
+	// Copying the rest is many times faster than parsing it.
+	for copies := 1; copies < 10; copies++ {
+		original := "n.id"
+		if copies == 9 {
+			original = fmt.Sprint("5 + n.id % 12 * ", bugs)
+		}
+		execSQL(tb, s, `INSERT INTO ksplat_reports (id, log, seen, labels, trail, place,
+				signature, file, line, log_line, title, kind, kernel, parser, checksum, clocks, text)
+			SELECT n.id + $1, n.id + $1, $3 + abs(random()) % $4, 'board=b' || (abs(random()) % 4), randomblob(140), random(),
+				r.signature, r.file, r.line, r.line, r.title, r.kind, r.kernel, r.parser, r.checksum, r.clocks, r.text
+			FROM ksplat_reports n CROSS JOIN ksplat_reports r WHERE n.id <= $2 AND r.id = `+original,
+			copies*distinct, distinct, scaleEnd.Unix()-year, year)
+	}
+	feed(tb, s)
 }
 
 // listPage and bucketPage ask what the web pages of those names do.

@@ -77,7 +77,8 @@ func copyTable(t *testing.T, from, to *sql.DB, table string) {
 	must.OK(t, rows.Err())
 }
 
-// releasedStores says of each fixture what its ids lead to, and where the top frame of one best report is.
+// releasedStores says of each fixture what its ids lead to, in incidents and state, and where
+// the top frame of one best report is.
 var releasedStores = []struct {
 	folder, logs string
 	reports      int
@@ -97,7 +98,7 @@ var releasedStores = []struct {
 		"bd7a8dcfac1e": "3 reopened", "231e376f8b91": "3 reopened", "89443bba401a": "1 ignored",
 		"abf188c53408": "1 fixed",
 		// The second was open, and has turned out to be a consequence of the first.
-		"9818c8507998": "2 fixed", "3907dad119c0": "2 fixed",
+		"9818c8507998": "1 fixed", "3907dad119c0": "1 fixed",
 	},
 	// Without the time stamps, which schema 1 did not keep, it is open which hung tasks belong together.
 	otherIDs: []string{"3d85a10e6f62", "c46aeb973e8f", "4e3f6fadba78", "ddd78e01ca95"},
@@ -111,8 +112,8 @@ func TestReleasedStoresOpenWhole(t *testing.T) {
 			got := map[string]string{}
 			for id := range want.buckets {
 				b := find(t, s, id)
-				if got[id] = fmt.Sprint(b.Count, " ", b.State); b.Reopened && b.State == StateOpen {
-					got[id] = fmt.Sprint(b.Count, " reopened")
+				if got[id] = fmt.Sprint(b.Incidents, " ", b.State); b.Reopened && b.State == StateOpen {
+					got[id] = fmt.Sprint(b.Incidents, " reopened")
 				}
 			}
 			if diff := cmp.Diff(want.buckets, got); diff != "" {
@@ -135,13 +136,20 @@ func TestReleasedStoresOpenWhole(t *testing.T) {
 			intact(t, s)
 			// A newer parser may find more in them, such as notices.
 			got := feed(t, s, readLogs(t, want.logs)...)
-			if got.Known != want.reports || len(got.Reopened) > 0 || got.Added > len(got.New) {
+			if got.Known != want.reports || len(got.Reopened) > 0 || got.Added != len(parsedLogs(t, want.logs))-want.reports {
 				t.Errorf("its own logs are news to it: %+v", got)
 			}
 			must.OK(t, s.Rebuild(t.Context(), nil))
 			intact(t, s)
 		})
 	}
+}
+
+func parsedLogs(t *testing.T, pattern string) (reports []*parser.Report) {
+	for _, log := range readLogs(t, pattern) {
+		reports = append(reports, parsed(t, log)...)
+	}
+	return reports
 }
 
 func readLogs(t *testing.T, pattern string) (logs []string) {
