@@ -168,7 +168,8 @@ func TestArgumentRegisters(t *testing.T) {
 
 func TestCutBTF(t *testing.T) {
 	data := sectionOf(toyKernel)
-	for size := range data {
+	_, _, whole, _ := sectionsOf(data, le)
+	for size := range whole {
 		if _, err := Parse(data[:size], le, nil); err == nil {
 			t.Fatalf("the first %d bytes pass", size)
 		}
