@@ -34,20 +34,31 @@ func Group(reports []*parser.Report, mode Mode) []Bucket { return Rules{}.Group(
 
 // Group is like the function [Group], with what the user knows.
 func (r Rules) Group(reports []*parser.Report, mode Mode) []Bucket {
-	type place struct {
-		file string
-		line int
-	}
 	signatures := make([]Signature, len(reports))
-	latest := map[place]int{}
-	for i, report := range reports {
-		signatures[i] = r.Sign(report, mode)
-		if first, ok := latest[place{report.File, report.Follows}]; ok && report.Follows != 0 {
-			signatures[i] = signatures[i].After(signatures[first])
-		}
-		latest[place{report.File, report.Line}] = i
+	signer := r.NewSigner(mode)
+	for _, i := range readingOrder(reports) {
+		signatures[i] = signer.signLinked(reports[i])
 	}
 	return Cluster(signatures)
+}
+
+// readingOrder returns the indexes of reports by file and line. If two have the same
+// place, the files were not named, and only the given order tells the logs apart.
+func readingOrder(reports []*parser.Report) []int {
+	given := make([]int, len(reports))
+	for i := range given {
+		given[i] = i
+	}
+	byPlace := func(a, b int) int {
+		return cmp.Or(cmp.Compare(reports[a].File, reports[b].File), cmp.Compare(reports[a].Line, reports[b].Line))
+	}
+	sorted := slices.SortedFunc(slices.Values(given), byPlace)
+	for i := 1; i < len(sorted); i++ {
+		if byPlace(sorted[i-1], sorted[i]) == 0 {
+			return given
+		}
+	}
+	return sorted
 }
 
 // Cluster sorts signatures into buckets, the largest first. It compares no pairs:
@@ -63,7 +74,12 @@ func Cluster(signatures []Signature) []Bucket {
 	f.joinUnsymbolized()
 	f.joinHalfLifetimes()
 	f.joinOverflows()
+	f.joinByClues()
+	f.joinMisuses()
 	f.joinWildAccesses()
+	f.joinByType()
+	f.joinHangs()
+	f.joinLaterStarts()
 	f.joinDamaged()
 	f.joinDeclared()
 
@@ -89,8 +105,7 @@ func (f *forest) buckets() []Bucket {
 			}
 			taken[id] = true
 			g.bucket = len(buckets)
-			best := f.facts(g.members[0])
-			buckets = append(buckets, Bucket{ID: id, Title: best.Title, Reason: best.reason() + g.joinedBy.String()})
+			buckets = append(buckets, Bucket{ID: id, Title: f.facts(g.members[0]).Title, Reason: f.reason(g)})
 		}
 		buckets[root.bucket].Members = append(buckets[root.bucket].Members, g.members...)
 	}

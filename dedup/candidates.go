@@ -1,5 +1,7 @@
 package dedup
 
+import "cmp"
+
 // candidates are the buckets that a piece of evidence points to. A rule acts only
 // if there is just one, so it is enough to keep the first.
 type candidates struct {
@@ -56,6 +58,35 @@ func (f *forest) attach(why rule, lookup func(*facts) candidates) {
 	for _, g := range f.groups {
 		if target := found[g].only(); target != nil {
 			join(g, target, why)
+		}
+	}
+}
+
+// attachAcrossBuilds is like attach, but holds back where one build shows both buckets.
+// It is for evidence that only explains why two kernels would report one bug differently.
+func (f *forest) attachAcrossBuilds(why rule, lookup func(*facts) candidates) {
+	type seen struct {
+		root  *group
+		build string
+	}
+	shows := map[seen]bool{}
+	for g, s := range f.undamaged() {
+		shows[seen{g.root(), s.Build}] = true
+	}
+	f.attach(why, func(s *facts) candidates {
+		found := lookup(s)
+		found.ambiguous = found.ambiguous || shows[seen{found.only(), s.Build}]
+		return found
+	})
+}
+
+// joinAlike joins all buckets of which a function says the same, which is then their reason.
+func (f *forest) joinAlike(say func(*facts) string) {
+	first := map[string]*group{}
+	for g, s := range f.undamaged() {
+		if said := say(s); said != "" {
+			first[said] = cmp.Or(first[said], g)
+			join(first[said], g, rule(said))
 		}
 	}
 }

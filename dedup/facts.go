@@ -1,7 +1,6 @@
 package dedup
 
 import (
-	"path"
 	"slices"
 	"strings"
 
@@ -12,30 +11,23 @@ import (
 // factReader gathers the facts of one report.
 type factReader struct {
 	facts
-	report  *parser.Report
-	rules   Rules
-	inlined bool
+	report *parser.Report
+	rules  Rules
+	// symbolized is set if what debug information has added counts.
+	symbolized bool
 	// stack is the crash stack, and crash its part from the function to blame.
 	stack, crash trace
 }
 
-// readFacts reads a report with or without its inlined calls.
-func readFacts(report *parser.Report, rules Rules, inlined bool) facts {
-	r := factReader{report: report, rules: rules, inlined: inlined}
-	r.Title = report.Title
+// readFacts reads a report with or without what debug information has added to it.
+func readFacts(report *parser.Report, rules Rules, symbolized bool) facts {
+	r := factReader{report: report, rules: rules, symbolized: symbolized}
+	r.Title, r.Symptom = report.Title, symptomOf(report)
+	r.Build = digest(report.Kernel.Release, report.Kernel.Version, report.Kernel.BuildID)
 	r.stack = r.trace(parser.RoleCrash)
-	r.crash = r.stack.blamed(report.Func)
-	switch report.Tool {
-	case parser.ToolKASAN, parser.ToolKFENCE, parser.ToolKMSAN:
-		// Titles follow syzbot, which passes over some functions that are to blame.
-		if own := r.stack.ordinary(); len(own) > 0 {
-			r.crash = own
-		}
-	}
-	if len(r.crash) > 1 && rules.isHelper(r.crash[0].name) {
-		r.crash = r.crash[1:]
-	}
+	r.crash = r.crashPath()
 	r.Crash = r.crash.callSite(0)
+	r.readClues()
 	r.Identity = r.identify()
 	if r.Identity == (identity{Kind: r.Identity.Kind}) {
 		r.Identity = identity{Kind: kindTitle, Name: report.Title}
@@ -53,8 +45,38 @@ func readFacts(report *parser.Report, rules Rules, inlined bool) facts {
 	return r.facts
 }
 
+func symptomOf(report *parser.Report) linux.Symptom {
+	finding := linux.Finding{Bug: linux.Bug(report.Bug), Message: report.Message}
+	if report.Assertion != nil {
+		finding.File = report.Assertion.File
+	}
+	symptom := finding.Symptom()
+	if _, isNull := nullOffset(report); isNull && symptom == linux.WildPointer {
+		return linux.NullPointer
+	}
+	return symptom
+}
+
+// crashPath returns the ordinary calls of the crash stack, from the one that is to blame.
+func (r *factReader) crashPath() trace {
+	var calls trace
+	switch tool := r.report.Tool; {
+	case tool == parser.ToolKASAN, tool == parser.ToolKFENCE, tool == parser.ToolKMSAN:
+		// Titles follow syzbot, which passes over some functions that are to blame.
+		calls = r.stack.ordinary()
+	case r.Symptom == linux.BadHeap && len(r.stack) > 0:
+		// The check is in the allocator, whatever its function is called.
+		entry := slices.IndexFunc(r.stack, func(c call) bool { return c.class == parser.FuncAllocator })
+		return r.stack[max(entry, 0)+1:].ordinary()
+	}
+	if len(calls) == 0 {
+		return r.stack.blamed(r.report.Func)
+	}
+	return calls
+}
+
 func (r *factReader) trace(role parser.Role) trace {
-	calls := newTrace(r.report.Stack(role), r.inlined)
+	calls := newTrace(r.report.Stack(role), r.symbolized)
 	for i := range calls {
 		if r.rules.isHelper(calls[i].name) {
 			calls[i].class = parser.FuncHelper
@@ -65,6 +87,9 @@ func (r *factReader) trace(role parser.Role) trace {
 
 func (r *factReader) identify() identity {
 	report := r.report
+	if r.Symptom.IsAboutContext() && r.Leak != "" {
+		return identity{Kind: kindLeak, Name: r.Leak}
+	}
 	switch report.Tool {
 	case parser.ToolKASAN, parser.ToolKFENCE, parser.ToolKMSAN:
 		return r.memoryBug()
@@ -77,61 +102,29 @@ func (r *factReader) identify() identity {
 		if report.Func != "" && !strings.HasPrefix(report.Func, "smp_call_function") {
 			return identity{Kind: kindStall, Site: report.Func}
 		}
+	case parser.ToolHungTask:
+		return identity{Kind: kindTitle, Name: report.Title, Site: r.waiter()}
 	case parser.ToolLockdep:
 		return identity{Kind: kindTitle, Name: report.Title, Scope: conflictingLocks(report.Locks)}
-	case parser.ToolKmemleak:
-		calls := r.trace(parser.RoleAlloc).ordinary()
-		return identity{Kind: kindTitle, Name: report.Title, Alloc: calls.at(allocating.owner(calls, false)).name}
 	}
-	if report.Assertion != nil && report.Assertion.Line > 0 {
+	switch {
+	case r.Symptom.IsMisuse() && r.User != "":
+		return identity{Kind: kindMisuse, Site: r.User}
+	case report.Assertion != nil && report.Assertion.Line > 0:
 		return r.assertion()
+	case r.Symptom == linux.SleepInAtomic && linux.EndsContext(report.Func):
+		// Every leaked lock ends up here. What the task ran is all that is left to go by.
+		return identity{Kind: kindTitle, Name: report.Title, Scope: program(report.Task.Comm)}
 	}
-	return identity{}
+	// A leak of memory or of a reference is told by who took it.
+	calls := r.trace(parser.RoleAlloc).ordinary()
+	return identity{Kind: kindTitle, Name: report.Title, Alloc: calls.at(allocating.owner(calls, false)).name}
 }
 
-func (r *factReader) assertion() identity {
-	report := r.report
-	id := identity{
-		Kind: kindAssertion, File: sourcePath(report.Assertion.File), Line: report.Assertion.Line,
-		Release: report.Kernel.Release,
+// program returns a task's name without the numbers that tell its threads apart.
+func program(comm string) string {
+	if end := strings.IndexAny(comm, "/:"+digits); end > 0 {
+		return comm[:end]
 	}
-	// An assertion in a helper checks its caller, and each caller is a bug of its own.
-	// Those of FORTIFY_SOURCE and of the list checks trap in lib/, in code that no trace keeps.
-	inLibrary := report.Tool != parser.ToolUBSAN && strings.HasPrefix(id.File, "lib/")
-	if isHeader(id.File) || r.stack.at(0).printed != r.crash.at(0).printed || inLibrary {
-		id.Site = r.Crash.Func
-	}
-	r.File = path.Clean(report.Assertion.File)
-	r.Offset = r.crash.at(0).offset
-	r.BadIndex = report.Tool == parser.ToolUBSAN && linux.Bug(report.Bug).IsBadIndex()
-	r.Message = string(report.Tool) + " " + firstWords(report.Message)
-	return id
-}
-
-// sourcePath cuts a path down to its last folder and its name, which is the same
-// wherever the kernel was built.
-func sourcePath(file string) string {
-	dir, name := path.Split(path.Clean(file))
-	return path.Join(path.Base(dir), name)
-}
-
-// firstWords returns the first words of a message, which are seldom values.
-func firstWords(message string) string {
-	const length = 3
-	hasDigit := func(word string) bool { return strings.ContainsAny(word, digits) }
-	words := slices.DeleteFunc(strings.Fields(message), hasDigit)
-	return strings.Join(words[:min(len(words), length)], " ")
-}
-
-// conflictingLocks names the lock that a task wanted and the one that it held.
-func conflictingLocks(locks []parser.Lock) string {
-	wanted := slices.IndexFunc(locks, func(lock parser.Lock) bool { return lock.State == parser.LockAcquiring })
-	held := slices.IndexFunc(locks, func(lock parser.Lock) bool { return lock.State == parser.LockHeld })
-	if wanted < 0 || held < 0 {
-		return ""
-	}
-	// The "#2" that tells classes of one name apart follows the order of first use.
-	a, _, _ := strings.Cut(locks[wanted].Name, "#")
-	b, _, _ := strings.Cut(locks[held].Name, "#")
-	return min(a, b) + " and " + max(a, b)
+	return comm
 }

@@ -17,7 +17,7 @@ type group struct {
 
 	// alloc, free and site are what all members have in common, if anything.
 	alloc, free, site string
-	joinedBy          rule
+	joinedBy          []rule
 	bucket            int
 }
 
@@ -41,7 +41,7 @@ func join(a, b *group, why rule) *group {
 		a, b = b, a
 	}
 	b.parent = a
-	a.joinedBy |= b.joinedBy | why
+	a.joinedBy = addRules(a.joinedBy, b.joinedBy, why)
 	a.alloc, a.free, a.site = common(a.alloc, b.alloc), common(a.free, b.free), common(a.site, b.site)
 	return a
 }
@@ -84,18 +84,26 @@ func newForest(signatures []*facts) *forest {
 
 func (f *forest) facts(member int) *facts { return f.signatures[member] }
 
-// undamaged yields each signature of a report that is not damaged, with its group.
-// Damaged reports are no evidence for any rule, nor against one.
-func (f *forest) undamaged() iter.Seq2[*group, *facts] {
+// all yields each signature with its group.
+func (f *forest) all() iter.Seq2[*group, *facts] {
 	return func(yield func(*group, *facts) bool) {
 		for _, g := range f.groups {
-			if g.identity.Damaged != "" {
-				return // they sort last
-			}
 			for _, member := range g.members {
 				if !yield(g, f.facts(member)) {
 					return
 				}
+			}
+		}
+	}
+}
+
+// undamaged is like all, without the signatures of damaged reports. These are
+// no evidence for any rule, nor against one.
+func (f *forest) undamaged() iter.Seq2[*group, *facts] {
+	return func(yield func(*group, *facts) bool) {
+		for g, s := range f.all() {
+			if g.identity.Damaged != "" || !yield(g, s) {
+				return // the damaged sort last
 			}
 		}
 	}

@@ -17,6 +17,8 @@ const (
 	kindLocal     kind = "local"     // out of a stack variable's bounds
 	kindGlobal    kind = "global"    // out of a global's bounds
 	kindOrigin    kind = "origin"    // a value that KMSAN traced
+	kindLeak      kind = "leak"      // a lock that was never released
+	kindMisuse    kind = "misuse"    // a wrong count, a broken list or the like, with no word on the object
 	kindAssertion kind = "assertion" // WARN, BUG, UBSAN
 	kindNull      kind = "null"      // null pointer
 	kindWild      kind = "wild"      // bad access with no word on the object
@@ -59,12 +61,14 @@ func (id identity) rank() int {
 		return 6
 	case id.Kind == kindWild:
 		return 5
-	case id.Kind == kindAssertion, id.Kind == kindOverflow && id.Alloc == "":
+	case id.Kind == kindMisuse, id.Kind == kindAssertion, id.Kind == kindOverflow && id.Alloc == "":
 		return 4
 	case id.Kind == kindLifetime && !id.isWholeLifetime():
 		return 3
 	case id.Kind == kindLifetime, id.Kind == kindOrigin:
 		return 2
+	case id.Kind == kindLeak:
+		return 0
 	}
 	return 1
 }

@@ -16,7 +16,6 @@ const overflowReach = 64
 // memoryBug identifies a bad access by its object, or failing that by its site.
 func (r *factReader) memoryBug() identity {
 	report := r.report
-	r.Build = digest(report.Kernel.Release, report.Kernel.Version, report.Kernel.BuildID)
 	if offset, ok := nullOffset(report); ok {
 		r.Access = fmt.Sprintf("null+%#x", offset&^15) // KASAN rounds it down to a granule
 		return identity{Kind: kindNull, Site: r.Crash.Func}

@@ -2,6 +2,7 @@ package dedup
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 )
 
@@ -31,6 +32,10 @@ func (s *facts) wholeReason() string {
 		return describe("same origin", "variable ", id.Name, "created in ", id.Alloc, "used in ", id.Site)
 	case kindAssertion:
 		return describe("same assertion", "", fmt.Sprintf("%s:%d", s.File, id.Line), "reached from ", id.Site)
+	case kindLeak:
+		return describe("same lock left held", "", id.Name)
+	case kindMisuse:
+		return describe("same misuse of an object", "in ", id.Site)
 	case kindNull:
 		return describe("same null dereference", "in ", id.Site)
 	case kindWild:
@@ -40,7 +45,7 @@ func (s *facts) wholeReason() string {
 	case kindStack:
 		return "same title and stacks"
 	}
-	return describe("same title", "with ", id.Scope, "allocated in ", id.Alloc)
+	return describe("same title", "with ", id.Scope, "reached from ", id.Site, "allocated in ", id.Alloc)
 }
 
 // describe follows a lead with pairs of a label and a value, without the empty values.
@@ -55,36 +60,39 @@ func describe(lead string, pairs ...string) string {
 	return lead
 }
 
-// rule is a set of the rules that join different identities.
-type rule uint16
+// rule is what a join adds to its bucket's reason.
+type rule string
 
 const (
-	ruleDrift rule = 1 << iota
-	ruleInlined
-	ruleRenamed
-	ruleHalf
-	ruleOverflow
-	ruleWild
-	ruleDamaged
-	ruleDeclared
+	ruleDrift    rule = "in several kernel versions"
+	ruleInlined  rule = "a function is inlined in some builds"
+	ruleRenamed  rule = "a function has another name in some builds"
+	ruleHalf     rule = "some reports show only the allocation or the free"
+	ruleOverflow rule = "the same access also overflows into other memory"
+	ruleWild     rule = "some reports show only the crash site"
+	ruleDamaged  rule = "some reports are damaged"
+	ruleDeclared rule = "a rule of yours makes their titles one bug"
+	ruleMisuse   rule = "without a sanitizer, another check fails in the same function"
+	ruleType     rule = "another kernel fails on the same type of object"
+	ruleLater    rule = "some logs start with a report that follows in others"
 )
 
-// String returns what the rules add to a bucket's reason.
-func (r rule) String() string {
-	var text strings.Builder
-	for i, phrase := range []string{
-		"in several kernel versions",
-		"a function is inlined in some builds",
-		"a function has another name in some builds",
-		"some reports show only the allocation or the free",
-		"the same access also overflows into other memory",
-		"some reports show only the crash site",
-		"some reports are damaged",
-		"a rule of yours makes their titles one bug",
-	} {
-		if r&(1<<i) != 0 {
-			text.WriteString("; " + phrase)
-		}
+// maxRules is the most rules that a reason names.
+const maxRules = 6
+
+// addRules returns the union of two sorted lists of rules, and one more.
+func addRules(a, b []rule, why rule) []rule {
+	all := slices.Concat(a, b, []rule{why})
+	slices.Sort(all)
+	all = slices.Compact(all)
+	return all[:min(len(all), maxRules)]
+}
+
+// reason returns the reason of the bucket whose root a group is.
+func (f *forest) reason(root *group) string {
+	parts := []string{f.facts(root.members[0]).reason()}
+	for _, why := range root.joinedBy {
+		parts = append(parts, string(why))
 	}
-	return text.String()
+	return strings.Join(parts, "; ")
 }

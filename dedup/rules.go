@@ -1,6 +1,7 @@
 package dedup
 
 import (
+	"cmp"
 	"path"
 	"slices"
 )
@@ -47,16 +48,11 @@ func (r Rules) commonTitle(titles ...string) string {
 // joinDeclared joins the reports whose titles the user has declared the same.
 func (f *forest) joinDeclared() {
 	first := map[string]*group{}
-	for _, g := range f.groups {
-		for _, member := range g.members {
-			title := f.facts(member).SameAs
-			if title == "" {
-				continue
-			}
-			if first[title] == nil {
-				first[title] = g
-			}
-			join(first[title], g, ruleDeclared)
+	for g, s := range f.all() {
+		if s.SameAs == "" {
+			continue
 		}
+		first[s.SameAs] = cmp.Or(first[s.SameAs], g)
+		join(first[s.SameAs], g, ruleDeclared)
 	}
 }

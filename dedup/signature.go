@@ -52,6 +52,9 @@ type facts struct {
 	// Offset is the place of an assertion, or of an allocation, in its function's code.
 	Offset uint64 `json:"offset,omitempty"`
 
+	// Code stands for the instruction that an assertion trapped on, and Arch is its architecture.
+	Code string      `json:"code,omitempty"`
+	Arch parser.Arch `json:"arch,omitempty"`
 	// File is an assertion's whole path, and Message the start of its text.
 	// BadIndex marks UBSAN's check of an array's bounds.
 	File     string `json:"file,omitempty"`
@@ -62,8 +65,10 @@ type facts struct {
 	SameAs string `json:"same_as,omitempty"`
 	// Alone is set where reports are grouped each by itself, and not by incident.
 	Alone bool `json:"alone,omitempty"`
-	// Consequence is the title of a later report of the incident. All else is then the first report's.
-	Consequence string `json:"consequence,omitempty"`
+
+	clues
+	// Later is what a consequence says for itself. All else is then its first report's.
+	Later later `json:"later,omitzero"`
 }
 
 // Sign returns a report's signature. Symbolize the report first where possible:
@@ -96,12 +101,12 @@ func (s Signature) After(first Signature) Signature {
 	if s.facts.Alone {
 		return s
 	}
-	first.facts.Consequence = s.facts.Title
+	first.facts.Later = later{Title: s.facts.Title, Identity: s.facts.Identity, clues: s.facts.clues}
 	return first
 }
 
 // IsConsequence reports whether [Signature.After] has tied the signature to a first report.
-func (s Signature) IsConsequence() bool { return s.facts.Consequence != "" }
+func (s Signature) IsConsequence() bool { return s.facts.Later != (later{}) }
 
 func hasSource(report *parser.Report) bool {
 	return slices.ContainsFunc(report.Stacks, func(stack parser.Stack) bool {
@@ -124,24 +129,21 @@ func stackIdentity(report *parser.Report, bug identity) identity {
 
 // compare puts first the signature that makes the better example of its group.
 func (s *facts) compare(other *facts) int {
-	if s.Consequence != other.Consequence {
-		return cmp.Compare(s.Consequence, other.Consequence)
-	}
-	if s.Symbolized != other.Symbolized {
-		return compareFlags(s.Symbolized, other.Symbolized)
-	}
 	if *s == *other {
 		return 0
 	}
-	return cmp.Or(
+	order := cmp.Or(
+		cmp.Compare(s.Later.Title, other.Later.Title), compareFlags(s.Symbolized, other.Symbolized),
 		cmp.Compare(other.detail(), s.detail()), cmp.Compare(len(s.File), len(other.File)),
 		cmp.Compare(s.Title, other.Title), cmp.Compare(s.File, other.File),
 		s.Crash.compare(other.Crash), s.Alloc.compare(other.Alloc), s.Free.compare(other.Free),
-		cmp.Compare(s.Build, other.Build), cmp.Compare(s.Access, other.Access),
-		cmp.Compare(s.Region, other.Region), cmp.Compare(s.ObjectSize, other.ObjectSize),
-		cmp.Compare(s.Message, other.Message), cmp.Compare(s.Offset, other.Offset),
-		cmp.Compare(s.QueuedBy, other.QueuedBy), compareFlags(s.Thin, other.Thin), s.Printed.compare(other.Printed),
+		cmp.Compare(s.Build, other.Build), cmp.Compare(s.Access, other.Access), cmp.Compare(s.Offset, other.Offset),
 	)
+	if order != 0 {
+		return order
+	}
+	// Any order will do from here, as long as it is always the same.
+	return cmp.Compare(fmt.Sprint(*s), fmt.Sprint(*other))
 }
 
 // compareFlags puts true first.

@@ -40,7 +40,12 @@ type trait struct {
 func (s *facts) traits() (name string, traits []trait) {
 	switch id := s.Identity; {
 	case id.Kind == kindNull:
-		return "at " + s.Access, []trait{{name: s.Access}}
+		traits = []trait{{name: s.Access}}
+		if s.Member != "" {
+			// Debugging options move a member, but do not rename it.
+			traits = append(traits, trait{name: s.Member})
+		}
+		return "at " + s.Access, traits
 	case s.QueuedBy != "":
 		return "queued in " + s.QueuedBy, []trait{{name: s.QueuedBy}}
 	case id.Kind == kindLifetime && s.Thin:

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/ksplat/ksplat/dedup/internal/frames"
+	"github.com/ksplat/ksplat/internal/linux"
 	"github.com/ksplat/ksplat/parser"
 )
 
@@ -18,6 +19,34 @@ type call struct {
 	printed      string
 	offset, size uint64
 	module       string
+	// file is known with debug information only.
+	file string
+}
+
+func newCall(frame *parser.Frame, withSource bool) call {
+	function := linux.Func{Name: frame.Func, Module: frame.Module}
+	if withSource {
+		function.File = frame.File
+	}
+	printed := parser.CanonicalName(frame.Func)
+	c := call{
+		name: sourceName(printed), class: parser.FuncClass(function.Class()), printed: printed,
+		offset: frame.Offset.Value, size: frame.Size.Value, module: frame.Module, file: function.File,
+	}
+	if linux.HandlesFault(printed) {
+		c.class = parser.FuncHelper
+	}
+	return c
+}
+
+// sourceName gives the wrappers of a system call one name. Which of them shows depends on the compiler.
+func sourceName(function string) string {
+	for _, wrapper := range []string{"__do_", "__se_", "__x64_", "__ia32_", "__arm64_", "__riscv_", "__s390x_"} {
+		if name, ok := strings.CutPrefix(function, wrapper); ok && strings.HasPrefix(name, "sys_") {
+			return name
+		}
+	}
+	return function
 }
 
 // recorderDepth is how many unknown functions may lie above the one that recorded a
@@ -39,8 +68,7 @@ func newTrace(stack *parser.Stack, inlined bool) trace {
 		if frame.Unreliable || frame.Func == "" {
 			continue
 		}
-		name := parser.CanonicalName(frame.Func)
-		outer := call{name, parser.ClassOf(frame.Func), name, frame.Offset.Value, frame.Size.Value, frame.Module}
+		outer := newCall(frame, inlined)
 		if outer.class == parser.FuncReporting {
 			if stack.Role != parser.RoleCrash && len(calls) <= recorderDepth {
 				calls = calls[:0]
@@ -48,18 +76,23 @@ func newTrace(stack *parser.Stack, inlined bool) trace {
 			continue
 		}
 		if inlined && outer.class == parser.FuncOrdinary {
-			for _, frame := range inner {
-				next := outer
-				next.name = parser.CanonicalName(frame.Func)
-				if isOrdinary(frame.Func) && !isHeader(frame.File) {
-					calls = append(calls, next)
-				}
-			}
+			calls = appendInlined(calls, outer, inner)
 		}
 		calls = append(calls, outer)
 	}
 	// A function's .cold or .part piece shows as a second frame.
 	return slices.CompactFunc(calls, func(a, b call) bool { return a.name == b.name })
+}
+
+func appendInlined(calls trace, outer call, inner []parser.Frame) trace {
+	for i := range inner {
+		c := newCall(&inner[i], true)
+		if c.name != "" && c.class == parser.FuncOrdinary && !isHeader(c.file) {
+			c.printed, c.offset, c.size, c.module = outer.printed, outer.offset, outer.size, outer.module
+			calls = append(calls, c)
+		}
+	}
+	return calls
 }
 
 func isHeader(file string) bool { return strings.HasSuffix(file, ".h") }
@@ -79,16 +112,20 @@ func (t trace) ordinary() trace {
 	return calls
 }
 
-// blamed returns the trace from the function that a title blames.
+// blamed returns the ordinary calls from the function that a title blames. Titles follow
+// syzbot, which blames some helpers. Such a one counts only if nothing calls it.
 func (t trace) blamed(function string) trace {
 	start := slices.IndexFunc(t, func(c call) bool { return c.printed == function })
-	if start >= 0 {
-		return append(trace{t[start]}, t[start+1:].ordinary()...)
+	switch {
+	case start < 0 && function != "":
+		return trace{{name: sourceName(function), printed: function}}
+	case start < 0:
+		return t.ordinary()
 	}
-	if function != "" {
-		return trace{{name: function, printed: function}}
+	if calls := t[start:].ordinary(); len(calls) > 0 {
+		return calls
 	}
-	return t.ordinary()
+	return t[start : start+1]
 }
 
 // index returns the position of a function, or -1.

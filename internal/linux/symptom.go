@@ -105,22 +105,3 @@ const contextEnds Patterns = `*exit_to_user_mode* *exit_to_usermode* do_notify_r
 
 // EndsContext reports whether a function runs after a task has finished its work, when it should hold no lock.
 func EndsContext(symbol string) bool { return contextEnds.Match(CanonicalName(symbol)) }
-
-// IsSharedCache reports whether a slab cache holds objects of any type.
-func IsSharedCache(cache string) bool {
-	return cache == "" || strings.Contains(cache, "kmalloc-") || strings.HasPrefix(cache, "size-")
-}
-
-// commonWords start the names of functions all over the kernel.
-const commonWords Patterns = `do sys se x64 ia32 arm64 ksys get put set add del alloc free init new find lookup
-	create destroy release remove register unregister generic simple default kernel call handle process run
-	try check is has update read write open close vfs test`
-
-// Subsystem returns the prefix that a driver or a subsystem gives its functions, or "" if a name has none.
-func Subsystem(function string) string {
-	prefix, _, found := strings.Cut(strings.TrimLeft(function, "_"), "_")
-	if !found || commonWords.Match(prefix) {
-		return ""
-	}
-	return prefix
-}

@@ -36,7 +36,7 @@ func (s Splat) stack(functions string) string {
 	for function := range strings.FieldsSeq(functions + " kthread ret_from_fork") {
 		if name, place, inlined := strings.Cut(function, "@"); inlined {
 			fmt.Fprintf(&text, " %s %s [inline]\n", name, place)
-		} else if symbolized {
+		} else if symbolized && strings.HasPrefix(function, "foo_") {
 			fmt.Fprintf(&text, " %s drivers/foo/foo.c:7\n", s.frame(function))
 		} else {
 			fmt.Fprintf(&text, " %s\n", s.frame(function))
