@@ -17,6 +17,7 @@ func (r *factReader) assertion() identity {
 	r.Offset = r.crash.at(0).offset
 	r.BadIndex = report.Tool == parser.ToolUBSAN && linux.Bug(report.Bug).IsBadIndex()
 	r.Message = string(report.Tool) + " " + firstWords(report.Message)
+	r.HasMessage = report.Message != ""
 	if stack := report.Stack(parser.RoleCrash); stack != nil && report.Tool != parser.ToolUBSAN {
 		if at := slices.IndexFunc(stack.Frames, func(f parser.Frame) bool { return !f.Inline }); at >= 0 {
 			r.Code = trapCode(&stack.Frames[at])
@@ -42,22 +43,21 @@ func (r *factReader) checkedCaller() string {
 	file, site := linux.SourcePath(r.File), r.crash.at(0)
 	// The checks of FORTIFY_SOURCE trap in lib/, in code that no trace keeps.
 	inLibrary := r.report.Tool != parser.ToolUBSAN && strings.HasPrefix(file, "lib/")
+	top := r.stack.at(0)
+	// ZFS names the function that holds the check, also where it was inlined and so is in no frame.
+	namesInlined := r.stack.index(site.name) < 0 && r.report.Site.Func == site.printed
+	inHelper := top.printed != site.printed || top.class != parser.FuncOrdinary
 	switch {
-	case isHeader(file), r.stack.at(0).printed != site.printed, r.stack.at(0).class != parser.FuncOrdinary:
+	case isHeader(file), inHelper && !namesInlined:
 		return site.name
 	case r.report.Tool == parser.ToolUBSAN:
 		return ""
-	case countsReferences.Match(site.name):
-		return r.Crash.Caller
 	}
 	if client := r.client(file); client != "" || !inLibrary {
 		return client
 	}
 	return site.name
 }
-
-// countsReferences are the names of functions that do nothing but take or drop a reference.
-const countsReferences linux.Patterns = "*refcount* *refcnt* *_ref *_unref *_get *_put *_hold"
 
 // clientDepth is how many calls may lie between an interface that others call and its check.
 const clientDepth = 3
@@ -84,6 +84,14 @@ func (r *factReader) client(file string) string {
 		return caller.name
 	}
 	return ""
+}
+
+// sameTrap holds where lines have moved and the code has not. The kernel looks an assertion's line up by its address.
+func sameTrap(s *facts) string {
+	if s.Code == "" || s.Identity.Kind != kindAssertion {
+		return ""
+	}
+	return strings.TrimSpace("each traps at " + s.Code + " " + s.Identity.Site)
 }
 
 // sourcePath cuts a path down to its last folder and its name, which is the same

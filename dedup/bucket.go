@@ -65,6 +65,9 @@ func readingOrder(reports []*parser.Report) []int {
 // every rule is a look-up by key, so the cost grows like that of sorting.
 func Cluster(signatures []Signature) []Bucket {
 	f := newForest(split(signatures))
+	for _, say := range likenesses {
+		f.joinAlike(say)
+	}
 	f.joinDriftedLines()
 	f.joinInlined(roleSite)
 	f.joinInlined(roleAlloc)
@@ -74,7 +77,6 @@ func Cluster(signatures []Signature) []Bucket {
 	f.joinUnsymbolized()
 	f.joinHalfLifetimes()
 	f.joinOverflows()
-	f.joinByClues()
 	f.joinMisuses()
 	f.joinWildAccesses()
 	f.joinByType()

@@ -1,5 +1,7 @@
 package dedup
 
+import "github.com/ksplat/ksplat/internal/linux"
+
 // The rules in this file join reports that differ because compilers inline and fold functions.
 
 // role picks one of the functions that an identity may hold.
@@ -55,13 +57,16 @@ type buildContext struct {
 	size  uint64
 }
 
+// mayBeInlined reports whether a function is called by name, under a caller that can be recognized.
+func mayBeInlined(at callSite) bool { return at.Outer != "" && !linux.IsDispatcher(at.Caller) }
+
 // joinInlined joins a report of f, called by g, with one that has g in f's place,
 // if all else agrees and no one build shows both: there, g has code of its own.
 func (f *forest) joinInlined(r role) {
 	callees := index[context]{}
 	notInlined := map[buildContext]bool{}
 	for g, s := range f.undamaged() {
-		if at, c, ok := s.without(r); ok && at.Outer != "" {
+		if at, c, ok := s.without(r); ok && mayBeInlined(at) {
 			c = c.under(at.Caller, at.Outer).whole()
 			callees.add(c, g)
 			notInlined[buildContext{c, s.Build, at.CallerSize}] = true

@@ -3,6 +3,7 @@ package dedup
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"github.com/ksplat/ksplat/internal/linux"
 	"github.com/ksplat/ksplat/parser"
@@ -18,6 +19,8 @@ type clues struct {
 	User string `json:"user,omitempty"`
 	// Counts is set if the crash site was taking or dropping a reference.
 	Counts bool `json:"counts,omitempty"`
+	// Asserted is set for a plain WARN or BUG.
+	Asserted bool `json:"asserted,omitempty"`
 	// Type, Member and Holder are those of a [parser.Subject].
 	Type   string `json:"type,omitempty"`
 	Member string `json:"member,omitempty"`
@@ -32,27 +35,41 @@ type clues struct {
 	Deadlock string `json:"deadlock,omitempty"`
 }
 
-// mayCount are the names of functions that may take or drop a reference for their callers.
-const mayCount linux.Patterns = "*get* *put* *hold* *ref* *unref* *refcount* *refcnt*"
-
 func (r *factReader) readClues() {
 	r.readLocks()
-	if r.Symptom == linux.OtherSymptom || r.Symptom.IsAboutContext() || r.Symptom.IsHang() {
+	if r.Symptom.IsAboutContext() || r.Symptom.IsHang() {
 		return
 	}
 	if r.symbolized {
 		subject := r.report.Subject
 		r.Type, r.Member, r.Holder = subject.Type, subject.Member, subject.Holder
 	}
-	if r.Symptom == linux.NullPointer {
+	// An assertion in dput, or in a function that is named for a count, finds the count wrong.
+	r.Asserted = linux.Bug(r.report.Bug) == linux.Assertion && r.Symptom == linux.OtherSymptom
+	if r.Asserted && (r.callsCountingPrimitive() || linux.CountsReferences(r.Crash.Func)) {
+		r.Symptom = linux.BadCount
+	}
+	switch {
+	case r.Symptom == linux.NullPointer:
 		r.Host = r.crash.at(0).printed
+	case r.Symptom.IsMisuse():
+		r.readUser()
 	}
-	if !r.Symptom.IsMisuse() {
-		return
-	}
+}
+
+// callsCountingPrimitive reports whether the crash is in one of the kernel's functions that take or drop a reference.
+func (r *factReader) callsCountingPrimitive() bool {
+	return slices.ContainsFunc(r.stack[:max(r.stack.index(r.Crash.Func), 0)], func(c call) bool {
+		operation := linux.OperationOf(c.name)
+		return operation == linux.Get || operation == linux.Put
+	})
+}
+
+func (r *factReader) readUser() {
+	inWrapper := linux.MayCountReferences(r.Crash.Func) && !isCallback(r.crash, 0)
+	isAccess := r.Symptom == linux.FreedObject && !linux.Bug(r.report.Bug).IsBadFree()
+	r.Counts = r.Symptom == linux.BadCount || (isAccess && r.touchesCount(inWrapper))
 	r.User = r.Crash.Func
-	inWrapper := mayCount.Match(r.User) && !linux.Bug(r.report.Bug).IsBadFree() && !isCallback(r.crash, 0)
-	r.Counts = r.Symptom == linux.BadCount || (r.Symptom == linux.FreedObject && r.touchesCount(inWrapper))
 	if r.Counts && inWrapper {
 		r.User = r.Crash.Caller
 	}
@@ -90,33 +107,49 @@ func isCallback(calls trace, i int) bool {
 	return caller.name == "" || fromCore || linux.IsDispatcher(caller.name) || (callee.module != "" && caller.module == "")
 }
 
-// joinByClues joins the reports that blame one member or one count, wherever they crash.
-func (f *forest) joinByClues() {
-	f.joinAlike(func(s *facts) string {
-		if s.Symptom != linux.NullPointer || s.Member == "" {
-			return ""
-		}
-		return "each reaches for " + s.Member + " in " + s.Host
-	})
-	f.joinAlike(func(s *facts) string {
-		if !s.Symptom.IsBadPointer() || s.Holder == "" || s.Holder == s.Member || linux.IsOptionalMember(s.Holder) {
-			return ""
-		}
-		return "each read its bad pointer from " + s.Holder
-	})
-	// Whoever holds the last reference frees an object whose count is too low, so its stacks show only victims.
-	f.joinAlike(func(s *facts) string {
-		if s.Symptom != linux.FreedObject || !s.Counts {
-			return ""
-		}
-		return "the reference count is too low in " + s.Crash.Func
-	})
-	f.joinAlike(func(s *facts) string {
-		if s.Identity.Kind != kindMisuse || s.Member == "" || linux.IsSharedType(s.Member) {
-			return ""
-		}
-		return "each finds " + s.Member + " broken"
-	})
+// likenesses each say something of a signature, or "". Signatures of which one says
+// the same are one bug wherever they crash, and what it says is the reason.
+var likenesses = []func(*facts) string{
+	sameNullAccess, sameBadPointer, sameLowCount, sameBrokenMember, sameTrap, sameLeak, sameDeadlock,
+}
+
+// sameNullAccess holds where a compiler has moved the access into a neighbouring inlined function.
+func sameNullAccess(s *facts) string {
+	if s.Symptom != linux.NullPointer || s.Member == "" {
+		return ""
+	}
+	return "each reaches for " + s.Member + " in " + s.Host
+}
+
+// sameBadPointer blames whoever should have set a member, and not its readers.
+func sameBadPointer(s *facts) string {
+	if !s.Symptom.IsBadPointer() || s.Holder == "" || s.Holder == s.Member || linux.IsOptionalMember(s.Holder) {
+		return ""
+	}
+	if !strings.Contains(s.Holder, ".") {
+		// Static variables of different drivers may share a name.
+		return "each read its bad pointer from " + subsystem(s.Crash.Func) + "'s variable " + s.Holder
+	}
+	return "each read its bad pointer from " + s.Holder
+}
+
+// sameLowCount ignores an object's stacks. If its count is too low, whoever drops the last reference frees it.
+func sameLowCount(s *facts) string {
+	if s.Symptom != linux.FreedObject || !s.Counts {
+		return ""
+	}
+	return "a reference count is too low in " + s.Crash.Func
+}
+
+// sameBrokenMember is about a count, a list or a lock that only one subsystem can get wrong.
+func sameBrokenMember(s *facts) string {
+	// An assertion may test any member, so only its name shows that the member is what broke.
+	isBroken := s.Identity.Kind == kindMisuse && !s.Asserted
+	isCount := s.Asserted && linux.CountsReferences(linux.LockMember(s.Member))
+	if (!isBroken && !isCount) || s.Member == "" || linux.IsSharedType(s.Member) {
+		return ""
+	}
+	return "each finds " + s.Member + " broken"
 }
 
 // joinMisuses places the report of a wrong count, a broken list or the like with the
@@ -141,28 +174,37 @@ func (f *forest) joinMisuses() {
 	})
 }
 
-// joinByType places a report that names no object with the one that a sanitizer
-// in another kernel has traced, if they are of a type that few can get at.
+// privateType returns the struct of the bad object, unless the whole kernel uses that.
+func (s *facts) privateType() string {
+	var object string
+	switch s.Identity.Kind {
+	case kindLifetime, kindOverflow, kindMisuse:
+		object = s.Type
+	case kindWild:
+		object = s.Holder // the pointer comes from the bad object, and leads to none
+	}
+	if !strings.HasPrefix(object, "struct ") || linux.IsSharedType(object) {
+		return ""
+	}
+	return linux.StructOf(object)
+}
+
+// joinByType places a report that names no object with the one of that type that a sanitizer has traced.
 func (f *forest) joinByType() {
 	traced, nulls := index[string]{}, index[string]{}
 	for g, s := range f.undamaged() {
-		if s.Identity.Kind == kindLifetime || s.Identity.Kind == kindOverflow {
-			traced.add(linux.StructOf(s.Type), g)
+		if name := s.privateType(); name != "" && !s.isVague() {
+			traced.add(name, g)
 		}
 		if s.Identity.Kind == kindNull {
 			nulls.add(s.Identity.Site, g)
 		}
 	}
 	f.attachAcrossBuilds(ruleType, func(s *facts) candidates {
-		// A wild pointer comes from the bad object, and leads to none.
-		object := s.Type
-		if s.Identity.Kind == kindWild {
-			object = s.Holder
-		}
-		if !slices.Contains([]kind{kindWild, kindMisuse}, s.Identity.Kind) || object == "" || linux.IsSharedType(object) {
+		if !s.isVague() {
 			return candidates{}
 		}
-		return traced[linux.StructOf(object)]
+		return traced[s.privateType()]
 	})
 	// A pointer that was never set is NULL on one kernel, and poison or garbage on another.
 	f.attachAcrossBuilds(ruleWild, func(s *facts) candidates {

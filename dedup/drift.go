@@ -2,59 +2,93 @@ package dedup
 
 import (
 	"cmp"
+	"fmt"
+	"maps"
 	"slices"
+
+	"github.com/ksplat/ksplat/parser"
 )
 
 // maxAssertions is the most assertions of one function that are followed from version
 // to version. No real function comes near it; beyond, each version stands alone.
 const maxAssertions = 64
 
-// assertion is a WARN, BUG or UBSAN check, as one kernel release shows it.
+// assertion is a WARN, BUG or UBSAN check, as one version of the kernel shows it.
 type assertion struct {
-	group *group
+	group   *group
+	version string
 	// code is the offset in the function and the function's size.
 	code [2]uint64
 }
 
 func (m assertion) line() int { return m.group.identity.Line }
 
+// checks are assertions that may be one and the same in different versions.
+type checks struct {
+	file, function, site, message string
+	// The rest is set only where the versions are builds of one release.
+	release, path string
+	arch          parser.Arch
+}
+
 // joinDriftedLines follows the assertions of each function through the kernel
 // versions, from the oldest on, as edits move their lines.
 func (f *forest) joinDriftedLines() {
-	type function struct{ file, name, message string }
-	var order []function
-	byFunction := map[function][]assertion{}
+	lines := f.buildLines()
+	// A tree under development keeps its release from patch to patch. But two builds of
+	// one release may as well be of the same source, so more has to agree between them.
+	f.follow(lines, func(s *facts, c checks) (checks, string) {
+		c.release, c.arch = s.Identity.Release, s.Arch
+		if !s.HasMessage {
+			c.path = s.Crash.Caller + " " + s.Crash.Outer
+		}
+		return c, s.exactBuild()
+	})
+	f.follow(lines, func(s *facts, c checks) (checks, string) { return c, s.Identity.Release })
+}
+
+// exactBuild tells apart builds that print the same version, if they differ in the function that crashed.
+func (s *facts) exactBuild() string { return fmt.Sprint(s.Build, " ", s.Crash.Size) }
+
+// follow matches assertions from version to version. The function place says which belong together, and in what version.
+func (f *forest) follow(lines buildLines, place func(*facts, checks) (checks, string)) {
+	type sighting struct {
+		checks  checks
+		root    *group
+		version string
+	}
+	var order []checks
+	found, seen := map[checks][]assertion{}, map[sighting]bool{}
 	for g, s := range f.undamaged() {
 		if s.Identity.Kind != kindAssertion {
 			continue
 		}
-		key := function{s.Identity.File, s.Crash.Func, s.Message}
-		seen := byFunction[key]
-		if len(seen) == 0 {
+		key, version := place(s, checks{file: s.Identity.File, function: s.Crash.Func, site: s.Identity.Site, message: s.Message})
+		if len(found[key]) == 0 {
 			order = append(order, key)
 		}
-		if len(seen) == 0 || seen[len(seen)-1].group != g {
-			byFunction[key] = append(seen, assertion{g, [2]uint64{s.Offset, s.Crash.Size}})
+		if at := (sighting{key, g.root(), version}); !seen[at] {
+			seen[at] = true
+			found[key] = append(found[key], assertion{g, version, [2]uint64{s.Offset, s.Crash.Size}})
 		}
 	}
-	lines := releaseLines{}
 	for _, key := range order {
-		var known []assertion
-		// Groups are sorted by release, and then by line.
-		for rest := byFunction[key]; len(rest) > 0 && len(known) <= maxAssertions; {
+		rest := found[key]
+		slices.SortStableFunc(rest, func(a, b assertion) int { return compareReleases(a.version, b.version) })
+		for known := []assertion(nil); len(rest) > 0 && len(known) <= maxAssertions; {
 			count := 1
-			for count < len(rest) && rest[count].group.identity.Release == rest[0].group.identity.Release {
+			for count < len(rest) && rest[count].version == rest[0].version {
 				count++
 			}
-			known = matchRelease(known, rest[:count], lines)
+			known = matchVersion(known, rest[:count], lines)
 			rest = rest[count:]
 		}
 	}
 }
 
-// matchRelease joins the assertions of one release to those known from older ones,
+// matchVersion joins the assertions of one version to those known from older ones,
 // by the surest test first. It returns the latest place of each assertion.
-func matchRelease(known, current []assertion, lines releaseLines) []assertion {
+func matchVersion(known, current []assertion, lines buildLines) []assertion {
 	matched, taken := make([]bool, len(current)), make([]bool, len(known))
 	latest := slices.Clone(known)
 	match := func(pick func(i int) int) {
@@ -67,6 +101,10 @@ func matchRelease(known, current []assertion, lines releaseLines) []assertion {
 			}
 		}
 	}
+	// Another rule has joined them.
+	match(func(i int) int {
+		return slices.IndexFunc(known, func(t assertion) bool { return t.group.root() == current[i].group.root() })
+	})
 	// The function's code is unchanged.
 	match(func(i int) int {
 		return slices.IndexFunc(known, func(t assertion) bool { return t.code == current[i].code && t.code[1] != 0 })
@@ -117,33 +155,41 @@ func clearlyNearest(known, current []assertion, i int) int {
 	return best
 }
 
-// releaseLines holds the line that each tree of assertions has in each release.
-type releaseLines map[*group]map[string]int
+// buildLines holds the line that each tree of assertions has in each build.
+type buildLines map[*group]map[string]int
 
-func (r releaseLines) of(root *group) map[string]int {
-	if r[root] == nil {
-		r[root] = map[string]int{root.identity.Release: root.identity.Line}
+func (f *forest) buildLines() buildLines {
+	lines := buildLines{}
+	for g, s := range f.undamaged() {
+		if s.Identity.Kind != kindAssertion {
+			continue
+		}
+		if lines[g.root()] == nil {
+			lines[g.root()] = map[string]int{}
+		}
+		lines[g.root()][s.exactBuild()] = s.Identity.Line
 	}
-	return r[root]
+	return lines
 }
 
-// join joins two trees, unless that would put two lines of one release together.
-func (r releaseLines) join(a, b *group) bool {
+// join joins two trees, unless that would put two lines of one build together.
+func (lines buildLines) join(a, b *group) bool {
 	a, b = a.root(), b.root()
-	small, large := r.of(a), r.of(b)
+	if a == b {
+		return true
+	}
+	small, large := lines[a], lines[b]
 	if len(small) > len(large) {
 		small, large = large, small
 	}
-	for release, line := range small {
-		if other, ok := large[release]; ok && other != line {
+	for build, line := range small {
+		if other, ok := large[build]; ok && other != line {
 			return false
 		}
 	}
-	for release, line := range small {
-		large[release] = line
-	}
-	delete(r, a)
-	delete(r, b)
-	r[join(a, b, ruleDrift)] = large
+	maps.Copy(large, small)
+	delete(lines, a)
+	delete(lines, b)
+	lines[join(a, b, ruleDrift)] = large
 	return true
 }

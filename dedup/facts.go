@@ -1,6 +1,7 @@
 package dedup
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -22,11 +23,15 @@ type factReader struct {
 // readFacts reads a report with or without what debug information has added to it.
 func readFacts(report *parser.Report, rules Rules, symbolized bool) facts {
 	r := factReader{report: report, rules: rules, symbolized: symbolized}
-	r.Title, r.Symptom = report.Title, symptomOf(report)
+	r.Title, r.Symptom = report.Title, findingOf(report).Symptom()
 	r.Build = digest(report.Kernel.Release, report.Kernel.Version, report.Kernel.BuildID)
 	r.stack = r.trace(parser.RoleCrash)
 	r.crash = r.crashPath()
 	r.Crash = r.crash.callSite(0)
+	if report.Severity == parser.SeverityNotice {
+		r.Identity = noticeIdentity(report)
+		return r.facts
+	}
 	r.readClues()
 	r.Identity = r.identify()
 	if r.Identity == (identity{Kind: r.Identity.Kind}) {
@@ -34,6 +39,9 @@ func readFacts(report *parser.Report, rules Rules, symbolized bool) facts {
 	}
 	if r.Identity.Kind == kindTitle && rules.isHelper(report.Func) {
 		r.Identity.Site = r.Crash.Func
+	}
+	if r.Symptom != linux.OtherSymptom && len(r.stack) == 0 && r.Identity.Scope == "" {
+		r.Identity.Scope = addressDigest(report.Stack(parser.RoleCrash))
 	}
 	if report.Corrupted != "" {
 		r.Identity.Damaged = report.Title
@@ -45,16 +53,45 @@ func readFacts(report *parser.Report, rules Rules, symbolized bool) facts {
 	return r.facts
 }
 
-func symptomOf(report *parser.Report) linux.Symptom {
+// noticeIdentity keeps a notice out of the buckets of bugs. Where a WARN announces
+// it, the title names the watchdog, and the other title says what timed out.
+func noticeIdentity(report *parser.Report) identity {
+	if report.Assertion != nil && len(report.AltTitles) > 0 {
+		return identity{Kind: kindNotice, Name: report.AltTitles[0]}
+	}
+	return identity{Kind: kindNotice, Name: report.Title}
+}
+
+// addressDigest tells apart the stacks of a kernel that has no names for its functions.
+// It returns "" for a stack without addresses.
+func addressDigest(stack *parser.Stack) string {
+	const depth, pageMask = 6, 1<<12 - 1 // KASLR moves code by whole pages
+	if stack == nil {
+		return ""
+	}
+	var offsets []string
+	for _, frame := range stack.Frames {
+		if frame.Addr.Known && frame.Func == "" && !frame.Unreliable && len(offsets) < depth {
+			offsets = append(offsets, (frame.Addr.Value & pageMask).String())
+		}
+	}
+	if offsets == nil {
+		return ""
+	}
+	return "stack " + digest(offsets...)
+}
+
+func findingOf(report *parser.Report) linux.Finding {
 	finding := linux.Finding{Bug: linux.Bug(report.Bug), Message: report.Message}
 	if report.Assertion != nil {
 		finding.File = report.Assertion.File
 	}
-	symptom := finding.Symptom()
-	if _, isNull := nullOffset(report); isNull && symptom == linux.WildPointer {
-		return linux.NullPointer
+	// KMSAN's address is that of a value which it found, and not of a fault.
+	if access := report.Access; access != nil && report.Tool != parser.ToolKMSAN {
+		addr := cmp.Or(access.Meant, access.Addr)
+		finding.Addr, finding.HasAddr = uint64(addr.Value), addr.Known
 	}
-	return symptom
+	return finding
 }
 
 // crashPath returns the ordinary calls of the crash stack, from the one that is to blame.
@@ -90,6 +127,12 @@ func (r *factReader) identify() identity {
 	if r.Symptom.IsAboutContext() && r.Leak != "" {
 		return identity{Kind: kindLeak, Name: r.Leak}
 	}
+	// Memory or a reference that was never given back is told by who took it.
+	takers := r.trace(parser.RoleAlloc).ordinary()
+	taker := takers.at(allocating.owner(takers, false)).name
+	if linux.Bug(report.Bug).LeaksReference() && taker != "" {
+		return identity{Kind: kindLeak, Name: "a reference, taken in " + taker}
+	}
 	switch report.Tool {
 	case parser.ToolKASAN, parser.ToolKFENCE, parser.ToolKMSAN:
 		return r.memoryBug()
@@ -116,9 +159,7 @@ func (r *factReader) identify() identity {
 		// Every leaked lock ends up here. What the task ran is all that is left to go by.
 		return identity{Kind: kindTitle, Name: report.Title, Scope: program(report.Task.Comm)}
 	}
-	// A leak of memory or of a reference is told by who took it.
-	calls := r.trace(parser.RoleAlloc).ordinary()
-	return identity{Kind: kindTitle, Name: report.Title, Alloc: calls.at(allocating.owner(calls, false)).name}
+	return identity{Kind: kindTitle, Name: report.Title, Alloc: taker}
 }
 
 // program returns a task's name without the numbers that tell its threads apart.

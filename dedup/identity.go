@@ -17,13 +17,14 @@ const (
 	kindLocal     kind = "local"     // out of a stack variable's bounds
 	kindGlobal    kind = "global"    // out of a global's bounds
 	kindOrigin    kind = "origin"    // a value that KMSAN traced
-	kindLeak      kind = "leak"      // a lock that was never released
+	kindLeak      kind = "leak"      // a lock or a reference that was never released
 	kindMisuse    kind = "misuse"    // a wrong count, a broken list or the like, with no word on the object
 	kindAssertion kind = "assertion" // WARN, BUG, UBSAN
 	kindNull      kind = "null"      // null pointer
 	kindWild      kind = "wild"      // bad access with no word on the object
 	kindStall     kind = "stall"     // a busy CPU, whichever watchdog saw it
 	kindTitle     kind = "title"     // nothing is known beyond the title
+	kindNotice    kind = "notice"    // trouble that need not be a bug
 	kindStack     kind = "stack"     // ByStack
 )
 

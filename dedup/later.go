@@ -1,6 +1,10 @@
 package dedup
 
-import "github.com/ksplat/ksplat/internal/linux"
+import (
+	"cmp"
+
+	"github.com/ksplat/ksplat/internal/linux"
+)
 
 // later is what a consequence says for itself.
 type later struct {
@@ -24,21 +28,31 @@ func (s *facts) isVague() bool {
 	return s.Symptom.IsHang() || (s.Symptom == linux.SleepInAtomic && s.Leak == "")
 }
 
+// sign is a report's identity, with the struct that it is about. The empty name stands for any.
+type sign struct {
+	identity identity
+	object   string
+}
+
+const unknownType = "?"
+
 // joinLaterStarts places the incidents that start with a report that is a consequence in
 // another bucket. A kernel with fewer checks, or another run, notices the bug only there.
 func (f *forest) joinLaterStarts() {
 	// A first pass can unite the buckets between which a second would have to choose.
 	for range 2 {
 		signs := f.signs()
-		causes := index[identity]{}
+		causes := index[sign]{}
 		for g, s := range f.undamaged() {
 			if id := s.Later.Identity; s.explainsLater() && !f.startsWith(g.root(), id) {
-				causes.add(id, g)
+				causes.add(sign{id, ""}, g)
+				causes.add(sign{id, cmp.Or(linux.StructOf(s.Later.Member), unknownType)}, g)
 			}
 		}
 		alike := map[[2]*group]bool{}
 		f.attach(ruleLater, func(s *facts) candidates {
-			found := causes[s.Identity.whole()]
+			id, object := s.Identity.whole(), linux.StructOf(s.Member)
+			found := causes[sign{id, object}].union(causes[sign{id, unknownType}])
 			if !s.isVague() || found.only() == nil {
 				return candidates{}
 			}

@@ -91,39 +91,38 @@ func conflictingLocks(locks []parser.Lock) string {
 	return min(a, b) + " and " + max(a, b)
 }
 
-// waiter returns the function that chose to wait, if a hung task's title names only
-// the way of waiting, or nothing. Old kernels mark every frame as a guess.
+// waiter returns the function that chose to wait, if a hung task's title names only the way of waiting, or nothing.
 func (r *factReader) waiter() string {
-	stack := r.report.Stack(parser.RoleCrash)
-	if stack == nil || (r.report.Func != "" && !linux.OnlyWaits(r.report.Func)) {
+	if r.report.Func != "" && !linux.OnlyWaits(r.report.Func) {
 		return ""
 	}
-	for i := range stack.Frames {
-		c := newCall(&stack.Frames[i], false)
-		skipped := stack.Frames[i].Inline || (stack.Frames[i].Unreliable && len(r.stack) > 0)
-		if !skipped && c.class == parser.FuncOrdinary && !linux.OnlyWaits(c.name) {
+	for _, c := range r.stack.ordinary() {
+		if c.name == c.printed && !linux.OnlyWaits(c.name) {
 			return c.name
 		}
 	}
 	return ""
 }
 
-// joinHangs joins the incidents that show one leak or one cycle in any of their reports. It then
-// places a hang with the leak of the lock that it waits for, or with lockdep's warning of its cycle.
+// sameLeak goes by any report of an incident, since the first may not show that the lock was leaked.
+func sameLeak(s *facts) string {
+	isAboutLocks := s.Symptom.IsAboutContext() || s.Symptom.IsHang() || s.Leak != ""
+	if leak := cmp.Or(s.Leak, s.Later.Leak); leak != "" && isAboutLocks {
+		return "each leaves held " + leak
+	}
+	return ""
+}
+
+// sameDeadlock ignores which task was reported first, since that one mostly just queues.
+func sameDeadlock(s *facts) string {
+	if cycle := s.cycle(); cycle != "" {
+		return "tasks deadlock on " + cycle
+	}
+	return ""
+}
+
+// joinHangs places a hang with the leak of the lock that it waits for, or with lockdep's warning of its cycle.
 func (f *forest) joinHangs() {
-	f.joinAlike(func(s *facts) string {
-		isAboutLocks := s.Symptom.IsAboutContext() || s.Symptom.IsHang() || s.Leak != ""
-		if leak := cmp.Or(s.Leak, s.Later.Leak); leak != "" && isAboutLocks {
-			return "each leaves held " + leak
-		}
-		return ""
-	})
-	f.joinAlike(func(s *facts) string {
-		if cycle := s.cycle(); cycle != "" {
-			return "tasks deadlock on " + cycle
-		}
-		return ""
-	})
 	leaks, warnings := index[string]{}, index[string]{}
 	for g, s := range f.undamaged() {
 		if s.Leak != "" && !linux.IsSharedLock(s.Lock) {
@@ -133,7 +132,7 @@ func (f *forest) joinHangs() {
 			warnings.add(s.Deadlock, g)
 		}
 	}
-	f.attach("on some kernels the tasks hang", func(s *facts) candidates {
+	f.attach(ruleHang, func(s *facts) candidates {
 		switch {
 		case s.cycle() != "":
 			return warnings[s.cycle()]

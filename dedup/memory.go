@@ -16,7 +16,7 @@ const overflowReach = 64
 // memoryBug identifies a bad access by its object, or failing that by its site.
 func (r *factReader) memoryBug() identity {
 	report := r.report
-	if offset, ok := nullOffset(report); ok {
+	if offset, ok := findingOf(report).NullOffset(); ok {
 		r.Access = fmt.Sprintf("null+%#x", offset&^15) // KASAN rounds it down to a granule
 		return identity{Kind: kindNull, Site: r.Crash.Func}
 	}
@@ -48,20 +48,6 @@ func (r *factReader) memoryBug() identity {
 		return r.lifetime(r.trace(parser.RoleAlloc), r.trace(parser.RoleFree))
 	}
 	return identity{Kind: kindWild, Site: r.Crash.Func}
-}
-
-func nullOffset(report *parser.Report) (uint64, bool) {
-	access := report.Access
-	if access == nil || report.Tool == parser.ToolKMSAN {
-		return 0, false
-	}
-	addr := access.Addr
-	if access.Meant.Known {
-		addr = access.Meant
-	}
-	// The tag-based modes print a null pointer with a tag in its top byte.
-	offset := uint64(addr.Value) << 8 >> 8
-	return offset, (addr.Known && offset < linux.NullLimit) || linux.Bug(report.Bug) == linux.NullDeref
 }
 
 func isOrdinary(function string) bool {

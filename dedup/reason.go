@@ -33,7 +33,7 @@ func (s *facts) wholeReason() string {
 	case kindAssertion:
 		return describe("same assertion", "", fmt.Sprintf("%s:%d", s.File, id.Line), "reached from ", id.Site)
 	case kindLeak:
-		return describe("same lock left held", "", id.Name)
+		return describe("same leak", "", id.Name)
 	case kindMisuse:
 		return describe("same misuse of an object", "in ", id.Site)
 	case kindNull:
@@ -64,7 +64,7 @@ func describe(lead string, pairs ...string) string {
 type rule string
 
 const (
-	ruleDrift    rule = "in several kernel versions"
+	ruleDrift    rule = "its line differs between kernels"
 	ruleInlined  rule = "a function is inlined in some builds"
 	ruleRenamed  rule = "a function has another name in some builds"
 	ruleHalf     rule = "some reports show only the allocation or the free"
@@ -74,6 +74,7 @@ const (
 	ruleDeclared rule = "a rule of yours makes their titles one bug"
 	ruleMisuse   rule = "without a sanitizer, another check fails in the same function"
 	ruleType     rule = "another kernel fails on the same type of object"
+	ruleHang     rule = "without lockdep, tasks hang on that lock"
 	ruleLater    rule = "some logs start with a report that follows in others"
 )
 

@@ -57,9 +57,10 @@ type facts struct {
 	Arch parser.Arch `json:"arch,omitempty"`
 	// File is an assertion's whole path, and Message the start of its text.
 	// BadIndex marks UBSAN's check of an array's bounds.
-	File     string `json:"file,omitempty"`
-	Message  string `json:"message,omitempty"`
-	BadIndex bool   `json:"bad_index,omitempty"`
+	File       string `json:"file,omitempty"`
+	Message    string `json:"message,omitempty"`
+	HasMessage bool   `json:"has_message,omitempty"`
+	BadIndex   bool   `json:"bad_index,omitempty"`
 
 	// SameAs stands for the titles that the user has declared the same as this one.
 	SameAs string `json:"same_as,omitempty"`

@@ -1,5 +1,11 @@
 package dedup
 
+import (
+	"cmp"
+
+	"github.com/ksplat/ksplat/internal/linux"
+)
+
 // The rules in this file run before all others. They split an identity into
 // parts where the reports as a whole show that it covers several bugs.
 
@@ -18,6 +24,7 @@ func split(signatures []Signature) []*facts {
 		}
 	}
 	splitByCallPath(all)
+	splitMovedLines(all)
 	return all
 }
 
@@ -46,6 +53,8 @@ func (s *facts) traits() (name string, traits []trait) {
 			traits = append(traits, trait{name: s.Member})
 		}
 		return "at " + s.Access, traits
+	case id.Kind == kindMisuse && s.Type != "":
+		return "of a " + s.Type, []trait{{name: linux.StructOf(s.Type)}, {name: linux.StructOf(cmp.Or(s.Member, s.Type))}}
 	case s.QueuedBy != "":
 		return "queued in " + s.QueuedBy, []trait{{name: s.QueuedBy}}
 	case id.Kind == kindLifetime && s.Thin:
@@ -153,6 +162,32 @@ func splitByCallPath(all []*facts) {
 				name = "called by " + s.Free.Caller + ", " + name
 			}
 			all[i] = s.inPart(name)
+		}
+	}
+}
+
+// splitMovedLines splits a line onto which a patch has moved another assertion
+// of its function. The line then shows two instructions of the same code.
+func splitMovedLines(all []*facts) {
+	type line struct {
+		identity identity
+		size     uint64
+	}
+	codeOf, lineOf := map[line]string{}, map[string]int{}
+	twoCodes, moved := map[line]bool{}, map[string]bool{}
+	traps := func(s *facts) bool {
+		return s.Code != "" && s.Identity.Kind == kindAssertion && s.Identity.Damaged == ""
+	}
+	for _, s := range all {
+		if at := (line{s.Identity, s.Crash.Size}); traps(s) {
+			codeOf[at], lineOf[s.Code] = cmp.Or(codeOf[at], s.Code), cmp.Or(lineOf[s.Code], s.Identity.Line)
+			twoCodes[at] = twoCodes[at] || codeOf[at] != s.Code
+			moved[s.Code] = moved[s.Code] || lineOf[s.Code] != s.Identity.Line
+		}
+	}
+	for i, s := range all {
+		if traps(s) && moved[s.Code] && twoCodes[line{s.Identity, s.Crash.Size}] {
+			all[i] = s.inPart("at " + s.Code)
 		}
 	}
 }

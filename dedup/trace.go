@@ -56,16 +56,17 @@ const recorderDepth = 2
 // trace is a stack's calls, innermost first.
 type trace []call
 
-// newTrace drops the unwinder's guesses and the code that made the report. With
-// inlined set it keeps the inlined calls that another compiler might have made
+// newTrace drops the code that made the report, and the unwinder's guesses unless there is
+// nothing else. With inlined set it keeps the inlined calls that another compiler might have made
 // real ones: those of .c files, inside an ordinary function.
 func newTrace(stack *parser.Stack, inlined bool) trace {
 	if stack == nil {
 		return nil
 	}
 	calls := make(trace, 0, len(stack.Frames))
+	onlyGuesses := stack.IsGuessed()
 	for frame, inner := range frames.Printed(stack.Frames) {
-		if frame.Unreliable || frame.Func == "" {
+		if (frame.Unreliable && !onlyGuesses) || frame.Func == "" {
 			continue
 		}
 		outer := newCall(frame, inlined)

@@ -35,6 +35,7 @@ const (
 const (
 	Assertion      Bug = "assertion"
 	AssertRace     Bug = "assert-race"
+	Deadlock       Bug = "deadlock"
 	ListCorruption Bug = "list-corruption"
 	Refcount       Bug = "refcount"
 	SlabCorruption Bug = "slab-corruption"
@@ -86,3 +87,6 @@ func (b Bug) IsUSBInfoleak() bool { return b.contains("usb-infoleak") }
 func (b Bug) IsUntrusted() bool { return b.contains("untrusted") }
 
 func (b Bug) contains(words string) bool { return strings.Contains(string(b), words) }
+
+// LeaksReference reports whether a reference that ref_tracker follows was never dropped.
+func (b Bug) LeaksReference() bool { return b == "reference-leak" || b == "netdev-refcount" }

@@ -26,7 +26,7 @@ var families = [...]family{
 		lock_downgrade`},
 	{class: Helper, inTitles: true, names: `
 		call_rcu call_rcu_common call_rcu_sched call_srcu lock_sock_nested release_sock read_cache_folio skb_put
-		skb_push skb_pull mutex_destroy lockref_* kvm_wait enqueue_timer detach_if_pending add_wait_queue
+		skb_push skb_pull mutex_destroy lockref_* kvm_wait enqueue_timer detach_if_pending add_wait_queue* brelse
 		remove_wait_queue prepare_to_wait* cancel_delayed_work* flush_delayed_work kstrtol kstrtoll kstrtoul kstrtoull
 		kstrtoint kstrtouint kstrtobool kstrtos* kstrtou* parse_integer* simple_strtol simple_strtoll simple_strtoul
 		simple_strtoull sscanf vsscanf memparse match_token msleep* usleep_range*

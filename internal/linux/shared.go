@@ -67,7 +67,9 @@ const faultHandlers Patterns = `*exc_page_fault page_fault async_page_fault do_a
 	do_page_fault do_user_addr_fault do_kern_addr_fault`
 
 // HandlesFault reports whether a function takes a page fault, on behalf of the code below it in the stack.
-func HandlesFault(symbol string) bool { return faultHandlers.Match(symbol) }
+func HandlesFault(symbol string) bool {
+	return strings.HasSuffix(symbol, "fault") && faultHandlers.Match(symbol)
+}
 
 // waits sleep until something that any code may be holding up is done.
 const waits Patterns = `*synchronize_rcu* *synchronize_srcu* *synchronize_sched* synchronize_net *wait_rcu_gp
@@ -76,3 +78,14 @@ const waits Patterns = `*synchronize_rcu* *synchronize_srcu* *synchronize_sched*
 
 // OnlyWaits reports whether a function does nothing but sleep for its caller.
 func OnlyWaits(symbol string) bool { return IsScheduler(symbol) || waits.Match(symbol) }
+
+// MayCountReferences reports whether a function is named like one that takes or drops a reference for its callers.
+func MayCountReferences(symbol string) bool {
+	const names Patterns = "*get* *put* *hold* *ref* *unref*"
+	return CountsReferences(symbol) || (names.Match(symbol) && !strings.HasSuffix(symbol, "put_super"))
+}
+
+// CountsReferences reports whether the name of a function or a member says that it is about a reference count.
+func CountsReferences(name string) bool {
+	return Patterns("*refcount* *refcnt* *kref* *refs").Match(name)
+}

@@ -56,10 +56,29 @@ type Finding struct {
 	Bug Bug
 	// File holds the assertion, and Message is its text. Either may be empty.
 	File, Message string
+	// Addr is the address that was accessed, if HasAddr is set.
+	Addr    uint64
+	HasAddr bool
+}
+
+// NullOffset returns how far from NULL the access was, if it went through a null pointer.
+func (f Finding) NullOffset() (offset uint64, ok bool) {
+	// KASAN's tag-based modes print a null pointer with a tag in its top byte.
+	offset = f.Addr << 8 >> 8
+	return offset, (f.HasAddr && offset < NullLimit) || f.Bug == NullDeref
 }
 
 // Symptom returns what went wrong.
 func (f Finding) Symptom() Symptom {
+	symptom := f.checked()
+	if _, isNull := f.NullOffset(); isNull && symptom == WildPointer {
+		return NullPointer
+	}
+	return symptom
+}
+
+// checked returns the symptom that the failed check looks for.
+func (f Finding) checked() Symptom {
 	if symptom, ok := symptomOfBug[f.Bug]; ok {
 		return symptom
 	}

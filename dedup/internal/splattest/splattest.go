@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"fmt"
 	"hash/crc32"
+	"strconv"
 	"strings"
 )
 
@@ -19,6 +20,8 @@ type Splat struct {
 	Release, Task string
 	// Build changes the sizes of functions, as another compiler would.
 	Build int
+	// Moved is by how many lines a patch has moved an assertion, without changing its code.
+	Moved int
 	// Run changes the addresses and the task's id.
 	Run int
 }
@@ -158,9 +161,14 @@ func (s Splat) kmsan(bug, origin string) string {
 // Warning returns the report of a WARN_ON at a "file:line".
 func (s Splat) Warning(place string) string {
 	_, callers, _ := strings.Cut(s.Crash, " ")
+	// Each line has an instruction of its own.
+	line, _ := strconv.Atoi(place[strings.LastIndexByte(place, ':')+1:])
+	function, rest, _ := strings.Cut(s.top(), "+")
+	_, size, _ := strings.Cut(rest, "/")
+	top := fmt.Sprintf("%s+%#x/%s", function, (line-s.Moved)%251, size)
 	return "------------[ cut here ]------------\n" +
-		fmt.Sprintf("WARNING: CPU: 0 PID: %d at %s %s\nModules linked in:\n", s.pid(), place, s.top()) +
-		s.taskLine() + "RIP: 0010:" + s.top() + "\nRSP: 0018:ffffc90000297e40 EFLAGS: 00010202\n" +
+		fmt.Sprintf("WARNING: CPU: 0 PID: %d at %s %s\nModules linked in:\n", s.pid(), place, top) +
+		s.taskLine() + "RIP: 0010:" + top + "\nRSP: 0018:ffffc90000297e40 EFLAGS: 00010202\n" +
 		"Call Trace:\n <TASK>\n" + s.stack(callers) + " </TASK>\n---[ end trace 0000000000000000 ]---\n"
 }
 

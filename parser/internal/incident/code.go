@@ -21,26 +21,58 @@ type call struct {
 const lockCalls linux.Patterns = `*mutex_lock* rt_mutex_slowlock* mutex_spin_on_owner *rwsem_* down down_*
 	*spin_lock* *read_lock* *write_lock* lock_sock* lock_page* folio_lock* folio_wait_bit* wait_on_bit* lock_buffer`
 
+// function is what the tables say of a function.
+type function struct {
+	name  string
+	class splat.FuncClass
+	// passedOver is set for the scheduler and the fault handlers, which stand between a check and its cause.
+	passedOver             bool
+	locks, ends, isGeneric bool
+}
+
+// functions remembers what was looked up, since the same few are in every report of a log.
+type functions map[linux.Func]*function
+
+func (known functions) describe(frame *splat.Frame) *function {
+	const maxKnown = 1 << 12
+	key := linux.Func{Name: frame.Func, File: frame.File, Module: frame.Module}
+	if f := known[key]; f != nil {
+		return f
+	}
+	if len(known) == maxKnown {
+		clear(known)
+	}
+	name := linux.CanonicalName(frame.Func)
+	known[key] = &function{
+		name: name, class: frame.Class(), passedOver: linux.IsScheduler(name) || linux.HandlesFault(name),
+		locks: lockCalls.Match(name), ends: linux.EndsContext(name),
+		isGeneric: linux.IsGenericFile(linux.SourcePath(frame.File)),
+	}
+	return known[key]
+}
+
 // readStack notes the calls of the innermost context. What an interrupt hit has no part in its report.
-func (e *event) readStack(stack *splat.Stack) {
+func (e *event) readStack(stack *splat.Stack, known functions) {
 	if stack == nil {
 		return
 	}
 	for i := range stack.Frames {
 		frame := &stack.Frames[i]
-		if frame.Unreliable || frame.Func == "" || linux.IsScheduler(frame.Func) {
+		if frame.Unreliable || frame.Func == "" {
 			continue
 		}
-		class, name := frame.Class(), linux.CanonicalName(frame.Func)
+		f := known.describe(frame)
 		if len(e.calls) == 0 {
-			e.inLock = e.inLock || lockCalls.Match(name)
-			e.atEnd = e.atEnd || linux.EndsContext(name)
+			e.inLock, e.atEnd = e.inLock || f.locks, e.atEnd || f.ends
 		}
+		// A watchdog runs in a timer interrupt, on top of the code that is stuck.
+		inWatchdog := e.symptom == linux.Stalled && len(e.calls) == 0
 		switch {
-		case class == splat.FuncEntry && (e.symptom != linux.Stalled || len(e.calls) > 0), len(e.calls) == maxCalls:
+		case f.passedOver:
+		case f.class == splat.FuncEntry && !inWatchdog, len(e.calls) == maxCalls:
 			return
-		case class == splat.FuncOrdinary && (!frame.Inline || !linux.IsGenericFile(linux.SourcePath(frame.File))):
-			e.calls = append(e.calls, call{name, frame.Module, frame.File})
+		case f.class == splat.FuncOrdinary && (!frame.Inline || !f.isGeneric):
+			e.calls = append(e.calls, call{f.name, frame.Module, frame.File})
 		}
 	}
 }
@@ -65,6 +97,17 @@ func sharedSite(a, b *event) string {
 	}
 	if site := b.site().name; a.isIn(site) {
 		return site
+	}
+	return ""
+}
+
+// sharedCaller returns a function near the top of both stacks, or "".
+func sharedCaller(a, b *event) string {
+	const depth = 2
+	for _, c := range a.calls[:min(len(a.calls), depth)] {
+		if slices.Contains(b.calls[:min(len(b.calls), depth)], c) {
+			return c.name
+		}
 	}
 	return ""
 }

@@ -1,6 +1,7 @@
 package incident
 
 import (
+	"cmp"
 	"hash/maphash"
 	"slices"
 	"strings"
@@ -27,6 +28,10 @@ type event struct {
 	symptom linux.Symptom
 	// fatal is set if the task did not survive the report.
 	fatal bool
+	// panicked is set if the kernel did not, and damaged if the report is not whole.
+	panicked, damaged bool
+	title             string
+	subject           splat.Subject
 	// fingerprint is equal for reports that say the same of the same code.
 	fingerprint uint64
 
@@ -49,6 +54,8 @@ type object struct {
 	cache string
 	// alloc and free stand for its stacks, and are 0 where there is none.
 	alloc, free uint64
+	// maker is the call that asked the allocator for it.
+	maker splat.Frame
 	// allocator is the task that allocated it.
 	allocator splat.Optional[int]
 }
@@ -81,36 +88,32 @@ func (e *event) showsLeak() bool {
 	return e.symptom == linux.LeakedLock || (e.symptom == linux.SleepInAtomic && e.atEnd)
 }
 
-func newEvent(r *splat.Report) *event {
+func newEvent(r *splat.Report, known functions) *event {
 	e := &event{
 		line: r.Line, lastLine: r.Line + strings.Count(r.Text, "\n"), boot: r.Boot, uptime: r.Uptime, time: r.Time,
 		kernel: r.Kernel, pid: r.Task.PID, notice: r.Severity == splat.SeverityNotice,
 		tool: r.Tool, finding: linux.Finding{Bug: linux.Bug(r.Bug), Message: r.Message},
-		fatal:       r.Tool == splat.ToolOops || strings.Contains(r.Header, "ernel BUG at"),
-		fingerprint: fingerprint(r), locks: slices.Clone(r.Locks), object: objectOf(r),
+		fatal:    r.Tool == splat.ToolOops || strings.Contains(r.Header, "ernel BUG at"),
+		panicked: r.Panic != "", damaged: r.Corrupted != "", title: r.Title, subject: r.Subject,
+		fingerprint: fingerprint(r), locks: slices.Clone(r.Locks), object: objectOf(r, known),
 	}
 	e.incident = &incident{line: e.line, notice: e.notice, roundEnd: e}
 	if r.Assertion != nil {
 		e.finding.File = r.Assertion.File
 	}
-	e.symptom = e.finding.Symptom()
 	if r.Access != nil {
-		e.access = r.Access.Addr
-		if r.Access.Meant.Known {
-			e.access = r.Access.Meant
-		}
+		e.access = cmp.Or(r.Access.Meant, r.Access.Addr)
 	}
-	if e.symptom == linux.WildPointer && e.access.Known && e.access.Value < linux.NullLimit {
-		e.symptom = linux.NullPointer
-	}
+	e.finding.Addr, e.finding.HasAddr = uint64(e.access.Value), e.access.Known
+	e.symptom = e.finding.Symptom()
 	for _, register := range r.Registers {
 		e.pointers = append(e.pointers, register.Value)
 	}
-	e.readStack(r.Stack(splat.RoleCrash))
+	e.readStack(r.Stack(splat.RoleCrash), known)
 	return e
 }
 
-func objectOf(r *splat.Report) object {
+func objectOf(r *splat.Report, known functions) object {
 	var o object
 	if r.Object != nil {
 		o.start, o.size, o.cache = r.Object.Addr, r.Object.Size.Value, r.Object.Cache
@@ -119,11 +122,23 @@ func objectOf(r *splat.Report) object {
 		switch stack := &r.Stacks[i]; stack.Role {
 		case splat.RoleAlloc, splat.RoleOrigin:
 			o.alloc, o.allocator = hashStack(stack), stack.Task.PID
+			o.maker = firstOrdinary(stack, known)
 		case splat.RoleFree:
 			o.free = hashStack(stack)
 		}
 	}
 	return o
+}
+
+// firstOrdinary returns the innermost call that the kernel printed of an ordinary function, without its source.
+func firstOrdinary(stack *splat.Stack, known functions) splat.Frame {
+	for i := range stack.Frames {
+		frame := &stack.Frames[i]
+		if !frame.Unreliable && !frame.Inline && known.describe(frame).class == splat.FuncOrdinary {
+			return splat.Frame{Func: frame.Func, Offset: frame.Offset}
+		}
+	}
+	return splat.Frame{}
 }
 
 var seed = maphash.MakeSeed()

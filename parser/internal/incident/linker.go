@@ -24,6 +24,7 @@ const (
 type Linker struct {
 	file  string
 	boots map[string]*boot // by host
+	known functions
 }
 
 // boot is what is remembered of one machine since it started.
@@ -37,7 +38,10 @@ func (l *Linker) Link(report *splat.Report) {
 	if l.boots == nil || report.File != l.file || len(l.boots) > maxHosts {
 		l.file, l.boots = report.File, map[string]*boot{}
 	}
-	later := newEvent(report)
+	if l.known == nil {
+		l.known = functions{}
+	}
+	later := newEvent(report, l.known)
 	b := l.boots[report.Host]
 	if b == nil || rebootedBetween(b.events[len(b.events)-1], later) {
 		b = &boot{}
@@ -88,6 +92,8 @@ func rebootedBetween(earlier, later *event) bool {
 	switch {
 	case earlier.boot != later.boot:
 		return true
+	case earlier.panicked && earlier.uptime.Known && later.uptime.Known && later.uptime.Value <= earlier.uptime.Value:
+		return later.line > earlier.line
 	case differ(earlier.kernel.Release, later.kernel.Release), differ(earlier.kernel.BuildID, later.kernel.BuildID):
 		return true
 	case earlier.uptime.Known && later.uptime.Known && later.line > earlier.line:

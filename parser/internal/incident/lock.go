@@ -68,6 +68,9 @@ func (e *event) holdsLastOf(earlier *event) bool {
 // behindLostLock ties to a death or a leak the tasks that then wait for the lock. Time is
 // no evidence here: the lock stays held for good.
 func behindLostLock(earlier, later *event) string {
+	if earlier.finding.Bug == linux.Deadlock && later.symptom.IsHang() && sameTask(earlier, later) {
+		return "the task ran into the deadlock that lockdep had warned of"
+	}
 	if !earlier.fatal && !earlier.showsLeak() {
 		return ""
 	}

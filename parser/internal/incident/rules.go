@@ -1,6 +1,7 @@
 package incident
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -13,8 +14,8 @@ type rule func(earlier, later *event) string
 
 // rules are tried in this order, the strongest evidence first.
 var rules = []rule{
-	sameObject, sameReport, sameLock, sameCall, dyingTask, sameHang,
-	behindLostLock, stillAtomic, damagedTask, halfDoneUpdate, damagedHeap, lockdepOff, finalPanic,
+	sameObject, sameReport, sameLock, sameCall, samePointer, dyingTask, sameHang, behindLostLock,
+	stillAtomic, damagedTask, halfDoneUpdate, damagedHeap, lockdepOff, cutShort, finalPanic,
 }
 
 // The longest times between a report and its consequence, in seconds, for the rules that rest on time.
@@ -38,8 +39,6 @@ func sameObject(earlier, later *event) string {
 		return "an object that was allocated and freed in the same way"
 	case !within(soon, earlier, later):
 		return ""
-	case bothFreed && a.cache == b.cache && !linux.IsSharedCache(a.cache):
-		return "another freed object of the cache " + a.cache
 	case !b.hasHistory() && later.isSymptomOfDamage() && later.pointsInto(a):
 		return "it was working on the same object"
 	case !a.hasHistory() && earlier.isSymptomOfDamage() && earlier.pointsInto(b):
@@ -66,6 +65,32 @@ func sameReport(earlier, later *event) string {
 	return "the same report again"
 }
 
+// samePointer ties the readers of one member that was never set.
+func samePointer(earlier, later *event) string {
+	if !earlier.symptom.IsBadPointer() || later.symptom != earlier.symptom {
+		return ""
+	}
+	holder := later.subject.Holder
+	// Static variables of different drivers may share a name.
+	isUnique := strings.Contains(holder, ".") || subsystem(earlier.site(), later.site()) != ""
+	if holder != "" && earlier.subject.Holder == holder && isUnique && !linux.IsOptionalMember(holder) {
+		return "another bad pointer from " + holder
+	}
+	return ""
+}
+
+// cutShort ties to a report the stump of another like it, as at the end of a log.
+func cutShort(earlier, later *event) string {
+	sameKind := earlier.tool == later.tool && earlier.finding.Bug == later.finding.Bug
+	if !later.damaged || !sameKind || !within(moment, earlier, later) || otherObjects(earlier, later) {
+		return ""
+	}
+	if sameTask(earlier, later) || (earlier.title == later.title && !later.pid.Known) {
+		return "what is left of it agrees with the report before"
+	}
+	return ""
+}
+
 // sameCall ties the checks that one task trips in one piece of code, such as KASAN's null
 // dereference and the oops on the same instruction.
 func sameCall(earlier, later *event) string {
@@ -80,7 +105,7 @@ func sameCall(earlier, later *event) string {
 
 // otherObjects reports whether a sanitizer has traced two reports to different allocations.
 func otherObjects(a, b *event) bool {
-	return a.object.alloc != 0 && b.object.alloc != 0 && a.object.alloc != b.object.alloc
+	return a.object.maker.Func != "" && b.object.maker.Func != "" && a.object.maker != b.object.maker
 }
 
 // dyingTask ties to an oops what its task reports on its way out, with its locks and files as the oops left them.
@@ -98,7 +123,7 @@ func damagedTask(earlier, later *event) string {
 		return ""
 	}
 	switch {
-	case damages && sameTask(earlier, later) && later.isSymptomOfDamage():
+	case damages && sameTask(earlier, later) && (later.isSymptomOfDamage() || later.symptom == earlier.symptom):
 		return "the same task, just after it misused an object"
 	case damages && later.symptom == linux.FreedObject && earlier.pid.Known && later.object.allocator == earlier.pid:
 		return "an object of the task that had just misused one"
@@ -106,7 +131,7 @@ func damagedTask(earlier, later *event) string {
 		return ""
 	}
 	// The subsystem's own check noticed first.
-	if name := subsystem(earlier.site(), later.site()); name != "" {
+	if name := cmp.Or(subsystem(earlier.site(), later.site()), sharedCaller(earlier, later)); name != "" {
 		return "the same task, just after a check failed in " + name
 	}
 	return ""
@@ -135,17 +160,22 @@ func halfDoneUpdate(earlier, later *event) string {
 // that only warn and let the free or the write happen. Such damage is too rare to come twice in
 // seconds by chance. KASAN keeps freed memory out of use, and would have named the object.
 func damagedHeap(earlier, later *event) string {
-	unchecked := earlier.symptom.IsMisuse() && earlier.symptom != linux.FreedObject
+	isWild := earlier.symptom == linux.WildPointer && earlier.fatal
+	unchecked := isWild || (earlier.symptom.IsMisuse() && earlier.symptom != linux.FreedObject)
 	if !unchecked || !within(soon, earlier, later) || !later.knowsOf(earlier) {
 		return ""
 	}
 	switch {
 	case later.symptom == linux.BadCount && earlier.symptom == linux.BadCount:
 		return "another wrong reference count, seconds after the first"
-	case later.symptom == linux.BadHeap, later.symptom == linux.WildPointer && later.fatal:
+	case !isWild && (later.symptom == linux.BadHeap || (later.symptom == linux.WildPointer && later.fatal)):
 		return "damaged memory, seconds after an object was misused"
-	case !later.isSymptomOfDamage():
+	case !later.isSymptomOfDamage(), later.object.hasHistory() && isWild:
 		return ""
+	}
+	object := linux.StructOf(earlier.subject.Type)
+	if object != "" && (object == linux.StructOf(later.subject.Type) || object == linux.StructOf(later.subject.Holder)) {
+		return "a failure on a " + earlier.subject.Type + ", seconds after one was misused"
 	}
 	if name := earlier.subsystemOf(later.site()); name != "" {
 		return "a failure in " + name + ", seconds after an object was misused there"
