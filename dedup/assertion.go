@@ -101,6 +101,8 @@ func sourcePath(file string) string {
 	return path.Join(path.Base(dir), name)
 }
 
+const digits = "0123456789"
+
 // firstWords returns the first words of a message, which are seldom values.
 func firstWords(message string) string {
 	const length = 3

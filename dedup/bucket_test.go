@@ -2,6 +2,7 @@ package dedup_test
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 	"testing"
@@ -140,8 +141,9 @@ func anyReport(t *rapid.T) string {
 		return strings.Join(calls, " ") + " foo_run"
 	}
 	s := splat{
-		Crash: stack("foo_len", "foo_poll", "foo_len@foo.c:3"), Alloc: stack("foo_alloc", "foo_open", "foo_probe"),
+		Crash: stack("foo_len", "foo_poll", "foo_len@foo.c:3", "foo_close", "foo_put"), Alloc: stack("foo_alloc", "foo_open", "foo_probe"),
 		Free:    stack("foo_release", "foo_close", "foo_remove"),
+		Moved:   rapid.IntRange(0, 1).Draw(t, "moved"),
 		Build:   rapid.IntRange(0, 2).Draw(t, "build"),
 		Release: rapid.SampledFrom([]string{"6.9", "6.10", "6.11"}).Draw(t, "release"),
 	}
@@ -152,7 +154,78 @@ func anyReport(t *rapid.T) string {
 	cut, _, _ := strings.Cut(s.UseAfterFree(), "Freed by")
 	return rapid.SampledFrom([]string{
 		s.UseAfterFree(), s.UseAfterFree(), s.Overflow(), s.Wild(), s.Null(8), s.Null(64), s.Uninit(), warning, cut,
+		s.Refcount(), s.Bug("mm/slub.c:550"), s.Leak("&foo->tx_lock", "foo_open"), s.Hung(), s.Local("name"),
 	}).Draw(t, "report")
+}
+
+// anySignatures draws first reports and consequences, with and without what debug information adds.
+func anySignatures(r *rapid.T, tb testing.TB) []dedup.Signature {
+	members := rapid.SampledFrom([]string{"", "", "struct foo.refcnt", "struct foo.next", "struct bar.next"})
+	var signatures []dedup.Signature
+	for _, report := range parse(tb, rapid.SliceOfN(rapid.Custom(anyReport), 2, 12).Draw(r, "reports")...) {
+		member := members.Draw(r, "member")
+		object, _, _ := strings.Cut(member, ".")
+		report.Subject.Type, report.Subject.Member, report.Subject.Holder = object, member, members.Draw(r, "holder")
+		signature := dedup.Sign(report, dedup.ByBug)
+		if len(signatures) > 0 && rapid.IntRange(0, 2).Draw(r, "follows") == 0 {
+			signature = signature.After(rapid.SampledFrom(signatures).Draw(r, "first"))
+		}
+		signatures = append(signatures, signature)
+	}
+	return signatures
+}
+
+// outcomes returns what becomes of each signature.
+func outcomes(signatures []dedup.Signature, found map[dedup.Signature]string) map[dedup.Signature]string {
+	for _, b := range dedup.Cluster(signatures) {
+		for _, member := range b.Members {
+			found[signatures[member]] = fmt.Sprint(b.ID, " ", b.Title, ": ", b.Reason)
+		}
+	}
+	return found
+}
+
+func TestOrderOfIncidentsDoesNotMatter(t *testing.T) {
+	testenv.Property(t, func(r *rapid.T) {
+		signatures := anySignatures(r, t)
+		shuffled := rapid.Permutation(slices.Concat(signatures, signatures[:2])).Draw(r, "order")
+		want, got := outcomes(signatures, map[dedup.Signature]string{}), outcomes(shuffled, map[dedup.Signature]string{})
+		if !maps.Equal(want, got) {
+			r.Fatalf("%v became %v", want, got)
+		}
+	})
+}
+
+func connected(a, b dedup.Signature) bool {
+	return slices.ContainsFunc(a.Keys(), func(key string) bool {
+		bothPassive := slices.Contains(a.PassiveKeys(), key) && slices.Contains(b.PassiveKeys(), key)
+		return slices.Contains(b.Keys(), key) && !bothPassive
+	})
+}
+
+func TestKeysConnectAllThatMatters(t *testing.T) {
+	testenv.Property(t, func(r *rapid.T) {
+		signatures := anySignatures(r, t)
+		want, got := outcomes(signatures, map[dedup.Signature]string{}), map[dedup.Signature]string{}
+		for rest := slices.Clone(signatures); len(rest) > 0; {
+			component := []dedup.Signature{rest[0]}
+			for i := 0; i < len(component); i++ {
+				rest = slices.DeleteFunc(rest, func(other dedup.Signature) bool {
+					joins := connected(component[i], other)
+					if joins {
+						component = append(component, other)
+					}
+					return joins
+				})
+			}
+			outcomes(component, got)
+		}
+		for signature := range want {
+			if got[signature] != want[signature] {
+				r.Fatalf("%v: in its component it is %s, but among all %s", signature.Keys(), got[signature], want[signature])
+			}
+		}
+	})
 }
 
 func TestOrderAndRepeatsDoNotMatter(t *testing.T) {

@@ -6,6 +6,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/ksplat/ksplat/internal/linux"
 	"github.com/ksplat/ksplat/parser"
 )
 
@@ -74,7 +75,7 @@ func (f *forest) follow(lines buildLines, place func(*facts, checks) (checks, st
 	}
 	for _, key := range order {
 		rest := found[key]
-		slices.SortStableFunc(rest, func(a, b assertion) int { return compareReleases(a.version, b.version) })
+		slices.SortStableFunc(rest, func(a, b assertion) int { return linux.CompareReleases(a.version, b.version) })
 		for known := []assertion(nil); len(rest) > 0 && len(known) <= maxAssertions; {
 			count := 1
 			for count < len(rest) && rest[count].version == rest[0].version {

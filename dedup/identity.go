@@ -6,6 +6,8 @@ import (
 	"encoding/hex"
 	"strconv"
 	"strings"
+
+	"github.com/ksplat/ksplat/internal/linux"
 )
 
 // kind says what an identity is made of. The names go into bucket ids.
@@ -79,7 +81,7 @@ func (id identity) compare(other identity) int {
 		return order
 	}
 	return cmp.Or(
-		compareReleases(id.Release, other.Release),
+		linux.CompareReleases(id.Release, other.Release),
 		cmp.Compare(id.Kind, other.Kind),
 		cmp.Compare(id.Alloc, other.Alloc),
 		cmp.Compare(id.Free, other.Free),

@@ -28,79 +28,47 @@ func (s *facts) isVague() bool {
 	return s.Symptom.IsHang() || (s.Symptom == linux.SleepInAtomic && s.Leak == "")
 }
 
-// sign is a report's identity, with the struct that it is about. The empty name stands for any.
-type sign struct {
-	identity identity
-	object   string
-}
-
-const unknownType = "?"
-
-// joinLaterStarts places the incidents that start with a report that is a consequence in
-// another bucket. A kernel with fewer checks, or another run, notices the bug only there.
+// joinLaterStarts places the incidents that start with a report that is a consequence in another bucket.
 func (f *forest) joinLaterStarts() {
-	// A first pass can unite the buckets between which a second would have to choose.
-	for range 2 {
-		signs := f.signs()
-		causes := index[sign]{}
-		for g, s := range f.undamaged() {
-			if id := s.Later.Identity; s.explainsLater() && !f.startsWith(g.root(), id) {
-				causes.add(sign{id, ""}, g)
-				causes.add(sign{id, cmp.Or(linux.StructOf(s.Later.Member), unknownType)}, g)
-			}
-		}
-		alike := map[[2]*group]bool{}
-		f.attach(ruleLater, func(s *facts) candidates {
-			id, object := s.Identity.whole(), linux.StructOf(s.Member)
-			found := causes[sign{id, object}].union(causes[sign{id, unknownType}])
-			if !s.isVague() || found.only() == nil {
-				return candidates{}
-			}
-			both := [2]*group{f.byIdentity[s.Identity].root(), found.only()}
-			if _, known := alike[both]; !known {
-				alike[both] = mostlyAlike(signs[both[0]], signs[both[1]])
-			}
-			if !alike[both] {
-				return candidates{}
-			}
-			return found
-		})
-	}
-}
+	// A kernel with fewer checks notices the bug only there. But if one kernel
+	// starts both ways, they may be two bugs that damage the same kind of object.
+	f.attachAcrossBuilds(ruleLater, f.causes())
 
-// startsWith reports whether a bucket has an identity among its first reports.
-func (f *forest) startsWith(root *group, id identity) bool {
-	g := f.byIdentity[id]
-	return g != nil && g.root() == root
-}
-
-// signs returns the identities of all reports of each bucket, be they first or not.
-func (f *forest) signs() map[*group]map[identity]bool {
-	signs := map[*group]map[identity]bool{}
+	// Unless each follows the other: then they are the same reports in another order.
+	causeOf, follows := f.causes(), map[[2]*group]bool{}
 	for g, s := range f.undamaged() {
-		root := g.root()
-		if signs[root] == nil {
-			signs[root] = map[identity]bool{}
-		}
-		signs[root][s.Identity.whole()] = true
-		if s.explainsLater() {
-			signs[root][s.Later.Identity] = true
-		}
+		follows[[2]*group{g.root(), causeOf(s).only()}] = true
 	}
-	return signs
+	f.attach(ruleLater, func(s *facts) candidates {
+		found := causeOf(s)
+		if !follows[[2]*group{found.only(), f.byIdentity[s.Identity].root()}] {
+			return candidates{}
+		}
+		return found
+	})
 }
 
-// mostlyAlike reports whether half of the smaller set is in the other. Two bugs that
-// damage one kind of object can share a report, but then each has more of its own.
-func mostlyAlike(a, b map[identity]bool) bool {
-	if len(a) > len(b) {
-		a, b = b, a
+// causes returns a look-up of the other buckets that have a report like a signature's among their consequences.
+func (f *forest) causes() func(*facts) candidates {
+	// The struct that a report is about has to agree where both name one.
+	const anyStruct, unknownStruct = "", "?"
+	type sign struct {
+		identity identity
+		object   string
 	}
-	shared := 0
-	for id := range a {
-		if b[id] {
-			shared++
+	causes := index[sign]{}
+	for g, s := range f.undamaged() {
+		id := s.Later.Identity
+		if own := f.byIdentity[id]; s.explainsLater() && (own == nil || own.root() != g.root()) {
+			causes.add(sign{id, anyStruct}, g)
+			causes.add(sign{id, cmp.Or(linux.StructOf(s.Later.Member), unknownStruct)}, g)
 		}
 	}
-	return 2*shared >= len(a)
+	return func(s *facts) candidates {
+		if !s.isVague() {
+			return candidates{}
+		}
+		id := s.Identity.whole()
+		return causes[sign{id, linux.StructOf(s.Member)}].union(causes[sign{id, unknownStruct}])
+	}
 }

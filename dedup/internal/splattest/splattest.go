@@ -172,6 +172,50 @@ func (s Splat) Warning(place string) string {
 		"Call Trace:\n <TASK>\n" + s.stack(callers) + " </TASK>\n---[ end trace 0000000000000000 ]---\n"
 }
 
+// Refcount returns the warning of a reference count that the crash site dropped below zero.
+func (s Splat) Refcount() string {
+	s.Crash = "refcount_warn_saturate " + s.Crash
+	return strings.Replace(s.Warning("lib/refcount.c:28"), "\n", "\nrefcount_t: underflow; use-after-free.\n", 1)
+}
+
+// Bug returns the report of a BUG_ON at a "file:line".
+func (s Splat) Bug(place string) string {
+	_, rest, _ := strings.Cut(s.Warning(place), "Modules linked in:\n")
+	return "------------[ cut here ]------------\nkernel BUG at " + place + "!\nOops: invalid opcode: 0000 [#1] SMP\n" + rest
+}
+
+func (s Splat) heldLock(lock, taker string) string {
+	if lock == "" {
+		return ""
+	}
+	return fmt.Sprintf("1 lock held by %s/%d:\n #0: %016x (%s){+.+.}-{3:3}, at: %s\n",
+		cmp.Or(s.Task, "worker"), s.pid(), s.object(), lock, s.frame(taker))
+}
+
+// Atomic returns the report of a task that sleeps with a lock that a function took. The lock may be "".
+func (s Splat) Atomic(lock, taker string) string {
+	return fmt.Sprintf("BUG: scheduling while atomic: %s/%d/0x00000002\n", cmp.Or(s.Task, "worker"), s.pid()) +
+		s.heldLock(lock, taker) + s.taskLine() +
+		"Call Trace:\n <TASK>\n" + s.stack("dump_stack_lvl __schedule_bug __schedule schedule "+s.Crash) + " </TASK>\n"
+}
+
+// Leak returns lockdep's report of a lock that a function took and did not release.
+func (s Splat) Leak(lock, taker string) string {
+	return strings.Repeat("=", 48) + "\nWARNING: lock held when returning to user space!\n" +
+		cmp.Or(s.Release, "6.12.0") + " #1 Not tainted\n" + strings.Repeat("-", 48) + "\n" +
+		fmt.Sprintf("%s/%d is leaving the kernel with locks still held!\n", cmp.Or(s.Task, "worker"), s.pid()) +
+		s.heldLock(lock, taker)
+}
+
+// Hung returns the report of a task that sleeps in the crash stack.
+func (s Splat) Hung() string {
+	task := cmp.Or(s.Task, "worker")
+	return fmt.Sprintf("INFO: task %s:%d blocked for more than 120 seconds.\n      Not tainted %s #1\n",
+		task, s.pid(), cmp.Or(s.Release, "6.12.0")) +
+		fmt.Sprintf("task:%s state:D stack:0     pid:%d ppid:2 flags:0x00004000\n", task, s.pid()) +
+		"Call Trace:\n <TASK>\n" + s.stack("__schedule schedule "+s.Crash) + " </TASK>\n"
+}
+
 // Stamped puts a time stamp before each line, starting at a second since boot.
 func Stamped(text string, second int) string {
 	var log strings.Builder
