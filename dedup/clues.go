@@ -146,7 +146,7 @@ func sameBrokenMember(s *facts) string {
 	// An assertion may test any member, so only its name shows that the member is what broke.
 	isBroken := s.Identity.Kind == kindMisuse && !s.Asserted
 	isCount := s.Asserted && linux.CountsReferences(linux.LockMember(s.Member))
-	if (!isBroken && !isCount) || s.Member == "" || linux.IsSharedType(s.Member) {
+	if (!isBroken && !isCount) || !isPrivate(s.Member) {
 		return ""
 	}
 	return "each finds " + s.Member + " broken"
@@ -174,6 +174,11 @@ func (f *forest) joinMisuses() {
 	})
 }
 
+// isPrivate reports whether a type or a member is that of a struct which one subsystem keeps to itself.
+func isPrivate(path string) bool {
+	return strings.HasPrefix(path, "struct ") && !linux.IsSharedType(path)
+}
+
 // privateType returns the struct of the bad object, unless the whole kernel uses that.
 func (s *facts) privateType() string {
 	var object string
@@ -183,7 +188,7 @@ func (s *facts) privateType() string {
 	case kindWild:
 		object = s.Holder // the pointer comes from the bad object, and leads to none
 	}
-	if !strings.HasPrefix(object, "struct ") || linux.IsSharedType(object) {
+	if !isPrivate(object) {
 		return ""
 	}
 	return linux.StructOf(object)
