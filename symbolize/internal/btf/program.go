@@ -109,7 +109,7 @@ func (u *unit) prototype(name string) (record, bool) {
 // declaration returns the function or the variable of that name. Where source files
 // each have a static one, BTF describes any of them, and so none is returned.
 func (u *unit) declaration(name string, want kind, symbols func() *symtab.Table) (record, bool) {
-	r := u.spec.record(u.spec.declared()[name])
+	r := u.spec.record(u.spec.declared(name))
 	if r.kind != want || symbols == nil {
 		return r, r.kind == want
 	}

@@ -10,6 +10,8 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"hash/maphash"
+	"math/bits"
 	"strings"
 	"sync"
 )
@@ -73,8 +75,9 @@ type Spec struct {
 	firstID     typeID
 	firstString uint32
 
-	// declared returns the functions and the variables by name. A name that has several has id 0.
-	declared func() map[string]typeID
+	// declarations returns the functions and the variables, in a hash table with a power of two of slots.
+	declarations func() []typeID
+	seed         maphash.Seed
 }
 
 // Parse indexes BTF, which it keeps using. base is nil for a kernel's.
@@ -102,7 +105,7 @@ func Parse(data []byte, order binary.ByteOrder, base *Spec) (*Spec, error) {
 			return nil, errCut
 		}
 	}
-	s.declared = sync.OnceValue(s.indexDeclared)
+	s.declarations, s.seed = sync.OnceValue(s.indexDeclarations), maphash.MakeSeed()
 	return s, nil
 }
 
@@ -198,16 +201,38 @@ func (s *Spec) text(offset uint32) string {
 	return text
 }
 
-func (s *Spec) indexDeclared() map[string]typeID {
-	declared := make(map[string]typeID, len(s.offsets)/2)
+// indexDeclarations builds no Go map, which would take longer than all the rest of naming a member.
+func (s *Spec) indexDeclarations() []typeID {
+	const mostProbes = 256 // which only a made-up file with one name over and over needs
+	slots := make([]typeID, 2<<bits.Len(uint(len(s.offsets))))
 	for i, offset := range s.offsets {
 		if k, _ := unpackInfo(s.order.Uint32(s.types[offset+4:])); k != kindFunc && k != kindVariable {
 			continue
 		}
-		name, before := s.text(s.order.Uint32(s.types[offset:])), len(declared)
-		if declared[name] = s.firstID + typeID(i); len(declared) == before {
-			declared[name] = 0
+		hash := maphash.String(s.seed, s.text(s.order.Uint32(s.types[offset:])))
+		for probe := range uint64(mostProbes) {
+			if slot := &slots[(hash+probe)&uint64(len(slots)-1)]; *slot == 0 {
+				*slot = s.firstID + typeID(i)
+				break
+			}
 		}
 	}
-	return declared
+	return slots
+}
+
+// declared returns the function or the variable of that name, or 0 if there is not exactly one.
+func (s *Spec) declared(name string) typeID {
+	slots := s.declarations()
+	var found typeID
+	for hash := maphash.String(s.seed, name); ; hash++ {
+		switch id := slots[hash&uint64(len(slots)-1)]; {
+		case id == 0:
+			return found
+		case s.record(id).name() != name:
+		case found != 0:
+			return 0
+		default:
+			found = id
+		}
+	}
 }

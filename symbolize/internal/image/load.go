@@ -5,6 +5,7 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
+	"hash/crc32"
 	"io"
 	"io/fs"
 	"os"
@@ -38,9 +39,7 @@ func (l loader) load(file mapped.File, layers int) (mapped.File, error) {
 		err = fmt.Errorf("it is wrapped more than %d times", maxLayers)
 	case unpack.IsPacked(data):
 		defer file.Close()
-		// Naming the copy for the packed bytes means that it can never be stale.
-		name := fmt.Sprintf("%x", sha256.Sum256(data))
-		return l.loadCopy(name, func(w io.Writer) error { return unpackChecked(w, data) }, layers+1)
+		return l.loadCopy(copyName(data), func(w io.Writer) error { return unpackChecked(w, data) }, layers+1)
 	default:
 		err = l.parse(data)
 	}
@@ -48,6 +47,16 @@ func (l loader) load(file mapped.File, layers int) (mapped.File, error) {
 		return mapped.File{}, errors.Join(err, file.Close())
 	}
 	return file, nil
+}
+
+// copyName names a plain copy for its packed bytes, so that it is never stale. A digest of all
+// of a boot image would take a fifth of a whole run, so its middle counts only through a checksum.
+func copyName(packed []byte) string {
+	const endSize = 256 << 10
+	digest := sha256.New()
+	digest.Write(packed[:min(len(packed), endSize)])
+	digest.Write(packed[max(len(packed)-endSize, 0):])
+	return fmt.Sprintf("%x-%d-%08x", digest.Sum(nil), len(packed), crc32.ChecksumIEEE(packed))
 }
 
 // loadCopy loads the cache's file of that name, which fill writes if it is missing.

@@ -84,6 +84,9 @@ func (an *analysis) tailCalls(c *call, name string, depth int) (jumps []*call, i
 // jumpsOut returns a function's tail calls, but for those that release a lock, where no task waits.
 func (an *analysis) jumpsOut(start member.Point) []*call {
 	return remember(an.jumps, start, func() (jumps []*call) {
+		if an.isDispatcher(start) {
+			return nil
+		}
 		f := an.follow(start, 0)
 		if f == nil {
 			return nil
@@ -114,4 +117,21 @@ func locksOf(calls []*call) (held []lock, wanted *lock) {
 		}
 	}
 	return slices.DeleteFunc(slices.Clone(inner.held), func(l lock) bool { return !l.isCertain }), wanted
+}
+
+// isDispatcher reports whether a function only picks one of many others to jump to, as
+// x64_sys_call does. Following them all would take ten times as long as the rest of a stack.
+func (an *analysis) isDispatcher(start member.Point) bool {
+	const mostTargets = 32
+	code, ok := an.reader.Code(start)
+	if !ok {
+		return false
+	}
+	decoded, targets := flow.Decode(code), make(map[uint64]bool)
+	for _, in := range decoded.Instructions {
+		if leaves(decoded, in) {
+			targets[in.Target] = true
+		}
+	}
+	return len(targets) > mostTargets
 }
