@@ -221,10 +221,15 @@ func (b *bucketCommand) report(ctx context.Context, s *store.Store) error {
 // findSuspects searches the debug files for the run's buckets, if anyone will see the result.
 func (b *bucketCommand) findSuspects(ctx context.Context, s *store.Store) error {
 	isSeen := b.db.dsn != "" || b.show != "" || b.html != ""
-	if b.symbolizer == nil || b.ingest == nil || !isSeen {
+	switch {
+	case b.symbolizer == nil || !isSeen:
 		return nil
+	case b.rebuild:
+		return s.FindAllSuspects(ctx, b.symbolizer.FindSuspects)
+	case b.ingest != nil:
+		return s.FindSuspects(ctx, b.ingest.Buckets(), b.symbolizer.FindSuspects)
 	}
-	return s.FindSuspects(ctx, b.ingest.Buckets(), b.symbolizer.FindSuspects)
+	return nil
 }
 
 // open asks for no more than the call needs, so that a mistyped name makes no new store.

@@ -127,6 +127,9 @@ func (g *resigner) sign(old *record) {
 		s, firstLogLine = s.after(first), old.firstLogLine()
 	}
 	r.describe(report, s)
+	if g.symbolize != nil && r.debugInfoSize() > old.debugInfoSize() {
+		r.suspects = "" // they were found with less to go by
+	}
 	if s.IsConsequence() {
 		r.follows = max(firstLogLine-r.logLine+r.line, 1)
 	} else {

@@ -47,6 +47,19 @@ func (s *Store) FindSuspects(
 	return nil
 }
 
+// FindAllSuspects is [Store.FindSuspects] for every bucket.
+func (s *Store) FindAllSuspects(ctx context.Context, find func(*parser.Report, ...*parser.Report)) error {
+	var ids []string
+	err := s.read(ctx, func(t *tx) (err error) {
+		ids, err = collect(t, oneColumn[string], `SELECT id FROM ksplat_buckets ORDER BY id`)
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	return s.FindSuspects(ctx, ids, find)
+}
+
 func (s *Store) incidentsWithoutSuspects(t *tx, buckets []string) ([][]storedReport, error) {
 	firsts, err := collectEach(t, (*record).fields, `SELECT `+recordColumns+` FROM ksplat_reports
 		WHERE suspects = '' AND id = (SELECT `+bestReport+` FROM ksplat_buckets b

@@ -154,7 +154,8 @@ func (w *reportWriter) update(a *arrival) {
 		r.log, r.logLine = a.from.log, a.line+a.from.offset
 	}
 	if a.debugInfoSize() > r.debugInfoSize() || r.restoreDebugInfo(new(parser.Report)) != nil {
-		r.source, r.analysis = a.source, a.analysis
+		// The suspects were found without that.
+		r.source, r.analysis, r.suspects = a.source, a.analysis, a.suspects
 	}
 	r.labels = cmp.Or(r.labels, a.labels)
 	if !reflect.DeepEqual(&r, a.known) {
