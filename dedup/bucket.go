@@ -111,5 +111,8 @@ func (f *forest) buckets() []Bucket {
 		}
 		buckets[root.bucket].Members = append(buckets[root.bucket].Members, g.members...)
 	}
+	for i := range buckets {
+		buckets[i].Reason += f.helperReason(buckets[i].Members)
+	}
 	return buckets
 }

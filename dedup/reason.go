@@ -97,3 +97,13 @@ func (f *forest) reason(root *group) string {
 	}
 	return strings.Join(parts, "; ")
 }
+
+// helperReason returns what a user's helper adds to the reason of a bucket with these members.
+func (f *forest) helperReason(members []int) string {
+	for _, member := range members {
+		if helper := f.facts(member).Helper; helper != "" {
+			return "; a rule of yours makes " + helper + " a helper"
+		}
+	}
+	return ""
+}

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"path"
 	"slices"
+
+	"github.com/ksplat/ksplat/parser"
 )
 
 // Rules are what a user knows about a kernel and ksplat does not. The zero value adds nothing.
@@ -21,6 +23,21 @@ func (r Rules) isHelper(function string) bool {
 		matches, _ := path.Match(pattern, function) // a pattern that is not valid matches nothing
 		return matches
 	})
+}
+
+// decisiveHelper returns the helper that has given a report its identity, or "".
+func (r Rules) decisiveHelper(report *parser.Report, id identity) string {
+	if len(r.Helpers) == 0 || readFacts(report, Rules{}, true).Identity == id {
+		return ""
+	}
+	for _, stack := range report.Stacks {
+		for _, frame := range stack.Frames {
+			if name := parser.CanonicalName(frame.Func); !frame.Unreliable && r.isHelper(name) {
+				return name
+			}
+		}
+	}
+	return report.Func
 }
 
 // commonTitle returns the title that stands for all that the user has declared

@@ -64,6 +64,8 @@ type facts struct {
 
 	// SameAs stands for the titles that the user has declared the same as this one.
 	SameAs string `json:"same_as,omitempty"`
+	// Helper is the user's helper without which the report would have another identity.
+	Helper string `json:"helper,omitempty"`
 	// Alone is set where reports are grouped each by itself, and not by incident.
 	Alone bool `json:"alone,omitempty"`
 
@@ -90,6 +92,9 @@ func (r Rules) Sign(report *parser.Report, mode Mode) Signature {
 		if printed := readFacts(report, r, false).Identity; printed != f.Identity {
 			f.Printed = printed
 		}
+	}
+	if mode == ByBug {
+		f.Helper = r.decisiveHelper(report, f.Identity)
 	}
 	f.SameAs = r.commonTitle(report.Title)
 	f.Alone = mode != ByBug

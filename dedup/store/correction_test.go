@@ -107,6 +107,9 @@ func TestRulesOfTheUser(t *testing.T) {
 		must.OK(t, err)
 		expect(t, "with the helper", len(selected(t, s, Query{State: StateIgnored})), 2)
 		expect(t, "all buckets", buckets(), 2)
+		if reason := find(t, s, id).Reason; !strings.HasSuffix(reason, "a rule of yours makes acme_check a helper") {
+			t.Error(reason)
+		}
 		must.OK(t, s.Undo(t.Context(), helper.ID))
 		expect(t, "without it", buckets(), 1)
 

@@ -34,10 +34,7 @@ func (s signature) after(first signature) signature {
 // keys returns the hashes under which ksplat_keys has the signature, and those under which it has the
 // signatures that this one is connected to. A passive key has another hash, and connects only to active ones.
 func (s signature) keys() (own, connected []int64) {
-	var passive []string
-	if has, ok := any(s.Signature).(interface{ PassiveKeys() []string }); ok {
-		passive = has.PassiveKeys()
-	}
+	passive := s.PassiveKeys()
 	for _, key := range s.Keys() {
 		active := hash64([]byte(key))
 		if slices.Contains(passive, key) {
