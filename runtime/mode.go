@@ -34,7 +34,7 @@ const (
 	Eager  Instrumentation = "eager"  // KMSAN checks arguments as they are passed
 	Strict Instrumentation = "strict" // and also results as they are returned, which Linux's does not
 	Lazy   Instrumentation = "lazy"   // KMSAN passes their shadow along, and checks where they are used
-	Track  Instrumentation = "track"  // as Lazy, and user input can be followed: see [Options.Taint] and [Options.TraceCmp]
+	Track  Instrumentation = "track"  // as Lazy, and [Options.Taint] and [Options.TraceCmp] can follow user input
 )
 
 // mode is everything that depends on the sanitizer.
@@ -103,10 +103,11 @@ func softwareTagsMode() mode {
 
 func hardwareTagsMode() mode {
 	return mode{
-		sanitizer:  KASANHWTags,
-		common:     append(config("KASAN", "KASAN_HW_TAGS", "KASAN_VMALLOC"), zeroStack),
-		treeConfig: config("ARM64_MTE", "KASAN_KUNIT_TEST", "SLUB_RCU_DEBUG"),
-		install:    func(s *system, o Options) { kasan.InstallHardwareTags(s.kernel, s.memory, o.kasan()) },
+		sanitizer: KASANHWTags,
+		common:    append(config("KASAN", "KASAN_HW_TAGS", "KASAN_VMALLOC"), zeroStack),
+		treeConfig: config("ARM64_MTE", "ARCH_USES_PG_ARCH_2", "ARCH_USES_PG_ARCH_3", "ARCH_USES_HIGH_VMA_FLAGS",
+			"KASAN_KUNIT_TEST", "SLUB_RCU_DEBUG"),
+		install: func(s *system, o Options) { kasan.InstallHardwareTags(s.kernel, s.memory, o.kasan()) },
 	}
 }
 

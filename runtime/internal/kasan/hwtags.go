@@ -13,7 +13,8 @@ const hardwareTagBase = 0xf0
 
 // The frames between a tag fault and its report, outermost first.
 var tagFaultFrames = [...]string{
-	"el1h_64_sync", "el1h_64_sync_handler", "el1_abort", "do_mem_abort", "do_tag_check_fault", "do_bad_area", "__do_kernel_fault",
+	"el1h_64_sync", "el1h_64_sync_handler", "el1_abort", "do_mem_abort", "do_tag_check_fault", "do_bad_area",
+	"__do_kernel_fault",
 }
 
 // hardwareTags is the mode in which the CPU checks MTE tags, and nothing is instrumented.
@@ -64,7 +65,8 @@ func (t *hardwareTags) Check(a kernel.Access) bool {
 	if a.Write {
 		access = emulate.Write
 	}
-	if fault, ok := errors.AsType[*emulate.Fault](t.k.M.CheckTags(a.Ptr, a.Size, access)); ok && fault.Kind == emulate.FaultTag {
+	fault, ok := errors.AsType[*emulate.Fault](t.k.M.CheckTags(a.Ptr, a.Size, access))
+	if ok && fault.Kind == emulate.FaultTag {
 		t.reportFault(*fault)
 	}
 	return true
@@ -89,12 +91,29 @@ func (t *hardwareTags) Trap(stop emulate.Stop) bool {
 	m := t.k.M
 	t.k.Charge(200)
 	m.TCO = true
-	stop = m.Run(1)
+	stop = m.Run(t.accessLength())
 	m.TCO = false
 	if stop.Reason == emulate.StopFault {
 		t.k.Fault(stop.Fault)
 	}
 	return true
+}
+
+// accessLength counts the instructions of the access at the PC. An exclusive load
+// goes on to its store, which would fail for ever if a trap came between the two.
+func (t *hardwareTags) accessLength() uint64 {
+	const exclusiveMask, loadExclusive, storeExclusive, longest = 0x3fc00000, 0x08400000, 0x08000000, 6
+	m := t.k.M
+	kindAt := func(i uint64) uint64 {
+		word, _ := m.Load(m.PC+4*i, 4)
+		return word & exclusiveMask
+	}
+	for i := uint64(1); i < longest && kindAt(0) == loadExclusive; i++ {
+		if kindAt(i) == storeExclusive {
+			return i + 1
+		}
+	}
+	return 1
 }
 
 // Tick implements [kernel.Sanitizer]: it is when an asynchronous fault comes to light.

@@ -100,7 +100,9 @@ func (s *Services) defineTimers() {
 	for _, name := range [...]string{"timer_delete", "timer_delete_sync"} {
 		k.Define(name, func(a kernel.Args) uint64 { return kernel.Bool(s.deleteTimer(a[0])) })
 	}
-	k.DefineVoid("hrtimer_start_expires", func(a kernel.Args) { s.startHRTimer(a[0]) })
+	for _, name := range [...]string{"hrtimer_start_expires", "ksplat_arm_hrtimer"} { // the first is inline in Linux
+		k.DefineVoid(name, func(a kernel.Args) { s.startHRTimer(a[0]) })
+	}
 	k.Define("hrtimer_cancel", func(a kernel.Args) uint64 {
 		k.Load(a[0]+hrtimerFunction, 8)
 		return kernel.Bool(s.disarm(a[0]))

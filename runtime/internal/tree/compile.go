@@ -33,12 +33,20 @@ const kbuildFlags = `-std=gnu11 -nostdinc -D__KERNEL__ -DCONFIG_CC_HAS_K_CONSTRA
 	-Wno-tautological-constant-out-of-range-compare -Wno-shift-negative-value
 	-Werror=implicit-function-declaration`
 
+// selectedOptions have no prompt, so a configuration cannot ask for them. Without
+// them a library's header has stubs, on which its test would pass without testing.
+const selectedOptions = `REF_TRACKER ASSOCIATIVE_ARRAY XARRAY_MULTI INTERVAL_TREE_SPAN_ITER PRIME_NUMBERS
+	REED_SOLOMON_ENC8 REED_SOLOMON_DEC8 REED_SOLOMON_ENC16 REED_SOLOMON_DEC16`
+
 // flags returns all that a file is compiled with. The unit's own come last, and so win.
 func (t *Tree) flags(unit clang.Unit) []string {
 	name := clang.ModuleName(unit.Source)
 	flags := append(strings.Fields(kbuildFlags),
 		fmt.Sprintf("-DKBUILD_MODNAME=%q", name), fmt.Sprintf("-DKBUILD_BASENAME=%q", name),
 		fmt.Sprintf("-DKBUILD_MODFILE=%q", name), "-D__KBUILD_MODNAME=kmod_"+identifier(name))
+	for option := range strings.FieldsSeq(selectedOptions) {
+		flags = append(flags, "-DCONFIG_"+option)
+	}
 	root, build := t.root+"/", t.buildDir()+"/"
 	for _, dir := range []string{
 		t.glue + "/include", build + "arch/arm64/include/generated", root + "arch/arm64/include", build + "include",

@@ -15,7 +15,9 @@ import (
 // sought. They are the code that needs little of a running kernel.
 var libraries = []string{
 	"arch/arm64/lib/csum.c", "lib", "mm/util.c", "mm/mempool.c", "kernel/params.c", "kernel/notifier.c",
-	"kernel/range.c", "kernel/time/time.c", "kernel/time/timeconv.c", "drivers/base/devres.c", "net/core/utils.c",
+	"kernel/range.c", "kernel/time/time.c", "kernel/time/timeconv.c", "net/core/utils.c", "mm/debug.c",
+	"drivers/base/devres.c", "drivers/base/property.c", "drivers/base/swnode.c",
+	"fs/namei.c", // for the hash of strings
 }
 
 // unusable are files of lib that arm64 has its own code for, or that another file includes.
@@ -46,9 +48,7 @@ func (t *Tree) newIndex(named []string) *index {
 			files = append(files, sourcesIn(filepath.Join(t.root, path.Dir(relative)), false)...)
 		}
 	}
-	for _, library := range libraries {
-		files = append(files, sourcesIn(filepath.Join(t.root, library), true)...)
-	}
+	files = append(files, t.libraryFiles()...)
 	// A test may have a helper that is named like a library's function.
 	var tests []string
 	x := &index{root: t.root, glue: t.glue, exact: map[string][]string{}}
@@ -68,6 +68,28 @@ func (t *Tree) newIndex(named []string) *index {
 		x.addFile(file)
 	}
 	return x
+}
+
+func (t *Tree) libraryFiles() []string {
+	if t.library == nil {
+		for _, library := range libraries {
+			t.library = append(t.library, sourcesIn(filepath.Join(t.root, library), true)...)
+		}
+	}
+	return t.library
+}
+
+// originalFolders returns flags by which a copy of a library's file finds the headers beside its original.
+func (t *Tree) originalFolders(source string) (flags []string) {
+	if _, ok := t.Contains(source); ok {
+		return nil
+	}
+	for _, file := range t.libraryFiles() {
+		if filepath.Base(file) == filepath.Base(source) {
+			flags = append(flags, "-idirafter", filepath.Dir(file))
+		}
+	}
+	return flags
 }
 
 // isCore reports whether a file's neighbours are what the reference kernel stands in for.

@@ -35,7 +35,7 @@ const nativeNames = `
 	down_read down_read_trylock up_read down_write down_write_trylock up_write downgrade_write
 	__rcu_read_lock __rcu_read_unlock __srcu_read_lock __srcu_read_unlock
 	synchronize_rcu rcu_barrier call_rcu kvfree_call_rcu
-	mod_timer timer_delete timer_delete_sync
+	mod_timer timer_delete timer_delete_sync hrtimer_cancel hrtimer_active
 	alloc_workqueue destroy_workqueue drain_workqueue __flush_workqueue delayed_work_timer_fn
 	queue_work_on queue_delayed_work_on mod_delayed_work_on flush_work flush_delayed_work
 	cancel_work cancel_delayed_work cancel_work_sync cancel_delayed_work_sync

@@ -105,10 +105,12 @@ func (t *Tree) Resolve(ctx context.Context, request Request) (Objects, error) {
 // start compiles the named files and the glue that every guest has.
 func (r *resolver) start(ctx context.Context) error {
 	var sources []string
+	var units []clang.Unit
 	for _, unit := range r.Named {
-		sources = append(sources, unit.Source)
+		unit.Flags = slices.Concat(unit.Flags, r.tree.originalFolders(unit.Source))
+		sources, units = append(sources, unit.Source), append(units, unit)
 	}
-	units := append(slices.Clone(r.Named), r.libraryUnit(filepath.Join(r.tree.glue, "boot.c")))
+	units = append(units, r.libraryUnit(filepath.Join(r.tree.glue, "boot.c")))
 	results := r.compileAll(ctx, units)
 	var errs []error
 	for _, result := range results {

@@ -31,6 +31,7 @@ type Tree struct {
 	tools    *clang.Toolchain
 	progress io.Writer
 	stamps   stamps
+	library  []string // the C files where symbols are sought
 
 	announcing sync.Mutex
 }

@@ -1,5 +1,10 @@
-/* dev_err and its kin, without the driver core. */
+/* dev_err and its kin, and kobjects, without the driver core. */
 #include <linux/device.h>
+
+struct kobject *kernel_kobj;
+
+/* No user space listens. */
+int kobject_uevent(struct kobject *object, enum kobject_action action) { return 0; }
 
 static void print_for(const char *level, const struct device *device, const char *format, va_list *args)
 {

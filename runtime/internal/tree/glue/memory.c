@@ -10,6 +10,20 @@ DEFINE_STATIC_KEY_FALSE(init_on_alloc);
 DEFINE_STATIC_KEY_FALSE(init_on_free);
 
 bool slab_is_available(void) { return true; }
+
+/* All objects share one set of caches. */
+kmem_buckets *kmem_buckets_create(const char *name, slab_flags_t flags, unsigned int user_offset,
+				  unsigned int user_size, void (*construct)(void *))
+{
+	return ZERO_SIZE_PTR;
+}
+
+void release_pages(release_pages_arg array, int count)
+{
+	for (int i = 0; i < count; i++)
+		put_page(array.pages[i]);
+}
+
 void clear_page(void *page) { memset(page, 0, PAGE_SIZE); }
 void copy_page(void *to, const void *from) { memcpy(to, from, PAGE_SIZE); }
 int pfn_is_map_memory(unsigned long pfn) { return pfn - PHYS_PFN(memstart_addr) < PHYS_PFN(SZ_2G + SZ_64M); }

@@ -1,5 +1,6 @@
 /* Clocks, delays, timers and the system's workqueues. Every clock counts from the boot. */
 #include <linux/delay.h>
+#include <linux/hrtimer.h>
 #include <linux/sched/clock.h>
 #include <linux/timekeeping.h>
 #include <linux/timer.h>
@@ -33,6 +34,37 @@ void init_timer_key(struct timer_list *timer, void (*expire)(struct timer_list *
 void add_timer(struct timer_list *timer) { mod_timer(timer, timer->expires); }
 int timer_shutdown_sync(struct timer_list *timer) { return timer->function = NULL, timer_delete_sync(timer); }
 int timer_shutdown(struct timer_list *timer) { return timer_shutdown_sync(timer); }
+
+static_assert(offsetof(struct hrtimer, node.expires) == 24 && offsetof(struct hrtimer, function) == 40);
+void ksplat_arm_hrtimer(struct hrtimer *timer);
+
+static ktime_t read_clock(void) { return ktime_get(); }
+
+void hrtimer_init(struct hrtimer *timer, clockid_t clock, enum hrtimer_mode mode)
+{
+	static struct hrtimer_clock_base base = { .get_time = read_clock };
+
+	*timer = (struct hrtimer){ .base = &base };
+}
+
+void hrtimer_start_range_ns(struct hrtimer *timer, ktime_t time, u64 slack, const enum hrtimer_mode mode)
+{
+	hrtimer_set_expires(timer, mode & HRTIMER_MODE_REL ? ktime_get() + time : time);
+	ksplat_arm_hrtimer(timer);
+}
+
+u64 hrtimer_forward(struct hrtimer *timer, ktime_t now, ktime_t interval)
+{
+	ktime_t late = now - hrtimer_get_expires(timer);
+	u64 overruns;
+
+	interval = max_t(ktime_t, interval, 1);
+	overruns = late < 0 ? 0 : late / interval + 1;
+	hrtimer_add_expires(timer, overruns * interval);
+	return overruns;
+}
+
+int hrtimer_try_to_cancel(struct hrtimer *timer) { return hrtimer_cancel(timer); }
 
 /* The reference kernel has one such queue, which it knows by this number. */
 #define SYSTEM_QUEUE ((struct workqueue_struct *)1)
