@@ -34,6 +34,10 @@ linters:
   exclusions:
     presets:
       - std-error-handling
+    rules:
+      # The interpreter's loop is one switch that calls nothing, so that its state stays in registers.
+      - path: emulate/interpret\.go
+        linters: [gocognit]
 
 issues:
   max-issues-per-linter: 0

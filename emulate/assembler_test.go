@@ -57,12 +57,14 @@ func (a *assembler) executable(entry uint64) []byte {
 			Type:  uint16(elf.ET_EXEC), Machine: uint16(elf.EM_AARCH64), Version: 1, Entry: entry, Ehsize: 64,
 			Phoff: 64, Phentsize: 56, Phnum: 1, Shoff: 120, Shentsize: 64, Shnum: 3, Shstrndx: 2,
 		},
-		Segment: elf.Prog64{Type: uint32(elf.PT_LOAD), Flags: uint32(elf.PF_R | elf.PF_X), Off: PageSize, Vaddr: textBase, Filesz: size, Memsz: size, Align: PageSize},
+		Segment: elf.Prog64{Type: uint32(elf.PT_LOAD), Flags: uint32(elf.PF_R | elf.PF_X), Off: PageSize, Vaddr: textBase,
+			Filesz: size, Memsz: size, Align: PageSize},
 		Sections: [3]elf.Section64{
 			1: {Name: 1, Type: uint32(elf.SHT_SYMTAB), Off: 312, Size: 48, Entsize: 24, Link: 2},
 			2: {Name: 9, Type: uint32(elf.SHT_STRTAB), Off: 360, Size: uint64(len(names))},
 		},
-		Symbols: [2]elf.Sym64{1: {Name: 17, Info: elf.ST_INFO(elf.STB_GLOBAL, elf.STT_FUNC), Shndx: 1, Value: entry, Size: a.pc() - entry}},
+		Symbols: [2]elf.Sym64{1: {Name: 17, Info: elf.ST_INFO(elf.STB_GLOBAL, elf.STT_FUNC), Shndx: 1, Value: entry,
+			Size: a.pc() - entry}},
 	}
 	copy(f.Names[:], names)
 	return encode(encode(nil, f), a.words)

@@ -75,7 +75,9 @@ func (f elfFile) slice(offset, size uint64) ([]byte, error) {
 	return f[offset : offset+size : offset+size], nil
 }
 
-func readTable[Entry elf.Prog64 | elf.Section64 | elf.Sym64](f elfFile, offset, count, entrySize uint64) ([]Entry, error) {
+func readTable[Entry elf.Prog64 | elf.Section64 | elf.Sym64](
+	f elfFile, offset, count, entrySize uint64,
+) ([]Entry, error) {
 	if count == 0 {
 		return nil, nil
 	}
@@ -110,7 +112,9 @@ func (f elfFile) segments(h elf.Header64) ([]Segment, error) {
 		if p.Filesz > p.Memsz || p.Vaddr+p.Memsz-1 < p.Vaddr {
 			return nil, fmt.Errorf("the segment at %#x has an impossible size", p.Vaddr)
 		}
-		if slices.ContainsFunc(segments, func(s Segment) bool { return p.Vaddr-s.Addr < s.Size || s.Addr-p.Vaddr < p.Memsz }) {
+		if slices.ContainsFunc(segments, func(s Segment) bool {
+			return p.Vaddr-s.Addr < s.Size || s.Addr-p.Vaddr < p.Memsz
+		}) {
 			return nil, fmt.Errorf("the segment at %#x overlaps another", p.Vaddr)
 		}
 		data, err := f.slice(p.Off, p.Filesz)
@@ -186,7 +190,8 @@ func (f elfFile) symbols(headers []elf.Section64) ([]Symbol, error) {
 		if name == "" || marksCodeOrData || kind > elf.STT_FUNC || elf.SectionIndex(entry.Shndx) == elf.SHN_UNDEF {
 			continue
 		}
-		symbols = append(symbols, Symbol{name, entry.Value, entry.Size, kind == elf.STT_FUNC, elf.ST_BIND(entry.Info) != elf.STB_LOCAL})
+		symbols = append(symbols, Symbol{name, entry.Value, entry.Size, kind == elf.STT_FUNC,
+			elf.ST_BIND(entry.Info) != elf.STB_LOCAL})
 	}
 	slices.SortStableFunc(symbols, func(a, b Symbol) int { return cmp.Compare(a.Addr, b.Addr) })
 	return symbols, nil

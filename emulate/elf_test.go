@@ -31,7 +31,8 @@ func TestParseELFAgreesWithTheStandardLibrary(t *testing.T) {
 	for _, want := range symbols {
 		if want.Size > 0 {
 			got, _ := img.SymbolAt(want.Value + want.Size - 1)
-			equal(t, want.Name, got, Symbol{want.Name, want.Value, want.Size, elf.ST_TYPE(want.Info) == elf.STT_FUNC, elf.ST_BIND(want.Info) == elf.STB_GLOBAL})
+			equal(t, want.Name, got, Symbol{want.Name, want.Value, want.Size, elf.ST_TYPE(want.Info) == elf.STT_FUNC,
+				elf.ST_BIND(want.Info) == elf.STB_GLOBAL})
 		}
 	}
 }

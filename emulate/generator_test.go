@@ -64,7 +64,9 @@ const (
 	windowStart = dataBase + PageSize - windowSize/2
 )
 
-var edgeValues = []uint64{0, 1, 2, 31, 32, 63, 64, 0x7f, 0x80, 0xffff, 1<<31 - 1, 1 << 31, 1<<32 - 1, 1 << 32, 1<<63 - 1, 1 << 63}
+var edgeValues = []uint64{
+	0, 1, 2, 31, 32, 63, 64, 0x7f, 0x80, 0xffff, 1<<31 - 1, 1 << 31, 1<<32 - 1, 1 << 32, 1<<63 - 1, 1 << 63,
+}
 
 // generator writes random programs that have one right outcome.
 type generator struct {
@@ -121,16 +123,17 @@ func (g *generator) instruction() {
 }
 
 func accessesMemory(i a64.Inst) bool {
-	return i.Flags&a64.Literal == 0 && i.Op >= a64.Load8 && i.Op <= a64.StoreOther ||
-		i.Op >= a64.LoadExclusive && i.Op <= a64.AtomicSwap && i.Op != a64.ClearExclusive ||
-		i.Op >= a64.LoadTag && i.Op <= a64.StoreTagPair
+	return (i.Flags&a64.Literal == 0 && i.Op >= a64.Load8 && i.Op <= a64.StoreOther) ||
+		(i.Op >= a64.LoadExclusive && i.Op <= a64.AtomicSwap && i.Op != a64.ClearExclusive) ||
+		(i.Op >= a64.LoadTag && i.Op <= a64.StoreTagPair)
 }
 
 // unpredictable reports whether registers overlap in a way that the
 // architecture leaves open, or that would spoil the address.
 func unpredictable(i a64.Inst, index a64.Reg) bool {
 	pair := i.Flags&a64.Pair != 0
-	return accessesMemory(i) && (i.N == index || i.N == i.D || pair && (i.N == i.A || i.D == i.A) || i.Op == a64.StoreExclusive)
+	return accessesMemory(i) &&
+		(i.N == index || i.N == i.D || (pair && (i.N == i.A || i.D == i.A)) || i.Op == a64.StoreExclusive)
 }
 
 // aim sets the base register so that an access lands in the window, mostly
@@ -159,7 +162,8 @@ func (g *generator) aim(word uint32, i a64.Inst, index a64.Reg) {
 	}
 	g.emit(0x91000000 | uint32(free[1])<<5 | uint32(i.N)) // mov, which can write sp
 	if i.Op == a64.CompareSwap && g.IntN(2) == 0 {
-		g.unchecked(0xa9400000 | uint32(free[0])<<10 | uint32(i.N)<<5 | uint32(min(i.D, 31))) // ldp, so that the comparison can succeed
+		// ldp, so that the comparison can succeed
+		g.unchecked(0xa9400000 | uint32(free[0])<<10 | uint32(i.N)<<5 | uint32(min(i.D, 31)))
 	}
 }
 

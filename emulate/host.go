@@ -100,7 +100,9 @@ func (m *Machine) write(ptr uint64, data []byte, as privilege) (int, error) {
 }
 
 // eachPart calls use on a range, a page at a time, up to the first fault.
-func (m *Machine) eachPart(ptr, size uint64, access Access, as privilege, use func(part []byte, at uint64)) (int, error) {
+func (m *Machine) eachPart(
+	ptr, size uint64, access Access, as privilege, use func(part []byte, at uint64),
+) (int, error) {
 	var done uint64
 	var kind FaultKind
 	for done < size && kind == 0 {

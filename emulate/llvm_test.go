@@ -17,7 +17,8 @@ import (
 // The random programs hold only words that the decoder accepts, so QEMU cannot
 // tell if it refuses too much. LLVM can, for the extensions too.
 func TestRefusedWordsAreNoInstructionsToLLVM(t *testing.T) {
-	cmd := exec.Command(testenv.Tool(t, "llvm-mc-19", "llvm-mc"), "--disassemble", "-triple=aarch64", "-mattr=+lse,+mte,+crc,+rcpc-immo,-fp-armv8,-neon")
+	cmd := exec.Command(testenv.Tool(t, "llvm-mc-19", "llvm-mc"), "--disassemble", "-triple=aarch64",
+		"-mattr=+lse,+mte,+crc,+rcpc-immo,-fp-armv8,-neon")
 	var input bytes.Buffer
 	random := rand.New(rand.NewPCG(1, 1))
 	for _, class := range encodings {

@@ -64,7 +64,9 @@ func (s span) get(size uint8) values {
 }
 
 func unpack(from *[16]byte, size uint8) values {
-	return values{binary.LittleEndian.Uint64(from[:]) & sizeMask(size), binary.LittleEndian.Uint64(from[size:]) & sizeMask(size)}
+	return values{
+		binary.LittleEndian.Uint64(from[:]) & sizeMask(size), binary.LittleEndian.Uint64(from[size:]) & sizeMask(size),
+	}
 }
 
 // overwrite replaces the first size of eight bytes.

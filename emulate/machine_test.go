@@ -171,7 +171,8 @@ func runAnything(t *testing.T, code []byte) {
 	must.OK(t, m.Write(kernelText, code))
 	for at := 0; at < len(code); at += 4 {
 		for n := range m.X {
-			m.X[n] = []uint64{kernelData + PageSize - uint64(n), kernelText + uint64(4*n), uint64(n), withTag(kernelData, 0)}[n%4]
+			m.X[n] = []uint64{kernelData + PageSize - uint64(n), kernelText + uint64(4*n), uint64(n),
+				withTag(kernelData, 0)}[n%4]
 		}
 		m.PC, m.SP = kernelText+uint64(at), kernelData+PageSize
 		before := m.Steps

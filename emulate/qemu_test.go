@@ -152,7 +152,8 @@ func (p *process) follow(t *testing.T, trace []cpuState, compared map[a64.Op]int
 	for _, want := range trace {
 		if addr, _ := p.Untag(p.PC); (cpuState{p.X, p.SP, addr, p.NZCV}) != want {
 			word, _ := p.Load(before.PC, 4)
-			t.Fatalf("%08x (%s) at %#x:\n%s", word, Disassemble(uint32(word)), before.PC, differences(before, cpuState{p.X, p.SP, addr, p.NZCV}, want))
+			t.Fatalf("%08x (%s) at %#x:\n%s", word, Disassemble(uint32(word)), before.PC,
+				differences(before, cpuState{p.X, p.SP, addr, p.NZCV}, want))
 		}
 		before = want
 		word, _ := p.Load(want.PC, 4)

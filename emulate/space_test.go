@@ -115,7 +115,8 @@ func TestMemoryIsCapped(t *testing.T) {
 }
 
 func TestMasking(t *testing.T) {
-	for masking, ignored := range map[Masking][2]int{MaskNone: {64, 0}, MaskTopByte: {56, 63}, MaskLAM57: {57, 63}, MaskLAM48: {48, 63}} {
+	for masking, ignored := range map[Masking][2]int{MaskNone: {64, 0}, MaskTopByte: {56, 63}, MaskLAM57: {57, 63},
+		MaskLAM48: {48, 63}} {
 		m := boot(t, loadX0)
 		m.User().SetMasking(masking)
 		m.Kernel().SetMasking(MaskTopByte)

@@ -64,7 +64,7 @@ func (m *Machine) CheckTags(ptr, size uint64, access Access) error {
 func (m *Machine) checkTags(to target, ptr, size uint64, access Access) (uint64, FaultKind) {
 	space, tag := to.space, tagOf(ptr)
 	if to.perm&PermTagged == 0 || space.TagCheck == TagCheckOff || m.TCO ||
-		space.MatchAll && uint64(tag) == 15*bit(space.upper) {
+		(space.MatchAll && uint64(tag) == 15*bit(space.upper)) {
 		return size, 0
 	}
 	offset := ptr % PageSize
@@ -72,7 +72,7 @@ func (m *Machine) checkTags(to target, ptr, size uint64, access Access) (uint64,
 		if to.page.tags[at/GranuleSize] == tag {
 			continue
 		}
-		if space.TagCheck == TagCheckSync || space.TagCheck == TagCheckAsymmetric && access == Read {
+		if space.TagCheck == TagCheckSync || (space.TagCheck == TagCheckAsymmetric && access == Read) {
 			return at - offset, FaultTag
 		}
 		m.AsyncTagFault = true

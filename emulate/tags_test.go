@@ -72,14 +72,16 @@ func TestBlockOperations(t *testing.T) {
 		m.access(withTag(kernelData+100, 9))
 		last, _ := m.Tag(kernelData + 127)
 		equal(t, "tags", [3]uint8{page.tags[3], last, page.tags[8]}, [3]uint8{0, want.tag, 0})
-		equal(t, "data", [4]uint8{page.data[63], page.data[64], page.data[127], page.data[128]}, [4]uint8{1, want.data, want.data, 1})
+		equal(t, "data", [4]uint8{page.data[63], page.data[64], page.data[127], page.data[128]},
+			[4]uint8{1, want.data, want.data, 1})
 	}
 }
 
 func TestRandomTagsFollowTheSeed(t *testing.T) {
 	draw := func(seed uint64) (tags [200]uint8, seen uint16) {
 		m := New(Config{Seed: seed})
-		must.OK(t, m.Kernel().Load(&Image{Segments: []Segment{{kernelText, 4, encode(nil, uint32(0x9ac11000 /* irg x0, x0, x1 */)), PermExec}}}))
+		must.OK(t, m.Kernel().Load(&Image{Segments: []Segment{{kernelText, 4,
+			encode(nil, uint32(0x9ac11000 /* irg x0, x0, x1 */)), PermExec}}}))
 		m.Kernel().ExcludedTags = 0xc000
 		for n := range tags {
 			m.access(1)

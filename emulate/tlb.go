@@ -82,7 +82,8 @@ func (e *dataEntry) holds(ptr, size uint64) bool { return (ptr+size-1)&e.mask ==
 // mismatch would matter.
 func (e *dataEntry) holdsTagged(ptr, size uint64) bool {
 	last := ptr + size - 1
-	return last&e.mask|taggedKey == e.key && e.tags[uint8(ptr/GranuleSize)] == tagOf(ptr) && e.tags[uint8(last/GranuleSize)] == tagOf(ptr)
+	return last&e.mask|taggedKey == e.key && e.tags[uint8(ptr/GranuleSize)] == tagOf(ptr) &&
+		e.tags[uint8(last/GranuleSize)] == tagOf(ptr)
 }
 
 // remember lets later accesses like this one stay in the interpreter's loop.

@@ -15,8 +15,11 @@ func compileWorkload(tb testing.TB, flags string) string {
 	tb.Helper()
 	tools := testenv.Clang(tb)
 	path := filepath.Join(tb.TempDir(), "workload")
-	args := strings.Fields("--target=aarch64-linux-gnu -ffreestanding -nostdlib -static -mgeneral-regs-only -mno-outline-atomics " + flags)
-	if out, err := exec.Command(tools.Clang, append(args, "--ld-path="+tools.LLD, "-o", path, "testdata/workload.c")...).CombinedOutput(); err != nil {
+	args := strings.Fields(`--target=aarch64-linux-gnu -ffreestanding -nostdlib -static -mgeneral-regs-only
+		-mno-outline-atomics ` + flags)
+	out, err := exec.Command(tools.Clang,
+		append(args, "--ld-path="+tools.LLD, "-o", path, "testdata/workload.c")...).CombinedOutput()
+	if err != nil {
 		tb.Fatalf("%v\n%s", err, out)
 	}
 	return path

@@ -28,7 +28,8 @@ func BenchmarkRunCommand(b *testing.B) {
 		b.Fatalf("%v\n%s", err, out)
 	}
 	for b.Loop() {
-		if out, err := exec.Command(ksplat, "run", "scenarios/demo/default.elf").Output(); !strings.Contains(string(out), "BUG: KASAN") {
+		out, err := exec.Command(ksplat, "run", "scenarios/demo/default.elf").Output()
+		if !strings.Contains(string(out), "BUG: KASAN") {
 			b.Fatalf("%v\n%s", err, out)
 		}
 	}
@@ -47,7 +48,8 @@ func BenchmarkSanitizers(b *testing.B) {
 	modes := []runtime.Sanitizer{"none", "kasan", "kasan-sw-tags", "kasan-hw-tags", "kmsan"}
 	guests, took := make([]*runtime.Guest, len(modes)), make([]time.Duration, len(modes))
 	for i, mode := range modes {
-		elf, err := runtime.Build(b.Context(), runtime.BuildOptions{Sources: []string{workload}, Define: []string{workloadRounds}, Sanitizer: mode})
+		elf, err := runtime.Build(b.Context(),
+			runtime.BuildOptions{Sources: []string{workload}, Define: []string{workloadRounds}, Sanitizer: mode})
 		must.OK(b, err)
 		guests[i], err = runtime.Load(elf)
 		must.OK(b, err)
@@ -82,7 +84,8 @@ func BenchmarkSanitizers(b *testing.B) {
 // buildForLinux compiles the workload for the same processor as a guest.
 func buildForLinux(b *testing.B) string {
 	path := filepath.Join(b.TempDir(), "workload")
-	flags := strings.Fields(`--target=aarch64-linux-gnu -march=armv8-a+lse -O2 -ffreestanding -nostdlib -static -mgeneral-regs-only
+	flags := strings.Fields(`--target=aarch64-linux-gnu -march=armv8-a+lse -O2 -ffreestanding -nostdlib -static
+		-mgeneral-regs-only
 		-fno-omit-frame-pointer -fno-optimize-sibling-calls -fno-strict-aliasing -fno-strict-overflow`)
 	flags = append(flags, "-D"+workloadRounds, "--ld-path="+testenv.Clang(b).LLD, "-o", path, workload)
 	if out, err := exec.Command(testenv.Clang(b).Clang, flags...).CombinedOutput(); err != nil {

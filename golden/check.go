@@ -37,7 +37,9 @@ func (s source) check(ctx context.Context, options Options, result *Result) erro
 			result.Differences = []Difference{{Path: filepath.Join(dir, v.Name+elfSuffix), Summary: "is missing"}}
 			return nil
 		case stale:
-			result.Differences = []Difference{{Path: filepath.Join(dir, v.Name+elfSuffix), Summary: "was built from other sources"}}
+			result.Differences = []Difference{
+				{Path: filepath.Join(dir, v.Name+elfSuffix), Summary: "was built from other sources"},
+			}
 			return nil
 		}
 		fresh[v.Name+elfSuffix] = elf
@@ -86,6 +88,7 @@ func (f files) record(v scenario.Variant, runs []caseRun) error {
 		records = append(records, caseRecord{name, run.Reports})
 	}
 	data, err := json.Marshal(records)
-	f[v.Name+logSuffix], f[v.Name+symbolizedSuffix], f[v.Name+jsonSuffix] = normalize(log), normalize(symbolized), layOut(data)
+	f[v.Name+logSuffix], f[v.Name+symbolizedSuffix], f[v.Name+jsonSuffix] = normalize(log), normalize(symbolized),
+		layOut(data)
 	return err
 }

@@ -11,7 +11,8 @@ func TestDiffLeavesOutTimestampsUnlessTheyAreAll(t *testing.T) {
 			"@@ -1,2 +1,2 @@\n [    0.000001] a\n-[    0.000002] [b]\n+[    0.000009] [b]\n",
 		},
 	} {
-		if summary, diff := describeChange("x.log", []byte(old), []byte(test.fresh)); summary != test.summary || diff != header+test.diff {
+		summary, diff := describeChange("x.log", []byte(old), []byte(test.fresh))
+		if summary != test.summary || diff != header+test.diff {
 			t.Errorf("got %q with\n%s\nwant %q with\n%s", summary, diff, test.summary, test.diff)
 		}
 	}

@@ -32,7 +32,7 @@ func readFiles(dir string) (files, error) {
 	found := files{}
 	for _, entry := range entries {
 		name := entry.Name()
-		if !entry.Type().IsRegular() || name != fingerprintFile && !belongsToVariant(dir, name) {
+		if !entry.Type().IsRegular() || (name != fingerprintFile && !belongsToVariant(dir, name)) {
 			continue
 		}
 		if found[name], err = os.ReadFile(filepath.Join(dir, name)); err != nil {

@@ -13,7 +13,8 @@ func TestFingerprintFollowsEveryInput(t *testing.T) {
 	dir := t.TempDir()
 	must.OK(t, os.Mkdir(filepath.Join(dir, "inc"), 0o700))
 	texts := map[string]string{
-		"a.c":         "//@ options -Iinc b.c\n//@ silent\n#include <linux/slab.h>\n#include <angle.h>\n # include \"beside.h\"\n",
+		"a.c": "//@ options -Iinc b.c\n//@ silent\n#include <linux/slab.h>\n#include <angle.h>\n" +
+			" # include \"beside.h\"\n",
 		"b.c":         "#include \"quoted.h\"\n",
 		"beside.h":    "#include \"beside.h\"\n",
 		"inc/angle.h": "", "inc/quoted.h": "", "unused.h": "",

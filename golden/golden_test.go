@@ -99,7 +99,8 @@ func TestUpdateCannotBlessAWrongReport(t *testing.T) {
 		source, before := must.ReadText(t, d.path), d.files()
 
 		r := d.run(Options{Update: true})
-		if len(r.Failures) == 0 || !strings.Contains(r.Failures[0].Message, test.want) || !strings.Contains(r.Failures[0].Console, "demo.c:21") {
+		if len(r.Failures) == 0 || !strings.Contains(r.Failures[0].Message, test.want) ||
+			!strings.Contains(r.Failures[0].Console, "demo.c:21") {
 			t.Errorf("with %q the failures are %.200v, want %q", test.replacement, r.Failures, test.want)
 		}
 		if !maps.EqualFunc(d.files(), before, bytes.Equal) || must.ReadText(t, d.path) != source {
@@ -129,7 +130,8 @@ func TestRebuildNoticesAnotherELFFile(t *testing.T) {
 	testenv.PinnedClang(t)
 	d := copyDemo(t)
 	must.OK(t, os.WriteFile(filepath.Join(d.dir, "default.elf"), append(d.files()["default.elf"], 0), 0o600))
-	if r := d.run(Options{Rebuild: true}); len(r.Differences) != 1 || r.Differences[0].Summary != "is not what its sources compile to" {
+	r := d.run(Options{Rebuild: true})
+	if len(r.Differences) != 1 || r.Differences[0].Summary != "is not what its sources compile to" {
 		t.Errorf("the differences are %v", r.Differences)
 	}
 }

@@ -41,7 +41,7 @@ func splitValue(value []byte) (elements [][]byte, hasObjects bool) {
 			quoted = !quoted
 		case quoted:
 		case c == '[' || c == '{':
-			hasObjects = hasObjects || c == '[' && value[i+1] == '{'
+			hasObjects = hasObjects || (c == '[' && value[i+1] == '{')
 			if depth++; depth == 1 {
 				start = i + 1
 			}

@@ -57,7 +57,9 @@ func find(root string) ([]source, error) {
 		}
 		return nil
 	})
-	return slices.DeleteFunc(sources, func(s source) bool { return used[s.path] && errors.Is(s.err, scenario.ErrNoDirectives) }), err
+	return slices.DeleteFunc(sources, func(s source) bool {
+		return used[s.path] && errors.Is(s.err, scenario.ErrNoDirectives)
+	}), err
 }
 
 func readScenario(path string) source {

@@ -28,7 +28,8 @@ func TestScenariosStateBucketsAndFields(t *testing.T) {
 func expectStated(t *testing.T, path string, v scenario.Variant) {
 	t.Helper()
 	var kept []struct{ Reports []struct{ Field string } }
-	must.OK(t, json.Unmarshal([]byte(must.ReadText(t, filepath.Join(strings.TrimSuffix(path, ".c"), v.Name+jsonSuffix))), &kept))
+	must.OK(t, json.Unmarshal([]byte(must.ReadText(t, filepath.Join(strings.TrimSuffix(path, ".c"), v.Name+jsonSuffix))),
+		&kept))
 	for i, c := range v.Cases {
 		if i >= len(kept) || len(kept[i].Reports) != len(c.Reports) {
 			t.Fatalf("%s: the golden files of %s are out of date", path, v.Name)
@@ -37,7 +38,8 @@ func expectStated(t *testing.T, path string, v scenario.Variant) {
 			if report.Bucket == "" {
 				t.Errorf("%s:%d: the report names no bucket", path, report.Line)
 			}
-			if field := kept[i].Reports[n].Field; field != "" && !slices.Contains(report.Values, scenario.Value{Path: "field", Text: field}) {
+			field := kept[i].Reports[n].Field
+			if field != "" && !slices.Contains(report.Values, scenario.Value{Path: "field", Text: field}) {
 				t.Errorf("%s:%d: the report does not state field=%q", path, report.Line, field)
 			}
 		}

@@ -66,8 +66,10 @@ func TestEachFormOfInstrumentation(t *testing.T) {
 		{runtime.KASANSWTags, runtime.Break, "brk_handler"},
 	} {
 		t.Run(fmt.Sprint(c.sanitizer, "/", cmp.Or(c.form, "default")), func(t *testing.T) {
-			guest := loadGuest(t, compile(t, "testdata/faults.c", runtime.BuildOptions{Sanitizer: c.sanitizer, Instrumentation: c.form}))
-			outcome{entry: "read_freed_twice", reports: 2, want: "slab-use-after-free in read_freed_twice+…Read of size 4… " + c.frame + "+"}.check(t, guest)
+			guest := loadGuest(t, compile(t, "testdata/faults.c",
+				runtime.BuildOptions{Sanitizer: c.sanitizer, Instrumentation: c.form}))
+			outcome{entry: "read_freed_twice", reports: 2,
+				want: "slab-use-after-free in read_freed_twice+…Read of size 4… " + c.frame + "+"}.check(t, guest)
 			outcome{entry: "overflow", reports: 1, want: "slab-out-of-bounds in overflow+…Write of size 1"}.check(t, guest)
 			outcome{entry: "read_freed_quietly"}.check(t, guest)
 			outcome{entry: "read_freed_unchecked"}.check(t, guest)
@@ -78,9 +80,14 @@ func TestEachFormOfInstrumentation(t *testing.T) {
 func TestHardwareTagChecks(t *testing.T) {
 	const later = "BUG: KASAN: invalid-access\n…Asynchronous fault: no details available"
 	guest := loadGuest(t, compile(t, "testdata/faults.c", runtime.BuildOptions{Sanitizer: runtime.KASANHWTags}))
-	async, asymmetric := runtime.Options{TagCheck: runtime.TagCheckAsync}, runtime.Options{TagCheck: runtime.TagCheckAsymmetric}
+	async, asymmetric := runtime.Options{TagCheck: runtime.TagCheckAsync}, runtime.Options{
+		TagCheck: runtime.TagCheckAsymmetric,
+	}
 	for _, o := range []outcome{
-		{entry: "read_freed_twice", reports: 2, want: "slab-use-after-free in read_freed_twice+…Read at addr… do_tag_check_fault+"},
+		{
+			entry: "read_freed_twice", reports: 2,
+			want: "slab-use-after-free in read_freed_twice+…Read at addr… do_tag_check_fault+",
+		},
 		{entry: "overflow", reports: 1, want: "slab-out-of-bounds in overflow+…Write at addr…memory tag: [fe]"},
 		{entry: "read_freed_unchecked", reports: 1, want: "slab-use-after-free"},
 		{entry: "read_freed_quietly"},
@@ -95,7 +102,8 @@ func TestHardwareTagChecks(t *testing.T) {
 
 func TestKUnitEndings(t *testing.T) {
 	console, result := boot(t, loadGuest(t, compile(t, "testdata/kunit.c", runtime.BuildOptions{})), runtime.Options{})
-	want := regexp.MustCompile(`(?s)released.* ok 1 passes.*Expected 1 == 2.*note 3.*goes on.*not ok 2 expects.*ASSERTION FAILED` +
+	want := regexp.MustCompile(`(?s)released.* ok 1 passes.*Expected 1 == 2.*note 3.*goes on.*` +
+		`not ok 2 expects.*ASSERTION FAILED` +
 		`.*not ok 3 asserts.* ok 4 skips # SKIP no hardware.*not ok 5 oopses.*pass:1 fail:3 skip:1 total:5.*not ok 1 endings`)
 	if result.Reports != 1 || !want.MatchString(console) {
 		t.Errorf("got %+v:\n%s", result, console)

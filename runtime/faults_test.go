@@ -54,9 +54,10 @@ func (o outcome) check(t *testing.T, guest *runtime.Guest) {
 	console, result := boot(t, guest, o.options)
 	pattern := "(?s)" + strings.ReplaceAll(regexp.QuoteMeta(o.want), "…", ".*")
 	survived := strings.Contains(console, "still running")
-	if result.Reports != o.reports || result.Panicked != o.halts || !o.halts && !survived ||
+	if result.Reports != o.reports || result.Panicked != o.halts || (!o.halts && !survived) ||
 		!regexp.MustCompile(pattern).MatchString(console[max(len(console)-64<<10, 0):]) {
-		t.Errorf("%s: got %+v, want %d reports, halt %v and %q in:\n%.6000s", o.entry, result, o.reports, o.halts, o.want, console)
+		t.Errorf("%s: got %+v, want %d reports, halt %v and %q in:\n%.6000s", o.entry, result, o.reports, o.halts, o.want,
+			console)
 	}
 }
 
@@ -67,10 +68,16 @@ func TestBudgets(t *testing.T) {
 		{"sleep_in_loop", brief, 1, true, "syncing: budget of 1000000 instructions used up; --max-steps… sleep_in_loop+"},
 		{entry: "recurse", reports: 1, halts: true, want: "Insufficient stack space…pc : recurse+…kernel stack overflow"},
 		{entry: "recurse_through_kernel", reports: 1, halts: true, want: "kernel stack overflow… bsearch+… compare_deeper+"},
-		{"leak", runtime.Options{MemoryMiB: 8}, 1, true, "memory budget of 8 MiB used up…System is deadlocked on memory… leak+"},
+		{
+			"leak", runtime.Options{MemoryMiB: 8}, 1, true,
+			"memory budget of 8 MiB used up…System is deadlocked on memory… leak+",
+		},
 		{entry: "flood", reports: 1, halts: true, want: "console budget of 16 MiB used up"},
 		{entry: "many_threads", want: "refused"},
-		{entry: "deadlock", reports: 3, halts: true, want: "task deadlock:2 blocked… mutex_lock+…task backwards:3 blocked…hung_task"},
+		{
+			entry: "deadlock", reports: 3, halts: true,
+			want: "task deadlock:2 blocked… mutex_lock+…task backwards:3 blocked…hung_task",
+		},
 		{entry: "spinlock_twice", reports: 1, halts: true, want: "soft lockup… spinlock_twice+…a spinlock is never released"},
 	} {
 		o.check(t, guest)
@@ -92,11 +99,17 @@ func TestTheBudgetBoundsTheHostsMemory(t *testing.T) {
 func TestFaultsEndWhatLinuxEnds(t *testing.T) {
 	guest := loadFaults(t)
 	for _, o := range []outcome{
-		{entry: "bug", reports: 1, want: "kernel BUG at testdata/faults.c:…Oops - BUG: 00000000f2000800 [#1]…pc : bug+…(d4210000)"},
+		{
+			entry: "bug", reports: 1,
+			want: "kernel BUG at testdata/faults.c:…Oops - BUG: 00000000f2000800 [#1]…pc : bug+…(d4210000)",
+		},
 		{entry: "warn_once", reports: 1, want: "cut here…WARNING: CPU: 0 PID: 2 at testdata/faults.c:… warn_once+"},
 		{entry: "warn_text", reports: 1, want: "cut here…odd state 7…WARNING:"},
 		{entry: "call_panic", reports: 1, halts: true, want: "Kernel panic - not syncing: no way on: 3… call_panic+"},
-		{entry: "null_read", reports: 2, want: "null-ptr-deref in null_read…NULL pointer dereference at virtual address 0000000000000008"},
+		{
+			entry: "null_read", reports: 2,
+			want: "null-ptr-deref in null_read…NULL pointer dereference at virtual address 0000000000000008",
+		},
 		{entry: "null_call", reports: 1, want: "IABT…pc : 0x0\n…lr : null_call+"},
 		{entry: "null_string", reports: 2, want: "null-ptr-deref in strlen…pc : strlen+…lr : null_string+"},
 		{entry: "write_constant", reports: 1, want: "write to read-only memory…WnR = 1"},
@@ -126,9 +139,14 @@ func TestReportingOptions(t *testing.T) {
 	for _, o := range []outcome{
 		{entry: "read_freed_twice", reports: 2, want: "Not tainted…Tainted: G    B"},
 		{"read_freed_twice", runtime.Options{OneShot: true}, 1, false, "slab-use-after-free"},
-		{"read_freed_twice", runtime.Options{Fault: runtime.FaultPanic}, 2, true, "slab-use-after-free…kasan.fault=panic set"},
+		{
+			"read_freed_twice", runtime.Options{Fault: runtime.FaultPanic}, 2, true, "slab-use-after-free…kasan.fault=panic set",
+		},
 		{"read_freed", runtime.Options{Fault: runtime.FaultPanicOnWrite}, 1, false, "Read of size 4"},
-		{"overflow", runtime.Options{Fault: runtime.FaultPanicOnWrite}, 2, true, "Write of size 1…kasan.fault=panic_on_write set"},
+		{
+			"overflow", runtime.Options{Fault: runtime.FaultPanicOnWrite}, 2, true,
+			"Write of size 1…kasan.fault=panic_on_write set",
+		},
 		{"read_freed", runtime.Options{PanicOnWarn: true}, 1, false, "slab-use-after-free"},
 		{"read_freed", runtime.Options{PanicOnWarn: true, OneShot: true}, 2, true, "KASAN: panic_on_warn set"},
 		{"warn_text", runtime.Options{PanicOnWarn: true}, 2, true, "kernel: panic_on_warn set"},
@@ -169,7 +187,8 @@ func TestAFailedConsoleEndsTheRun(t *testing.T) {
 func BenchmarkBoot(b *testing.B) {
 	b.ReportAllocs()
 	for b.Loop() {
-		if result, err := loadFaults(b).Run(runtime.Options{Entries: []string{"read_freed"}}); err != nil || result.Reports != 1 {
+		result, err := loadFaults(b).Run(runtime.Options{Entries: []string{"read_freed"}})
+		if err != nil || result.Reports != 1 {
 			b.Fatal(result, err)
 		}
 	}

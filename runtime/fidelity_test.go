@@ -23,7 +23,8 @@ func comparableLines(log string) []string {
 		// The real kernel's WARN is in a function with a frame record, and ours in a leaf.
 		{`(?m)^(Call trace:\n \w+_(?:fetch|flush)\+.*\n)(?: (?:hsl|qmux)_.*\n)+`, "$1"},
 		{`(?m)^(CPU:|pstate:|lr :|Code:|[ >][0-9a-f]{16}:) .*|^ +(\^)$`, "$1$2"},
-		{`\+0x\w+/0x\w+|by task \S+|of task \S+|CPU: \d+ PID: \d+|drivers/zoo/|\[#\d+\]|(?:pfn:|index:|flags: |kasantag=)0x\w+`, ""},
+		{`\+0x\w+/0x\w+|by task \S+|of task \S+|CPU: \d+ PID: \d+|drivers/zoo/`, ""},
+		{`\[#\d+\]|(?:pfn:|index:|flags: |kasantag=)0x\w+`, ""},
 		{`(?:0x)?[0-9a-f]{16}|tag: \[(?:[0-9a-e].|f[0-9a-d])\]`, "…"},
 	} {
 		log = regexp.MustCompile(rule[0]).ReplaceAllString(log, rule[1])
@@ -56,7 +57,8 @@ func compareWithZoo(t *testing.T, essence func(log string) []string, modes ...ru
 		driver, _, _ := strings.Cut(c.Bug, "-")
 		key := driver + string(c.Sanitizer)
 		if guests[key] == nil {
-			guests[key] = loadGuest(t, compile(t, testenv.Corpus(t, "zoo", driver+".c"), runtime.BuildOptions{Sanitizer: c.Sanitizer}))
+			guests[key] = loadGuest(t, compile(t, testenv.Corpus(t, "zoo", driver+".c"),
+				runtime.BuildOptions{Sanitizer: c.Sanitizer}))
 		}
 		want, err := os.ReadFile(testenv.Corpus(t, "zoo", c.File))
 		if err != nil {
@@ -75,7 +77,8 @@ func compareWithZoo(t *testing.T, essence func(log string) []string, modes ...ru
 
 // The real KMSAN kernel is x86's, so its stacks differ. What it found, and where, must not.
 func TestKMSANFindsWhatARealKernelDoes(t *testing.T) {
-	finding := regexp.MustCompile(`BUG: KMSAN: \S+ in \w+|Local variable \w+ created at|Uninit was created at|Bytes? [\d-]+ of \d+`)
+	finding := regexp.MustCompile(
+		`BUG: KMSAN: \S+ in \w+|Local variable \w+ created at|Uninit was created at|Bytes? [\d-]+ of \d+`)
 	firstReport := func(log string) []string {
 		_, log, _ = strings.Cut(strings.ReplaceAll(log, "\r", ""), "=====\n")
 		log, _, _ = strings.Cut(log, "=====\n")

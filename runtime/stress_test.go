@@ -41,7 +41,9 @@ func callAtRandom(seed uint64) (calls int, err error) {
 	for range 1 + random.IntN(30) {
 		functions = append(functions, all[random.IntN(len(all))])
 	}
-	edges := []uint64{0, 0, 1, 1, 2, 8, 24, 0xcc0, 4096, 9000, 1 << 22, 1<<31 - 1, 1 << 32, 1 << 63, ^uint64(0), ^uint64(0) - 4095}
+	edges := []uint64{
+		0, 0, 1, 1, 2, 8, 24, 0xcc0, 4096, 9000, 1 << 22, 1<<31 - 1, 1 << 32, 1 << 63, ^uint64(0), ^uint64(0) - 4095,
+	}
 	var results []uint64
 	argument := func() uint64 {
 		switch random.IntN(12) {
@@ -58,7 +60,8 @@ func callAtRandom(seed uint64) (calls int, err error) {
 		for range 8 {
 			calls++
 			fn := functions[random.IntN(len(functions))].Addr
-			if result := k.Call(fn, argument(), argument(), argument(), argument(), argument(), argument(), argument()); result > 4096 {
+			result := k.Call(fn, argument(), argument(), argument(), argument(), argument(), argument(), argument())
+			if result > 4096 {
 				results = append(results, result)
 			}
 		}
@@ -66,8 +69,10 @@ func callAtRandom(seed uint64) (calls int, err error) {
 	err = kerneltest.Run(k, func(call kerneltest.Caller) error {
 		text := call("__kmalloc_noprof", 512, 0xdc0)
 		k.StoreBytes(text, []byte("%s %*d %pV %*ph %*pbl 12"))
-		results = append(results, text, k.Current.Struct, call("__kmalloc_noprof", 128, 0xdc0), call("__kmalloc_noprof", 9000, 0xdc0),
-			call("vzalloc_noprof", 5000), call("__alloc_pages_noprof", 0xcc0, 1), call("__kmem_cache_create_args", text, 40, 0, seed&2, 0))
+		results = append(results, text, k.Current.Struct, call("__kmalloc_noprof", 128, 0xdc0),
+			call("__kmalloc_noprof", 9000, 0xdc0),
+			call("vzalloc_noprof", 5000), call("__alloc_pages_noprof", 0xcc0, 1),
+			call("__kmem_cache_create_args", text, 40, 0, seed&2, 0))
 		for range 40 {
 			k.Spawn("caller", work)
 			k.Sleep(kernel.Jiffy)
@@ -122,8 +127,10 @@ func damage(elf []byte, seed uint64) []byte {
 	random := rand.New(rand.NewPCG(seed, 1))
 	elf = slices.Clone(elf)
 	for range 1 + random.IntN(6) {
-		at := [...]int{random.IntN(400), len(elf) - 8 - random.IntN(1600), random.IntN(len(elf) - 8), random.IntN(len(elf) / 4)}[random.IntN(4)]
-		word := binary.LittleEndian.AppendUint64(nil, [...]uint64{0, ^uint64(0), random.Uint64(), 1 << random.IntN(64)}[random.IntN(4)])
+		at := [...]int{random.IntN(400), len(elf) - 8 - random.IntN(1600), random.IntN(len(elf) - 8),
+			random.IntN(len(elf) / 4)}[random.IntN(4)]
+		word := binary.LittleEndian.AppendUint64(nil,
+			[...]uint64{0, ^uint64(0), random.Uint64(), 1 << random.IntN(64)}[random.IntN(4)])
 		copy(elf[at&^3:], word[:1<<random.IntN(4)])
 	}
 	return elf

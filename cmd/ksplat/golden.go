@@ -62,8 +62,10 @@ Exit status is 1 if anything differs, and 2 if a scenario cannot be read or buil
 			return tally.finish()
 		},
 	}
-	cmd.Flags().BoolVar(&options.Update, "update", false, "rewrite the golden files of scenarios that meet their expectations")
+	cmd.Flags().BoolVar(&options.Update, "update", false,
+		"rewrite the golden files of scenarios that meet their expectations")
 	cmd.Flags().BoolVar(&options.Rebuild, "rebuild", false, "compile every scenario, even if its source has not changed")
-	cmd.Flags().BoolVarP(&verbose, "verbose", "v", false, "show diffs in full, the console of each failed case, and the scenarios that pass")
+	cmd.Flags().BoolVarP(&verbose, "verbose", "v", false,
+		"show diffs in full, the console of each failed case, and the scenarios that pass")
 	return cmd
 }

@@ -53,7 +53,8 @@ func (t *goldenTally) add(r golden.Result) {
 func (t *goldenTally) showFailures(path string, failures []golden.Failure) {
 	for i, f := range failures {
 		t.printf("%s:%d: %s/%s: %s\n", path, f.Line, f.Variant, f.Case, f.Message)
-		if last := i+1 == len(failures) || failures[i+1].Variant != f.Variant || failures[i+1].Case != f.Case; last && t.verbose {
+		last := i+1 == len(failures) || failures[i+1].Variant != f.Variant || failures[i+1].Case != f.Case
+		if last && t.verbose {
 			t.printf("%s", f.Console)
 		}
 	}

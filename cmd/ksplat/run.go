@@ -77,7 +77,8 @@ The exit status is 1 if the kernel printed a report or a KUnit case failed.`,
 	completeFlag(cmd, "fault", "report", "panic", "panic_on_write")
 	completeFlag(cmd, "tag-check", "sync", "async", "asymm")
 	completeFlag(cmd, "tagging", "tbi", "mte", "lam57", "lam48", "off")
-	for _, name := range []string{"cflag", "define", "entry", "max-steps", "memory", "param", "seed", "seeds", "user-arg"} {
+	for _, name := range []string{"cflag", "define", "entry", "max-steps", "memory", "param", "seed", "seeds",
+		"user-arg"} {
 		completeFlag(cmd, name)
 	}
 	_ = cmd.MarkFlagDirname("include") // it fails only for a flag that is not there
@@ -149,10 +150,13 @@ func (r *runCommand) run(cmd *cobra.Command, args []string) error {
 
 // outputs are the files that the call asks for.
 func (r *runCommand) outputs() []outputFile {
-	files := []outputFile{{flag: "-o", path: r.output, kind: "an ELF file", endings: []string{".elf"}, isKind: startsWith(elfMagic)}}
+	files := []outputFile{
+		{flag: "-o", path: r.output, kind: "an ELF file", endings: []string{".elf"}, isKind: startsWith(elfMagic)},
+	}
 	if r.TraceFile != "-" {
 		files = append(files, outputFile{
-			flag: "--trace-cmp", path: r.TraceFile, kind: "a trace", endings: []string{".jsonl", ".json"}, isKind: startsWith(`{"`),
+			flag: "--trace-cmp", path: r.TraceFile, kind: "a trace", endings: []string{".jsonl", ".json"},
+			isKind: startsWith(`{"`),
 		})
 	}
 	return files
@@ -231,7 +235,8 @@ func (r *runCommand) obtain(cmd *cobra.Command, args []string) (elf []byte, name
 
 func (r *runCommand) read(cmd *cobra.Command, name string) (elf []byte, err error) {
 	r.buildFlags.VisitAll(func(flag *pflag.Flag) {
-		forProgram := len(r.Build.User) > 0 && slices.Contains([]string{"user", "include", "define", "optimize", "clang"}, flag.Name)
+		forProgram := len(r.Build.User) > 0 &&
+			slices.Contains([]string{"user", "include", "define", "optimize", "clang"}, flag.Name)
 		if flag.Changed && flag.Name != "sanitizer" && !forProgram {
 			err = usageError(cmd, fmt.Errorf("--%s is for C files, and %s is not one", flag.Name, name))
 		}

@@ -71,7 +71,7 @@ func (w word) cacheOperation() Inst {
 		return Inst{Op: ZeroBlock, N: w.source(rd), Flags: Zeroing}
 	case crm == 4 && (op2 == 3 || op2 == 4):
 		return Inst{Op: TagBlock, N: w.source(rd), Flags: pick(op2 == 4, Zeroing, 0)}
-	case (crm == 5 || crm >= 10 && crm <= 14) && op2 == 1: // there are no caches to clean
+	case (crm == 5 || (crm >= 10 && crm <= 14)) && op2 == 1: // there are no caches to clean
 		return Inst{Op: Nop}
 	}
 	return undefined()

@@ -29,10 +29,10 @@ func checkReallyUndefined(t *testing.T, w word) {
 	vector, privileged := w.bit(26) && w.field(27, 2) != 0b10, w.field(26, 6) == 0b110101
 	// The other decoder lets operands be shifted too far,
 	// and a logical immediate be all ones.
-	overshifts := !w.is64() && (w.field(23, 6) == 0b100110 || w.field(25, 4) == 0b0101) ||
-		w&0x1f200000 == 0x0b200000 && w.field(10, 3) > 4
+	overshifts := (!w.is64() && (w.field(23, 6) == 0b100110 || w.field(25, 4) == 0b0101)) ||
+		(w&0x1f200000 == 0x0b200000 && w.field(10, 3) > 4)
 	pattern, _ := w.repeatedPattern()
-	if vector || privileged || overshifts || w.field(23, 6) == 0b100100 && pattern == ones(64) {
+	if vector || privileged || overshifts || (w.field(23, 6) == 0b100100 && pattern == ones(64)) {
 		return
 	}
 	if inst, err := arm64asm.Decode(binary.LittleEndian.AppendUint32(nil, uint32(w))); err == nil {

@@ -62,7 +62,7 @@ func (w word) logicalImmediate() Inst {
 // repeatedPattern decodes a logical immediate: a rotated run of ones, repeated.
 func (w word) repeatedPattern() (uint64, bool) {
 	length := bits.Len8(w.field(22, 1)<<6 | ^w.field(10, 6)&63)
-	if length < 2 || w.bit(22) && !w.is64() {
+	if length < 2 || (w.bit(22) && !w.is64()) {
 		return 0, false
 	}
 	size := uint8(1) << (length - 1)

@@ -38,7 +38,8 @@ func TestPatchExampleWorksAsWritten(t *testing.T) {
 	source := "#include <stdint.h>\n#include <stdio.h>\n#include <sys/prctl.h>\n#include <sys/utsname.h>\n" +
 		"#include <linux/uaccess-buffer.h>\nint main(void) {" + body + "}\n"
 	for _, optimize := range []string{"0", "2"} {
-		if got := runProgram(t, source, optimize); !regexp.MustCompile(`^WRITE at 0x[0-9a-f]{12} size 0x186\n$`).MatchString(got) {
+		got := runProgram(t, source, optimize)
+		if !regexp.MustCompile(`^WRITE at 0x[0-9a-f]{12} size 0x186\n$`).MatchString(got) {
 			t.Errorf("at -O%s, the console is %q", optimize, got)
 		}
 	}

@@ -90,7 +90,8 @@ func overlay(t *testing.T) string {
 	for i, b := range breakages {
 		if _, seen := originals[b.file]; !seen {
 			originals[b.file] = must.ReadText(t, filepath.Join(root, b.file))
-			broken[b.file] = regexp.MustCompile(`(?m)^package \w+`).ReplaceAllString(originals[b.file], `$0; import breakageOS "os"`)
+			broken[b.file] = regexp.MustCompile(`(?m)^package \w+`).ReplaceAllString(originals[b.file],
+				`$0; import breakageOS "os"`)
 		}
 		if n := strings.Count(originals[b.file], b.after); n != 1 {
 			t.Fatalf("%s has %q %d times: give the breakage of %s its new place", b.file, b.after, n, b.rule)
@@ -114,7 +115,8 @@ func overlay(t *testing.T) string {
 func TestBrokenRulesFail(t *testing.T) {
 	rules := manualRules(t)
 	if os.Getenv(switchName) == "" {
-		cmd := exec.CommandContext(t.Context(), testenv.Tool(t, "go"), "test", "-v", "-count=1", "-vet=off", "-overlay", overlay(t), "-run", "^"+t.Name()+"$")
+		cmd := exec.CommandContext(t.Context(), testenv.Tool(t, "go"), "test", "-v", "-count=1", "-vet=off", "-overlay",
+			overlay(t), "-run", "^"+t.Name()+"$")
 		cmd.Env = append(os.Environ(), switchName+"=none")
 		output, err := cmd.CombinedOutput()
 		if t.Logf("%s", output); err != nil {

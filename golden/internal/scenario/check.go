@@ -40,8 +40,10 @@ func (v *Variant) Check(file string, outcomes []Outcome) []Mismatch {
 	for i, expected := range v.Cases {
 		c.name = expected.Name
 		c.reports(expected, outcomes[i].Reports)
-		if outcomes[i].Complained && len(outcomes[i].Reports) == 0 && !slices.ContainsFunc(expected.Outputs, Output.required) {
-			c.failf(expected.Line, "the kernel complained, but the parser found no report: if that is right, expect the complaint with \"output\"")
+		if outcomes[i].Complained && len(outcomes[i].Reports) == 0 &&
+			!slices.ContainsFunc(expected.Outputs, Output.required) {
+			c.failf(expected.Line, "the kernel complained, but the parser found no report: "+
+				"if that is right, expect the complaint with \"output\"")
 		}
 		c.outputs(expected.Outputs, strings.Split(outcomes[i].Console, "\n"))
 	}
@@ -67,7 +69,8 @@ func (c *checker) failf(line int, format string, args ...any) {
 func (c *checker) reports(expected Case, found []Found) {
 	for i, want := range expected.Reports {
 		if i == len(found) {
-			c.failf(want.Line, "%s in %s was not reported: got %d of %d reports", want.Bug, want.Func, len(found), len(expected.Reports))
+			c.failf(want.Line, "%s in %s was not reported: got %d of %d reports", want.Bug, want.Func, len(found),
+				len(expected.Reports))
 			return
 		}
 		c.report(want, found[i].Report)
@@ -138,7 +141,8 @@ func (c *checker) bucket(want Report, id string) {
 	case i < 0:
 		c.bucketed = append(c.bucketed, bucketed{want.Line, want.Bucket, id})
 	case c.bucketed[i].id == id:
-		c.failf(want.Line, "bucket %s was merged with bucket %s of line %d", want.Bucket, c.bucketed[i].name, c.bucketed[i].line)
+		c.failf(want.Line, "bucket %s was merged with bucket %s of line %d", want.Bucket, c.bucketed[i].name,
+			c.bucketed[i].line)
 	default:
 		c.failf(want.Line, "bucket %s was split: the report of line %d is in another", want.Bucket, c.bucketed[i].line)
 	}

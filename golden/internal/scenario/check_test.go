@@ -15,7 +15,8 @@ func found(bucket string) Found {
 		Access: &parser.Access{Kind: parser.AccessRead},
 		Object: &parser.Object{Cache: "kmalloc-8"},
 		Stacks: []parser.Stack{
-			{Role: parser.RoleCrash, Frames: []parser.Frame{{File: "include/b.h", Line: 9}, {File: "src/a.c", Line: 2}, {File: "src/a.c", Line: 7}}},
+			{Role: parser.RoleCrash, Frames: []parser.Frame{{File: "include/b.h", Line: 9}, {File: "src/a.c", Line: 2},
+				{File: "src/a.c", Line: 7}}},
 			{Role: parser.RoleFree, Frames: []parser.Frame{{File: "a.c", Line: 1}}},
 		},
 	}}
@@ -74,7 +75,8 @@ func TestComplaintThatIsNoReportIsNotSilence(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if got := s.Variants[0].Check("a.c", []Outcome{{Console: "page allocation failure", Complained: true}}); len(got) != want {
+		got := s.Variants[0].Check("a.c", []Outcome{{Console: "page allocation failure", Complained: true}})
+		if len(got) != want {
 			t.Errorf("%q gives %v, want %d mismatches", source, got, want)
 		}
 	}

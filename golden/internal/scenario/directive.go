@@ -46,7 +46,9 @@ func scan(source string) ([]directive, error) {
 			d.line = i + 1
 			directives = append(directives, d)
 		} else if isMistyped(comment) {
-			return nil, &LineError{i + 1, errors.New("a directive starts with " + marker + ", with nothing between the slashes and the @")}
+			return nil, &LineError{
+				i + 1, errors.New("a directive starts with " + marker + ", with nothing between the slashes and the @"),
+			}
 		}
 		for ; hasCode && placed < len(directives); placed++ {
 			directives[placed].subject = i + 1

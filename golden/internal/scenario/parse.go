@@ -75,7 +75,9 @@ func (b *builder) declare(d directive) error {
 		return err
 	case d.variants != nil:
 		return fmt.Errorf("a %s cannot be limited to some variants", d.verb)
-	case d.verb == "variant" && slices.ContainsFunc(b.names(), func(other string) bool { return strings.EqualFold(name, other) }),
+	case d.verb == "variant" && slices.ContainsFunc(b.names(), func(other string) bool {
+		return strings.EqualFold(name, other)
+	}),
 		d.verb == "label" && b.labels[name] != 0:
 		return fmt.Errorf("there is already a %s called %s", d.verb, name)
 	case d.verb == "variant":
@@ -197,7 +199,9 @@ func (b *builder) checkComplete() error {
 		}
 		for _, c := range v.Cases {
 			if c.Silent == (len(c.Reports) > 0) {
-				return &LineError{c.Line, fmt.Errorf("in variant %s, case %s must have either \"silent\" or a \"report\"", v.Name, c.Name)}
+				return &LineError{
+					c.Line, fmt.Errorf("in variant %s, case %s must have either \"silent\" or a \"report\"", v.Name, c.Name),
+				}
 			}
 		}
 	}

@@ -14,7 +14,9 @@ import (
 // maxCount limits how many reports one directive can stand for.
 const maxCount = 1000
 
-var labelledRoles = []parser.Role{parser.RoleAlloc, parser.RoleFree, parser.RoleAux, parser.RoleOrigin, parser.RoleStore}
+var labelledRoles = []parser.Role{
+	parser.RoleAlloc, parser.RoleFree, parser.RoleAux, parser.RoleOrigin, parser.RoleStore,
+}
 
 // parseReport reads "report BUG in FUNC KEY=VALUE...".
 func parseReport(d directive, labels map[string]int) ([]Report, error) {

@@ -16,7 +16,7 @@ func TestEachStackHasOneHandle(t *testing.T) {
 			stack[i] = random.Uint64N(4) << 62
 		}
 		handle, key := d.Save(stack), fmt.Sprint(stack)
-		if earlier, ok := handles[key]; ok && earlier != handle || !slices.Equal(d.Fetch(handle), stack) {
+		if earlier, ok := handles[key]; (ok && earlier != handle) || !slices.Equal(d.Fetch(handle), stack) {
 			t.Fatalf("%v got handle %d after %d, which holds %v", stack, handle, earlier, d.Fetch(handle))
 		}
 		handles[key] = handle

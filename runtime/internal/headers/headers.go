@@ -17,7 +17,8 @@ var files embed.FS
 // Each line gives one of ours and then the names that stand for it.
 const aliases = `
 linux/types.h      linux/stddef.h linux/limits.h linux/stdarg.h asm/types.h
-linux/compiler.h   linux/compiler_types.h linux/compiler_attributes.h linux/build_bug.h linux/typecheck.h linux/linkage.h linux/stringify.h
+linux/compiler.h   linux/compiler_types.h linux/compiler_attributes.h linux/build_bug.h linux/typecheck.h
+linux/compiler.h   linux/linkage.h linux/stringify.h
 linux/compiler.h   linux/container_of.h linux/array_size.h linux/cache.h linux/instruction_pointer.h
 linux/errno.h      linux/err.h asm/errno.h asm-generic/errno.h asm-generic/errno-base.h
 linux/math.h       linux/minmax.h linux/math64.h linux/log2.h linux/align.h linux/sizes.h asm/div64.h linux/const.h
@@ -37,11 +38,13 @@ linux/slab.h       linux/kmemleak.h linux/kfence.h
 linux/list.h       linux/poison.h
 linux/hashtable.h  linux/hash.h
 linux/rcupdate.h   linux/rculist.h linux/rcupdate_wait.h
-linux/spinlock.h   linux/preempt.h linux/irqflags.h linux/bottom_half.h linux/hardirq.h linux/lockdep.h linux/spinlock_types.h
+linux/spinlock.h   linux/preempt.h linux/irqflags.h linux/bottom_half.h linux/hardirq.h
+linux/spinlock.h   linux/lockdep.h linux/spinlock_types.h
 linux/spinlock.h   linux/smp.h linux/cpu.h linux/cpumask.h linux/percpu-defs.h linux/topology.h linux/numa.h
 linux/spinlock.h   linux/rwlock.h linux/rwlock_types.h
 linux/mutex.h      linux/rwsem.h
-linux/sched.h      linux/signal.h linux/sched/signal.h linux/sched/task.h linux/sched/clock.h linux/freezer.h asm/current.h
+linux/sched.h      linux/signal.h linux/sched/signal.h linux/sched/task.h linux/sched/clock.h
+linux/sched.h      linux/freezer.h asm/current.h
 linux/sched.h      linux/sched/task_stack.h linux/sched/debug.h
 linux/wait.h       linux/completion.h linux/wait_bit.h
 linux/jiffies.h    linux/delay.h linux/ktime.h linux/time.h linux/timekeeping.h linux/time64.h
@@ -53,7 +56,8 @@ linux/module.h     linux/init.h linux/moduleparam.h linux/export.h linux/version
 linux/kasan.h      linux/kasan-checks.h linux/instrumented.h linux/kasan-tags.h linux/kasan-enabled.h
 linux/kmsan.h      linux/kmsan-checks.h linux/dma-direction.h
 linux/stackdepot.h linux/stacktrace.h
-linux/kernel.h     linux/prefetch.h linux/nospec.h linux/wordpart.h linux/once_lite.h asm/rwonce.h asm/processor.h asm/cache.h
+linux/kernel.h     linux/prefetch.h linux/nospec.h linux/wordpart.h linux/once_lite.h asm/rwonce.h
+linux/kernel.h     asm/processor.h asm/cache.h
 linux/etherdevice.h linux/if_ether.h
 linux/device.h     linux/platform_device.h linux/mod_devicetable.h linux/of.h linux/dev_printk.h
 linux/uaccess.h    asm/uaccess.h
@@ -76,7 +80,8 @@ func WriteAliases(dir, table, prelude string) error {
 	for line := range strings.Lines(strings.TrimSpace(table)) {
 		names := strings.Fields(line)
 		for _, alias := range names[1:] {
-			if err := writeFile(filepath.Join(dir, "include", filepath.FromSlash(alias)), prelude+"#include <"+names[0]+">\n"); err != nil {
+			err := writeFile(filepath.Join(dir, "include", filepath.FromSlash(alias)), prelude+"#include <"+names[0]+">\n")
+			if err != nil {
 				return err
 			}
 		}

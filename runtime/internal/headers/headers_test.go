@@ -37,7 +37,8 @@ func TestEachHeaderCanComeFirst(t *testing.T) {
 	if err := Extract(dir); err != nil {
 		t.Fatal(err)
 	}
-	args := strings.Fields("--target=aarch64-linux-gnu -std=gnu11 -nostdinc -fsyntax-only -Werror -Iinclude -include linux/compiler.h")
+	args := strings.Fields(`--target=aarch64-linux-gnu -std=gnu11 -nostdinc -fsyntax-only -Werror -Iinclude
+		-include linux/compiler.h`)
 	paths, _ := fs.Glob(files, "include/*/*.h")
 	for _, path := range paths {
 		name := strings.TrimPrefix(path, "include/")

@@ -15,7 +15,7 @@ type checker func(kernel.Access) (bad bool)
 // check reports a bad access as made at ip. Like Linux it returns true for one
 // whose report was switched off.
 func (s *sanitizer) check(isBad checker, a kernel.Access, ip uint64, frames ...string) bool {
-	if a.Size == 0 || a.Ptr+a.Size >= a.Ptr && !isBad(a) {
+	if a.Size == 0 || (a.Ptr+a.Size >= a.Ptr && !isBad(a)) {
 		return true
 	}
 	return !s.reportAccess(a, ip, frames...)

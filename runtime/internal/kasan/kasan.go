@@ -69,8 +69,9 @@ func newSanitizer(k *kernel.Kernel, memory *mm.Manager, options Options, granule
 		tags: k.NewRand("tags"), disabled: map[*kernel.Task]int{},
 	}
 	memory.TaggedPages = s.tagged
-	k.DeclareFrames("kasan_report", "kasan_report_invalid_free", "print_report", "kasan_save_stack", "kasan_save_alloc_info",
-		"kasan_save_free_info", "__kasan_kmalloc", "__kasan_slab_alloc", "__kasan_krealloc", "__kasan_slab_free",
+	k.DeclareFrames("kasan_report", "kasan_report_invalid_free", "print_report", "kasan_save_stack",
+		"kasan_save_alloc_info", "kasan_save_free_info",
+		"__kasan_kmalloc", "__kasan_slab_alloc", "__kasan_krealloc", "__kasan_slab_free",
 		"__kasan_slab_pre_free", "check_slab_allocation", "__kasan_kfree_large", "__kasan_check_byte",
 		"__kasan_mempool_poison_object", "__kasan_mempool_unpoison_object")
 	k.DefineVoid("kasan_disable_current", func(kernel.Args) { s.disabled[k.Current]++ })

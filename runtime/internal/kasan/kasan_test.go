@@ -35,7 +35,8 @@ func TestAnObjectCanBeReachedToItsEndAndNoFurther(t *testing.T) {
 	for name, mode := range map[string]struct {
 		install   installer
 		precision uint64
-	}{"generic": {InstallGeneric, 1}, "software": {InstallSoftwareTags, tagGranule}, "hardware": {InstallHardwareTags, tagGranule}} {
+	}{"generic": {InstallGeneric, 1}, "software": {InstallSoftwareTags, tagGranule},
+		"hardware": {InstallHardwareTags, tagGranule}} {
 		withKASAN(t, mode.install, func(k *kernel.Kernel, call kerneltest.Caller) error {
 			random := rand.New(rand.NewPCG(1, 0))
 			slots := make([]struct{ ptr, size uint64 }, 50)
@@ -44,8 +45,8 @@ func TestAnObjectCanBeReachedToItsEndAndNoFurther(t *testing.T) {
 				if a.ptr != 0 {
 					end := kernel.AlignUp(a.size, mode.precision)
 					// Past a full slot lies a neighbour, whose tag may match by chance.
-					hasRedzone := mode.precision == 1 && a.size <= 8192 || end < call("ksize", a.ptr)
-					if isReported(k, a.ptr, end) || hasRedzone && !isReported(k, a.ptr, end+1) {
+					hasRedzone := (mode.precision == 1 && a.size <= 8192) || end < call("ksize", a.ptr)
+					if isReported(k, a.ptr, end) || (hasRedzone && !isReported(k, a.ptr, end+1)) {
 						return fmt.Errorf("%s: the %d bytes at %#x do not end at %d", name, a.size, a.ptr, end)
 					}
 					if call("kfree", a.ptr); !isReported(k, a.ptr+random.Uint64N(a.size), 1) {

@@ -34,7 +34,8 @@ func InstallSoftwareTags(k *kernel.Kernel, memory *mm.Manager, options Options) 
 	for _, write := range [...]bool{false, true} {
 		for _, size := range accessSizes {
 			k.Define(accessName("__hwasan_%s%d_noabort", write, size), func(a kernel.Args) uint64 {
-				return kernel.Bool(t.check(t.isBad, kernel.Access{Ptr: a[0], Size: size, Write: write}, k.Caller(), "kasan_check_range"))
+				return kernel.Bool(t.check(t.isBad, kernel.Access{Ptr: a[0], Size: size, Write: write}, k.Caller(),
+					"kasan_check_range"))
 			})
 		}
 	}

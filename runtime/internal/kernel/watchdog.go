@@ -106,7 +106,8 @@ func (k *Kernel) reportHung(t *Task) {
 	k.Printf("INFO: task %s:%d blocked for more than %d seconds.", t.Name, t.PID, (k.Now()-t.sleptAt)/time.Second)
 	k.Printf("      %s %s #1", k.taints, Release)
 	k.Printf(`"echo 0 > /proc/sys/kernel/hung_task_timeout_secs" disables this message.`)
-	k.Printf("task:%-15s state:%c stack:%-5d pid:%-5d tgid:%-5d ppid:%-6d flags:0x%08x", t.Name, t.State, 0, t.PID, t.PID, 2, 8)
+	k.Printf("task:%-15s state:%c stack:%-5d pid:%-5d tgid:%-5d ppid:%-6d flags:0x%08x", t.Name, t.State, 0, t.PID, t.PID,
+		2, 8)
 	k.printWorker(t)
 	k.PrintCallTrace(t)
 }

@@ -26,12 +26,16 @@ var signatures = [...]struct {
 	{"a", []string{"vmalloc_noprof", "vzalloc_noprof"}},
 	{"wai", []string{"krealloc_noprof", "kvrealloc_noprof", "kmemdup_noprof", "kmemdup_nul"}},
 	{"io", []string{"__alloc_pages_noprof", "get_free_pages_noprof"}},
-	{"w", []string{"kfree", "kvfree", "kfree_sensitive", "vfree", "ksize", "strlen", "kstrdup", "kmem_cache_alloc_noprof"}},
-	{"ww", []string{"kmem_cache_free", "strcmp", "strcasecmp", "strcpy", "stpcpy", "strcat", "strstr", "strnlen", "strnlen_user"}},
+	{
+		"w", []string{"kfree", "kvfree", "kfree_sensitive", "vfree", "ksize", "strlen", "kstrdup", "kmem_cache_alloc_noprof"},
+	},
+	{"ww", []string{"kmem_cache_free", "strcmp", "strcasecmp", "strcpy", "stpcpy", "strcat", "strstr", "strnlen",
+		"strnlen_user"}},
 	{"wi", []string{"free_pages", "__free_pages", "strchr", "strrchr"}},
 	{"www", []string{"memcmp", "bcmp", "strncmp", "strncasecmp"}},
 	{"wiw", []string{"memchr", "memchr_inv", "memscan"}},
-	{"wwc", []string{"_copy_to_user", "_copy_from_user", "strncpy_from_user", "strncpy", "strncat", "strlcat", "sized_strscpy"}},
+	{"wwc", []string{"_copy_to_user", "_copy_from_user", "strncpy_from_user", "strncpy", "strncat", "strlcat",
+		"sized_strscpy"}},
 	{"wc", []string{"clear_user", "kstrndup", "snprintf", "scnprintf", "vsnprintf", "get_random_bytes"}},
 }
 

@@ -10,7 +10,9 @@ func (r *Runtime) defineChecks() {
 	k := r.k
 	k.DefineVoid("kmsan_poison_memory", func(a kernel.Args) { r.fill(a[0], a[1], r.here()) })
 	k.DefineVoid("kmsan_unpoison_memory", func(a kernel.Args) { r.fill(a[0], a[1], 0) })
-	k.DefineVoid("kmsan_check_memory", func(a kernel.Args) { r.checkMemory(finding{use: asTrusted, ptr: a[0], size: a[1]}) })
+	k.DefineVoid("kmsan_check_memory", func(a kernel.Args) {
+		r.checkMemory(finding{use: asTrusted, ptr: a[0], size: a[1]})
+	})
 	k.DefineVoid("kmsan_mark_checked", func(a kernel.Args) { r.markChecked(a[0], a[1]) })
 	k.DefineVoid("kmsan_memmove", func(a kernel.Args) { r.Copied(a[0], a[1], a[2]) })
 	k.DefineVoid("kmsan_copy_to_user", func(a kernel.Args) { r.ToUser(a[0], a[1], a[2]-min(a[2], a[3])) })

@@ -10,8 +10,12 @@ import (
 func (r *Runtime) defineInstrumentation() {
 	k := r.k
 	for _, size := range [...]string{"1", "2", "4", "8", "n"} {
-		r.defineLeaf("__msan_metadata_ptr_for_load_"+size, func(m *emulate.Machine) bool { return r.pointers(m, dummyLoadPage) })
-		r.defineLeaf("__msan_metadata_ptr_for_store_"+size, func(m *emulate.Machine) bool { return r.pointers(m, dummyStorePage) })
+		r.defineLeaf("__msan_metadata_ptr_for_load_"+size, func(m *emulate.Machine) bool {
+			return r.pointers(m, dummyLoadPage)
+		})
+		r.defineLeaf("__msan_metadata_ptr_for_store_"+size, func(m *emulate.Machine) bool {
+			return r.pointers(m, dummyStorePage)
+		})
 	}
 	r.defineLeaf("__msan_get_context_state", func(m *emulate.Machine) bool {
 		m.X[0] = r.current.addr

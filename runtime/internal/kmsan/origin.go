@@ -67,7 +67,7 @@ func (r *Runtime) here() metadata.Origin {
 
 // chain notes that a poisoned value is being stored. A trace has no use for that.
 func (r *Runtime) chain(origin metadata.Origin) metadata.Origin {
-	if origin == 0 || depthOf(origin) == maxOriginDepth || isUntrusted(origin) && !r.config.Taint {
+	if origin == 0 || depthOf(origin) == maxOriginDepth || (isUntrusted(origin) && !r.config.Taint) {
 		return origin
 	}
 	link := r.save(storeRecord, uint64(r.here()), uint64(origin))

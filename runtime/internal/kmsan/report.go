@@ -27,7 +27,9 @@ const (
 )
 
 // sinks names the bug of an untrusted value in each use.
-var sinks = [...]string{asTrusted: "untrusted-value", asCopySize: "untrusted-copy-size", asAllocSize: "untrusted-alloc-size"}
+var sinks = [...]string{
+	asTrusted: "untrusted-value", asCopySize: "untrusted-copy-size", asAllocSize: "untrusted-alloc-size",
+}
 
 // finding is what a report says.
 type finding struct {

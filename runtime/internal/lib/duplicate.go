@@ -26,7 +26,9 @@ func (l *Library) defineDuplicates() {
 		return l.duplicateText(a[0], length, mm.GFP(a[2]))
 	})
 	k.DeclareFrames("kvasprintf")
-	k.Define("kvasprintf", func(a kernel.Args) uint64 { return l.allocateText(l.format(a[1], l.listed(a[2])), mm.GFP(a[0])) })
+	k.Define("kvasprintf", func(a kernel.Args) uint64 {
+		return l.allocateText(l.format(a[1], l.listed(a[2])), mm.GFP(a[0]))
+	})
 	k.Define("kasprintf", func(a kernel.Args) uint64 {
 		defer k.Enter("kvasprintf").Leave()
 		return l.allocateText(l.Format(a, 1), mm.GFP(a[0]))

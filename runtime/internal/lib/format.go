@@ -75,7 +75,7 @@ func (l *Library) format(formatPtr uint64, next varargs) string {
 }
 
 func isAlphanumeric(r rune) bool {
-	return r >= '0' && r <= '9' || r >= 'a' && r <= 'z' || r >= 'A' && r <= 'Z'
+	return (r >= '0' && r <= '9') || (r >= 'a' && r <= 'z') || (r >= 'A' && r <= 'Z')
 }
 
 // parseConversion reads what follows a percent sign.

@@ -57,7 +57,7 @@ func (l *Library) parseWhole(a kernel.Args, signed bool) uint64 {
 	}
 	value, length, overflow := parseUnsigned(text, uint64(uint32(a[1])))
 	switch {
-	case overflow || signed && value > 1<<63-1+kernel.Bool(negative):
+	case overflow || (signed && value > 1<<63-1+kernel.Bool(negative)):
 		return kernel.ERANGE.Result()
 	case length == 0 || length < len(text):
 		return kernel.EINVAL.Result()

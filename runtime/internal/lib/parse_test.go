@@ -34,7 +34,7 @@ func FuzzParseUnsigned(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text string) {
 		got, length, overflow := parseUnsigned(text, 10)
 		want, err := strconv.ParseUint("0"+text[:length], 10, 64)
-		if overflow != errors.Is(err, strconv.ErrRange) || !overflow && (err != nil || got != want) {
+		if overflow != errors.Is(err, strconv.ErrRange) || (!overflow && (err != nil || got != want)) {
 			t.Fatalf("%q gives %d, overflow %v; want %d, %v", text, got, overflow, want, err)
 		}
 	})

@@ -71,7 +71,7 @@ func (l *Library) hexDump(a kernel.Args) uint64 {
 	}
 	for start := uint64(0); start < a[6]; start += rowSize {
 		size := min(rowSize, a[6]-start)
-		if group != 2 && group != 4 && group != 8 || size%group != 0 {
+		if (group != 2 && group != 4 && group != 8) || size%group != 0 {
 			group = 1
 		}
 		var groups []string

@@ -159,7 +159,7 @@ func (l *Library) search(ptr, limit uint64, wanted byte, last bool) (found uint6
 		if c == wanted {
 			found = ptr + i
 		}
-		if c == 0 || c == wanted && !last {
+		if c == 0 || (c == wanted && !last) {
 			break
 		}
 	}

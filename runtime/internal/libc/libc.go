@@ -24,7 +24,8 @@ var linkerScript string
 
 // commonFlags keep to the instructions that the emulator has, and let a program
 // fault on NULL. Clang's own headers, such as stdint.h, stay visible.
-const commonFlags = `-std=gnu17 -nostdlibinc -march=armv8.5-a+memtag+nopauth -mgeneral-regs-only -mno-outline-atomics -fno-pic
+const commonFlags = `-std=gnu17 -nostdlibinc -march=armv8.5-a+memtag+nopauth -mgeneral-regs-only
+	-mno-outline-atomics -fno-pic
 	-ftls-model=local-exec -fno-builtin -fno-strict-aliasing -fno-delete-null-pointer-checks -fno-stack-protector
 	-fno-asynchronous-unwind-tables -fno-unwind-tables -fno-ident -ffunction-sections -fdata-sections`
 
@@ -75,7 +76,8 @@ func Build(ctx context.Context, tools *clang.Toolchain, sources, flags []string)
 		return nil, err
 	}
 	// The library comes last, so a program's own memcpy or malloc takes its place.
-	elf, err := tools.Link(ctx, linkerScript, objects, "--allow-multiple-definition", "--build-id=none", "--no-nmagic", "-zmax-page-size=4096")
+	elf, err := tools.Link(ctx, linkerScript, objects, "--allow-multiple-definition", "--build-id=none", "--no-nmagic",
+		"-zmax-page-size=4096")
 	if err != nil {
 		return nil, fmt.Errorf("%w%s", err, linkHint(err.Error()))
 	}

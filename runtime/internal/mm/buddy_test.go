@@ -33,7 +33,7 @@ func TestBuddySplitsAndMergesAgain(t *testing.T) {
 		for range 2000 {
 			order := uint8(random.IntN(1 + random.IntN(maxOrder+1)))
 			n := b.take(order)
-			if n == noPage || len(blocks) > 0 && random.IntN(3) == 0 {
+			if n == noPage || (len(blocks) > 0 && random.IntN(3) == 0) {
 				giveOne()
 			}
 			if n == noPage {

@@ -117,7 +117,9 @@ func (m *Manager) defineMempools() {
 		delete(pools, a[0])
 		return 0
 	})
-	define("mempool_alloc_preallocated", 0, func(p *mempool, _ kernel.Args) uint64 { return m.element(p, m.removeElement(p)) })
+	define("mempool_alloc_preallocated", 0, func(p *mempool, _ kernel.Args) uint64 {
+		return m.element(p, m.removeElement(p))
+	})
 	define("mempool_alloc_noprof", 0, func(p *mempool, a kernel.Args) uint64 {
 		if ptr := m.poolAlloc(p, GFP(a[1])|noWarn|mayFail); ptr != 0 {
 			return m.element(p, ptr)

@@ -28,7 +28,8 @@ func TestKmallocHasLinuxsSizeClasses(t *testing.T) {
 				ptr := call("__kmalloc_noprof", size, uint64(Kernel))
 				got, rounded := call("ksize", ptr), call("kmalloc_size_roundup", size)
 				if got != class || rounded != class || ptr%(class&-class) != 0 {
-					return fmt.Errorf("%d bytes are at %#x with ksize %d and roundup %d, want class %d", size, ptr, got, rounded, class)
+					return fmt.Errorf("%d bytes are at %#x with ksize %d and roundup %d, want class %d", size, ptr, got, rounded,
+						class)
 				}
 			}
 			below = class

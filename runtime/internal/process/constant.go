@@ -25,7 +25,8 @@ func formatConstant(format byte, value uint32) string {
 	case format == 'a':
 		return strconv.Itoa(int(int32(value)))
 	case format == 'i':
-		return fmt.Sprintf("_IOC(%s, %#x, %#x, %#x)", [...]string{"_IOC_NONE", "_IOC_WRITE", "_IOC_READ", "_IOC_READ|_IOC_WRITE"}[direction],
+		return fmt.Sprintf("_IOC(%s, %#x, %#x, %#x)",
+			[...]string{"_IOC_NONE", "_IOC_WRITE", "_IOC_READ", "_IOC_READ|_IOC_WRITE"}[direction],
 			value>>8&0xff, value&0xff, value>>16&0x3fff)
 	}
 	var names []string
@@ -47,13 +48,15 @@ func constantsOf(format byte) []constant {
 	switch format {
 	case 'o':
 		return append([]constant{
-			{openAccess, openReadOnly, "O_RDONLY"}, {openAccess, openWriteOnly, "O_WRONLY"}, {openAccess, openReadWrite, "O_RDWR"},
+			{openAccess, openReadOnly, "O_RDONLY"}, {openAccess, openWriteOnly, "O_WRONLY"},
+			{openAccess, openReadWrite, "O_RDWR"},
 		}, constantsOf('f')...)
 	case 'f':
 		return []constant{flag(openNonBlock, "O_NONBLOCK"), flag(openCloseOnExec, "O_CLOEXEC")}
 	case 'P':
 		return []constant{
-			choice(0, "PROT_NONE"), flag(protRead, "PROT_READ"), flag(protWrite, "PROT_WRITE"), flag(protExec, "PROT_EXEC"), flag(protMTE, "PROT_MTE"),
+			choice(0, "PROT_NONE"), flag(protRead, "PROT_READ"), flag(protWrite, "PROT_WRITE"), flag(protExec, "PROT_EXEC"),
+			flag(protMTE, "PROT_MTE"),
 		}
 	case 'm':
 		return []constant{
@@ -74,7 +77,8 @@ func constantsOf(format byte) []constant {
 		return []constant{
 			flag(cloneVM, "CLONE_VM"), flag(0x200, "CLONE_FS"), flag(0x400, "CLONE_FILES"), flag(cloneSighand, "CLONE_SIGHAND"),
 			flag(cloneThread, "CLONE_THREAD"), flag(0x40000, "CLONE_SYSVSEM"), flag(cloneSetTLS, "CLONE_SETTLS"),
-			flag(cloneParentSetTID, "CLONE_PARENT_SETTID"), flag(cloneChildClearTID, "CLONE_CHILD_CLEARTID"), flag(cloneChildSetTID, "CLONE_CHILD_SETTID"),
+			flag(cloneParentSetTID, "CLONE_PARENT_SETTID"), flag(cloneChildClearTID, "CLONE_CHILD_CLEARTID"),
+			flag(cloneChildSetTID, "CLONE_CHILD_SETTID"),
 		}
 	case 'r':
 		return []constant{

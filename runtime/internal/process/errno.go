@@ -56,7 +56,8 @@ var errorNames = [...]string{
 	22: "EINVAL (Invalid argument)", 24: "EMFILE (Too many open files)", 25: "ENOTTY (Inappropriate ioctl for device)",
 	28: "ENOSPC (No space left on device)", 29: "ESPIPE (Illegal seek)", 32: "EPIPE (Broken pipe)",
 	34: "ERANGE (Numerical result out of range)", 36: "ENAMETOOLONG (File name too long)",
-	38: "ENOSYS (Function not implemented)", 95: "EOPNOTSUPP (Operation not supported)", 110: "ETIMEDOUT (Connection timed out)",
+	38: "ENOSYS (Function not implemented)", 95: "EOPNOTSUPP (Operation not supported)",
+	110: "ETIMEDOUT (Connection timed out)",
 }
 
 // errorName describes a failure as strace does.

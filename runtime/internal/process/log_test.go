@@ -70,7 +70,8 @@ func (l logTrial) furnish() {
 func (l logTrial) choose() syscall {
 	s := pick(l.r, syscalls[:]...)
 	if l.r.IntN(2) == 0 {
-		s = syscalls[numberOf(pick(l.r, "read", "write", "readv", "writev", "ioctl", "process_vm_readv", "process_vm_writev"))]
+		s = syscalls[numberOf(pick(l.r, "read", "write", "readv", "writev", "ioctl", "process_vm_readv",
+			"process_vm_writev"))]
 	}
 	if s.run == nil || slices.Contains([]string{"exit", "close", "dup3", "sched_yield", "munmap", "madvise"}, s.name) {
 		return l.choose()
@@ -150,7 +151,8 @@ func (l logTrial) step() (name string, count uint64, err error) {
 
 	count = room - page.Room
 	if page.Slot != 0 || count > room || page.Next != logBuffer+count*uint64(binary.Size(logEntry{})) {
-		return name, 0, fmt.Errorf("with room for %d, the slot is %#x and the descriptor {%#x, %d}", room, page.Slot, page.Next, page.Room)
+		return name, 0, fmt.Errorf("with room for %d, the slot is %#x and the descriptor {%#x, %d}", room, page.Slot,
+			page.Next, page.Room)
 	}
 	if slices.ContainsFunc(page.Entries[count:], func(e logEntry) bool { return e != logEntry{} }) {
 		return name, 0, fmt.Errorf("the buffer was written past its %d entries", count)
@@ -193,7 +195,8 @@ func TestLogEqualsWhatMemorySaw(t *testing.T) {
 	if total != seeds*calls {
 		t.Errorf("only %d calls were made", total)
 	}
-	for _, name := range []string{"read", "write", "writev", "ioctl", "process_vm_readv", "uname", "pipe2", "openat", "prctl", "futex", "rt_sigaction", "setitimer"} {
+	for _, name := range []string{"read", "write", "writev", "ioctl", "process_vm_readv", "uname", "pipe2", "openat",
+		"prctl", "futex", "rt_sigaction", "setitimer"} {
 		if entries[name] == 0 {
 			t.Errorf("no call of %s was logged, so the test shows nothing about it", name)
 		}

@@ -49,9 +49,9 @@ func (t *thread) mmap(a args) result {
 		return errBadFile
 	case flags&mapAnonymous == 0:
 		return errNoDevice
-	case a[1] == 0 || flags&mapType == 0 || a[5]%kernel.PageSize != 0 || fixed && addr%kernel.PageSize != 0:
+	case a[1] == 0 || flags&mapType == 0 || a[5]%kernel.PageSize != 0 || (fixed && addr%kernel.PageSize != 0):
 		return errInvalid
-	case a[1] > uaccess.TaskSize || len(m.regions) >= maxRegions || fixed && !uaccess.IsAddress(addr, size):
+	case a[1] > uaccess.TaskSize || len(m.regions) >= maxRegions || (fixed && !uaccess.IsAddress(addr, size)):
 		return errNoMemory
 	case !uaccess.IsAddress(addr, 0):
 		return errInvalid

@@ -34,7 +34,8 @@ type pendingSet struct {
 // add reports whether there was room. Ordinary signals do not pile up, and nor
 // do those of one timer.
 func (p *pendingSet) add(info siginfo) bool {
-	if info.Signal < firstRealTime && p.set.has(info.Signal) || info.Code == fromTimer && slices.Contains(p.queue, info) {
+	if (info.Signal < firstRealTime && p.set.has(info.Signal)) ||
+		(info.Code == fromTimer && slices.Contains(p.queue, info)) {
 		return true
 	}
 	if info.Signal >= firstRealTime && len(p.queue) >= maxPending {

@@ -45,7 +45,8 @@ func boot(t testing.TB, tagging uaccess.Tagging, console io.Writer, init func(*S
 	for _, e := range k.Exports() {
 		if e.Size == 0 {
 			stubs[e.Name] = kernel.ImageStart + size
-			image.Symbols = append(image.Symbols, emulate.Symbol{Name: e.Name, Addr: stubs[e.Name], Size: kernel.StubSize, Func: true})
+			image.Symbols = append(image.Symbols,
+				emulate.Symbol{Name: e.Name, Addr: stubs[e.Name], Size: kernel.StubSize, Func: true})
 			size += kernel.StubSize
 		}
 	}
@@ -164,7 +165,8 @@ func wildTable(r *rand.Rand) (table []byte) {
 		var a args
 		for i := range a {
 			a[i] = pick(r, 0, 0, 1, 2, 3, 8, r.Uint64N(70), 1<<r.UintN(64), 1<<r.UintN(64)-1, -r.Uint64N(5000), r.Uint64(),
-				tableAddress+r.Uint64N(512)*8, tableAddress+r.Uint64N(512)*8, stackTop-r.Uint64N(4)*kernel.PageSize, kernel.ImageStart,
+				tableAddress+r.Uint64N(512)*8, tableAddress+r.Uint64N(512)*8, stackTop-r.Uint64N(4)*kernel.PageSize,
+				kernel.ImageStart,
 				cloneVM|cloneSighand|cloneThread, mapAnonymous|2|r.Uint64N(2)*mapFixed)
 		}
 		table = append(table, row(s.name, a)...)

@@ -114,7 +114,9 @@ func (s *System) defineDevices() {
 		r.removeDriver(uint32(a[0]))
 		return 0
 	})
-	define("__add_device_node", func(a kernel.Args) result { return r.addNode(k.LoadString(a[1], maxNameSize), uint32(a[0])) })
+	define("__add_device_node", func(a kernel.Args) result {
+		return r.addNode(k.LoadString(a[1], maxNameSize), uint32(a[0]))
+	})
 	define("__remove_device_node", func(a kernel.Args) result {
 		r.removeNode(uint32(a[0]))
 		return 0

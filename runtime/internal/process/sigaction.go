@@ -41,7 +41,7 @@ type signalStack struct {
 
 func (t *thread) sigaction(a args) result {
 	s := signal(a[0])
-	if a[3] != sigsetSize || !s.valid() || a[1] != 0 && unblockable.has(s) {
+	if a[3] != sigsetSize || !s.valid() || (a[1] != 0 && unblockable.has(s)) {
 		return errInvalid
 	}
 	old := t.actions[s]

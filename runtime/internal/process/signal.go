@@ -15,7 +15,7 @@ func (p *process) dropPending(set sigset) {
 
 func (p *process) ignores(s signal) bool {
 	handler := p.actions[s].Handler
-	return handler == handlerIgnore || handler == handlerDefault && ignoredByDefault.has(s)
+	return handler == handlerIgnore || (handler == handlerDefault && ignoredByDefault.has(s))
 }
 
 // send raises a signal for a thread, or for the process if that is nil. It
@@ -35,7 +35,7 @@ func (p *process) send(to *thread, info siginfo) bool {
 		p.stopped = false
 		p.dropPending(stopSignals)
 	}
-	return to == nil || p.ignores(s) && !to.blocked.has(s) || pending.add(info)
+	return to == nil || (p.ignores(s) && !to.blocked.has(s)) || pending.add(info)
 }
 
 // wakeForSignals ends the sleep of the threads that have a signal to take.

@@ -10,7 +10,9 @@ import (
 const syscallCost = 200
 
 // entryFrames lie under every system call, outermost first.
-var entryFrames = [...]string{"el0t_64_sync", "el0t_64_sync_handler", "el0_svc", "do_el0_svc", "el0_svc_common", "invoke_syscall"}
+var entryFrames = [...]string{
+	"el0t_64_sync", "el0t_64_sync_handler", "el0_svc", "do_el0_svc", "el0_svc_common", "invoke_syscall",
+}
 
 // args holds a system call's arguments. The upper half of a 32-bit one is junk.
 type args [6]uint64

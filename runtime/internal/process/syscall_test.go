@@ -14,7 +14,8 @@ func TestHeaderNamesEverySystemCall(t *testing.T) {
 	}
 	header := strings.ReplaceAll(string(data), "\r", "")
 	for number, s := range syscalls {
-		for _, want := range []string{fmt.Sprintf("#define __NR_%s %d\n", s.name, number), fmt.Sprintf("#define SYS_%[1]s __NR_%[1]s\n", s.name)} {
+		for _, want := range []string{fmt.Sprintf("#define __NR_%s %d\n", s.name, number),
+			fmt.Sprintf("#define SYS_%[1]s __NR_%[1]s\n", s.name)} {
 			if s.run != nil && !strings.Contains(header, want) {
 				t.Errorf("sys/syscall.h lacks %q", want)
 			}

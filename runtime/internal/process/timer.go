@@ -141,7 +141,7 @@ func (t *thread) timerCreate(a args) result {
 		return errInvalid
 	case event.Notify == notifyNone:
 		tm.info.Signal = 0
-	case !event.Signal.valid() || event.Notify != notifySignal && tm.target == nil:
+	case !event.Signal.valid() || (event.Notify != notifySignal && tm.target == nil):
 		return errInvalid
 	}
 	if err := put(t, a[2], id); err != 0 {

@@ -104,7 +104,7 @@ func (a Access) flags() uint64 {
 // record notes an access that took place, which began with the bytes in start.
 func (l *Layer) record(ptr, size uint64, access emulate.Access, start []byte) {
 	call := l.Syscall()
-	if call == nil || size == 0 || len(call.Accesses) == MaxAccesses || call.descriptor == 0 && !l.Tracing {
+	if call == nil || size == 0 || len(call.Accesses) == MaxAccesses || (call.descriptor == 0 && !l.Tracing) {
 		return
 	}
 	a := Access{Ptr: ptr, Size: size, Write: access == emulate.Write}

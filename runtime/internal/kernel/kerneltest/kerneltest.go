@@ -15,7 +15,8 @@ func Image(k *kernel.Kernel) *emulate.Image {
 	var size uint64
 	for _, e := range k.Exports() {
 		if e.Size == 0 && e.AliasOf == "" {
-			image.Symbols = append(image.Symbols, emulate.Symbol{Name: e.Name, Addr: kernel.ImageStart + size, Size: kernel.StubSize, Func: true})
+			image.Symbols = append(image.Symbols,
+				emulate.Symbol{Name: e.Name, Addr: kernel.ImageStart + size, Size: kernel.StubSize, Func: true})
 			size += kernel.StubSize
 		}
 	}
