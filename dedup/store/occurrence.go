@@ -88,9 +88,10 @@ const bestReport = `CASE WHEN EXISTS (SELECT 1 FROM ksplat_reports e WHERE e.id 
 
 func (v *Snapshot) bestRecord(bucket Bucket) (*record, error) {
 	rows, err := v.cache.best.get(v, bucket, func(t *tx, b Bucket, into *[]record) {
-		gather(t, into, (*record).fields, `SELECT `+recordColumns+` FROM ksplat_reports WHERE id = (SELECT
+		columns := strings.Replace(recordColumns, "suspects", `coalesce((`+selectSuspects+`), '')`, 1)
+		gather(t, into, (*record).fields, `SELECT `+columns+` FROM ksplat_reports WHERE id = (SELECT
 			coalesce(`+bestReport+`, (SELECT min(r.id) FROM ksplat_reports r WHERE r.signature = s.id))
-			FROM ksplat_signatures s WHERE s.id = $1)`, b.best)
+			FROM ksplat_signatures s WHERE s.id = $2)`, b.ID, b.best)
 	})
 	if err != nil {
 		return nil, err
@@ -102,7 +103,8 @@ func (v *Snapshot) bestRecord(bucket Bucket) (*record, error) {
 	return &rows[0], nil
 }
 
-// Best returns the most telling of a bucket's reports. Of equals it takes the one with suspects, or the latest.
+// Best returns the most telling of a bucket's reports, with the bucket's suspects. Of equals it
+// takes the one that those were found for, or else the latest.
 func (v *Snapshot) Best(bucket Bucket) (*parser.Report, error) {
 	r, err := v.bestRecord(bucket)
 	if err != nil {

@@ -21,7 +21,7 @@ import (
 // fixture unpacks a store that a released ksplat made from the logs beside it.
 // It is a promise to users, and must never be made anew.
 func fixture(t *testing.T, folder string) string {
-	packed, err := os.ReadFile(filepath.Join("testdata", folder, "v1.db.gz"))
+	packed, err := os.ReadFile(filepath.Join("testdata", folder, folder[:len("v1")]+".db.gz"))
 	must.OK(t, err)
 	reader, err := gzip.NewReader(bytes.NewReader(packed))
 	must.OK(t, err)
@@ -32,20 +32,20 @@ func fixture(t *testing.T, folder string) string {
 	return file
 }
 
-// onBothFrom runs a test on a fixture, and on a PostgreSQL store of schema 1 with the same rows.
+// onBothFrom runs a test on a fixture, and on a PostgreSQL store with the same schema and rows.
 func onBothFrom(t *testing.T, folder string, test func(t *testing.T, dsn string)) {
 	t.Run("sqlite", func(t *testing.T) { test(t, fixture(t, folder)) })
 	t.Run("postgres", func(t *testing.T) {
 		dsn := server.newDSN(t)
 		from, to := rawDB(t, "sqlite", fixture(t, folder)), rawDB(t, "pgx", dsn)
-		for _, statement := range migrations[0] {
-			if strings.HasPrefix(statement, "CREATE") {
-				_, err := to.Exec(new(postgresEngine).columnTypes().Replace(statement))
-				must.OK(t, err)
-			}
+		var version int
+		must.OK(t, from.QueryRow(`SELECT schema_version FROM ksplat_store`).Scan(&version))
+		for _, statement := range append(slices.Concat(migrations[:version]...), `DELETE FROM ksplat_store`) {
+			_, err := to.Exec(new(postgresEngine).columnTypes().Replace(statement))
+			must.OK(t, err)
 		}
-		for table := range strings.FieldsSeq("store reports signatures members moves buckets aliases") {
-			copyTable(t, from, to, "ksplat_"+table)
+		for _, table := range column(t, from, `SELECT name FROM sqlite_schema WHERE type = 'table'`) {
+			copyTable(t, from, to, table)
 		}
 		test(t, dsn)
 	})
@@ -56,6 +56,18 @@ func rawDB(t *testing.T, driver, dsn string) *sql.DB {
 	must.OK(t, err)
 	t.Cleanup(func() { db.Close() })
 	return db
+}
+
+func column(t *testing.T, db *sql.DB, query string) (values []string) {
+	rows, err := db.Query(query)
+	must.OK(t, err)
+	for rows.Next() {
+		var value string
+		must.OK(t, rows.Scan(&value))
+		values = append(values, value)
+	}
+	must.OK(t, rows.Err())
+	return values
 }
 
 func copyTable(t *testing.T, from, to *sql.DB, table string) {
@@ -163,19 +175,44 @@ func readLogs(t *testing.T, pattern string) (logs []string) {
 	return logs
 }
 
-// A PostgreSQL store must get the very tables that the committed SQLite one has.
-func TestReleasedMigrationIsUnchanged(t *testing.T) {
-	db := rawDB(t, "sqlite", fixture(t, "v1"))
-	for _, statement := range migrations[0] {
-		if !strings.HasPrefix(statement, "CREATE") {
-			continue
+// A new store must get the very tables that the committed ones have.
+func TestReleasedMigrationsAreUnchanged(t *testing.T) {
+	const schema = `SELECT sql FROM sqlite_schema WHERE sql IS NOT NULL ORDER BY name`
+	for version, folder := range map[int]string{1: "v1", 2: "v2"} {
+		fresh := rawDB(t, "sqlite", sqliteFile(t))
+		for _, statement := range slices.Concat(migrations[:version]...) {
+			_, err := fresh.Exec(new(sqliteEngine).columnTypes().Replace(statement))
+			must.OK(t, err)
 		}
-		var name string
-		statement = new(sqliteEngine).columnTypes().Replace(statement)
-		if db.QueryRow(`SELECT name FROM sqlite_schema WHERE sql = $1`, statement).Scan(&name) != nil {
-			t.Errorf("add a migration instead of changing this one:\n%s", statement)
-		}
+		expect(t, "add a migration instead of changing one", column(t, fresh, schema),
+			column(t, rawDB(t, "sqlite", fixture(t, folder)), schema))
 	}
+}
+
+// The store of schema 2 was made from the logs of the others.
+func TestWhatPeopleKnewOpensWhole(t *testing.T) {
+	intact := func(t *testing.T, s *Store) {
+		t.Helper()
+		fixed, merged := find(t, s, "bd7a8dcfac1e"), find(t, s, "89443bba401a")
+		expect(t, "the fix", fmt.Sprint(fixed.Count, " ", fixed.State, " ", fixed.Fix), "3 fixed in 6.13-rc3")
+		expect(t, "the merge", fmt.Sprint(merged.Count, " ", merged.State, " ", merged.ID == find(t, s, "abf188c53408").ID),
+			"2 ignored true")
+		expect(t, "the note", noteTexts(t, s, "9818c8507998"), []string{"after a resethttps://bugs.example.org/412"})
+		expect(t, "corrections", len(look(t, s, (*Snapshot).Corrections)), 2)
+		expect(t, "labelled", look(t, s, func(v *Snapshot) (Totals, error) { return v.Totals(Query{Label: "board=qemu"}) }),
+			Totals{2, 2, 2})
+		best := look(t, s, func(v *Snapshot) (*parser.Report, error) { return v.Best(fixed) })
+		expect(t, "has suspects", len(best.Suspects) > 0, true)
+		checkAllAreCounted(t, s)
+	}
+	onBothFrom(t, "v2", func(t *testing.T, dsn string) {
+		intact(t, openAs(t, dsn, Options{Access: ReadOnly}))
+		s := mustOpen(t, dsn)
+		got := feed(t, s, readLogs(t, "v1*/*.log")...)
+		expect(t, "known and reopened", []int{got.Known, len(got.Reopened)}, []int{14, 0})
+		changeRules(t, s)
+		intact(t, s)
+	})
 }
 
 func TestMigration(t *testing.T) {

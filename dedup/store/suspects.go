@@ -7,7 +7,16 @@ import (
 	"github.com/ksplat/ksplat/parser"
 )
 
-// FindSuspects gives suspects to the best report of each of the buckets, unless that has some.
+// A bucket's suspects are those of its best report, unless only another has source lines.
+const (
+	// firstsOfBucket joins the signatures s of the bucket $1 with a first report f.
+	firstsOfBucket = `FROM ksplat_buckets b CROSS JOIN ksplat_members m CROSS JOIN ksplat_signatures s
+		CROSS JOIN ksplat_reports f WHERE b.id = $1 AND m.bucket = b.id AND s.id = m.signature AND f.follows = 0`
+	bestForSuspects = ` ORDER BY f.source IS NULL, s.id <> b.best, s.id LIMIT 1`
+	selectSuspects  = `SELECT f.suspects ` + firstsOfBucket + ` AND f.id = s.example AND f.suspects <> ''` + bestForSuspects
+)
+
+// FindSuspects gives suspects to each of the buckets, unless its best report has some.
 // find sets first.Suspects, as the symbolizer's method of that name does. It may take its time:
 // no lock is held meanwhile.
 func (s *Store) FindSuspects(
@@ -62,8 +71,7 @@ func (s *Store) FindAllSuspects(ctx context.Context, find func(*parser.Report, .
 
 func (s *Store) incidentsWithoutSuspects(t *tx, buckets []string) ([][]storedReport, error) {
 	firsts, err := collectEach(t, (*record).fields, `SELECT `+recordColumns+` FROM ksplat_reports
-		WHERE suspects = '' AND id = (SELECT `+bestReport+` FROM ksplat_buckets b
-			JOIN ksplat_signatures s ON s.id = b.best WHERE b.id = $1)`, buckets)
+		WHERE suspects = '' AND id = (SELECT f.id `+firstsOfBucket+` AND f.id = `+bestReport+bestForSuspects+`)`, buckets)
 	if err != nil {
 		return nil, err
 	}
