@@ -30,7 +30,8 @@ func (s *lineFunc) Next() (*parser.Line, error) {
 func TestReportsComeOutOfLiveInput(t *testing.T) {
 	const pause = "pause"
 	lines := strings.Split(shortWarning, "\n")
-	script := slices.Concat(lines[:3], []string{pause}, lines[3:7], []string{pause}, lines[:5], []string{pause, pause, "eth0: link up"})
+	script := slices.Concat(lines[:3], []string{pause}, lines[3:7], []string{pause},
+		lines[:5], []string{pause, pause, "eth0: link up"})
 	source := &lineFunc{make: func(n int) (parser.Line, error) {
 		switch {
 		case n == len(script):
@@ -130,7 +131,8 @@ func TestInterleavedReportsComeApart(t *testing.T) {
 			t.Fatalf("got %d reports, want %d, from:\n%s", len(got), len(want), &log)
 		}
 		for _, report := range want {
-			if !slices.ContainsFunc(got, func(r *parser.Report) bool { return r.Text == report.Text && reportDiff(report, r) == "" }) {
+			isSame := func(r *parser.Report) bool { return r.Text == report.Text && reportDiff(report, r) == "" }
+			if !slices.ContainsFunc(got, isSame) {
 				t.Fatalf("%s came out differently from:\n%s", report.Title, &log)
 			}
 		}
@@ -209,7 +211,8 @@ func FuzzReports(f *testing.F) {
 			if err != nil {
 				return
 			}
-			if report.Title == "" || strings.ContainsAny(report.Title, "\n\x1b") || report.Line < 1 || !strings.Contains(report.Text, report.Header) {
+			isBadTitle := report.Title == "" || strings.ContainsAny(report.Title, "\n\x1b")
+			if isBadTitle || report.Line < 1 || !strings.Contains(report.Text, report.Header) {
 				t.Fatalf("malformed report: %+v", report)
 			}
 			checkSchema(t, report)

@@ -24,7 +24,10 @@ var frameShapes = [][2]string{
 	{"Call Trace: [f+758/800] [mod:g+34/80] [<d0812345>]", "stack f; stack g [mod]; stack @0xd0812345"},
 	{" [f+758/800] f+0x2f6/0x320", "stack f"},
 	{"Trace; c0115d26 <[mod]f+2f6/320>", "stack f @0xc0115d26 [mod]"},
-	{"[<bfa0e748>] (f [mod]) from [<bfa01e9c>] (g+0x40/0x21c [mod])", "callee f @0xbfa0e748 [mod]; stack g @0xbfa01e9c [mod]"},
+	{
+		"[<bfa0e748>] (f [mod]) from [<bfa01e9c>] (g+0x40/0x21c [mod])",
+		"callee f @0xbfa0e748 [mod]; stack g @0xbfa01e9c [mod]",
+	},
 	{" __irq_svc from g+0x10/0x14", "callee __irq_svc; stack g exact"},
 	{" f+0x5c/0x160 (P)", "stack f exact"},
 	{"[c000003fdc18bc80] [c000000000159400] f+0x160/0x5f0 (unreliable)", "stack f @0xc000000000159400 ?"},
@@ -35,7 +38,10 @@ var frameShapes = [][2]string{
 	{" ? f a/b.h:12 [inline] [foo]", "stack f [foo] a/b.h:12 inline ?"},
 	{"f (file.h:57 file.c:78 (discriminator 4)) mod", "stack f [mod] file.c:78"},
 	{"[<     inline     >] f file.c:3739", "stack f file.c:3739 inline"},
-	{" <a::Arc<T> as b::Drop>::drop::{closure#0}+0x10/0x40 a.rs:12 [mod]", "stack <a::Arc<T> as b::Drop>::drop::{closure#0} [mod] a.rs:12"},
+	{
+		" <a::Arc<T> as b::Drop>::drop::{closure#0}+0x10/0x40 a.rs:12 [mod]",
+		"stack <a::Arc<T> as b::Drop>::drop::{closure#0} [mod] a.rs:12",
+	},
 	{"RIP: 0010:a::f<T> a.rs:1 [inline]", "pc a::f<T> a.rs:1 inline exact"},
 	{"RIP: 0010:0x0\nRIP: 0033:0x7f12", "pc @0x0 exact; user @0x7f12"},
 	{"RIP: 0010:[<ffffffff8140a21c>]  [<ffffffff8140a21c>] f+0x1/0x3", "pc f @0xffffffff8140a21c exact"},

@@ -45,21 +45,30 @@ var textChecks = []struct {
 		kind := map[parser.AccessKind]string{parser.AccessRead: "Read", parser.AccessWrite: "Write"}[r.Access.Kind]
 		return fmt.Sprintf("%s of size %d at addr %016x", kind, r.Access.Size.Value, printedAddr(r.Access))
 	}},
-	{regexp.MustCompile(`Free of addr \w+`), func(r *parser.Report) string { return fmt.Sprintf("Free of addr %016x", printedAddr(r.Access)) }},
+	{regexp.MustCompile(`Free of addr \w+`), func(r *parser.Report) string {
+		return fmt.Sprintf("Free of addr %016x", printedAddr(r.Access))
+	}},
 	{regexp.MustCompile(`the object at \w+\n which belongs to the cache .*`), func(r *parser.Report) string {
 		o := r.Object
-		return fmt.Sprintf("the object at %016x\n which belongs to the cache %s of size %d", uint64(o.Addr.Value), o.Cache, o.Size.Value)
+		return fmt.Sprintf("the object at %016x\n which belongs to the cache %s of size %d",
+			uint64(o.Addr.Value), o.Cache, o.Size.Value)
 	}},
 	{regexp.MustCompile(`the variable:\n \S+`), func(r *parser.Report) string {
 		return fmt.Sprintf("the variable:\n %s+%#x/%#x", r.Object.Name, r.Object.Offset.Value, r.Object.Size.Value)
 	}},
-	{regexp.MustCompile(`This frame has \d+`), func(r *parser.Report) string { return fmt.Sprint("This frame has ", len(r.Object.Frame.Variables)) }},
-	{regexp.MustCompile(`memory tag: \[..`), func(r *parser.Report) string { return fmt.Sprintf("memory tag: [%02x", r.Access.MemoryTag.Value) }},
+	{regexp.MustCompile(`This frame has \d+`), func(r *parser.Report) string {
+		return fmt.Sprint("This frame has ", len(r.Object.Frame.Variables))
+	}},
+	{regexp.MustCompile(`memory tag: \[..`), func(r *parser.Report) string {
+		return fmt.Sprintf("memory tag: [%02x", r.Access.MemoryTag.Value)
+	}},
 	{regexp.MustCompile(`(?m)^>.*\n *\^`), func(r *parser.Report) string {
 		row := r.Shadow.Rows[2]
 		return fmt.Sprintf(">%016x: % x\n%*s", uint64(row.Addr), []byte(row.Bytes), 20+3*row.Marked.Value, "^")
 	}},
-	{regexp.MustCompile(`Local variable \S+`), func(r *parser.Report) string { return "Local variable " + r.Origin.Variable }},
+	{regexp.MustCompile(`Local variable \S+`), func(r *parser.Report) string {
+		return "Local variable " + r.Origin.Variable
+	}},
 	{regexp.MustCompile(`Bytes \d+-\d+ of \d+`), func(r *parser.Report) string {
 		return fmt.Sprintf("Bytes %d-%d of %d", r.Uninit.First, r.Uninit.Last, r.Access.Size.Value)
 	}},
@@ -73,8 +82,9 @@ func printedAddr(access *parser.Access) uint64 {
 }
 
 var (
-	headingLine = regexp.MustCompile(`(?m)^(Call [Tt]race:|BUG: KMSAN|Allocated by|Freed by|.*work creation:|Uninit was|Local variable)`)
-	frameLine   = regexp.MustCompile(`(?m)^( |RIP: 0010:)(\? )?([\w.]+\+0x|0x)`)
+	headingLine = regexp.MustCompile(
+		`(?m)^(Call [Tt]race:|BUG: KMSAN|Allocated by|Freed by|.*work creation:|Uninit was|Local variable)`)
+	frameLine = regexp.MustCompile(`(?m)^( |RIP: 0010:)(\? )?([\w.]+\+0x|0x)`)
 )
 
 func checkAgainstText(t *testing.T, r *parser.Report, text string) {
@@ -84,8 +94,10 @@ func checkAgainstText(t *testing.T, r *parser.Report, text string) {
 			t.Errorf("line %d: got %q, want %q", r.Line, check.say(r), want)
 		}
 	}
-	if o := r.Object; o != nil && o.Kind == parser.ObjectSlab && o.Offset.Value != int64(r.Access.Addr.Value-o.Addr.Value) {
-		t.Errorf("line %d: offset %d, but the object is at %v and the access at %v", r.Line, o.Offset.Value, o.Addr.Value, r.Access.Addr.Value)
+	o := r.Object
+	if o != nil && o.Kind == parser.ObjectSlab && o.Offset.Value != int64(r.Access.Addr.Value-o.Addr.Value) {
+		t.Errorf("line %d: offset %d, but the object is at %v and the access at %v",
+			r.Line, o.Offset.Value, o.Addr.Value, r.Access.Addr.Value)
 	}
 	stacks, _, _ := strings.Cut(text, "The buggy address")
 	frames := 0
@@ -93,7 +105,8 @@ func checkAgainstText(t *testing.T, r *parser.Report, text string) {
 		frames += len(stack.Frames)
 	}
 	got := fmt.Sprint(len(r.Stacks), frames, r.Corrupted)
-	if want := fmt.Sprint(len(headingLine.FindAllString(stacks, -1)), len(frameLine.FindAllString(stacks, -1)), ""); got != want {
+	want := fmt.Sprint(len(headingLine.FindAllString(stacks, -1)), len(frameLine.FindAllString(stacks, -1)), "")
+	if got != want {
 		t.Errorf("line %d: stacks, frames and damage are %s, want %s", r.Line, got, want)
 	}
 }
@@ -137,7 +150,8 @@ func TestSyzkallerSuite(t *testing.T) {
 			tally("called sound", len(reports) > 0 && got.Corrupted == "")
 		}
 	}
-	for measure, percent := range map[string]int{"title": 97, "called sound": 95, "called damaged": 80, "no report": 100, "guilty file": 90} {
+	least := map[string]int{"title": 97, "called sound": 95, "called damaged": 80, "no report": 100, "guilty file": 90}
+	for measure, percent := range least {
 		t.Logf("%s: %d of %d", measure, right[measure], total[measure])
 		if total[measure] == 0 || 100*right[measure] < percent*total[measure] {
 			t.Errorf("%s is under %d%%", measure, percent)

@@ -221,15 +221,21 @@ func TestTextHasOnlyTheReport(t *testing.T) {
 // Reports skims over dull lines, which a wrapped reader has to give out one by one.
 func TestSkimmingChangesNothing(t *testing.T) {
 	pieces := []string{
-		"eth0: link is up now\n", "usb 1-1: new device [1234:5678]\n", "ACPI: found table FACP\r\n", "ACPI: found table APIC\n", "\n",
-		"BUG: Bad rss-counter state mm:0000000000000001\n", "\x1b[31mBUG: workqueue lockup - pool\n", "\xff\xfeBUG: workqueue lockup - pool\n",
-		"eth0: no line end here", "eth0: two messages#012BUG: workqueue lockup\n", "int3 was hit: 0000 [#1]\n", " ring_read+0x10/0x40\n",
+		"eth0: link is up now\n", "usb 1-1: new device [1234:5678]\n", "ACPI: found table FACP\r\n",
+		"ACPI: found table APIC\n", "\n",
+		"BUG: Bad rss-counter state mm:0000000000000001\n", "\x1b[31mBUG: workqueue lockup - pool\n",
+		"\xff\xfeBUG: workqueue lockup - pool\n",
+		"eth0: no line end here", "eth0: two messages#012BUG: workqueue lockup\n",
+		"int3 was hit: 0000 [#1]\n", " ring_read+0x10/0x40\n",
 		"guest kernel: BUG: workqueue lockup\n", "kernel BUG at fs/ring.c:9!\n", "Linux version 6.12.0 (a@b) (gcc) #1 SMP\n",
-		"\x1b[33mBUG\x1b[0m: workqueue lockup\n", "BUG:&nbsp;workqueue\u00a0lockup\n", "BUG: workqueue   lockup\n", "B\x00UG: workqueue lockup\n",
-		"CPU 1 Unable to handle kernel paging request at virtual address 00000000\n", "eth0: progress\rBUG: workqueue lockup\n",
+		"\x1b[33mBUG\x1b[0m: workqueue lockup\n", "BUG:&nbsp;workqueue\u00a0lockup\n",
+		"BUG: workqueue   lockup\n", "B\x00UG: workqueue lockup\n",
+		"CPU 1 Unable to handle kernel paging request at virtual address 00000000\n",
+		"eth0: progress\rBUG: workqueue lockup\n",
 	}
 	prefixes := []string{
-		"[   NN.000001][   T54] ", "<4>[   NN.000001] ", "", "[Mon Mar  2 09:14:NN 2026] ", "Mar  2 09:14:NN box kernel: ", "4,1,NN000000,-;",
+		"[   NN.000001][   T54] ", "<4>[   NN.000001] ", "",
+		"[Mon Mar  2 09:14:NN 2026] ", "Mar  2 09:14:NN box kernel: ", "4,1,NN000000,-;",
 	}
 	testenv.Property(t, func(t *rapid.T) {
 		prefix := rapid.SampledFrom(prefixes).Draw(t, "prefix")
@@ -319,7 +325,8 @@ func TestReadErrorComesAfterTheReports(t *testing.T) {
 }
 
 func TestRetitleAfterSymbolizing(t *testing.T) {
-	report := parseText(t, "kernel BUG at lib/list_debug.c:53!\nRIP: 0010:0xffffffff81000010\nCall Trace:\n 0xffffffff81000020\n")[0]
+	report := parseText(t, "kernel BUG at lib/list_debug.c:53!\nRIP: 0010:0xffffffff81000010\n"+
+		"Call Trace:\n 0xffffffff81000020\n")[0]
 	if report.Title != "BUG: corrupted list in lib/list_debug.c" || report.GuiltyFile != "" {
 		t.Fatalf("without symbols: %+v", report)
 	}
@@ -349,5 +356,18 @@ func TestHostsAreKeptApart(t *testing.T) {
 	want := []string{"web1 08:14:07 crash ring_pop! ring_read vfs_read", "db1 08:14:08 crash hsl_pop! hsl_read vfs_read"}
 	if !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
+func TestPasteThatStartsInTheMiddle(t *testing.T) {
+	lines := slices.Collect(strings.Lines(shortWarning))
+	for log, want := range map[string]string{
+		strings.Join(lines[4:], ""): "stack dump in ring_read",
+		lines[2]:                    "stack dump in ring_pop",
+	} {
+		reports := parseText(t, log)
+		if len(reports) != 1 || reports[0].Title != want || reports[0].Severity != parser.SeverityBug {
+			t.Errorf("%q: got %+v, want the bug %q", log, reports, want)
+		}
 	}
 }

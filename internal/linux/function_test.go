@@ -60,7 +60,8 @@ func covers(name string) func(family) bool {
 }
 
 func TestCaretCountsUnderscores(t *testing.T) {
-	if !Patterns("skb_*").Match("__skb_pull") || Patterns("^skb_*").Match("__skb_pull") || !Patterns("^skb_*").Match("skb_pull") {
+	if !Patterns("skb_*").Match("__skb_pull") || Patterns("^skb_*").Match("__skb_pull") ||
+		!Patterns("^skb_*").Match("skb_pull") {
 		t.Error("only a caret should tell skb_pull from __skb_pull")
 	}
 }

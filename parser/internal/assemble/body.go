@@ -79,7 +79,6 @@ func (d *Draft) takeMentions(l *Line) bool {
 			d.takeFrame(&m.Frame)
 		case frames.SiteCallee:
 			d.Report.Arch = splat.ArchARM
-			d.Stacks.beginIfDumper(m.Frame)
 			if d.Stacks.lacksCallee(m.Frame) {
 				d.takeFrame(&m.Frame)
 			}
@@ -114,6 +113,7 @@ func isSummaryPC(text []byte) bool {
 func (d *Draft) takeFrame(frame *splat.Frame) {
 	take := d.nextFrame
 	if take == nil {
+		d.Stacks.beginIfDumper(frame)
 		d.Stacks.Add(frame)
 	} else if !frame.Inline {
 		d.nextFrame = nil

@@ -160,7 +160,8 @@ func (d *Draft) finish() *splat.Report {
 func (d *Draft) isConfirmed() bool {
 	switch {
 	case d.Kind.Has(Headless):
-		return d.Stacks.HasFrames()
+		hasPC := d.Stacks.AwaitsCrash() && d.Stacks.pc[0].Func != ""
+		return d.Stacks.HasFrames() || (hasPC && d.Report.Line <= maxPasteLead)
 	case d.Kind.Has(Doubtful):
 		return d.Stacks.HasFrames() || d.Report.Task.PID.Known
 	}

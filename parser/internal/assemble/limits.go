@@ -34,6 +34,8 @@ const (
 	maxIdleLines   = 2000
 	maxLingerLines = 48
 	maxIdleTime    = 30 * time.Second
+	// maxPasteLead is how many lines may stand above the rest of a report whose start was not pasted.
+	maxPasteLead = 8
 	// maxPause is the longest gap in a report that is taken to be still under way.
 	maxPause = 2 * time.Second
 

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/ksplat/ksplat/parser/internal/ascii"
+	"github.com/ksplat/ksplat/parser/internal/frames"
 	"github.com/ksplat/ksplat/parser/internal/lines"
 	"github.com/ksplat/ksplat/parser/internal/pattern"
 	"github.com/ksplat/ksplat/parser/splat"
@@ -55,6 +56,12 @@ type printers struct {
 }
 
 func (m *machine) feed(line *lines.Line) {
+	if len(m.open) == 0 && line.Number <= maxPasteLead && isStackFrame(line) {
+		// The paste starts in the middle of a stack.
+		heading := *line
+		heading.Text = []byte("Call Trace:")
+		m.feed(&heading)
+	}
 	m.count++
 	if len(m.open) == 0 && !m.catalog.MayOpen(pattern.TrimIndent(line.Text)) {
 		m.remember(line)
@@ -121,6 +128,11 @@ func (m *machine) place(line *lines.Line, own *Draft) {
 	if own != nil && !own.hold(line) {
 		m.close(own)
 	}
+}
+
+func isStackFrame(line *lines.Line) bool {
+	mentions := new(frames.Scanner).Scan(line)
+	return len(mentions) == 1 && mentions[0].Site == frames.SiteStack && mentions[0].Frame.Size.Known
 }
 
 // remember keeps a line that no report has taken, since a stack dump may come next.

@@ -5,6 +5,7 @@ import (
 
 	"github.com/ksplat/ksplat/parser/internal/ascii"
 	"github.com/ksplat/ksplat/parser/internal/lines"
+	"github.com/ksplat/ksplat/parser/internal/title"
 	"github.com/ksplat/ksplat/parser/splat"
 )
 
@@ -39,8 +40,19 @@ func (d *Draft) isQuotation() bool {
 		return false
 	}
 	header := d.Report.Header
-	isOwnTitle := header == d.Report.Title && d.quotation.below > 0
-	return isOwnTitle || namesBareFunction(header) || (d.needsStack && d.quotation.hasProse)
+	if isNumberedTitle(header) || namesBareFunction(header) || (d.needsStack && d.quotation.hasProse) {
+		return true
+	}
+	// The kernel's headers that a stack must follow either have a number in them, or never vary.
+	isWordsOnly := d.needsStack && d.Report.Panic == "" && title.Generalize(header) == header && header != d.Kind.Sample
+	return d.quotation.below > 0 && (isWordsOnly || header == d.Report.Title)
+}
+
+// isNumberedTitle matches syzbot's stand-ins for numbers, and the "(2)" after a title that has come back.
+func isNumberedTitle(header string) bool {
+	withoutCount := strings.TrimRight(strings.TrimSuffix(header, ")"), "0123456789")
+	hasCount := strings.HasSuffix(withoutCount, " (") && !strings.ContainsAny(withoutCount, "0123456789/")
+	return hasCount || strings.Contains(header, ":LINE") || strings.Contains(header, " for DEV ")
 }
 
 // namesBareFunction matches the "in ring_pop" of a title. The kernel would add an offset.
@@ -53,7 +65,8 @@ func namesBareFunction(header string) bool {
 	if end == len(rest) {
 		return found
 	}
-	hasPlace := strings.ContainsAny(rest[end:end+1], "+:./-") || strings.Contains(rest, ".c:") || strings.Contains(rest, ".h:")
+	hasFile := strings.Contains(rest, ".c:") || strings.Contains(rest, ".h:")
+	hasPlace := hasFile || strings.ContainsAny(rest[end:end+1], "+:./-")
 	return strings.Contains(rest[:end], "_") && !hasPlace
 }
 

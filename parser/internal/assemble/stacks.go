@@ -3,6 +3,7 @@ package assemble
 import (
 	"slices"
 
+	"github.com/ksplat/ksplat/internal/linux"
 	"github.com/ksplat/ksplat/parser/splat"
 )
 
@@ -144,9 +145,11 @@ func (b *StackBuilder) Add(frame *splat.Frame) {
 	}
 }
 
-// beginIfDumper starts the crash stack at the function that prints it. Before Linux 3.10, Arm has no other heading.
-func (b *StackBuilder) beginIfDumper(callee splat.Frame) {
-	if b.crash == 0 && !b.open && (callee.Func == "unwind_backtrace" || callee.Func == "dump_backtrace") {
+// beginIfDumper starts the crash stack at the function that prints it. Old
+// kernels, whose frames still have addresses, may print no heading and no task line.
+func (b *StackBuilder) beginIfDumper(frame *splat.Frame) {
+	const dumpers linux.Patterns = "unwind_backtrace dump_backtrace dump_trace show_trace* dump_stack softlockup_tick"
+	if b.crash == 0 && !b.open && frame.Addr.Known && dumpers.Match(frame.Func) {
 		b.BeginTrace()
 	}
 }

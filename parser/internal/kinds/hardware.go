@@ -21,10 +21,13 @@ var hardwareFamily = assemble.Family{
 			Sample: "mce: [Hardware Error]: CPU 6: Machine Check Exception: 5 Bank 4: be00000000800400",
 			Also: []Wording{
 				{"[Hardware Error]: CPU %d: Machine Check", "[Hardware Error]: CPU 0: Machine Check: 0 Bank 5: 9c0000"},
+				{"mce: [Hardware Error]: Machine check events", "mce: [Hardware Error]: Machine check events logged"},
+				{"[Hardware Error]: %sorrected", "[Hardware Error]: Corrected error, no action required."},
+				{"mce: CPUs not responding to MCE", "mce: CPUs not responding to MCE broadcast: 3"},
 				{"CPU %d: Machine Check Exception", "CPU 0: Machine Check Exception: 4 Bank 0: b200000000000800"},
 			},
 			Bug: "machine-check", Title: "machine check", Alts: []string{"machine check{in}"},
-			Blame:  blame.Rule{Candidates: blame.Site, Delayed: true},
+			Blame:  blame.Rule{Candidates: blame.Site, Pick: blame.First, Delayed: true},
 			Traits: assemble.Notice | assemble.Stackless | assemble.Fatal,
 		},
 		{

@@ -52,7 +52,8 @@ var netdevFamily = assemble.Family{
 // blameHolder takes whoever took the reference, and not the calls that take one for it.
 var blameHolder = blame.Rule{
 	Candidates: blame.AllocStack,
-	Skip:       "netdev_hold netdev_get_by_* netdev_tracker_* dev_hold* *netns_tracker* get_net_track sk_alloc dst_init dst_alloc",
+	Skip: `
+		netdev_hold netdev_get_by_* netdev_tracker_* dev_hold* *netns_tracker* get_net_track sk_alloc dst_init dst_alloc`,
 }
 
 func referenceHolder(r *splat.Report, _ *pattern.Fields) string { return blameHolder.Culprit(r).Func }

@@ -26,6 +26,8 @@ var oomFamily = assemble.Family{
 			// The lines above this one are left out when kills come quickly.
 			Header: "Out of memory%s: Kill%s process %d (", Sample: "Out of memory: Killed process 54 (indexer) total-vm:9kB",
 			Also: []Wording{
+				{"Out of memory%s: kill%s process %d (", "Out of memory: kill process 54 (a) score 900 or a child"},
+				{"Out of Memory%s: Kill%s process %d (", "Out of Memory: Killed process 54 (a)."},
 				{"Memory cgroup out of memory%s: Kill%s process %d (", "Memory cgroup out of memory: Kill process 54 (a)"},
 			},
 			Bug: "oom-kill", Title: "{kill}",
@@ -34,6 +36,10 @@ var oomFamily = assemble.Family{
 		{
 			Header: "%s: page allocation failure", Sample: "sh: page allocation failure: order:4, mode:0xcc0(GFP_KERNEL)",
 			Bug: "allocation-failure", Title: "page allocation failure{in}", Blame: blameAsker,
+		},
+		{
+			Header: "%s: page allocation stalls", Sample: "sh: page allocation stalls for 10012ms, order:0",
+			Bug: "allocation-failure", Title: "page allocation stalls{in}", Blame: blameAsker,
 		},
 		{
 			Header: "%s: vmalloc error: size", Sample: "sh: vmalloc error: size 8589934592, exceeds total pages",
@@ -69,7 +75,7 @@ func takeOOMLine(d *Draft, l *Line) bool {
 	if d.Kind.End != assemble.AtLastLine {
 		return false
 	}
-	if pattern.Match("%sut of memory%s: Kill%s process %d (", l.Text, &l.Fields) {
+	if pattern.Match("%sut of %semory%sill%s process %d (", l.Text, &l.Fields) {
 		readMessage(d, l)
 		d.End()
 		return true
@@ -85,7 +91,7 @@ func killTitle(r *splat.Report, _ *pattern.Fields) string {
 		scope = "Memory cgroup out of memory"
 	}
 	var kill pattern.Fields
-	if !pattern.Match("%s process %d (%s) ", []byte(r.Message+" "), &kill) {
+	if !pattern.Match("%s process %d (%s)", []byte(r.Message), &kill) {
 		return scope + ": oom-killer invoked"
 	}
 	return scope + ": oom-killer killed " + title.Generalize(kill.String(2))

@@ -126,8 +126,9 @@ func readPageReason(d *Draft, l *Line) {
 
 // readMapper blames a bad page map on the driver that made the mapping. The page cache's are no driver's.
 func readMapper(d *Draft, l *Line) {
-	isPageCache := !containsAny(string(l.Text), "read_folio:0x0", "readpage:0x0", "(null)") || containsAny(l.String(3), "shmem")
-	if mmap := l.String(3); !isPageCache && !strings.HasPrefix(mmap, "0x") && !strings.HasPrefix(mmap, "(") {
+	mmap := l.String(3)
+	readsPages := !containsAny(string(l.Text), "read_folio:0x0", "readpage:0x0", "(null)")
+	if !readsPages && !containsAny(mmap, "shmem", "(") && !strings.HasPrefix(mmap, "0x") {
 		d.Report.Site.Func, _, _ = strings.Cut(mmap, "+")
 	}
 }

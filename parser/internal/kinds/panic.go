@@ -78,7 +78,7 @@ var alwaysOutcomes = []string{
 var fatalOutcomes = []string{
 	"Attempted to kill", "killing interrupt handler", "Hard LOCKUP", "Oops", "Kernel mode fault",
 	"Segfault with no mm", "BUG!", "Corrupt kernel stack", "machine check", "Machine check", "MCE", "MCA",
-	"Fatal hardware error", "Not continuing", "Asynchronous SError", "LBUG", "SPL PANIC",
+	"Fatal hardware error", "Not continuing", "Asynchronous SError", "broadcast exception", "LBUG", "SPL PANIC",
 }
 
 func panicOutcome(header string) assemble.Outcome {

@@ -46,7 +46,9 @@ var stallFamily = assemble.Family{
 			Sample: "smp: csd: Detected non-responsive CSD lock (#1) on CPU#0, waiting 5000000054 ns for CPU#03",
 			Also:   []Wording{{"csd: %w non-responsive CSD lock", "csd: Continued non-responsive CSD lock (#1) on CPU#0"}},
 			Tool:   splat.ToolWatchdog, Bug: "csd-lock", Title: "non-responsive CSD lock{in}",
-			Blame:  blame.Rule{Candidates: blame.CrashStackOnly, Skip: "*csd_lock* *smp_call_function* on_each_cpu* dump_cpu_task"},
+			Blame: blame.Rule{
+				Candidates: blame.CrashStackOnly, Skip: "*csd_lock* *smp_call_function* on_each_cpu* dump_cpu_task",
+			},
 			Traits: assemble.Notice | assemble.Stackless | assemble.HasRegisters,
 		},
 		{

@@ -37,7 +37,8 @@ var trapFamily = assemble.Family{
 		},
 		{
 			// Before Linux 2.6 an oops had no number.
-			Header: "Oops: %x%$", Sample: "Oops: 0002", Bug: "oops", Title: "Oops in {func}", Is: stepTrap, Traits: assemble.Doubtful,
+			Header: "Oops: %x%$", Sample: "Oops: 0002",
+			Bug: "oops", Title: "Oops in {func}", Is: stepTrap, Traits: assemble.Doubtful,
 		},
 		{
 			Header: "stack segment: %x", Sample: "stack segment: 0000 [#1] SMP",

@@ -43,7 +43,8 @@ var warningFamily = assemble.Family{
 		},
 		{
 			Header: "Badness in %w at %w", Sample: "Badness in local_bh_enable at kernel/softirq.c:140",
-			Bug: "assertion", Title: "WARNING in {func}", Read: placeIn(2), End: assemble.WithTrace, Traits: assemble.TraceFollows,
+			Bug: "assertion", Title: "WARNING in {func}", Read: placeIn(2),
+			End: assemble.WithTrace, Traits: assemble.TraceFollows,
 		},
 		{
 			Header: "WARNING: CPU: %d", Sample: "WARNING: CPU: 1 PID: 5usb 1-1: new device",

@@ -80,7 +80,7 @@ func spellings(report *splat.Report, culprit blame.Culprit) []string {
 }
 
 // StandIn returns what a title says in place of a function if the kernel has no names for
-// its functions: the file of the failed check, or else the address of the trap. Otherwise it is "".
+// its functions: the file of the failed check, the address of the trap, or "ADDR". Otherwise it is "".
 func StandIn(report *splat.Report) string {
 	crash := report.Stack(splat.RoleCrash)
 	isNamed := func(f splat.Frame) bool { return f.Func != "" }
@@ -92,7 +92,7 @@ func StandIn(report *splat.Report) string {
 	case crash.Frames[0].Exact:
 		return crash.Frames[0].Addr.Value.String()
 	}
-	return ""
+	return "ADDR"
 }
 
 // wording fills in templates for one report.
