@@ -26,7 +26,9 @@ var (
 
 func main() {
 	root := newRootCommand()
-	if err := checkDashes(root, os.Args[1:]); err != nil {
+	args := withDefaultCommand(root, os.Args[1:])
+	root.SetArgs(args)
+	if err := checkDashes(root, args); err != nil {
 		os.Exit(exitStatus(root, err))
 	}
 	os.Exit(exitStatus(root.ExecuteC()))

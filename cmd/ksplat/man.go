@@ -23,9 +23,7 @@ func newManCommand() *cobra.Command {
 			if err := os.MkdirAll(args[0], 0o755); err != nil {
 				return fileError(args[0], err)
 			}
-			for _, command := range cmd.Root().Commands() {
-				prepareForMan(command)
-			}
+			prepareForMan(cmd.Root())
 			header := &doc.GenManHeader{Section: "1", Source: "ksplat", Manual: "ksplat " + version()}
 			return doc.GenManTree(cmd.Root(), header, args[0])
 		},
@@ -35,6 +33,9 @@ func newManCommand() *cobra.Command {
 // prepareForMan rewrites help for cobra's generator, which reads it as Markdown, and
 // which shows a flag's default where --help has the name of its value.
 func prepareForMan(cmd *cobra.Command) {
+	for _, command := range cmd.Commands() {
+		prepareForMan(command)
+	}
 	cmd.Long = strings.ReplaceAll(cmd.Long, "\n  ", "\n    ")
 	cmd.Flags().VisitAll(func(flag *pflag.Flag) {
 		if flag.NoOptDefVal != "" {

@@ -1,24 +1,36 @@
 package main
 
-import "github.com/spf13/cobra"
+import (
+	"bufio"
+	"os"
+	"strings"
+
+	"github.com/spf13/cobra"
+)
+
+// defaultCommand is the one that runs when logs are given with no command.
+const defaultCommand = "explain"
 
 func newRootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "ksplat",
-		Short: "Symbolize, parse and bucket Linux kernel crash reports",
-		Long: `Symbolize, parse and bucket Linux kernel crash reports, and make such reports
-from C on an emulated kernel.
+		Short: "Explain, symbolize and bucket Linux kernel crash reports",
+		Long: `Explain, symbolize and bucket Linux kernel crash reports, and make such reports
+from C on an emulated kernel. Logs that are named or piped in with no command
+are explained.
 
 Exit status: 0 done; 1 a finding that the command exists to flag; 2 wrong usage,
 or input that could not be read.`,
-		Example: `  dmesg | ksplat symbolize -k vmlinux
-  ksplat explain -k vmlinux console.log
+		Example: `  sudo dmesg | ksplat
+  ksplat -k vmlinux console.log
+  dmesg | ksplat symbolize -k vmlinux
   ksplat check --known known-bugs.toml logs/
   ksplat bucket --db crashes.db logs/
   ksplat run --symbolize bug.c`,
-		Version: version(),
-		Args:    usageArgs(noUnknownCommand),
-		RunE:    func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
+		Version:           version(),
+		Args:              usageArgs(noUnknownCommand),
+		ValidArgsFunction: cobra.FixedCompletions(nil, cobra.ShellCompDirectiveDefault), // logs, beside the commands
+		RunE:              func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
 
 		DisableAutoGenTag:          true,
 		SuggestionsMinimumDistance: 2,
@@ -26,46 +38,68 @@ or input that could not be read.`,
 		SilenceUsage:               true,
 	}
 	root.SetFlagErrorFunc(flagError)
+	root.SetUsageFunc(writeUsage)
+	cobra.EnableCommandSorting = false
+	addCommands(root, "Read a crash", newExplainCommand(), newSymbolizeCommand(), newParseCommand())
+	addCommands(root, "Watch many machines or a CI",
+		newCheckCommand(), newBucketCommand(), newStoreCommand(), newServeCommand())
+	addCommands(root, "Test kernel C on an emulator", newRunCommand(), newGoldenCommand())
+	const about = "About ksplat"
+	addCommands(root, about, newVersionCommand(), newManCommand(), newCompletionCommand())
 	root.SetHelpCommand(newHelpCommand())
-	root.AddCommand(
-		newSymbolizeCommand(),
-		newParseCommand(),
-		newExplainCommand(),
-		newCheckCommand(),
-		newBucketCommand(),
-		newStoreCommand(),
-		newServeCommand(),
-		newGoldenCommand(),
-		newVersionCommand(),
-		newManCommand(),
-		newCompletionCommand(),
-		newRunCommand(),
-	)
+	root.SetHelpCommandGroupID(about)
 	return root
 }
 
-// newHelpCommand replaces cobra's own, which answers a mistyped command with the general help.
-func newHelpCommand() *cobra.Command {
-	return &cobra.Command{
-		Use:     "help [COMMAND]",
-		Short:   "Show a command's help",
-		Example: "  ksplat help bucket",
-		ValidArgsFunction: func(cmd *cobra.Command, _ []string, _ string) (names []string, _ cobra.ShellCompDirective) {
-			for _, command := range cmd.Root().Commands() {
-				if command.IsAvailableCommand() {
-					names = append(names, command.Name())
-				}
-			}
-			return names, cobra.ShellCompDirectiveNoFileComp
-		},
-		RunE: func(cmd *cobra.Command, args []string) error {
-			topic, _, _ := cmd.Root().Find(args) // it is the root if there is no such command
-			if topic == cmd.Root() && len(args) > 0 {
-				return usageError(topic, noUnknownCommand(topic, args))
-			}
-			topic.InitDefaultHelpFlag()
-			topic.InitDefaultVersionFlag()
-			return topic.Help()
-		},
+// withDefaultCommand puts the default command before arguments that have none, and are meant for it.
+func withDefaultCommand(root *cobra.Command, args []string) []string {
+	root.InitDefaultHelpCmd()
+	if cmd, _, _ := root.Find(args); cmd != root {
+		return args
 	}
+	var isMeant bool
+	switch {
+	case len(args) == 0:
+		isMeant = hasInput(root)
+	case args[0] != stdinName && strings.HasPrefix(args[0], "-"):
+		cmd, _, _ := root.Find([]string{defaultCommand})
+		isMeant = hasFlag(cmd, args[0])
+	default:
+		isMeant = mayBeLog(args[0])
+	}
+	if isMeant {
+		return append([]string{defaultCommand}, args...)
+	}
+	return args
+}
+
+// mayBeLog tells a log's name from a mistyped command, which has no dot or slash, and from a guest's source.
+func mayBeLog(word string) bool {
+	_, err := os.Stat(word)
+	isPath := err == nil || word == stdinName || strings.ContainsAny(word, `./\`)
+	return isPath && !strings.HasSuffix(word, ".c")
+}
+
+// hasFlag reports whether a word such as "--kernel=vmlinux" or "-k" is a flag of the command.
+func hasFlag(cmd *cobra.Command, word string) bool {
+	if long, ok := strings.CutPrefix(word, "--"); ok {
+		name, _, _ := strings.Cut(long, "=")
+		return cmd.Flags().Lookup(name) != nil
+	}
+	return cmd.Flags().ShorthandLookup(word[1:2]) != nil
+}
+
+// hasInput reports whether something is piped or redirected in. It waits for a pipe's first byte.
+func hasInput(root *cobra.Command) bool {
+	in := root.InOrStdin()
+	if isTerminal(in) {
+		return false
+	}
+	if regularFile(in) != nil {
+		return true
+	}
+	buffered := bufio.NewReader(in)
+	_, err := buffered.Peek(1)
+	root.SetIn(buffered)
+	return err == nil
 }

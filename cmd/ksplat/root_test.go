@@ -44,3 +44,19 @@ func TestFlagsCompleteTheirValues(t *testing.T) {
 		})
 	}
 }
+
+func TestFlagGroupsNameRealFlagsOnce(t *testing.T) {
+	root := newRootCommand()
+	for path, groups := range flagGroups {
+		cmd, _, _ := root.Find(strings.Fields(path)[1:])
+		seen := map[string]bool{}
+		for _, group := range groups {
+			for name := range strings.FieldsSeq(group.names) {
+				if cmd.Flag(name) == nil || seen[name] {
+					t.Errorf("%s has no --%s, or has it in two groups", path, name)
+				}
+				seen[name] = true
+			}
+		}
+	}
+}

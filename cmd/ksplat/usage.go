@@ -3,7 +3,6 @@ package main
 import (
 	"errors"
 	"fmt"
-	"os"
 	"slices"
 	"strings"
 
@@ -30,15 +29,11 @@ func noUnknownCommand(root *cobra.Command, args []string) error {
 	if len(args) == 0 {
 		return nil
 	}
+	if strings.HasSuffix(args[0], ".c") {
+		return fmt.Errorf("a command must come first, as in: ksplat run %s", args[0])
+	}
 	if near := root.SuggestionsFor(args[0]); len(near) > 0 {
 		return fmt.Errorf("unknown command %q; did you mean %q?", args[0], near[0])
-	}
-	if _, err := os.Stat(args[0]); err == nil {
-		command := "symbolize"
-		if strings.HasSuffix(args[0], ".c") {
-			command = "run"
-		}
-		return fmt.Errorf("a command must come first, as in: ksplat %s %s", command, args[0])
 	}
 	return fmt.Errorf("unknown command %q", args[0])
 }
@@ -59,6 +54,7 @@ func flagError(cmd *cobra.Command, err error) error {
 		}
 	}
 	if len(owners) > 0 {
+		slices.Sort(owners)
 		err = fmt.Errorf("%w; it belongs to: %s", err, strings.Join(owners, ", "))
 	} else if near := nearestFlag(cmd.Flags(), name); near != "" && !short {
 		err = fmt.Errorf("%w; did you mean --%s?", err, near)
