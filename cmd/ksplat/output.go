@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"crypto/rand"
 	"errors"
 	"fmt"
 	"io"
@@ -10,6 +11,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"syscall"
 
 	"github.com/spf13/cobra"
 )
@@ -108,10 +110,52 @@ func tryCreating(path string) error {
 	return cmp.Or(file.Close(), os.Remove(path))
 }
 
+// writeFile replaces a file only once the new one is whole, so that a full disk or a kill leaves the earlier one.
 func writeFile(name string, write func(io.Writer) error) error {
-	file, err := os.Create(name)
+	target, err := filepath.EvalSymlinks(name)
 	if err != nil {
+		target = name
+	}
+	earlier, err := os.Lstat(target)
+	if err == nil && !earlier.Mode().IsRegular() {
+		return fileError(name, writeInPlace(name, write))
+	}
+	draft := filepath.Join(filepath.Dir(target), ".ksplat-"+rand.Text())
+	file, err := os.OpenFile(draft, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	if errors.Is(err, fs.ErrPermission) || errors.Is(err, syscall.EROFS) {
+		return fileError(name, writeInPlace(name, write)) // the file may be writable where its folder is not
+	}
+	failed := func(err error) error {
+		if ofDraft, ok := errors.AsType[*fs.PathError](err); ok && ofDraft.Path == draft {
+			err = ofDraft.Err
+		}
 		return fileError(name, err)
 	}
-	return fileError(name, cmp.Or(write(file), file.Close()))
+	if err != nil {
+		return failed(err)
+	}
+	defer os.Remove(draft)
+	if earlier != nil {
+		_ = file.Chmod(earlier.Mode().Perm()) // not every file system has modes
+	}
+	if err := cmp.Or(write(file), file.Close()); err != nil {
+		return failed(err)
+	}
+	if os.Rename(draft, target) == nil {
+		return nil
+	}
+	// A file that is mounted into a container can be written, but not replaced.
+	data, err := os.ReadFile(draft)
+	if err == nil {
+		err = os.WriteFile(name, data, 0o666)
+	}
+	return fileError(name, err)
+}
+
+func writeInPlace(name string, write func(io.Writer) error) error {
+	file, err := os.Create(name)
+	if err != nil {
+		return err
+	}
+	return cmp.Or(write(file), file.Close())
 }
