@@ -166,7 +166,7 @@ func (w *walker) zipMembers(archive entry, visit func(entry) error) error {
 		return err
 	}
 	if w.budget.overspent(statedSize(list)) {
-		return errTooBig
+		return w.budget.tooBig()
 	}
 	for _, file := range list.File {
 		if !file.Mode().IsRegular() {

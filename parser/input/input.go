@@ -31,6 +31,8 @@ type File struct {
 	// Wrap, if set, stands between the open file and its reader, to count bytes or to end a pipe early.
 	// The pages of a dump and the members of a zip archive are read past it.
 	Wrap func(io.Reader) io.Reader
+	// MaxBytes, if set, is the most that the file may unpack to. An archive counts as well as its members.
+	MaxBytes int64
 
 	stream io.Reader
 	// records are the pstore records that the file stands for, its own included.

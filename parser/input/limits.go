@@ -32,6 +32,8 @@ type budget struct {
 	packed   atomic.Int64
 	unpacked int64
 	members  int
+	// limit is [File.MaxBytes].
+	limit int64
 }
 
 // earnFrom returns a reader of the file. whole is nil if its size is not known.
@@ -51,7 +53,7 @@ func (b *budget) earnFrom(file io.Reader, whole *io.SectionReader) io.Reader {
 func (b *budget) spendOn(member io.Reader) io.Reader {
 	return readerFunc(func(p []byte) (int, error) {
 		if b.overspent(0) {
-			return 0, errTooBig
+			return 0, b.tooBig()
 		}
 		n, err := member.Read(p)
 		b.unpacked += int64(n)
@@ -62,7 +64,17 @@ func (b *budget) spendOn(member io.Reader) io.Reader {
 // overspent reports whether the budget is too small for what has been read, and more.
 func (b *budget) overspent(more uint64) bool {
 	left := freeBytes + maxRatio*b.packed.Load() - b.unpacked
+	if b.limit > 0 {
+		left = min(left, b.limit-b.unpacked)
+	}
 	return left < 0 || more > uint64(left)
+}
+
+func (b *budget) tooBig() error {
+	if b.limit > 0 {
+		return fmt.Errorf("it unpacks to more than the limit of %d bytes", b.limit)
+	}
+	return errTooBig
 }
 
 // check returns an error if no further member may be read.
@@ -71,7 +83,7 @@ func (b *budget) check() error {
 	case b.members > maxMembers:
 		return errTooMany
 	case b.overspent(0):
-		return errTooBig
+		return b.tooBig()
 	}
 	return nil
 }

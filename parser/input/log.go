@@ -49,7 +49,7 @@ func (l *Log) IsKernel() bool { return l.content.FromKernel }
 // each part that it cannot read or leaves out, and goes on with the rest.
 func (f File) Logs() iter.Seq2[*Log, error] {
 	return func(yield func(*Log, error) bool) {
-		w := &walker{yield: yield}
+		w := &walker{yield: yield, budget: budget{limit: f.MaxBytes}}
 		w.file(f)
 	}
 }
@@ -136,7 +136,7 @@ func (w *walker) read(e entry) {
 	}
 	// A dump is mostly zeros, which pack to nothing, and is read only in part.
 	isMember := e.depth > 0 && content.Kind != container.Dump
-	if isMember || content.Kind == container.Zip {
+	if isMember || content.Kind == container.Zip || w.budget.limit > 0 {
 		content.Filter(w.budget.spendOn)
 	}
 	switch content.Kind {
