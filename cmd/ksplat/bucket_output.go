@@ -54,7 +54,7 @@ func (b *bucketCommand) present(ctx context.Context, s *store.Store) error {
 		buckets, err := b.selectBuckets(snapshot, &options)
 		// The files come first: a pager or "head" may close the pipe, and end the run.
 		if err == nil && b.html != "" {
-			err = writeFile(b.html, func(w io.Writer) error { return web.WritePage(w, snapshot, buckets) })
+			err = writeFile(b.html, func(w io.Writer) error { return web.WriteSelection(w, snapshot, buckets, b.query) })
 		}
 		if err == nil && b.pprof != "" {
 			err = writeFile(b.pprof, func(w io.Writer) error { return view.Profile(w, snapshot, buckets) })

@@ -21,6 +21,7 @@ type snapshotCache struct {
 	latest int64
 
 	aliases     readAhead[string]
+	words       readAhead[string]
 	notes       readAhead[Note]
 	shares      readAhead[Share]
 	occurrences readAhead[Occurrence]

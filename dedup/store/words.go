@@ -57,3 +57,11 @@ func (w wordSet) addedTo(column string) string {
 	}
 	return string(text) + " "
 }
+
+// Words returns those of a bucket's reports that a search finds it by, in lower case.
+func (v *Snapshot) Words(bucket Bucket) ([]string, error) {
+	columns, err := v.cache.words.get(v, bucket, func(t *tx, b Bucket, into *[]string) {
+		gather(t, into, oneColumn[string], `SELECT words FROM ksplat_words WHERE bucket = $1`, b.ID)
+	})
+	return strings.Fields(strings.Join(columns, " ")), err
+}

@@ -1,110 +1,139 @@
 package web
 
 import (
-	"cmp"
-	"fmt"
+	"slices"
+	"strings"
 
-	"github.com/ksplat/ksplat/dedup/internal/frames"
 	"github.com/ksplat/ksplat/dedup/internal/summary"
 	"github.com/ksplat/ksplat/dedup/store"
-	"github.com/ksplat/ksplat/parser"
 )
 
-const (
-	// maxListed is the most lines of one list in a bucket's details.
-	maxListed = 20
-	// maxStacks is the most stacks shown side by side. The text has the others.
-	maxStacks = 8
-)
+// maxShares is the most lines of a card that counts reports. The card says how many more there are.
+const maxShares = 300
 
 // detail is the page of one bucket.
 type detail struct {
 	site
 	summary.Summary
-	Plot   plot
-	Stacks []stack
-	Shadow *shadow
-	Text   string
-	// Unlisted counts the occurrences that were left out.
+	Plot  plot
+	Cards []card
+	Shown shownReport
+
+	// Unlisted counts the reports that the single page leaves out.
 	Unlisted int
+
+	// The fields below are those of a served page.
+	Pager       pager
+	Corrections []store.Correction
+	// Filters says which reports count, if not all. Unfiltered is then the link to all, and Total their number.
+	Filters, Unfiltered string
+	Total               int
 }
 
-type stack struct {
+// card counts a bucket's reports by something.
+type card struct {
 	Heading string
-	Frames  []frame
+	Wide    bool
+	Lines   []cardLine
+	// Total counts the values, and More those that have no line.
+	Total, More int
 }
 
-type frame struct {
-	Func, Place string
-	Inline      bool
-	// Minor marks what is seldom to blame, such as the allocator.
-	Minor bool
+type cardLine struct {
+	Count      int
+	Name, Link string
 }
 
-func newDetail(s site, source summary.Source, bucket store.Bucket) (detail, error) {
-	all, err := summary.Of(source, bucket)
+// newDetail lists a page of the bucket's reports.
+func newDetail(s site, source summary.Source, bucket store.Bucket, offset, limit int) (detail, error) {
+	all, err := summary.OfPage(source, bucket, offset, limit)
 	if err != nil {
 		return detail{}, err
 	}
 	timeline, err := source.Timeline(bucket)
+	d := detail{site: s, Summary: all, Plot: newPlot(timeline), Shown: showReport(shortened(all.Best))}
+
+	firsts, consequences := splitTitles(all.Titles)
+	slices.Reverse(all.Kernels)
+	d.addCard("Titles", store.FacetTitle, firsts)
+	d.addCard("Followed by", store.FacetTitle, consequences)
+	d.addCard("Kernels", store.FacetKernel, all.Kernels)
+	d.addCard("Hosts", store.FacetHost, all.Hosts)
+	d.addCard("Labels", store.FacetLabel, all.Labels)
+	return d, err
+}
+
+// splitTitles counts the titles of first reports apart from those of their consequences.
+func splitTitles(titles []summary.Share) (firsts, consequences []summary.Share) {
+	for _, title := range titles {
+		if title.Incidents > 0 {
+			firsts = append(firsts, summary.Share{Name: title.Name, Count: title.Incidents})
+		}
+		if title.Count > title.Incidents {
+			consequences = append(consequences, summary.Share{Name: title.Name, Count: title.Count - title.Incidents})
+		}
+	}
+	return firsts, consequences
+}
+
+func (d *detail) addCard(heading string, facet store.Facet, shares []summary.Share) {
+	if len(shares) == 0 {
+		return
+	}
+	c := card{Heading: heading, Wide: facet == store.FacetTitle, Total: len(shares), More: max(len(shares)-maxShares, 0)}
+	for _, share := range shares[:len(shares)-c.More] {
+		line := cardLine{Count: share.Count, Name: share.Name}
+		if !d.Single && facet != store.FacetTitle && share.Name != "unknown" {
+			line.Link = d.link("bucket", d.ID, string(facet), share.Name, "page", "") + "#reports"
+		}
+		c.Lines = append(c.Lines, line)
+	}
+	d.Cards = append(d.Cards, c)
+}
+
+// Back returns the link to the list, with the focus on this bucket.
+func (d detail) Back() string {
+	if d.Single {
+		return d.Home()
+	}
+	return d.Home() + "#at" + d.ID
+}
+
+// Login returns the link to the form for signing in, which leads back to this bucket.
+func (d detail) Login() string { return d.Root + "login" + withChanges(d.Form, "bucket", d.ID) }
+
+// bucketPage returns a served bucket, with the reports that pass the visitor's filters.
+func bucketPage(s site, snapshot *store.Snapshot, id, page string) (detail, error) {
+	query, err := parseQuery(s.Form)
 	if err != nil {
 		return detail{}, err
 	}
-	d := detail{site: s, Summary: all, Plot: newPlot(timeline)}
-	d.Shadow, d.Text = newShadow(all.Best), summary.Text(all.Best)
-	d.Occurrences, d.Titles, d.Kernels = first(d.Occurrences), first(d.Titles), first(d.Kernels)
-	d.Unlisted = all.Count - len(d.Occurrences)
-	for _, from := range all.Best.Stacks {
-		if shown := newStack(from); len(shown.Frames) > 0 && len(d.Stacks) < maxStacks {
-			d.Stacks = append(d.Stacks, shown)
-		}
+	whole, err := snapshot.Find(id)
+	if err != nil {
+		return detail{}, err
 	}
-	return d, nil
+	bucket, err := snapshot.Filtered(whole, query)
+	if err != nil {
+		return detail{}, err
+	}
+	p := newPager(page, bucket.Count, func(page string) string { return s.link("bucket", bucket.ID, "reports", page) })
+	d, err := newDetail(s, snapshot, bucket, p.offset(), pageSize)
+	if err != nil {
+		return d, err
+	}
+	d.Pager, d.Total, d.Filters = p, whole.Count, strings.Join(describeFilters(query), ", ")
+	changes := []string{"bucket", bucket.ID, "page", ""}
+	for _, name := range reportFilters {
+		changes = append(changes, name, "")
+	}
+	d.Unfiltered = s.link(changes...) + "#reports"
+	d.Corrections, err = correctionsOf(snapshot, d.Summary)
+	return d, err
 }
 
-func first[T any](items []T) []T { return items[:min(len(items), maxListed)] }
-
-// newStack leaves out the unwinder's guesses, and the code that made the report.
-func newStack(from parser.Stack) stack {
-	shown := stack{Heading: heading(from)}
-	for printed, inlined := range frames.Printed(from.Frames) {
-		class := parser.ClassOf(printed.Func)
-		if printed.Unreliable || class == parser.FuncReporting {
-			continue
-		}
-		for _, call := range append(inlined, *printed) {
-			shown.Frames = append(shown.Frames, newFrame(call, class))
-		}
-	}
-	return shown
-}
-
-// newFrame takes the class of the real call that f is, or was inlined into.
-func newFrame(f parser.Frame, outer parser.FuncClass) frame {
-	shown := frame{
-		Func: cmp.Or(f.Func, f.Addr.Value.String()), Place: summary.Place(f), Inline: f.Inline,
-		Minor: outer != parser.FuncOrdinary || parser.ClassOf(f.Func) != parser.FuncOrdinary,
-	}
-	if shown.Place == "" && f.Offset.Known {
-		shown.Place = fmt.Sprintf("+%#x", f.Offset.Value)
-	}
-	return shown
-}
-
-func heading(s parser.Stack) string {
-	switch s.Role {
-	case parser.RoleCrash:
-		return "Crashed in"
-	case parser.RoleAlloc:
-		return "Allocated in"
-	case parser.RoleFree:
-		return "Freed in"
-	case parser.RoleAux:
-		return "Work queued in"
-	case parser.RoleOrigin:
-		return "Value created in"
-	case parser.RoleStore:
-		return "Value stored in"
-	}
-	return cmp.Or(s.Heading, "Other stack")
+// correctionsOf returns the merges and splits that have made a bucket.
+func correctionsOf(snapshot *store.Snapshot, bucket summary.Summary) ([]store.Correction, error) {
+	all, err := snapshot.Corrections()
+	isThis := func(id string) bool { return id == bucket.ID || slices.Contains(bucket.Aliases, id) }
+	return slices.DeleteFunc(all, func(c store.Correction) bool { return !slices.ContainsFunc(c.Buckets, isThis) }), err
 }

@@ -35,13 +35,34 @@ func TestResponses(t *testing.T) {
 		{"GET", "http://localhost/?state=reopened", http.StatusOK, "0 reports in 0 buckets"},
 		{"GET", "http://localhost/?bucket=b2651c30b8dc", http.StatusOK, "Freed in"},
 		{"GET", "http://localhost/?bucket=nothing", http.StatusNotFound, "no such bucket"},
+		{"GET", "http://localhost/?report=1", http.StatusOK, "Freed in"},
+		{"GET", "http://localhost/?report=x", http.StatusNotFound, "no such report"},
+		{"GET", "http://localhost/?bucket=b265&kernel=2.4&reports=9", http.StatusOK, "0 of its 1 report"},
+		{"GET", "http://localhost/?since=soon", http.StatusBadRequest, "is not a time"},
+		{"GET", "http://localhost/a/b", http.StatusNotFound, `<a href="../">All buckets`},
+		{"GET", "http://localhost/corrections", http.StatusOK, "There are none"},
+		{"GET", "http://localhost/login", http.StatusForbidden, "only reads"},
+		{"POST", "http://localhost/triage", http.StatusForbidden, "triage is off"},
+		{"POST", "http://localhost/api/v1/logs", http.StatusForbidden, "upload is off"},
 		{"POST", "http://localhost/", http.StatusMethodNotAllowed, ""},
 		{"GET", "http://rebound.example/", http.StatusForbidden, "only as localhost"},
 	} {
 		response := httptest.NewRecorder()
 		handler.ServeHTTP(response, httptest.NewRequest(c.method, c.url, nil))
 		if response.Code != c.status || !strings.Contains(response.Body.String(), c.text) {
-			t.Errorf("%s %s: status %d, want %d and %q in:\n%s", c.method, c.url, response.Code, c.status, c.text, response.Body)
+			t.Errorf("%s %s: status %d, want %d and %q in:\n%s",
+				c.method, c.url, response.Code, c.status, c.text, response.Body)
+		}
+	}
+}
+
+func TestProxyNameIsAllowed(t *testing.T) {
+	handler := web.OnlyAs(web.Handler(storetest.New(t, "a.log")), "Crashes.example")
+	for host, want := range map[string]int{"crashes.example:8443": 200, "localhost": 200, "other.example": 403} {
+		response := httptest.NewRecorder()
+		handler.ServeHTTP(response, httptest.NewRequest(http.MethodGet, "http://"+host+"/", nil))
+		if response.Code != want {
+			t.Errorf("%s: status %d, want %d", host, response.Code, want)
 		}
 	}
 }

@@ -1,84 +1,101 @@
 package web
 
 import (
-	"maps"
-	"net/url"
-	"strconv"
+	"slices"
 
 	"github.com/ksplat/ksplat/dedup/store"
 )
 
+// maxOptions is the most values that a filter offers in a menu. One with more is typed in.
+const maxOptions = 500
+
 // list is the table of buckets, with the form that selects them.
 type list struct {
 	site
-	Rows             []row
-	Buckets, Reports int
-	Kernels          []string
+	store.Totals
+	Rows  []row
+	Menus []menu
+	Pager pager
 	// Pending counts the stored reports that are in no bucket yet.
 	Pending int
-
-	// Form holds the choices that led to a served page.
-	Form           url.Values
-	Page, Pages    int
-	Previous, Next string
-	// Detailed is how many buckets the single page has details of, if not all.
-	Detailed int
+	// File is set for the single page.
+	File *fileFacts
 }
 
 type row struct {
 	store.Bucket
-	// Words and Kernels are what the single page searches and filters by, one a line.
-	Words, Kernels string
+	// Words and Groups are what the single page searches and filters by.
+	Words, Groups string
 }
 
-// choice is an option of a select element.
-type choice struct{ Value, Label string }
-
-// States are the options of the state filter.
-func (list) States() []choice {
-	return []choice{
-		{"", "Any state"}, {"open", "Open"}, {"reopened", "Reopened"}, {"fixed", "Fixed"}, {"ignored", "Ignored"},
-	}
+// menu is a select element, or a text field if it has no options.
+type menu struct {
+	Name, Label, Chosen string
+	Options             []option
 }
 
-// Orders are the ways to sort.
-func (list) Orders() []choice {
-	return []choice{
-		{string(store.OrderCount), "Most reports"}, {string(store.OrderLastSeen), "Last seen"},
-		{string(store.OrderFirstSeen), "Newest bug"}, {string(store.OrderTitle), "Title"},
+type option struct{ Value, Label string }
+
+// addMenus takes the values that each of the facets has.
+func (l *list) addMenus(values map[store.Facet][]string) {
+	add := func(name, label string, options ...option) {
+		l.Menus = append(l.Menus, menu{name, label, l.Form.Get(name), options})
 	}
+	if l.HasStates {
+		add("state", "State", option{"", "Any"}, option{"open", "Open"}, option{"reopened", "Reopened"},
+			option{"quiet", "Quiet"}, option{"fixed", "Fixed"}, option{"ignored", "Ignored"})
+	}
+	add("severity", "Severity", option{"", "Any"}, option{"bug", "Bugs"}, option{"notice", "Notices"})
+	for _, facet := range facets {
+		chosen := l.Form.Get(string(facet))
+		if len(values[facet]) > 0 || chosen != "" {
+			add(string(facet), string(facet), facetOptions(facet, values[facet], chosen)...)
+		}
+	}
+	add("sort", "Sort by",
+		option{string(store.OrderCount), "Most incidents"}, option{string(store.OrderLastSeen), "Last seen"},
+		option{string(store.OrderFirstSeen), "Newest bug"}, option{string(store.OrderTitle), "Title"})
 }
 
-// PageSize tells the single page's script how many rows to show.
-func (list) PageSize() int { return pageSize }
-
-// listPage returns the page of the list that a submitted form asks for.
-func listPage(s site, snapshot *store.Snapshot, form url.Values) (l list, err error) {
-	l = list{site: s, Form: form}
-	query := store.Query{Search: form.Get("q"), Kernel: form.Get("kernel"), Limit: pageSize}
-	query.Order = store.Order(form.Get("sort"))
-	if state := form.Get("state"); state == "reopened" {
-		query.Reopened = true
-	} else {
-		query.State = store.State(state)
+func facetOptions(facet store.Facet, values []string, chosen string) []option {
+	if len(values) > maxOptions {
+		return nil
 	}
-	if l.Buckets, l.Reports, err = snapshot.Count(query); err != nil {
+	options := []option{{"", "Any"}}
+	for _, value := range values {
+		options = append(options, option{value, value})
+	}
+	if facet == store.FacetKernel {
+		slices.Reverse(options[1:]) // the newest first
+	}
+	if chosen != "" && !slices.Contains(values, chosen) {
+		options = append(options, option{chosen, chosen})
+	}
+	return options
+}
+
+func facetValues(snapshot *store.Snapshot) (values map[store.Facet][]string, err error) {
+	values = map[store.Facet][]string{}
+	for _, facet := range facets {
+		if values[facet], err = snapshot.Values(facet); err != nil {
+			return nil, err
+		}
+	}
+	return values, nil
+}
+
+// listPage returns the page of the list that the visitor's choices ask for.
+func listPage(s site, snapshot *store.Snapshot) (list, error) {
+	l := list{site: s}
+	query, err := parseQuery(s.Form)
+	if err != nil {
 		return l, err
 	}
-	l.Pages = max(1, (l.Buckets+pageSize-1)/pageSize)
-	asked, _ := strconv.Atoi(form.Get("page")) // anything else means the first
-	l.Page = min(max(asked, 1), l.Pages)
-	linkTo := func(page int) string {
-		if page < 1 || page > l.Pages {
-			return ""
-		}
-		values := maps.Clone(form)
-		values.Set("page", strconv.Itoa(page))
-		return "?" + values.Encode()
+	if l.Totals, err = snapshot.Totals(query); err != nil {
+		return l, err
 	}
-	l.Previous, l.Next = linkTo(l.Page-1), linkTo(l.Page+1)
-
-	query.Offset = (l.Page - 1) * pageSize
+	l.Pager = newPager(s.Form.Get("page"), l.Buckets, func(page string) string { return s.link("page", page) })
+	query.Offset, query.Limit = l.Pager.offset(), pageSize
 	buckets, err := snapshot.Buckets(query)
 	if err != nil {
 		return l, err
@@ -89,6 +106,7 @@ func listPage(s site, snapshot *store.Snapshot, form url.Values) (l list, err er
 	if l.Pending, err = snapshot.Pending(); err != nil {
 		return l, err
 	}
-	l.Kernels, err = snapshot.Kernels()
+	values, err := facetValues(snapshot)
+	l.addMenus(values)
 	return l, err
 }

@@ -24,7 +24,7 @@ type Source interface {
 	Entry(id int64) (store.Entry, error)
 	Best(store.Bucket) (*parser.Report, error)
 	EachReportOf(buckets []store.Bucket, visit func(bucket string, report *parser.Report)) error
-	Kernels() ([]string, error)
+	Words(store.Bucket) ([]string, error)
 }
 
 // Memory is a [Source] for reports that [dedup.Group] has grouped. It has no states, times, notes or old ids.
@@ -144,10 +144,20 @@ func (m *Memory) EachReportOf(buckets []store.Bucket, visit func(string, *parser
 	return nil
 }
 
-// Kernels implements [Source].
-func (m *Memory) Kernels() ([]string, error) {
-	releases := map[string]bool{}
-	err := m.EachReportOf(m.Buckets, func(_ string, report *parser.Report) { releases[report.Kernel.Release] = true })
-	delete(releases, "")
-	return slices.SortedFunc(maps.Keys(releases), linux.CompareReleases), err
+// Words implements [Source].
+func (m *Memory) Words(bucket store.Bucket) ([]string, error) {
+	words := map[string]bool{}
+	for _, report := range m.members[bucket.ID] {
+		for _, word := range []string{report.Title, report.GuiltyFile, report.Kernel.Release, report.Host} {
+			words[word] = true
+		}
+		for _, stack := range report.Stacks {
+			for _, f := range stack.Frames {
+				if !f.Unreliable && f.Class() != parser.FuncReporting {
+					words[f.Func], words[f.File], words[f.Module] = true, true, true
+				}
+			}
+		}
+	}
+	return slices.Sorted(maps.Keys(words)), nil
 }

@@ -31,8 +31,8 @@ type Summary struct {
 
 // Share is how many reports have some value.
 type Share struct {
-	Name  string
-	Count int
+	Name             string
+	Count, Incidents int
 }
 
 // Neighbour is a related bucket.
@@ -42,7 +42,12 @@ type Neighbour struct {
 }
 
 // Of reads a bucket's details.
-func Of(source Source, bucket store.Bucket) (s Summary, err error) {
+func Of(source Source, bucket store.Bucket) (Summary, error) {
+	return OfPage(source, bucket, 0, Latest)
+}
+
+// OfPage is [Of] with another page of the bucket's reports.
+func OfPage(source Source, bucket store.Bucket, offset, limit int) (s Summary, err error) {
 	s.Bucket = bucket
 	if s.Aliases, err = source.Aliases(bucket); err != nil {
 		return s, err
@@ -50,7 +55,7 @@ func Of(source Source, bucket store.Bucket) (s Summary, err error) {
 	if s.Notes, err = source.Notes(bucket); err != nil {
 		return s, err
 	}
-	if s.Occurrences, err = source.Page(bucket, 0, Latest); err != nil {
+	if s.Occurrences, err = source.Page(bucket, offset, limit); err != nil {
 		return s, err
 	}
 	for facet, into := range map[store.Facet]*[]Share{
@@ -61,7 +66,7 @@ func Of(source Source, bucket store.Bucket) (s Summary, err error) {
 			return s, err
 		}
 		for _, share := range shares {
-			*into = append(*into, Share{cmp.Or(share.Value, "unknown"), share.Count})
+			*into = append(*into, Share{cmp.Or(share.Value, "unknown"), share.Count, share.Incidents})
 		}
 	}
 	if s.Neighbours, err = neighbours(source, bucket); err != nil {
