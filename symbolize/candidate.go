@@ -110,8 +110,14 @@ func (set *fileSet) debugFilesOf(file candidate, q *fileQuery) []candidate {
 	if im == nil || im.ELF == nil || im.HasLines() {
 		return nil
 	}
+	paths := set.finder.DebugFiles(file.path, im.ELF.DebugLink(), im.BuildID)
+	// Whoever installs the package that a message names need not change the command.
+	if !set.finder.IsUsual() && !im.IsModule() && im.BuildID != "" {
+		release, _ := im.Release()
+		paths = append(paths, set.finder.Installed(systemRoot, release, im.BuildID)...)
+	}
 	var found []candidate
-	for _, path := range set.finder.DebugFiles(file.path, im.ELF.DebugLink(), im.BuildID) {
+	for _, path := range paths {
 		// One with another id is left over from an earlier build.
 		debug, ok := set.candidateAt(path, q, file.guessed)
 		if ok && (debug.image == nil || !differ(debug.image.BuildID, im.BuildID)) {

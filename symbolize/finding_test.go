@@ -90,6 +90,16 @@ func TestInstalledKernel(t *testing.T) {
 	}
 }
 
+func TestBootImageLeadsToTheInstalledPackage(t *testing.T) {
+	symbolize.SetSystemRoot(t, tree(t, map[string][]byte{
+		"usr/lib/debug/boot/vmlinux-@":                  must.Read(t, stock("vmlinux")),
+		"usr/lib/debug/lib/modules/@/toy-port.ko.debug": must.Read(t, stock("toy-port.ko.debug")),
+	}))
+	s := openData(t, stockImage(t))
+	checkShape(t, s, kernelLine+moduleLine)
+	s.wantNoProblems(t)
+}
+
 func TestStandInsDoNotDiscreditModules(t *testing.T) {
 	s := machine(t, map[string][]byte{
 		"boot/System.map-@":                       []byte(placeholder),

@@ -24,7 +24,7 @@ type kernelFlags struct {
 func (f *kernelFlags) register(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.StringArrayVarP(&f.paths, "kernel", "k", nil,
-		"vmlinux, module or System.map, or a folder to search for them (`PATH`; repeats)")
+		"vmlinux, vmlinuz, module, .deb or .rpm, or a folder to search (`PATH`; repeats)")
 	flags.Var(&f.offset, "kaslr-offset",
 		"how far KASLR moved the kernel, for bare addresses (default: what the log says)")
 	flags.BoolVar(&f.force, "force", false, "symbolize even against a build that does not match")

@@ -20,8 +20,8 @@ func newSymbolizeCommand() *cobra.Command {
 
 Each report gets the kernel that fits it, by build id, release and function
 sizes. Against a wrong build, frames are left as they are. With no -k, the
-current folder and the distribution's debug folders are searched, and then the
-servers in DEBUGINFOD_URLS. With no LOG, or -, standard input is read.`,
+current folder, the distribution's debug folders and /boot are searched, and then
+the servers in DEBUGINFOD_URLS. With no LOG, or -, standard input is read.`,
 		Example: `  dmesg | ksplat symbolize -k vmlinux
   dmesg -w | ksplat symbolize
   ksplat symbolize -k ~/linux --hide-unreliable console.log.xz

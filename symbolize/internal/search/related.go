@@ -22,6 +22,12 @@ func (f *Finder) DebugFiles(path, link, buildID string) []string {
 	return append(paths, f.collect(f.folders, whole, func(l *listing) []string { return l.debugFiles[link] })...)
 }
 
+// Installed proposes the files that a debug package may have put under root, for a kernel that was given.
+func (f *Finder) Installed(root, release, buildID string) []string {
+	paths := append(places(root, kernelPlaces[:], release), buildIDPath(filepath.Join(root, systemDebug), buildID))
+	return f.existing(paths)
+}
+
 // byBuildID looks in the .build-id folders of the system, or of the given folders down to a limit.
 func (f *Finder) byBuildID(id string, limit folderLimit) []string {
 	if id == "" {
