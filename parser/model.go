@@ -20,10 +20,11 @@ func (r *Report) Retitle() { kinds.Catalog().Retitle(r.model()) }
 
 func (r *Report) model() *splat.Report { return (*splat.Report)(r) }
 
-// The parts of a report are described in package [splat].
-type (
-	Optional[T comparable] = splat.Optional[T]
+// Optional is a value that a report may not state.
+type Optional[T comparable] = splat.Optional[T]
 
+// Access and the other parts of a report are described in package [splat].
+type (
 	Access      = splat.Access
 	AccessKind  = splat.AccessKind
 	Address     = splat.Address

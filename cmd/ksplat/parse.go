@@ -16,10 +16,11 @@ import (
 )
 
 type parseOptions struct {
-	json, raw, failOnReport bool
-	ignore                  []string
-	junit                   string
-	kernels                 kernelFlags
+	json, raw             bool
+	failOnReport, notices bool
+	ignore                []string
+	junit                 string
+	kernels               kernelFlags
 }
 
 func newParseCommand() *cobra.Command {
@@ -31,7 +32,7 @@ func newParseCommand() *cobra.Command {
 and the rest. Titles follow syzbot's wording. With no LOG, or -, standard
 input is read.
 
-The exit status is 1 if --fail-on-report found a report, and 2 if a log could not be read.`,
+The exit status is 1 if --fail-on-report found a bug, and 2 if a log could not be read.`,
 		Example: `  ksplat parse console.log
   dmesg -w | ksplat parse
   ksplat parse --json -k vmlinux console.log | jq -r .guilty_file
@@ -43,7 +44,9 @@ The exit status is 1 if --fail-on-report found a report, and 2 if a log could no
 	flags := cmd.Flags()
 	flags.BoolVar(&opts.json, "json", false, "print each report as a line of JSON")
 	flags.BoolVar(&opts.raw, "raw", false, "print each report's own text, without prefixes")
-	flags.BoolVar(&opts.failOnReport, "fail-on-report", false, "exit with status 1 if there is a report")
+	flags.BoolVar(&opts.failOnReport, "fail-on-report", false, "exit with status 1 if there is a report of a bug")
+	flags.BoolVar(&opts.notices, "notices", false,
+		"let notices, such as an OOM kill, fail --fail-on-report and --junit too")
 	flags.StringArrayVar(&opts.ignore, "ignore", nil,
 		"drop reports whose title or an alternative title matches `REGEXP`; repeats")
 	flags.StringVar(&opts.junit, "junit", "", "also write the result to `FILE` as JUnit XML")
@@ -60,7 +63,7 @@ func (opts *parseOptions) run(cmd *cobra.Command, args []string) error {
 	if err := cmp.Or(opts.kernels.checkOptional(), checkOutputs(cmd, args, junit)); err != nil {
 		return usageError(cmd, err)
 	}
-	job := parseJob{cmd: cmd, missed: missedInput{cmd: cmd}}
+	job := parseJob{cmd: cmd, notices: opts.notices, missed: missedInput{cmd: cmd}}
 	for _, text := range opts.ignore {
 		pattern, err := regexp.Compile(text)
 		if err != nil {
@@ -121,7 +124,7 @@ func (opts *parseOptions) outcome(job *parseJob) error {
 	switch {
 	case job.missed.finish() != nil:
 		return errReported
-	case job.reports > 0 && opts.failOnReport:
+	case job.findings > 0 && opts.failOnReport:
 		return errFinding
 	case job.reports == 0 && !opts.json:
 		warn(job.cmd, fmt.Errorf("%w%s", noReports(job.sawKernel), job.ignoredNote()))

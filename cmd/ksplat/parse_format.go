@@ -79,7 +79,11 @@ func (t *table) render(out []byte, report *parser.Report) []byte {
 	if t.namesLogs {
 		place = report.File + ":" + place
 	}
-	return t.row(out, place, report.Title, taskCell(report.Task), report.Corrupted)
+	title := report.Title
+	if report.Severity == parser.SeverityNotice {
+		title += " (notice)"
+	}
+	return t.row(out, place, title, taskCell(report.Task), report.Corrupted)
 }
 
 func (t *table) row(out []byte, place, title, task, damage string) []byte {

@@ -33,17 +33,20 @@ type parseJob struct {
 	// interruption is nil unless a log is live.
 	interruption *interruption
 
-	reports, ignored int
-	sawKernel        bool
-	missed           missedInput
+	// notices is set if they count as findings.
+	notices bool
+
+	reports, findings, ignored int
+	sawKernel                  bool
+	missed                     missedInput
 }
 
 // parsedFile is what comes of the logs in one file. But for output, it is complete once done is closed.
 type parsedFile struct {
-	output           *spool.Spool
-	done             chan struct{}
-	reports, ignored int
-	sawKernel        bool
+	output                     *spool.Spool
+	done                       chan struct{}
+	reports, findings, ignored int
+	sawKernel                  bool
 	// suites has one suite for each log, if JUnit is written.
 	suites []*output.Suite
 	errs   []error
@@ -65,6 +68,7 @@ func (j *parseJob) run(files []logFile) error {
 			return err
 		}
 		j.reports += result.reports
+		j.findings += result.findings
 		j.ignored += result.ignored
 		j.sawKernel = j.sawKernel || result.sawKernel
 		for _, suite := range result.suites {
@@ -147,8 +151,13 @@ func (j *parseJob) parseLog(log *input.Log, suite *output.Suite, result *parsedF
 			suite.Skip(report, "matches --ignore")
 			continue
 		}
-		if j.junit != nil {
-			suite.Fail(report)
+		if report.Severity == parser.SeverityNotice && !j.notices {
+			suite.Skip(report, "a notice, which fails only with --notices")
+		} else {
+			result.findings++
+			if j.junit != nil {
+				suite.Fail(report)
+			}
 		}
 		result.reports++
 		text = j.format.render(append(text[:0], j.format.separator...), report)

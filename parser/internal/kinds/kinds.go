@@ -11,11 +11,16 @@ import (
 
 // The types that every family is written in.
 type (
-	Kind     = assemble.Kind
-	Wording  = assemble.Wording
+	// Kind is a row for a header.
+	Kind = assemble.Kind
+	// Wording is another form of a header.
+	Wording = assemble.Wording
+	// BodyLine is a row for a line below a header.
 	BodyLine = assemble.BodyLine
-	Draft    = assemble.Draft
-	Line     = assemble.Line
+	// Draft is the report that is being read.
+	Draft = assemble.Draft
+	// Line is the line that a row has matched.
+	Line = assemble.Line
 )
 
 // families is in the order in which headers are tried, so those with the widest patterns come last.
