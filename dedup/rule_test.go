@@ -27,7 +27,10 @@ type groupingCase struct {
 }
 
 func groupingCases() []groupingCase {
-	return slices.Concat(lifetimeCases(), overflowCases(), splitCases(), originCases(), inliningCases(), assertionCases())
+	return slices.Concat(
+		lifetimeCases(), overflowCases(), splitCases(), originCases(), inliningCases(), assertionCases(),
+		movedLineCases(), misuseCases(), victimCases(),
+	)
 }
 
 func TestGrouping(t *testing.T) {
@@ -241,6 +244,86 @@ func assertionCases() []groupingCase {
 			splat{Crash: "refcount_warn_saturate bar_get"}.Warning("lib/refcount.c:25"),
 			splat{Crash: "foo_xmit foo_a"}.Warning("./include/linux/skbuff.h:2700"),
 			splat{Crash: "bar_xmit bar_a"}.Warning("./include/linux/skbuff.h:2700"),
+		}},
+	}
+}
+
+func movedLineCases() []groupingCase {
+	patched := func(line string, moved, build int, callers string) string {
+		return splat{Crash: "foo_check " + callers, Moved: moved, Build: build}.Warning("drivers/foo/foo.c:" + line)
+	}
+	return []groupingCase{
+		{"a patch moves a line", "aa", []string{patched("84", 0, 0, "foo_a"), patched("86", 2, 0, "foo_b")}},
+		{"a patch changes the function", "aa", []string{patched("84", 0, 0, "foo_a"), patched("90", 0, 1, "foo_a")}},
+		{"two builds reach two lines on two paths", "ab", []string{patched("84", 0, 0, "foo_a"), patched("86", 0, 1, "foo_b")}},
+		{"a patch moves one line onto another", "abab", []string{
+			patched("84", 0, 0, "foo_a"), patched("86", 0, 0, "foo_a"), patched("86", 2, 0, "foo_a"), patched("88", 2, 0, "foo_a"),
+		}},
+	}
+}
+
+// production is a stack in a kernel without a sanitizer.
+func production(crash string) splat { return splat{Crash: crash, Release: "6.12.1", Build: 1} }
+
+func misuseCases() []groupingCase {
+	ownCache := func(crash, free string) string {
+		return strings.Replace(uaf(crash, "foo_open", free), "kmalloc-96", "foo_cache", 1)
+	}
+	return []groupingCase{
+		{"the allocator's check of a second free", "aab", []string{
+			uaf("foo_exit", "foo_open", "foo_close"), production("kfree foo_exit").Bug("mm/slub.c:550"),
+			production("kfree bar_exit").Bug("mm/slub.c:550"),
+		}},
+		{"a wrong count without a sanitizer", "aaab", []string{
+			uaf("foo_poll", "foo_open", "foo_close"), production("foo_poll").Refcount(),
+			production("foo_put foo_close").Refcount(), production("foo_put foo_read").Refcount(),
+		}},
+		{"a wrong count that fits two objects", "abc", []string{
+			uaf("foo_poll", "foo_open", "foo_close"), uaf("foo_poll", "foo_probe", "foo_remove"),
+			production("foo_poll").Refcount(),
+		}},
+		{"any holder drops the last reference", "aab", []string{
+			ownCache("foo_put bar_exit", "foo_put baz_exit"), ownCache("foo_put baz_exit", "foo_put qux_exit"),
+			ownCache("foo_poll", "foo_close"),
+		}},
+		{"an unset pointer is NULL or garbage", "aa", []string{
+			splat{Crash: "foo_poll"}.Wild(), production("foo_poll").Null(8),
+		}},
+	}
+}
+
+func victimCases() []groupingCase {
+	leaving := splat{Crash: "syscall_exit_to_user_mode do_syscall_64"}
+	inShared := func(crash, place string) string { return splat{Crash: crash}.Warning(place) }
+	const fault = "do_user_addr_fault exc_page_fault asm_exc_page_fault "
+	return []groupingCase{
+		{"leaked locks go by who took them", "aaab", []string{
+			leaving.Atomic("&foo->tx_lock", "foo_send"), splat{}.Leak("&foo->tx_lock", "foo_send"),
+			splat{Crash: "bar_wait"}.Atomic("&foo->tx_lock", "foo_send"), leaving.Atomic("&foo->tx_lock", "foo_poll"),
+		}},
+		{"sleepers under a lock that is rightly held", "abc", []string{
+			splat{Crash: "foo_a foo_send"}.Atomic("&foo->tx_lock", "foo_send"),
+			splat{Crash: "foo_b"}.Atomic("&foo->tx_lock", "foo_lock"), splat{Crash: "foo_c"}.Atomic("&foo->tx_lock", "foo_lock"),
+		}},
+		{"without lockdep, leaks go by the program", "aab", []string{
+			splat{Crash: leaving.Crash, Task: "ip"}.Atomic("", ""), splat{Crash: leaving.Crash, Task: "ip"}.Atomic("", ""),
+			splat{Crash: leaving.Crash, Task: "mount"}.Atomic("", ""),
+		}},
+		{"shared code checks each caller", "aabcdef", []string{
+			inShared("__brelse foo_sync foo_a", "fs/buffer.c:1239"), inShared("__brelse foo_sync foo_b", "fs/buffer.c:1239"),
+			inShared("__brelse bar_sync", "fs/buffer.c:1239"),
+			inShared("bus_attach foo_probe", "drivers/base/bus.c:9"), inShared("bus_attach bar_probe", "drivers/base/bus.c:9"),
+			inShared(fault+"foo_read", "arch/x86/mm/fault.c:1263"), inShared(fault+"bar_read", "arch/x86/mm/fault.c:1263"),
+		}},
+		{"shared code checks itself", "aa", []string{
+			inShared("bus_attach bus_probe", "drivers/base/bus.c:9"), inShared("bus_attach bus_scan", "drivers/base/bus.c:9"),
+		}},
+		{"the allocator's inner functions", "ab", []string{
+			splat{Crash: "build_detached_freelist kmem_cache_free_bulk foo_flush"}.Bug("mm/slub.c:550"),
+			splat{Crash: "build_detached_freelist kmem_cache_free_bulk bar_flush"}.Bug("mm/slub.c:550"),
+		}},
+		{"two waits for a grace period", "ab", []string{
+			splat{Crash: "synchronize_rcu foo_remove"}.Hung(), splat{Crash: "synchronize_rcu bar_remove"}.Hung(),
 		}},
 	}
 }

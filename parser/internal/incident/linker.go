@@ -73,11 +73,19 @@ func (b *boot) cause(later *event) (*event, string) {
 	return nil, ""
 }
 
-// remember adds an event. A flood of one report must not push the others out, so it replaces its like.
+// remember adds an event. A flood of one report must not push the others out, so only its latest few are kept.
 func (b *boot) remember(e *event) {
-	b.events = slices.DeleteFunc(b.events, func(old *event) bool {
-		return old.fingerprint == e.fingerprint && old.pid == e.pid && old.incident == e.incident
-	})
+	const maxAlike = 8
+	alike := 0
+	for i, old := range slices.Backward(b.events) {
+		if old.fingerprint != e.fingerprint || old.incident != e.incident {
+			continue
+		}
+		if alike++; alike == maxAlike || old.pid == e.pid {
+			b.events = slices.Delete(b.events, i, i+1)
+			break
+		}
+	}
 	if len(b.events) == maxEvents {
 		b.events = slices.Delete(b.events, 0, 1)
 	}
@@ -92,14 +100,18 @@ func rebootedBetween(earlier, later *event) bool {
 	switch {
 	case earlier.boot != later.boot:
 		return true
-	case earlier.panicked && earlier.uptime.Known && later.uptime.Known && later.uptime.Value <= earlier.uptime.Value:
-		return later.line > earlier.line
 	case differ(earlier.kernel.Release, later.kernel.Release), differ(earlier.kernel.BuildID, later.kernel.BuildID):
 		return true
-	case earlier.uptime.Known && later.uptime.Known && later.line > earlier.line:
-		return later.uptime.Value < earlier.uptime.Value-clockSlack || lostTaint(earlier.kernel, later.kernel)
+	case later.line <= earlier.line:
+		return false // it was printed first, but ended later
+	case lostTaint(earlier.kernel, later.kernel):
+		return true
+	case !earlier.uptime.Known || !later.uptime.Known:
+		return false
+	case earlier.panicked:
+		return later.uptime.Value <= earlier.uptime.Value
 	}
-	return later.line > earlier.line && lostTaint(earlier.kernel, later.kernel)
+	return later.uptime.Value < earlier.uptime.Value-clockSlack
 }
 
 // lostTaint reports whether a mark of an earlier oops, warning or bad page is gone. Only a reboot clears one.

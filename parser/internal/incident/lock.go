@@ -49,7 +49,7 @@ func stillAtomic(earlier, later *event) string {
 		return ""
 	case sameTask(earlier, later) && within(moment, earlier, later) && (!bothNameLocks || later.holdsLastOf(earlier)):
 		return "the same task, still in atomic context"
-	case later.lastHeld() != nil:
+	case len(later.locks) > 0:
 		return ""
 	case earlier.incident.leaksLock && (later.showsLeak() || within(soon, earlier, later)):
 		return "a lock was being leaked, and this report names no other"
