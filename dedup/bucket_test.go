@@ -141,7 +141,8 @@ func anyReport(t *rapid.T) string {
 		return strings.Join(calls, " ") + " foo_run"
 	}
 	s := splat{
-		Crash: stack("foo_len", "foo_poll", "foo_len@foo.c:3", "foo_close", "foo_put"), Alloc: stack("foo_alloc", "foo_open", "foo_probe"),
+		Crash:   stack("foo_len", "foo_poll", "foo_len@foo.c:3", "foo_close", "foo_put"),
+		Alloc:   stack("foo_alloc", "foo_open", "foo_probe"),
 		Free:    stack("foo_release", "foo_close", "foo_remove"),
 		Moved:   rapid.IntRange(0, 1).Draw(t, "moved"),
 		Build:   rapid.IntRange(0, 2).Draw(t, "build"),

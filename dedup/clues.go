@@ -110,7 +110,7 @@ func isCallback(calls trace, i int) bool {
 // likenesses each say something of a signature, or "". Signatures of which one says
 // the same are one bug wherever they crash, and what it says is the reason.
 var likenesses = []func(*facts) string{
-	sameNullAccess, sameBadPointer, sameLowCount, sameBrokenMember, sameTrap, sameLeak, sameDeadlock,
+	sameNullAccess, sameBadPointer, sameShortObject, sameLowCount, sameBrokenMember, sameTrap, sameLeak, sameDeadlock,
 }
 
 // sameNullAccess holds where a compiler has moved the access into a neighbouring inlined function.
@@ -128,9 +128,20 @@ func sameBadPointer(s *facts) string {
 	}
 	if !strings.Contains(s.Holder, ".") {
 		// Static variables of different drivers may share a name.
-		return "each read its bad pointer from " + subsystem(s.Crash.Func) + "'s variable " + s.Holder
+		return findsBad(subsystem(s.Crash.Func) + "'s variable " + s.Holder)
 	}
-	return "each read its bad pointer from " + s.Holder
+	return findsBad(s.Holder)
+}
+
+// findsBad is the same for a pointer and for a check. A list head that was never set up gives either.
+func findsBad(member string) string { return "each finds a bad value in " + member }
+
+// sameShortObject holds where an allocation is so short that some accesses land far beyond it.
+func sameShortObject(s *facts) string {
+	if s.Identity.Kind != kindOverflow || s.Alloc.Func == "" || !isPrivate(s.Member) {
+		return ""
+	}
+	return "each overruns a struct " + linux.StructOf(s.Type) + " from " + s.Alloc.Func
 }
 
 // sameLowCount ignores an object's stacks. If its count is too low, whoever drops the last reference frees it.
@@ -149,7 +160,7 @@ func sameBrokenMember(s *facts) string {
 	if (!isBroken && !isCount) || !isPrivate(s.Member) {
 		return ""
 	}
-	return "each finds " + s.Member + " broken"
+	return findsBad(s.Member)
 }
 
 // joinMisuses places the report of a wrong count, a broken list or the like with the
@@ -185,7 +196,7 @@ func (s *facts) privateType() string {
 	switch s.Identity.Kind {
 	case kindLifetime, kindOverflow, kindMisuse:
 		object = s.Type
-	case kindWild:
+	case kindWild, kindNull:
 		object = s.Holder // the pointer comes from the bad object, and leads to none
 	}
 	if !isPrivate(object) {

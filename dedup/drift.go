@@ -51,7 +51,8 @@ func (f *forest) joinDriftedLines() {
 // exactBuild tells apart builds that print the same version, if they differ in the function that crashed.
 func (s *facts) exactBuild() string { return fmt.Sprint(s.Build, " ", s.Crash.Size) }
 
-// follow matches assertions from version to version. The function place says which belong together, and in what version.
+// follow matches assertions from version to version. The function place
+// says which of them belong together, and what a signature's version is.
 func (f *forest) follow(lines buildLines, place func(*facts, checks) (checks, string)) {
 	type sighting struct {
 		checks  checks
@@ -64,7 +65,8 @@ func (f *forest) follow(lines buildLines, place func(*facts, checks) (checks, st
 		if s.Identity.Kind != kindAssertion {
 			continue
 		}
-		key, version := place(s, checks{file: s.Identity.File, function: s.Crash.Func, site: s.Identity.Site, message: s.Message})
+		key := checks{file: s.Identity.File, function: s.Crash.Func, site: s.Identity.Site, message: s.Message}
+		key, version := place(s, key)
 		if len(found[key]) == 0 {
 			order = append(order, key)
 		}

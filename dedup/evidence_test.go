@@ -62,7 +62,8 @@ func TestConsequencesAreEvidence(t *testing.T) {
 			usedThenChecked, uaf("foo_poll", "foo_probe", "foo_remove") + check.Warning(place), otherBuild(stock.Warning(place)),
 		}},
 		"the same reports in another order": {"aa", []string{
-			check.Warning(place) + splat{Crash: "foo_poll"}.Refcount(), splat{Crash: "foo_poll"}.Refcount() + check.Warning(place),
+			check.Warning(place) + splat{Crash: "foo_poll"}.Refcount(),
+			splat{Crash: "foo_poll"}.Refcount() + check.Warning(place),
 		}},
 		"a later report names the leak": {"aa", []string{sleeps("foo_a"), sleeps("foo_b")}},
 	} {
@@ -84,6 +85,9 @@ func TestTitlesKnowNoIncidents(t *testing.T) {
 func TestMembersAreEvidence(t *testing.T) {
 	nulls := []string{splat{Crash: "foo_poll"}.Null(8), splat{Crash: "bar_send"}.Null(64)}
 	counts := []string{splat{Crash: "foo_poll"}.Refcount(), splat{Crash: "foo_send"}.Refcount()}
+	overflows := []string{
+		splat{Crash: "bar_init", Alloc: "foo_open"}.Overflow(), splat{Crash: "baz_init", Alloc: "foo_open"}.Overflow(),
+	}
 	for _, c := range []struct {
 		texts                []string
 		member, holder, want string
@@ -93,16 +97,19 @@ func TestMembersAreEvidence(t *testing.T) {
 		{nulls, "", "table", "ab"},
 		{counts, "struct foo_mark.refcnt", "", "aa"},
 		{counts, "struct pid.count", "", "ab"},
+		{overflows, "", "", "ab"},
+		{overflows, "struct foo_mark.lock", "", "aa"},
 	} {
 		reports := parse(t, c.texts...)
 		for _, report := range reports {
+			report.Subject.Type, _, _ = strings.Cut(c.member, ".")
 			report.Subject.Member, report.Subject.Holder = c.member, c.holder
 		}
 		buckets := dedup.Group(reports, dedup.ByBug)
 		if got := partition(buckets); got != c.want {
 			t.Errorf("%s%s: got %s, want %s", c.member, c.holder, got, c.want)
 		}
-		if len(buckets) == 1 && !strings.Contains(buckets[0].Reason, c.member+c.holder) {
+		if len(buckets) == 1 && !strings.Contains(buckets[0].Reason, reports[0].Subject.Type+c.holder) {
 			t.Errorf("the reason %q does not name %s%s", buckets[0].Reason, c.member, c.holder)
 		}
 	}

@@ -147,12 +147,12 @@ func (r *factReader) identify() identity {
 		}
 	case parser.ToolHungTask:
 		return identity{Kind: kindTitle, Name: report.Title, Site: r.waiter()}
-	case parser.ToolLockdep:
-		return identity{Kind: kindTitle, Name: report.Title, Scope: conflictingLocks(report.Locks)}
 	}
 	switch {
 	case r.Symptom.IsMisuse() && r.User != "":
 		return identity{Kind: kindMisuse, Site: r.User}
+	case report.Tool == parser.ToolLockdep:
+		return identity{Kind: kindTitle, Name: report.Title, Scope: conflictingLocks(report.Locks)}
 	case report.Assertion != nil && report.Assertion.Line > 0:
 		return r.assertion()
 	case r.Symptom == linux.SleepInAtomic && linux.EndsContext(report.Func):

@@ -45,8 +45,8 @@ func (s *facts) keys() keySet {
 	for _, say := range likenesses {
 		keys.add("like", say(s), true)
 	}
-	keys.add("cycle", s.cycle(), true)
-	keys.add("cycle", s.Deadlock, false)
+	keys.add("lock", s.cycle(), true)
+	keys.add("lock", s.Deadlock, false)
 	if !linux.IsSharedLock(s.Lock) {
 		keys.add("lock", s.Lock, s.Symptom.IsHang())
 	}

@@ -125,7 +125,7 @@ func sameDeadlock(s *facts) string {
 func (f *forest) joinHangs() {
 	leaks, warnings := index[string]{}, index[string]{}
 	for g, s := range f.undamaged() {
-		if s.Leak != "" && !linux.IsSharedLock(s.Lock) {
+		if s.Leak != "" && s.Lock != "" && !linux.IsSharedLock(s.Lock) {
 			leaks.add(s.Lock, g)
 		}
 		if s.Deadlock != "" && !s.Symptom.IsHang() {
@@ -133,20 +133,22 @@ func (f *forest) joinHangs() {
 		}
 	}
 	f.attach(ruleHang, func(s *facts) candidates {
-		switch {
-		case s.cycle() != "":
-			return warnings[s.cycle()]
-		case s.Symptom.IsHang() && s.Lock != "":
+		switch cycle := s.cycle(); {
+		case cycle != "":
+			// A task that takes its leaked lock again is a cycle by itself.
+			return cmp.Or(warnings[cycle], leaks[cycle])
+		case s.Symptom.IsHang():
 			return leaks[s.Lock]
 		}
 		return candidates{}
 	})
 }
 
-// cycle returns the locks on which the tasks of a hang wait for each other, or "".
+// cycle returns the locks on which the tasks of a hang wait for each other, or "" if that tells nothing.
 func (s *facts) cycle() string {
-	if !s.Symptom.IsHang() {
+	locks := cmp.Or(s.Deadlock, s.Later.Deadlock)
+	if !s.Symptom.IsHang() || (!strings.Contains(locks, " ") && linux.IsSharedLock(locks)) {
 		return ""
 	}
-	return cmp.Or(s.Deadlock, s.Later.Deadlock)
+	return locks
 }

@@ -255,9 +255,12 @@ func movedLineCases() []groupingCase {
 	return []groupingCase{
 		{"a patch moves a line", "aa", []string{patched("84", 0, 0, "foo_a"), patched("86", 2, 0, "foo_b")}},
 		{"a patch changes the function", "aa", []string{patched("84", 0, 0, "foo_a"), patched("90", 0, 1, "foo_a")}},
-		{"two builds reach two lines on two paths", "ab", []string{patched("84", 0, 0, "foo_a"), patched("86", 0, 1, "foo_b")}},
+		{"two builds reach two lines on two paths", "ab", []string{
+			patched("84", 0, 0, "foo_a"), patched("86", 0, 1, "foo_b"),
+		}},
 		{"a patch moves one line onto another", "abab", []string{
-			patched("84", 0, 0, "foo_a"), patched("86", 0, 0, "foo_a"), patched("86", 2, 0, "foo_a"), patched("88", 2, 0, "foo_a"),
+			patched("84", 0, 0, "foo_a"), patched("86", 0, 0, "foo_a"),
+			patched("86", 2, 0, "foo_a"), patched("88", 2, 0, "foo_a"),
 		}},
 	}
 }

@@ -102,6 +102,17 @@ func (f Finding) checked() Symptom {
 // ChecksLockdep reports whether the assertion is about lockdep's own state.
 func (f Finding) ChecksLockdep() bool { return strings.HasSuffix(f.File, "kernel/locking/lockdep.c") }
 
+// ChecksContext reports whether the check is one of a spinlock's, or of the code
+// that expects to run with interrupts on and no lock held.
+func (f Finding) ChecksContext() bool {
+	if strings.HasPrefix(string(f.Bug), "spinlock ") || strings.HasPrefix(string(f.Bug), "rwlock ") {
+		return true
+	}
+	return f.File != "" && startsWithAny(SourcePath(f.File), []string{
+		"kernel/locking/", "kernel/rcu/", "kernel/sched/", "kernel/entry/", "kernel/softirq.c", "kernel/smp.c",
+	})
+}
+
 func isSlabFile(file string) bool {
 	return strings.HasSuffix(path.Dir(file), "mm") && Patterns("slub* slab*").Match(path.Base(file))
 }

@@ -181,7 +181,8 @@ func (s Splat) Refcount() string {
 // Bug returns the report of a BUG_ON at a "file:line".
 func (s Splat) Bug(place string) string {
 	_, rest, _ := strings.Cut(s.Warning(place), "Modules linked in:\n")
-	return "------------[ cut here ]------------\nkernel BUG at " + place + "!\nOops: invalid opcode: 0000 [#1] SMP\n" + rest
+	return "------------[ cut here ]------------\nkernel BUG at " + place + "!\nOops: invalid opcode: 0000 [#1] SMP\n" +
+		rest
 }
 
 func (s Splat) heldLock(lock, taker string) string {

@@ -23,6 +23,7 @@ type sighting struct {
 const (
 	warns     = "WARNING: CPU: 0 PID: PID at fs/foo/foo.c:7 TOP\nTASK\nRIP: 0010:TOP\nTRACE" + endTrace
 	faults    = "WARNING: CPU: 0 PID: PID at arch/x86/mm/fault.c:1263 TOP\nTASK\nRIP: 0010:TOP\nTRACE" + endTrace
+	irqsOff   = "WARNING: CPU: 0 PID: PID at kernel/softirq.c:362 TOP\nTASK\nRIP: 0010:TOP\nTRACE" + endTrace
 	underflow = "refcount_t: underflow; use-after-free.\n" + badCount
 	saturated = "refcount_t: saturated; leaking memory.\n" + badCount
 	badCount  = "WARNING: CPU: 0 PID: PID at lib/refcount.c:28 refcount_warn_saturate+0x1/0x9\nTASK\n" +
@@ -43,7 +44,8 @@ const (
 	leaks    = "WARNING: lock held when returning to user space!\nt/PID is leaving the kernel with locks still held!\n" +
 		heldLock
 	heldLock = "1 lock held by t/PID:\n #0: ffff888000ae01d0 (&foo->tx_lock){+.+.}-{3:3}, at: DETAIL\n"
-	hangs    = "INFO: task t:PID blocked for more than 120 seconds.\ntask:t state:D stack:0 pid:PID ppid:2 flags:0x0\nTRACE"
+	hangs    = "INFO: task t:PID blocked for more than 120 seconds.\n" +
+		"task:t state:D stack:0 pid:PID ppid:2 flags:0x0\nTRACE"
 	panics   = "Kernel panic - not syncing: out of luck\nTASK\nTRACE"
 	noMemory = "t: page allocation failure: order:5, mode:0x820(GFP_ATOMIC), nodemask=(null)\nTASK\nTRACE"
 
@@ -135,6 +137,9 @@ var incidentCases = []struct {
 	{"a leaked lock", "aaaa", []sighting{
 		{5, 1, atomicIn, leaving, "foo_a"}, {9, 2, leaks, "", "foo_a"}, {60, 3, atomic, leaving, ""},
 		{300, 4, hangs, locking + "foo_b", ""},
+	}},
+	{"a leak with interrupts off", "aab", []sighting{
+		{5, 1, atomicIn, "bar_a", "foo_a"}, {5.1, 1, irqsOff, "__local_bh_enable_ip baz_a", ""}, {5.2, 1, warns, "qux_a", ""},
 	}},
 	{"two leaked locks", "ab", []sighting{{5, 1, atomicIn, leaving, "foo_a"}, {9, 2, atomicIn, leaving, "bar_a"}}},
 	{"two sleepers under one lock", "ab", []sighting{

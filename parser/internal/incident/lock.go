@@ -11,7 +11,7 @@ import (
 
 // sameLock ties the complaints about one lock that is held where it must not be.
 func sameLock(earlier, later *event) string {
-	if !earlier.symptom.IsAboutContext() || !later.symptom.IsAboutContext() {
+	if !earlier.symptom.IsAboutContext() || (!later.symptom.IsAboutContext() && later.tool != splat.ToolLockdep) {
 		return ""
 	}
 	a, b := earlier.lastHeld(), later.lastHeld()
@@ -53,6 +53,18 @@ func stillAtomic(earlier, later *event) string {
 		return ""
 	case earlier.incident.leaksLock && (later.showsLeak() || within(soon, earlier, later)):
 		return "a lock was being leaked, and this report names no other"
+	}
+	return ""
+}
+
+// wrongContext ties to a complaint about a lock the checks that its task then fails in the locking
+// code or the scheduler: a spinlock that is taken again, interrupts that are still off.
+func wrongContext(earlier, later *event) string {
+	if !earlier.symptom.IsAboutContext() || !sameTask(earlier, later) || !within(moment, earlier, later) {
+		return ""
+	}
+	if later.finding.ChecksContext() {
+		return "the same task, still with its lock"
 	}
 	return ""
 }

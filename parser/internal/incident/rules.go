@@ -13,7 +13,7 @@ type rule func(earlier, later *event) string
 // rules are tried in this order, the strongest evidence first.
 var rules = []rule{
 	sameObject, sameReport, sameLock, sameCall, pointsAtObject, samePointer, dyingTask, sameHang, behindLostLock,
-	stillAtomic, damagedTask, halfDoneUpdate, damagedMemory, freedTooEarly, lockdepOff, cutShort, finalPanic,
+	stillAtomic, wrongContext, damagedTask, halfDoneUpdate, damagedMemory, freedTooEarly, lockdepOff, cutShort, finalPanic,
 }
 
 // The longest times between a report and its consequence, in seconds, for the rules that rest on time.
