@@ -63,7 +63,8 @@ func DebugPackageOf(release, version string) (DebugPackage, bool) {
 	}
 	if m := patterns.arch.FindStringSubmatch(release); m != nil {
 		name := "linux" + m[1] + "-headers"
-		return DebugPackage{name, "sudo pacman -S " + name, "Arch has no debug package, and this vmlinux may lack DWARF"}, true
+		const note = "Arch has no debug package, and this vmlinux may lack DWARF"
+		return DebugPackage{name, "sudo pacman -S " + name, note}, true
 	}
 	return DebugPackage{}, false
 }

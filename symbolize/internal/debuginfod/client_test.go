@@ -59,6 +59,8 @@ func serve(t *testing.T, handle http.HandlerFunc) (url string, requests *atomic.
 
 func sendFile(w http.ResponseWriter, _ *http.Request) { fmt.Fprint(w, elfFile) }
 
+func fail(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(http.StatusInternalServerError) }
+
 func stall(_ http.ResponseWriter, r *http.Request) { <-r.Context().Done() }
 
 func breakOff(w http.ResponseWriter, _ *http.Request) {
@@ -72,7 +74,7 @@ func TestFailingServerIsNamedOnceAndCachesNothing(t *testing.T) {
 		variable string
 		requests int32
 	}{
-		"status 500":         {func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(500) }, "", 1},
+		"status 500":         {fail, "", 1},
 		"not an ELF file":    {func(w http.ResponseWriter, _ *http.Request) { fmt.Fprint(w, "<html>") }, "", 1},
 		"no answer for 1s":   {stall, "DEBUGINFOD_TIMEOUT", 1},
 		"DEBUGINFOD_MAXTIME": {stall, "DEBUGINFOD_MAXTIME", 1},
@@ -88,7 +90,8 @@ func TestFailingServerIsNamedOnceAndCachesNothing(t *testing.T) {
 		t.Run(want, func(t *testing.T) {
 			t.Parallel()
 			path, err := client.Fetch(t.Context(), "abcd")
-			if message := fmt.Sprint(err); path != "" || !strings.Contains(message, want) || strings.Contains(message, "secret") {
+			message := fmt.Sprint(err)
+			if path != "" || !strings.Contains(message, want) || strings.Contains(message, "secret") {
 				t.Errorf("got %q, %v", path, err)
 			}
 			if _, err := client.Fetch(t.Context(), "ef01"); err != nil || requests.Load() != test.requests {

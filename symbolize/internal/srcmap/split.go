@@ -13,7 +13,8 @@ var ErrNoSupplement = errors.New("a part of its DWARF is in a file made by dwz, 
 // inSupplement marks an offset into the supplementary file's .debug_info.
 const inSupplement = 1 << 63
 
-// entries returns the unit that describes u's functions: u itself, or the one in its .dwo file. It is nil if that is missing.
+// entries returns the unit that describes u's functions: u itself, or the one in its .dwo file.
+// It is nil if that is missing.
 func (u *Unit) entries() *Unit {
 	if !u.dwoName.present() {
 		return u
