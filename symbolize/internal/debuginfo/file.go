@@ -18,8 +18,8 @@ import (
 	"github.com/ksplat/ksplat/symbolize/internal/elffile"
 )
 
-// maxUnits bounds the units that a file remembers, so that memory does not grow with a log.
-const maxUnits = 256
+// maxUnits bounds the units that a file remembers, so that memory does not grow with a log. One takes up to 3 MB.
+const maxUnits = 32
 
 // Guard runs work, and returns the damage that stopped it, if any.
 func Guard(work func()) (err error) {
