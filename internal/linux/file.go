@@ -106,7 +106,8 @@ func IsGenericFile(file string) bool {
 // IsMachineryFile is [IsGenericFile] without the core of networking and of /proc. Those mostly fail for
 // their callers too, but they also manage objects of their own.
 func IsMachineryFile(file string) bool {
-	return IsGenericFile(file) && !(isSourceFile(file) && startsWithAny(file, []string{"net/", "fs/"}))
+	managesObjects := isSourceFile(file) && startsWithAny(file, []string{"net/", "fs/"})
+	return IsGenericFile(file) && !managesObjects
 }
 
 // CallsBack reports whether a call leads from the kernel's core into a driver, a file system or a
