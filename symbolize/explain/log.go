@@ -6,11 +6,12 @@ import (
 	"time"
 
 	"github.com/ksplat/ksplat/parser"
+	"github.com/ksplat/ksplat/parser/splat"
 	"github.com/ksplat/ksplat/symbolize/explain/internal/doc"
 )
 
-// maxWaiting is how many reports may wait for the end of their log. It bounds the memory that a log takes.
-const maxWaiting = 4096
+// These bound the memory that a log takes: how many reports, and how many mere repeats, may wait for its end.
+const maxWaiting, maxRepeats = 4096, 100_000
 
 // Log yields an account for each incident among the reports of one log, in order, and then the error
 // that ended the reports, if any.
@@ -23,28 +24,23 @@ func (e *Explainer) Log(reports iter.Seq2[*parser.Report, error], pause time.Dur
 		reports = withPauses(reports, pause)
 	}
 	return func(yield func(*Account, error) bool) {
-		var waiting []*parser.Report
+		var waiting backlog
 		var linker parser.Linker
 		flush := func() bool {
-			for _, incident := range byIncident(waiting) {
+			for _, incident := range waiting.incidents {
 				if !yield(e.accountOf(incident), nil) {
 					return false
 				}
 			}
-			waiting = nil
+			waiting = backlog{}
 			return true
 		}
 		for report, err := range reports {
 			if report != nil {
-				if e.symbolizer != nil {
-					e.symbolizer.Report(report)
-					e.symbolizer.NameMember(report)
-					e.symbolizer.FindLocks(report)
-					linker.Link(report)
-				}
-				waiting = append(waiting, report)
+				e.link(&linker, report)
+				waiting.add(report)
 			}
-			if isDue := report == nil || len(waiting) >= maxWaiting; isDue && !flush() {
+			if isDue := report == nil || waiting.isFull(); isDue && !flush() {
 				return
 			}
 			if err != nil {
@@ -56,20 +52,52 @@ func (e *Explainer) Log(reports iter.Seq2[*parser.Report, error], pause time.Dur
 	}
 }
 
-// byIncident groups reports that have been linked.
-func byIncident(reports []*parser.Report) [][]*parser.Report {
-	var incidents [][]*parser.Report
-	byFirstLine := make(map[int]int)
-	for _, report := range reports {
-		if i, ok := byFirstLine[report.Follows]; ok && report.Follows != 0 {
-			incidents[i] = append(incidents[i], report)
-			continue
-		}
-		byFirstLine[cmp.Or(report.Follows, report.Line)] = len(incidents)
-		incidents = append(incidents, []*parser.Report{report})
+// link decides again what a report follows, with what the debug files add.
+func (e *Explainer) link(linker *parser.Linker, report *parser.Report) {
+	if e.symbolizer != nil {
+		e.symbolizer.Report(report)
+		e.symbolizer.NameMember(report)
+		e.symbolizer.FindLocks(report)
+		linker.Link(report)
 	}
-	return incidents
 }
+
+// backlog holds linked reports by incident, until they are told.
+type backlog struct {
+	incidents [][]*parser.Report
+	// byFirstLine has the index of each incident, and titles those of its reports.
+	byFirstLine      map[int]int
+	titles           map[titleIn]bool
+	reports, repeats int
+}
+
+type titleIn struct {
+	incident int
+	title    string
+}
+
+func (b *backlog) add(report *parser.Report) {
+	if b.incidents == nil {
+		b.byFirstLine, b.titles = make(map[int]int), make(map[titleIn]bool)
+	}
+	i, ok := b.byFirstLine[report.Follows]
+	if !ok || report.Follows == 0 {
+		i = len(b.incidents)
+		b.byFirstLine[cmp.Or(report.Follows, report.Line)] = i
+		b.incidents = append(b.incidents, nil)
+	}
+	// Each stuck task is evidence of its own. Of any other repeat, only its line is told.
+	if key := (titleIn{i, report.Title}); b.titles[key] && !(*splat.Report)(report).ShowsStuckTasks() {
+		report = &parser.Report{Line: report.Line, Title: report.Title, FollowsWhy: report.FollowsWhy}
+		b.repeats++
+	} else {
+		b.titles[key] = true
+		b.reports++
+	}
+	b.incidents[i] = append(b.incidents[i], report)
+}
+
+func (b *backlog) isFull() bool { return b.reports >= maxWaiting || b.repeats >= maxRepeats }
 
 func (e *Explainer) accountOf(incident []*parser.Report) *Account {
 	head := incident[0]

@@ -4,6 +4,8 @@
 // stack, and collects the types that DWARF gives it on the way. Each is a view of
 // the pointer. Where the object was allocated and freed adds more. The views must
 // then agree with each other, and with the offset and sizes in the report.
+//
+// The same tracing gives the [Evidence] that suspects are ranked by, and the [Use]s of a struct nearby.
 package member
 
 import (

@@ -161,6 +161,9 @@ func FuzzDamagedFile(f *testing.F) {
 			if target := s.NameMember(report); target.Field != "" && !strings.HasPrefix(target.Field, target.Type+".") {
 				t.Errorf("%q is no member of %q", target.Field, target.Type)
 			}
+			if random.IntN(30) == 0 { // for a few only, since it reads the whole file
+				s.FindSuspects(report)
+			}
 		}
 	})
 }

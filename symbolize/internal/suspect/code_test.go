@@ -118,9 +118,10 @@ func TestSeededFaults(t *testing.T) {
 		"042": "ext4_free_ext_path 1 freed the struct ext4_ext_path",
 		"066": "unix_stream_connect 2 takes a reference to a struct unix_address",
 		"096": "do_accept 3 sets struct socket.ops, which held NULL",
-		"114": "vfat_mkdir 5 takes struct msdos_sb_info.s_lock, which was left locked",
+		"114": "vfat_mkdir 5 takes the lock that is waited for",
 	} {
-		checkAnswer(t, name, answer, suspectsIn(t, s, string(must.Read(t, testenv.Corpus(t, "seeded", "logs", name+".log")))))
+		log := must.Read(t, testenv.Corpus(t, "seeded", "logs", name+".log"))
+		checkAnswer(t, name, answer, suspectsIn(t, s, string(log)))
 	}
 }
 
