@@ -1,7 +1,5 @@
 package linux
 
-import "sync"
-
 // dispatchers hand control to code that is chosen at run time.
 const dispatchers Patterns = `
 	process_one_work process_scheduled_works kthread smpboot_thread_fn run_ksoftirqd ret_from_fork* start_secondary
@@ -35,19 +33,12 @@ const schedulerCalls Patterns = `
 // threadStarts call the function that a kernel thread or a KUnit case runs.
 const threadStarts Patterns = "kthread kunit_try_run_case"
 
-var (
-	dispatcherIndex = sync.OnceValue(func() patternIndex { return newPatternIndex(dispatchers) })
-	timerIndex      = sync.OnceValue(func() patternIndex { return newPatternIndex(timerEntries) })
-)
-
 // IsDispatcher reports whether a function calls into a subsystem through a pointer,
 // so that its callee names the operation that was under way.
-func IsDispatcher(symbol string) bool {
-	return dispatcherIndex().find(CanonicalName(symbol), false) >= 0
-}
+func IsDispatcher(symbol string) bool { return dispatchers.Match(CanonicalName(symbol)) }
 
 // IsTimerEntry reports whether a function is where a timer interrupt enters the kernel.
-func IsTimerEntry(symbol string) bool { return timerIndex().find(CanonicalName(symbol), false) >= 0 }
+func IsTimerEntry(symbol string) bool { return timerEntries.Match(CanonicalName(symbol)) }
 
 // IsScheduler reports whether a function is one of those that switch a task out.
 func IsScheduler(symbol string) bool { return schedulerCalls.Match(CanonicalName(symbol)) }

@@ -56,6 +56,12 @@ var subFolders = map[string]Patterns{
 
 // SourcePath returns a file's path from the root of the kernel's tree, where it can tell.
 func SourcePath(file string) string {
+	return sourcePaths.get("", file, func() string { return sourcePath(file) })
+}
+
+var sourcePaths memo[string]
+
+func sourcePath(file string) string {
 	file = path.Clean(file)
 	if !strings.HasPrefix(file, "/") && !strings.HasPrefix(file, "../") {
 		return file
@@ -93,6 +99,10 @@ func IsKernelHeader(file string) bool {
 // IsGenericFile reports whether the code in a file only fails on behalf of its callers,
 // as headers, assembly, locks and allocators do. The path is a [SourcePath].
 func IsGenericFile(file string) bool {
+	return answers.get("generic", file, func() bool { return isGenericFile(file) })
+}
+
+func isGenericFile(file string) bool {
 	if !isSourceFile(file) || isRustLibrary(file) {
 		return true
 	}

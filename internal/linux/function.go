@@ -64,7 +64,7 @@ func (f Func) family() *family {
 	case f.Module != "" && !isCoreModule(f.Module):
 		// A module has its own copies of the headers' helpers, such as
 		// set_bit.constprop.0, but acme_set_bit is none of them.
-		return familyNamed(CanonicalName(f.Name), true)
+		return namedFamilies.get("in a module", f.Name, func() *family { return familyNamed(CanonicalName(f.Name), true) })
 	}
 	return named
 }

@@ -44,8 +44,8 @@ var syscallPrefixes = [...]string{
 func Spellings(name string) []string {
 	names := []string{name}
 	for _, prefix := range syscallPrefixes {
-		if rest, ok := strings.CutPrefix(name, prefix); ok && rest != "" {
-			name = rest
+		if len(name) > len(prefix) && name[0] == prefix[0] && strings.HasPrefix(name, prefix) {
+			name = name[len(prefix):]
 			names = append(names, name)
 		}
 	}

@@ -1,6 +1,10 @@
 package linux
 
-import "strings"
+import (
+	"maps"
+	"strings"
+	"sync/atomic"
+)
 
 // Patterns is a list of name patterns, separated by white space.
 //
@@ -14,48 +18,26 @@ type Patterns string
 
 // Match reports whether one of the patterns matches the name.
 func (list Patterns) Match(name string) bool {
-	return list != "" && matches.get(string(list), name, func() bool { return list.search(name) })
+	return list != "" && answers.get(string(list), name, func() bool { return list.index().find(name, false) >= 0 })
 }
 
-var matches memo[bool]
+var answers memo[bool]
 
-func (list Patterns) search(name string) bool {
-	// Only a pattern that has a word of the name can match it.
-	for start, end := nextWord(name, 0); start < end; start, end = nextWord(name, end) {
-		for at := list.indexWord(name[start:end], 0); at >= 0; at = list.indexWord(name[start:end], at+1) {
-			if list.patternAt(at).match(name) {
-				return true
-			}
-		}
-	}
-	return false
-}
+// indexes holds the lists that have been used. They are few, so a new one copies the map, and readers need no lock.
+var indexes atomic.Pointer[map[Patterns]patternIndex]
 
-// indexWord returns where the list next has a whole word, or -1.
-func (list Patterns) indexWord(word string, from int) int {
-	for {
-		skipped := strings.Index(string(list[from:]), word)
-		if skipped < 0 {
-			return -1
-		}
-		start := from + skipped
-		from = start + len(word)
-		if (start == 0 || !isLetter(list[start-1])) && (from == len(list) || !isLetter(list[from])) {
-			return start
-		}
+func (list Patterns) index() patternIndex {
+	var known map[Patterns]patternIndex
+	if current := indexes.Load(); current != nil {
+		known = *current
 	}
-}
-
-// patternAt returns the pattern that a byte of the list is part of.
-func (list Patterns) patternAt(at int) pattern {
-	start, end := at, at
-	for start > 0 && list[start-1] > ' ' {
-		start--
+	if index := known[list]; index != nil {
+		return index
 	}
-	for end < len(list) && list[end] > ' ' {
-		end++
-	}
-	return parsePattern(string(list[start:end]))
+	more := map[Patterns]patternIndex{list: newPatternIndex(list)}
+	maps.Copy(more, known)
+	indexes.Store(&more)
+	return more[list]
 }
 
 type pattern struct {
@@ -72,19 +54,6 @@ func parsePattern(text string) pattern {
 	text, p.wordsBefore = strings.CutPrefix(text, "*")
 	p.literal, p.wordsAfter = strings.CutSuffix(text, "*")
 	return p
-}
-
-func (p pattern) match(name string) bool {
-	for from := 0; ; from++ {
-		skipped := strings.Index(name[from:], p.literal)
-		if skipped < 0 {
-			return false
-		}
-		from += skipped
-		if p.mayStartAt(name, from) && p.mayEndAt(name, from+len(p.literal)) {
-			return true
-		}
-	}
 }
 
 func (p pattern) mayStartAt(name string, start int) bool {
@@ -106,4 +75,4 @@ func isWordEdge(name string, index int) bool {
 	return !isLetter(name[index-1]) || !isLetter(name[index])
 }
 
-func isLetter(c byte) bool { return 'a' <= c|0x20 && c|0x20 <= 'z' }
+func isLetter(c byte) bool { return (c|0x20)-'a' < 26 }
