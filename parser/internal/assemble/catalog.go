@@ -76,7 +76,7 @@ func (c *Catalog) addKind(k *Kind, family *Family) {
 		c.headers.Add(wording[0], k)
 		c.addStart(wording[0])
 		if !k.Has(Headless | Doubtful) {
-			c.openings = append(c.openings, wording[0])
+			c.openings = append(c.openings, cmp.Or(k.Telltale, wording[0]))
 		}
 	}
 }
@@ -114,6 +114,9 @@ func (c *Catalog) BodyLineOf(text []byte, fields *pattern.Fields) *BodyLine {
 // FindHeader looks for a header at the start of a line, or after its lead. It returns nil if there is none.
 func (c *Catalog) FindHeader(line []byte, fields *pattern.Fields) (kind *Kind, header []byte) {
 	text := pattern.TrimIndent(line)
+	if len(text) == 0 {
+		return nil, text
+	}
 	if lead := c.leads.Find(text, fields); lead != nil {
 		rest := fields[strings.Count(*lead, "%")]
 		if k := c.headers.FindByStart(rest, fields); k != nil && !k.Has(Headless) {

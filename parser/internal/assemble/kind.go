@@ -50,6 +50,8 @@ type Kind struct {
 	Also []Wording
 	// Formerly is the word that old kernels put in place of the header's "WARNING".
 	Formerly string
+	// Telltale is what a long log is searched for in place of a header that has only short, common words.
+	Telltale string
 
 	Tool splat.Tool
 	// Bug, Title and Alts are templates, which [title.Template] describes.

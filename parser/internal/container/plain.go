@@ -69,7 +69,7 @@ func (m *escapeIndex) escapeIn(buf []byte, start, end int) bool {
 				n = len(buf) - at
 			}
 			at += n
-			if m.next[i] = at; at < end && scrub.MayEscape(buf[at], buf[at+1]) {
+			if m.next[i] = at; at < end && scrub.MayEscape(buf, at) {
 				return true
 			}
 		}

@@ -21,8 +21,7 @@ var sysrqFamily = assemble.Family{
 	Traits: assemble.Notice | assemble.Stackless | assemble.Long,
 	Kinds: []Kind{
 		dumpKind(sysrqWordings("Show State", "Show Blocked State", "Show backtrace of all active CPUs", showLocks), nil),
-		// A dump of all tasks often overruns the log's buffer, and so loses its start.
-		dumpKind([]assemble.Wording{{taskLine, taskLineSample}}, readDumpedTask),
+		dumpWithoutStart(),
 	},
 	Body: []BodyLine{
 		{
@@ -46,6 +45,13 @@ func dumpKind(wordings []assemble.Wording, read func(*Draft, *Line)) Kind {
 		Header: wordings[0][0], Sample: wordings[0][1], Also: wordings[1:], Read: read,
 		Bug: string(linux.TaskDump), Title: "{dump}{in}", Blame: blame.Rule{Pick: blame.Waiter},
 	}
+}
+
+// dumpWithoutStart is for a dump of all tasks that has overrun the log's buffer, as they often do.
+func dumpWithoutStart() Kind {
+	kind := dumpKind([]assemble.Wording{{taskLine, taskLineSample}}, readDumpedTask)
+	kind.Telltale = " flags:0x"
+	return kind
 }
 
 // sysrqWordings returns the lines with which kernels of each age confirm some actions.

@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/ksplat/ksplat/parser/internal/ascii"
 	"github.com/ksplat/ksplat/parser/internal/pattern"
 	"github.com/ksplat/ksplat/parser/internal/prefix"
 	"github.com/ksplat/ksplat/parser/internal/scrub"
@@ -116,18 +115,4 @@ func (r *Reader) skippableLen(text []byte, openings *Openings) int {
 }
 
 // Index returns a place in the first words that may open a report, or len(text).
-func (o *Openings) Index(text []byte) int {
-	text = text[:o.sieve.Index(text)]
-	for at := 0; ; at++ {
-		n := bytes.IndexByte(text[at:], '#')
-		if n < 0 {
-			return len(text)
-		}
-		// An oops's "[#1]", or the header of a pstore record.
-		at += n
-		if before := text[:at]; ascii.At(text, at-1) == '[' || ascii.HasSuffix(before, "Oops") ||
-			ascii.HasSuffix(before, "Panic") {
-			return at
-		}
-	}
-}
+func (o *Openings) Index(text []byte) int { return o.sieve.Index(text) }

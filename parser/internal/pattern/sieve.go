@@ -78,14 +78,13 @@ func (s *Sieve) Add(pattern string) {
 }
 
 func (s *Sieve) addShort(literal string) {
-	const rarestFirst = "#YGNO"
-	offset := 0
-	for _, rare := range rarestFirst {
-		if at := strings.IndexRune(literal, rare); at >= 0 {
-			offset = at
-			break
-		}
+	// A search for a common byte would halve the speed on a log with few reports.
+	const rarestFirst = "#&YGNO"
+	rank := strings.IndexAny(rarestFirst, literal)
+	if rank < 0 {
+		panic("pattern: " + literal + " is too short and common to search for: give its kind a Telltale")
 	}
+	offset := strings.IndexByte(literal, rarestFirst[rank])
 	i := slices.IndexFunc(s.short, func(g shortGroup) bool { return g.rare == literal[offset] })
 	if i < 0 {
 		i, s.short = len(s.short), append(s.short, shortGroup{rare: literal[offset]})

@@ -30,11 +30,12 @@ const esc = 0x1b
 // Marks are the printable characters that may start an escape.
 const Marks = `#&<\^`
 
-// MayEscape is a quick test of whether a mark starts an escape, by the byte after it.
-func MayEscape(mark, next byte) bool {
-	switch mark {
+// MayEscape is a quick test of whether the mark at text[i] starts an escape. It must not be the last byte.
+func MayEscape(text []byte, i int) bool {
+	switch next := text[i+1]; text[i] {
 	case '#':
-		return next == '0' || next == ' ' // or ends a prompt
+		// It may also end a prompt, but not after an indent, as in KUnit's "    # test: ".
+		return next == '0' || (next == ' ' && !ascii.Has(text, i-len("  "), "  "))
 	case '<':
 		return next == '/' || (ascii.IsLetter(next) && next != 'T') // <TASK> is common, and no tag
 	}

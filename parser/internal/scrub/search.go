@@ -40,7 +40,7 @@ func nextSuspect(text []byte, at, kind int) int {
 		if at += n; n < 0 || at+1 == len(text) {
 			return len(text)
 		}
-		if MayEscape(text[at], text[at+1]) {
+		if MayEscape(text, at) {
 			return at
 		}
 	}
@@ -48,21 +48,24 @@ func nextSuspect(text []byte, at, kind int) int {
 
 func nextUnprintable(text []byte, at int) int {
 	const tops = 0x8080808080808080
-	for ; at+16 <= len(text); at += 16 {
-		b := (*[16]byte)(text[at : at+16])
-		if plainBytes(binary.LittleEndian.Uint64(b[:]))&plainBytes(binary.LittleEndian.Uint64(b[8:]))&tops != tops {
+	for ; at+32 <= len(text); at += 32 {
+		b := (*[32]byte)(text[at : at+32])
+		odd := oddBytes(binary.LittleEndian.Uint64(b[:])) | oddBytes(binary.LittleEndian.Uint64(b[8:])) |
+			oddBytes(binary.LittleEndian.Uint64(b[16:])) | oddBytes(binary.LittleEndian.Uint64(b[24:]))
+		if odd&tops != 0 {
 			break
 		}
 	}
-	for at < len(text) && plainBytes(uint64(text[at]))&0x80 != 0 {
+	for at < len(text) && oddBytes(uint64(text[at]))&0x80 == 0 {
 		at++
 	}
 	return at
 }
 
-// plainBytes sets the top bit of each byte that is ASCII and no control
-// character, but for 0x08 to 0x0f, which include the tab and the line ends.
-func plainBytes(word uint64) uint64 {
-	const bits5And6 = 0x6060606060606060
-	return (word&bits5And6 + bits5And6 | word<<4&^(word<<3)) &^ word
+// oddBytes sets the top bit of the first byte that is not ASCII or is a control character,
+// but for 0x08 to 0x0f, which include the tab and the line ends. Later bytes are undefined.
+func oddBytes(word uint64) uint64 {
+	const ones = 0x0101010101010101
+	word ^= ones * 0x10 // now the control characters that count are those below 0x18
+	return (word - ones*0x18) | word
 }
