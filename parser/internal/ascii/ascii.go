@@ -53,8 +53,8 @@ func HasSuffix(text []byte, literal string) bool { return Has(text, len(text)-le
 func HasAny(text []byte, i int, literals ...string) (end int, ok bool) {
 	first := At(text, i)
 	for _, literal := range literals {
-		if literal[0] == first && Has(text, i, literal) {
-			return i + len(literal), true
+		if end = i + len(literal); literal[0] == first && end <= len(text) && string(text[i:end]) == literal {
+			return end, true
 		}
 	}
 	return i, false

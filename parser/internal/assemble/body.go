@@ -42,7 +42,7 @@ func (d *Draft) offer(line *lines.Line) verdict {
 		isFrame = true
 	case d.isAnotherDump(text):
 		return lineOfAnother
-	case d.takeIdentity(text), d.takeBodyLine(l), d.takeRegisters(text):
+	case identity.MayStart(text[0]) && d.takeIdentity(text), d.takeBodyLine(l), d.takeRegisters(text):
 	default:
 		// The line may be another's, and left out of the text.
 		d.scanner.Forget()

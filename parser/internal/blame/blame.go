@@ -64,10 +64,7 @@ func (rule Rule) Culprit(report *splat.Report) Culprit {
 func (rule Rule) Better(report *splat.Report, named Culprit) (Culprit, bool) {
 	crash := report.Stack(splat.RoleCrash)
 	hasMore := crash != nil && (hasLink(crash) || crash.IsGuessed())
-	isNamedHelper := func(f splat.Frame) bool {
-		return strings.HasPrefix(f.Func, named.Func) && isHelper(linux.Func{Name: f.Func, File: f.File, Module: f.Module})
-	}
-	if rule.Pick == FirstOwn && named.Func != "" && crash != nil && slices.ContainsFunc(crash.Frames, isNamedHelper) {
+	if rule.Pick == FirstOwn && named.Func != "" && crash != nil && hasHelper(crash, named.Func) {
 		hasMore = true
 	}
 	if !hasMore {
@@ -78,6 +75,17 @@ func (rule Rule) Better(report *splat.Report, named Culprit) (Culprit, bool) {
 	}
 	better := rule.pick(withAllCallers(report))
 	return better, better.Func != "" && better != named
+}
+
+// hasHelper reports whether a stack has a helper whose name starts so.
+func hasHelper(stack *splat.Stack, name string) bool {
+	for i := range stack.Frames {
+		f := &stack.Frames[i]
+		if strings.HasPrefix(f.Func, name) && isHelper(linux.Func{Name: f.Func, File: f.File, Module: f.Module}) {
+			return true
+		}
+	}
+	return false
 }
 
 func (rule Rule) pick(report *splat.Report) Culprit {

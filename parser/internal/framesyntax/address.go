@@ -14,6 +14,9 @@ import (
 //	pc : [<c0412410>]    lr : [<c0412510>]    psr: 60000093
 //	Function entered at [<c0008520>] from [<c0008abc>]
 func findAddresses(found []Match, text []byte) []Match {
+	if bytes.IndexByte(text, 'x') < 0 && bytes.IndexByte(text, '[') < 0 {
+		return found // an address has "0x" or brackets
+	}
 	at := ascii.SkipBlanks(text, 0)
 	if end, ok := ascii.HasAny(text, at, "Function entered at "); ok {
 		if _, caller, ok := bytes.Cut(text[end:], []byte(" from ")); ok {

@@ -50,13 +50,16 @@ const maxMatches = 8
 
 // Find appends the matches in text to found.
 func Find(found []Match, text []byte) []Match {
-	if found = append(found, Match{}); readPlainEntry(text, &found[len(found)-1]) {
-		return found
+	plus := bytes.IndexByte(text, '+')
+	if plus > 0 && text[0] == ' ' {
+		if found = append(found, Match{}); readPlainEntry(text, &found[len(found)-1]) {
+			return found
+		}
+		found = found[:len(found)-1]
 	}
-	found = found[:len(found)-1]
 	from := 0
 	for at, tries := 0, 0; tries < 4*maxMatches && len(found) < maxMatches; tries++ {
-		if at = nextNameEnd(text, at); at < 0 {
+		if at = nextNameEnd(text, at, plus); at < 0 {
 			break
 		}
 		found = append(found, Match{})
@@ -74,7 +77,7 @@ func Find(found []Match, text []byte) []Match {
 			found = readARM(found, text)
 		}
 	}
-	if len(found) == 0 && bytes.IndexByte(text, '+') >= 0 {
+	if len(found) == 0 && plus >= 0 {
 		found = findKsymoops(findKlogd(found, text), text)
 	}
 	if len(found) == 0 {
@@ -90,7 +93,7 @@ func readPlainEntry(text []byte, m *Match) bool {
 		start = len(" ? ")
 	}
 	name := nameEnd(text, start)
-	if name == start || text[0] != ' ' || !ascii.Has(text, name, "+0x") || isAddress(text[start:name]) {
+	if name == start || !ascii.Has(text, name, "+0x") || isAddress(text[start:name]) {
 		return false
 	}
 	offset, slash := ascii.Hex(text, name+3)
@@ -105,15 +108,15 @@ func readPlainEntry(text []byte, m *Match) bool {
 }
 
 // nextNameEnd returns the next position where a name may end, or -1: a "+0x", or
-// the blank before a word with a source place in it.
-func nextNameEnd(text []byte, from int) int {
-	if len(text)-from < len("+0x0") {
+// the blank before a word with a source place in it. plus is where the line's first "+" is, or -1.
+func nextNameEnd(text []byte, from, plus int) int {
+	switch {
+	case len(text)-from < len("+0x0"):
 		return -1
-	}
-	if n := bytes.IndexByte(text[from:], '+'); n >= 0 && ascii.Has(text, from+n, "+0x") {
-		return from + n
-	} else if n >= 0 {
-		if n = bytes.Index(text[from:], []byte("+0x")); n >= 0 {
+	case plus >= from && ascii.Has(text, plus, "+0x"):
+		return plus
+	case plus >= 0:
+		if n := bytes.Index(text[from:], []byte("+0x")); n >= 0 {
 			return from + n
 		}
 	}

@@ -57,10 +57,13 @@ func readLabel(text []byte, i int, m *Match) int {
 		}
 		return i
 	}
+	if end == i {
+		return i
+	}
 	after := ascii.SkipBlanks(text, end)
 	colon := ascii.At(text, after) == ':'
 	// Without a colon a short word is a label only before an address: "NIP [c0de]".
-	if end == i || !colon && (after == end || end-i <= 3 && ascii.At(text, after) != '[' && ascii.At(text, after) != '(' && after < len(text)) {
+	if !colon && (after == end || end-i <= 3 && ascii.At(text, after) != '[' && ascii.At(text, after) != '(' && after < len(text)) {
 		return i
 	}
 	if m.Role = role; colon {

@@ -3,6 +3,7 @@ package identity
 
 import (
 	"bytes"
+	"slices"
 
 	"github.com/ksplat/ksplat/parser/internal/ascii"
 	"github.com/ksplat/ksplat/parser/internal/intern"
@@ -29,8 +30,10 @@ type Identity struct {
 	Kernel splat.Kernel
 }
 
+// MayStart is a quick test, by a line's first byte, of whether [Read] can read it.
+func MayStart(first byte) bool { return first == 'C' || first == 'P' || first == 'L' || first == 'K' }
+
 // Read reads a task line, a boot banner or a "Kernel Offset:" line, given without its indent.
-// It costs next to nothing on other lines.
 func Read(text []byte) (id Identity, ok bool) {
 	switch ascii.At(text, 0) {
 	case 'C', 'P':
@@ -156,8 +159,7 @@ func ReadBuild(k *splat.Kernel, text []byte) {
 // isTaint tells taint letters from the release that follows them. next is the first byte of the next word.
 func isTaint(word []byte, next byte) bool {
 	// Red Hat adds a row of dashes to the letters.
-	isLetter := func(r rune) bool { return r == '-' || ('A' <= r && r <= 'Z') }
-	if len(bytes.TrimFunc(word, isLetter)) == 0 {
+	if !slices.ContainsFunc(word, func(c byte) bool { return c != '-' && !ascii.IsUpper(c) }) {
 		return true
 	}
 	return len(word) <= 4 && next != '#' && !ascii.IsDigit(word[0]) && word[0] != '('

@@ -56,6 +56,7 @@ func (e *event) readStack(stack *splat.Stack, known functions) {
 	if stack == nil {
 		return
 	}
+	e.calls = make([]call, 0, min(len(stack.Frames), maxCalls))
 	for i := range stack.Frames {
 		frame := &stack.Frames[i]
 		if frame.Unreliable || frame.Func == "" {

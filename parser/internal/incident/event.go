@@ -3,6 +3,7 @@ package incident
 import (
 	"cmp"
 	"hash/maphash"
+	"math/bits"
 	"slices"
 	"strings"
 	"time"
@@ -22,6 +23,8 @@ type event struct {
 	kernel         splat.Kernel
 	pid            splat.Optional[int]
 	notice         bool
+	// tainted is set if the kernel shows the mark of an earlier crash.
+	tainted bool
 
 	tool    splat.Tool
 	finding linux.Finding
@@ -97,6 +100,7 @@ func newEvent(r *splat.Report, known functions) *event {
 		panicked: r.Panic != "", damaged: r.Corrupted != "", title: r.Title, subject: r.Subject,
 		fingerprint: fingerprint(r), locks: slices.Clone(r.Locks), object: objectOf(r, known),
 	}
+	e.tainted = strings.ContainsAny(r.Kernel.Taint, crashTaints)
 	e.incident = &incident{line: e.line, notice: e.notice, roundEnd: e}
 	if r.Assertion != nil {
 		e.finding.File = r.Assertion.File
@@ -106,8 +110,9 @@ func newEvent(r *splat.Report, known functions) *event {
 	}
 	e.finding.Addr, e.finding.HasAddr = uint64(e.access.Value), e.access.Known
 	e.symptom = e.finding.Symptom()
-	for _, register := range r.Registers {
-		e.pointers = append(e.pointers, register.Value)
+	e.pointers = make([]splat.Address, len(r.Registers))
+	for i, register := range r.Registers {
+		e.pointers[i] = register.Value
 	}
 	e.readStack(r.Stack(splat.RoleCrash), known)
 	return e
@@ -141,42 +146,50 @@ func firstOrdinary(stack *splat.Stack, known functions) splat.Frame {
 	return splat.Frame{}
 }
 
+// digest is a running hash. Reports are only compared within one process.
+type digest uint64
+
 var seed = maphash.MakeSeed()
+
+func (d *digest) add(n uint64) {
+	const goldenRatio = 0x9e3779b97f4a7c15
+	high, low := bits.Mul64(uint64(*d)+n+1, goldenRatio)
+	*d = digest(high ^ low)
+}
+
+func (d *digest) addText(text string) { d.add(maphash.String(seed, text)) }
 
 // fingerprint stands for a report's title, and for the code in its stacks and locks.
 func fingerprint(r *splat.Report) uint64 {
-	var h maphash.Hash
-	h.SetSeed(seed)
-	h.WriteString(r.Title)
+	var d digest
+	d.addText(r.Title)
 	if r.Assertion != nil {
-		maphash.WriteComparable(&h, *r.Assertion)
+		d.add(maphash.Comparable(seed, *r.Assertion))
 	}
 	if r.Origin != nil {
-		h.WriteString(r.Origin.Variable)
+		d.addText(r.Origin.Variable)
 	}
 	if r.Object != nil {
-		h.WriteString(r.Object.Name)
+		d.addText(r.Object.Name)
 	}
 	for i := range r.Stacks {
-		maphash.WriteComparable(&h, hashStack(&r.Stacks[i]))
+		d.add(hashStack(&r.Stacks[i]))
 	}
-	for _, lock := range r.Locks {
-		h.WriteString(lock.At.Func)
+	for i := range r.Locks {
+		d.addText(r.Locks[i].At.Func)
 	}
-	return h.Sum64()
+	return uint64(d)
 }
 
-// hashStack stands for the calls that the kernel printed and was sure of.
+// hashStack stands for the calls that the kernel printed and was sure of. It is not 0 for an empty stack.
 func hashStack(stack *splat.Stack) uint64 {
-	var h maphash.Hash
-	h.SetSeed(seed)
+	d := digest(1)
 	for i := range stack.Frames {
 		if frame := &stack.Frames[i]; !frame.Unreliable && !frame.Inline {
-			h.WriteString(frame.Func)
-			maphash.WriteComparable(&h, frame.Offset.Value)
+			d.add(maphash.String(seed, frame.Func) + frame.Offset.Value)
 		}
 	}
-	return h.Sum64()
+	return uint64(d)
 }
 
 // maxGapLines is the most lines between two reports that count as close, where the log has no clock.

@@ -58,13 +58,16 @@ func (l *Linker) Link(report *splat.Report) {
 
 // cause returns the latest event to which the strongest rule ties a report, and the evidence.
 func (b *boot) cause(later *event) (*event, string) {
+	candidates := make([]*event, 0, maxEvents)
+	for _, earlier := range slices.Backward(b.events) {
+		// A notice fails no gate, so no bug may go into its bucket.
+		hidesBug := earlier.incident.notice && !later.notice
+		if !hidesBug && earlier.incident.line < later.line {
+			candidates = append(candidates, earlier)
+		}
+	}
 	for _, rule := range rules {
-		for _, earlier := range slices.Backward(b.events) {
-			// A notice fails no gate, so no bug may go into its bucket.
-			hidesBug := earlier.incident.notice && !later.notice
-			if hidesBug || earlier.incident.line >= later.line {
-				continue
-			}
+		for _, earlier := range candidates {
 			if why := rule(earlier, later); why != "" {
 				return earlier, why
 			}

@@ -69,7 +69,7 @@ func dyingTask(earlier, later *event) string {
 // The rules that rest on time alone ask, in case two boots' logs were pasted together.
 func (e *event) knowsOf(earlier *event) bool {
 	taints := earlier.fatal || earlier.tool == splat.ToolWarning || earlier.tool == splat.ToolKASAN
-	return !taints || e.kernel.Release == "" || strings.ContainsAny(e.kernel.Taint, crashTaints)
+	return !taints || e.kernel.Release == "" || e.tainted
 }
 
 // lockdepOff ties to an oops the checks of lockdep's own state. An oops can leave that half updated.

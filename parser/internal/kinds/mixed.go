@@ -1,6 +1,7 @@
 package kinds
 
 import (
+	"bytes"
 	"slices"
 	"strings"
 
@@ -12,9 +13,14 @@ import (
 
 // Without caller ids, the lines of two tasks that print at once cannot be told apart. These are the signs of that.
 
-// dumpAnnouncements are parts of the messages that a stack dump follows.
-var dumpAnnouncements = []string{
-	"FAULT_INJECTION: forcing", "FAULT_FLAG_ALLOW_RETRY missing", "allocation failure: ", "vmalloc error: ",
+// announcesDump reports whether a line is one of the messages that a stack dump follows.
+func announcesDump(text []byte) bool {
+	// Lines of registers come here too, and have neither letter.
+	if bytes.IndexByte(text, 'U') < 0 && bytes.IndexByte(text, 'l') < 0 {
+		return false
+	}
+	return containsAny(string(text),
+		"FAULT_INJECTION: forcing", "FAULT_FLAG_ALLOW_RETRY missing", "allocation failure: ", "vmalloc error: ")
 }
 
 // takeIntruder takes a line that says that another task is about to dump its stack,
@@ -24,7 +30,7 @@ func takeIntruder(d *Draft, l *Line) bool {
 	if !d.NeedsStack() || d.Kind.Has(assemble.Notice) || hasWholeStack {
 		return false
 	}
-	if !containsAny(string(l.Text), dumpAnnouncements...) {
+	if !announcesDump(l.Text) {
 		return false
 	}
 	funcs := blame.AppendCallers(blame.Lockers(&d.Report, 1), d.Stacks.CrashSoFar()...)

@@ -1,12 +1,13 @@
 package kinds
 
 import (
-	"bytes"
 	"regexp"
 	"strconv"
 	"strings"
 	"sync"
+	"unicode/utf8"
 
+	"github.com/ksplat/ksplat/parser/internal/ascii"
 	"github.com/ksplat/ksplat/parser/internal/assemble"
 	"github.com/ksplat/ksplat/parser/internal/blame"
 	"github.com/ksplat/ksplat/parser/internal/identity"
@@ -73,16 +74,17 @@ func readDumpedTask(d *Draft, l *Line) {
 // oldTaskLine is the task line up to Linux 5.8. It has a name of 15 columns and the state, and ends in the pid, the
 // parent's pid and the flags: "kworker/0:1     D    0    12      2 0x80000000".
 var oldTaskLine = sync.OnceValue(func() *regexp.Regexp {
-	const nameAndState, usage = `^(.{1,16}?) +[RSDTtXZPI]`, `(?: +running task| *[0-9a-f]+)[ 0-9a-f]*?`
+	const nameAndState, usage = `^(.+?) +[RSDTtXZPI]`, `(?: +running task| *[0-9a-f]+)[ 0-9a-f]*?`
 	return regexp.MustCompile(nameAndState + usage + ` (\d+) +\d+ 0x[0-9a-f]{8}$`)
 })
 
 func takeOldTaskLine(d *Draft, l *Line) bool {
-	if !bytes.Contains(l.Text, []byte(" 0x")) {
+	const maxName = 16
+	if !ascii.Has(l.Text, len(l.Text)-len(" 0x80000000"), " 0x") {
 		return false
 	}
 	parts := oldTaskLine().FindSubmatch(l.Text)
-	if parts == nil {
+	if parts == nil || utf8.RuneCount(parts[1]) > maxName {
 		return false
 	}
 	pid, err := strconv.Atoi(string(parts[2]))

@@ -44,11 +44,13 @@ func isSlug(words string) bool {
 // isTidy reports whether a text is printable ASCII with single blanks.
 func isTidy(text string) bool {
 	for i := range len(text) {
-		if text[i] < ' ' || text[i] > '~' {
-			return false
+		if c := text[i]; c <= ' ' || c > '~' {
+			if c != ' ' || (i > 0 && text[i-1] == ' ') {
+				return false
+			}
 		}
 	}
-	return !strings.Contains(text, "  ")
+	return true
 }
 
 // Generalize replaces what differs from one run to the next, as syzbot does:
