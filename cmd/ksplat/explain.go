@@ -68,6 +68,7 @@ the arguments are ids of buckets, and the best incident of each is told.`,
 	cmd.Flags().BoolVar(&opts.mail, "mail", false, "write a mail to the maintainers, which is not sent")
 	cmd.Flags().StringVar(&opts.good, "good", "", "rank the commits of --source since one that worked (`REV`)")
 	cmd.MarkFlagsMutuallyExclusive("json", "markdown", "mail")
+	completeFlag(cmd, "good")
 	_ = cmd.MarkFlagDirname("source") // it fails only for a flag that is not there
 	return cmd
 }

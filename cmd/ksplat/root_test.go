@@ -21,7 +21,7 @@ func TestEveryCommandHasExamples(t *testing.T) {
 
 // A flag that takes no path must not complete file names, and what it offers must be in its help.
 func TestFlagsCompleteTheirValues(t *testing.T) {
-	takesPath := regexp.MustCompile(`^(PATH|FILE|DIR|DSN|PROGRAM|PROG\.c)$`)
+	takesPath := regexp.MustCompile(`^(PATH|FILE|DIR|LOG\|DIR|DSN|PROGRAM|PROG\.c)$`)
 	for _, cmd := range newRootCommand().Commands() {
 		cmd.Flags().VisitAll(func(flag *pflag.Flag) {
 			if name, _ := pflag.UnquoteUsage(flag); flag.NoOptDefVal != "" || takesPath.MatchString(name) {
