@@ -26,6 +26,7 @@ type serveCommand struct {
 	kernels kernelFlags
 	address string
 	hosts   []string
+	gitTree string
 
 	uploadTokenFile, triageTokenFile string
 	maxUploadMiB                     uint32
@@ -60,6 +61,7 @@ machine can reach them. Uploads and triage are off until they are given a token.
 	flags.StringArrayVar(&s.hosts, "allow-host", nil, "answer only as localhost and this `NAME`, a proxy's (repeats)")
 	flags.StringVar(&s.uploadTokenFile, "upload-token-file", "", "take logs from those who know the token in `FILE`")
 	flags.StringVar(&s.triageTokenFile, "triage-token-file", "", "allow triage to those who know the token in `FILE`")
+	flags.StringVar(&s.gitTree, "git", "", "look up the commits that fix bugs in the git tree at `DIR`")
 	flags.Uint32Var(&s.maxUploadMiB, "max-upload", web.DefaultMaxUpload>>20, "refuse an upload of more `MiB`")
 	flags.Uint16Var(&s.rate, "rate", web.DefaultRate, "take at most `N` uploads a minute, and as many other changes")
 	for _, name := range []string{"listen", "allow-host", "max-upload", "rate"} {
@@ -90,8 +92,10 @@ func (s *serveCommand) options() (options web.Options, err error) {
 		return options, errors.New("--max-upload and --rate must be at least 1")
 	case s.kernels.given() && s.uploadTokenFile == "":
 		return options, errors.New("-k is for the logs that are uploaded, and needs --upload-token-file")
+	case s.gitTree != "" && s.triageTokenFile == "":
+		return options, errors.New("--git is for triage, and needs --triage-token-file")
 	}
-	options.MaxUpload, options.Rate = int64(s.maxUploadMiB)<<20, int(s.rate)
+	options.MaxUpload, options.Rate, options.GitTree = int64(s.maxUploadMiB)<<20, int(s.rate), s.gitTree
 	if options.UploadToken, err = s.readToken("upload-token-file", s.uploadTokenFile); err != nil {
 		return options, err
 	}

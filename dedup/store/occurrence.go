@@ -151,6 +151,17 @@ func (v *Snapshot) Entry(id int64) (Entry, error) {
 	return entry, v.store.failure(err)
 }
 
+// Reports returns the reports that [Occurrence]s have the IDs of, all read at once.
+// One that is pruned or damaged has no Text.
+func (v *Snapshot) Reports(ids []int64) (map[int64]*parser.Report, error) {
+	records, err := loadRecords(v.tx, ids)
+	reports := make(map[int64]*parser.Report, len(records))
+	for id, r := range records {
+		reports[id] = v.store.reportOrStub(r)
+	}
+	return reports, v.store.failure(err)
+}
+
 // fromIncident selects an incident by its log and its first report's logLine.
 const fromIncident = ` FROM ksplat_reports r WHERE r.log = $1 AND r.log_line >= $2
 	AND (r.log_line = $2 OR (r.follows <> 0 AND r.log_line - r.line + r.follows = $2)) ORDER BY r.log_line, r.id LIMIT $3`

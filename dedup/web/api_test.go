@@ -2,6 +2,7 @@ package web_test
 
 import (
 	"net/http"
+	"os/exec"
 	"regexp"
 	"strings"
 	"testing"
@@ -9,6 +10,8 @@ import (
 	"github.com/ksplat/ksplat/dedup/internal/splattest"
 	"github.com/ksplat/ksplat/dedup/internal/storetest"
 	"github.com/ksplat/ksplat/dedup/web"
+	"github.com/ksplat/ksplat/internal/must"
+	"github.com/ksplat/ksplat/internal/testenv"
 )
 
 func TestAPIHasWhatThePagesShow(t *testing.T) {
@@ -52,6 +55,7 @@ func TestTriageThroughAPI(t *testing.T) {
 		{"GET " + bucket, "", 200, `"state":"fixed","fix":{"releases":["6.12.5"]`},
 		{"POST " + bucket + "/state", `{"state":"fixed","releases":["soon"]}`, 400, "not a kernel's release"},
 		{"POST " + bucket + "/state", `{"state":"fixed","commit":"abc","tree":"."}`, 400, "unknown field"},
+		{"POST " + bucket + "/state", `{"state":"fixed","commit":"abc"}`, 400, "without --git"},
 		{"POST " + bucket + "/state", `{"state":"gone"}`, 400, "not a state"},
 		{"POST /api/v1/buckets/nothing/state", `{"state":"open"}`, 404, "no such bucket"},
 		{"POST " + bucket + "/notes", `{"link":"javascript:alert(1)"}`, 400, "not a link"},
@@ -68,6 +72,23 @@ func TestTriageThroughAPI(t *testing.T) {
 	} {
 		expect(t, call(handler, step.request, triageToken, step.body), step.status, step.text)
 	}
+}
+
+func TestFixByCommit(t *testing.T) {
+	tree, program := t.TempDir(), testenv.Tool(t, "git")
+	git := func(args string) string {
+		out, err := exec.Command(program, append([]string{"-C", tree}, strings.Fields(args)...)...).Output()
+		must.OK(t, err)
+		return strings.TrimSpace(string(out))
+	}
+	git("init")
+	git("-c user.name=test -c user.email=test@example.org -c commit.gpgsign=false commit --allow-empty -m fix")
+	commit, s := git("rev-parse HEAD"), storetest.New(t, "a.log", splattest.Varied(4, 5))
+	handler, bucket := writable(t, s, web.Options{GitTree: tree}), "/api/v1/buckets/"+search(t, s, "drv4")
+	for asked, status := range map[string]int{"HEAD": 400, "abcdef0123": 400, commit[:12]: 200} {
+		expect(t, call(handler, "POST "+bucket+"/state", triageToken, `{"state":"fixed","commit":"`+asked+`"}`), status)
+	}
+	expect(t, call(handler, "GET "+bucket, "", ""), 200, `"fix":{"commit":"`+commit+`","time"`)
 }
 
 func TestMetrics(t *testing.T) {

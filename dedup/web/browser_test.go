@@ -33,7 +33,7 @@ type tab struct {
 func startBrowser(t *testing.T) context.Context {
 	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.NoSandbox, chromedp.WSURLReadTimeout(time.Minute),
 		chromedp.ExecPath(testenv.Tool(t, "chromium", "chromium-browser", "google-chrome")))
-	ctx, expire := context.WithTimeout(context.Background(), 3*time.Minute)
+	ctx, expire := context.WithTimeout(context.Background(), 6*time.Minute)
 	ctx, stop := chromedp.NewExecAllocator(ctx, options...)
 	ctx, closeTab := chromedp.NewContext(ctx)
 	t.Cleanup(func() { closeTab(); stop(); expire() })
@@ -226,6 +226,10 @@ func checkHistory(p tab) {
 	p.press(firstTitle)
 	p.expect(textOf(".counts")+`.startsWith("1 incident with 2 reports")`, "true")
 	p.expect(textOf(`[aria-label="Followed by"] a`), "WARNING in acme_probe")
+	if !p.served {
+		p.press(shown + `.querySelector(".follows summary")`)
+		p.expect(shown+`.querySelector(".occurrences").innerText.match(/Call Trace|at acme.c:9/g)`, "at acme.c:9,Call Trace")
+	}
 	p.expect(textOf(".suspects li"), "acme_init acme.c:41 highpassed NULL to acme_probe")
 }
 
@@ -285,7 +289,7 @@ func checkTriage(p tab, address, other string) {
 		form.elements.name.value = "tester"; form.elements.token.value = "` + triageToken + `"; form.requestSubmit()`)
 
 	p.submit("fixed", `{releases: "6.12.5, 6.13-rc3"}`)
-	p.expect(textOf(".facts")+" + "+focused, "Seen in 6.10.0 to 6.12.0. Fixed in 6.12.5, 6.13-rc3.state")
+	p.expect(textOf(".facts")+" + "+focused, "Seen in 6.10.0 to 6.12.0. Fixed in 6.12.5, 6.13-rc3. 3 reports.state")
 	p.submit("remove-note", `{}`)
 	p.submit("note", `{text: "<b>sent</b>"}`)
 	p.expect(textOf(".note p")+" + "+focused, "<b>sent</b>notes")

@@ -73,6 +73,9 @@ func splitTitles(titles []summary.Share) (firsts, consequences []summary.Share) 
 			consequences = append(consequences, summary.Share{Name: title.Name, Count: title.Count - title.Incidents})
 		}
 	}
+	byCount := func(a, b summary.Share) int { return b.Count - a.Count }
+	slices.SortStableFunc(firsts, byCount)
+	slices.SortStableFunc(consequences, byCount)
 	return firsts, consequences
 }
 

@@ -28,6 +28,8 @@ type Options struct {
 	MaxUpload int64
 	// Rate is the most uploads in a minute. It also bounds other changes, and the wrong tokens from one address.
 	Rate int
+	// GitTree, if set, is the folder in which the commit of a fix is looked up.
+	GitTree string
 	// Symbolize and FindSuspects, if set, are used on uploads, one at a time.
 	// See [store.Log] and [store.Store.FindSuspects].
 	Symbolize    func(*parser.Report)

@@ -37,7 +37,7 @@ func TestResponses(t *testing.T) {
 		{"GET", "http://localhost/?bucket=nothing", http.StatusNotFound, "no such bucket"},
 		{"GET", "http://localhost/?report=1", http.StatusOK, "Freed in"},
 		{"GET", "http://localhost/?report=x", http.StatusNotFound, "no such report"},
-		{"GET", "http://localhost/?bucket=b265&kernel=2.4&reports=9", http.StatusOK, "0 of its 1 report"},
+		{"GET", "http://localhost/?bucket=b265&kernel=2.4&reports=9", http.StatusOK, "0 reports</a> of 1 with"},
 		{"GET", "http://localhost/?since=soon", http.StatusBadRequest, "is not a time"},
 		{"GET", "http://localhost/a/b", http.StatusNotFound, `<a href="../">All buckets`},
 		{"GET", "http://localhost/corrections", http.StatusOK, "There are none"},

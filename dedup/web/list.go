@@ -53,7 +53,7 @@ func (l *list) addMenus(values map[store.Facet][]string) {
 		}
 	}
 	add("sort", "Sort by",
-		option{string(store.OrderCount), "Most incidents"}, option{string(store.OrderLastSeen), "Last seen"},
+		option{string(store.OrderCount), "Incidents"}, option{string(store.OrderLastSeen), "Last seen"},
 		option{string(store.OrderFirstSeen), "Newest bug"}, option{string(store.OrderTitle), "Title"})
 }
 

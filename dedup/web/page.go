@@ -3,6 +3,7 @@ package web
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"fmt"
 	"io"
 	"maps"
@@ -24,6 +25,8 @@ const (
 	maxDetailBytes = 48 << 20
 	// maxListed is the most reports that a bucket lists.
 	maxListed = 200
+	// maxTexts is the most reports that can be opened, apart from the best ones. The buckets share them.
+	maxTexts = 1000
 	// maxWordBytes is the most that a bucket can be searched by.
 	maxWordBytes = 16 << 10
 )
@@ -82,16 +85,29 @@ func writePage(w io.Writer, source summary.Source, buckets []store.Bucket, facts
 	l := list{File: facts, Totals: store.Totals{Buckets: len(buckets)}}
 	l.site = site{Single: true, HasStates: source.Persistent(), detailed: map[string]bool{}}
 	facts.numbers = map[origin]int{}
+	var opened []int64
+	quota := textsEach(buckets)
 	for _, bucket := range buckets {
-		row, err := facts.newRow(source, bucket)
+		occurrences, err := source.Occurrences(bucket)
 		if err != nil {
 			return err
 		}
-		l.Rows = append(l.Rows, row)
+		words, err := searchWords(source, bucket)
+		if err != nil {
+			return err
+		}
+		l.Rows = append(l.Rows, row{bucket, words, facts.groups(occurrences)})
+		if bucket.Count > 1 {
+			opened = append(opened, latest(occurrences, min(quota, maxTexts-len(opened)))...)
+		}
 		l.Reports += bucket.Count
 		l.Incidents += bucket.Incidents
 	}
 	l.addMenus(facts.facetValues())
+	var err error
+	if l.Texts, err = reportTexts(source, opened); err != nil {
+		return err
+	}
 
 	out := bufio.NewWriter(w)
 	if err := templates().ExecuteTemplate(out, "single-start", l); err != nil {
@@ -137,13 +153,44 @@ func writeDetails(w io.Writer, s site, source summary.Source, buckets []store.Bu
 	return nil
 }
 
-func (f *fileFacts) newRow(source summary.Source, bucket store.Bucket) (row, error) {
-	occurrences, err := source.Occurrences(bucket)
-	if err != nil {
-		return row{}, err
+// textsEach returns how many reports of each bucket can be opened. A bucket of one shows that as its best.
+func textsEach(buckets []store.Bucket) int {
+	each := maxListed
+	for ; each > 1; each-- {
+		texts := 0
+		for _, bucket := range buckets {
+			if bucket.Count > 1 {
+				texts += min(bucket.Count, each)
+			}
+		}
+		if texts <= maxTexts {
+			break
+		}
 	}
-	words, err := searchWords(source, bucket)
-	return row{Bucket: bucket, Words: words, Groups: f.groups(occurrences)}, err
+	return each
+}
+
+// latest returns the IDs of the reports that a bucket lists first.
+func latest(occurrences []store.Occurrence, count int) []int64 {
+	slices.SortFunc(occurrences, func(a, b store.Occurrence) int {
+		return cmp.Or(b.Seen.Compare(a.Seen), cmp.Compare(a.ID, b.ID))
+	})
+	return mapped(occurrences[:min(count, len(occurrences))], func(o store.Occurrence) int64 { return o.ID })
+}
+
+func reportTexts(source summary.Source, ids []int64) (map[int64]string, error) {
+	const atOnce = 100 // a parsed report may take megabytes
+	texts := map[int64]string{}
+	for some := range slices.Chunk(ids, atOnce) {
+		reports, err := source.Reports(some)
+		if err != nil {
+			return nil, err
+		}
+		for id, report := range reports {
+			texts[id] = summary.Text(shortened(report))
+		}
+	}
+	return texts, nil
 }
 
 // searchWords returns what finds a bucket in a store, apart from what its row shows.

@@ -68,6 +68,8 @@ type site struct {
 	// Single is set for the page that holds everything, and detailed holds the buckets that it has details of.
 	Single   bool
 	detailed map[string]bool
+	// Texts are those of the reports that can be opened in the single page.
+	Texts map[int64]string
 
 	// Root leads from a served page to the list. All links are relative, so that a proxy may add a path.
 	Root string
@@ -76,6 +78,8 @@ type site struct {
 	// Offered is what a token can do on this server, and Visitor is who has signed in.
 	Offered rights
 	Visitor visitor
+	// TakesCommits is set if a fix can be a commit.
+	TakesCommits bool
 }
 
 // link returns the address of the list or of a bucket or report, with the visitor's choices.

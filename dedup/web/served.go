@@ -24,7 +24,7 @@ func (s *server) site(r *http.Request) site {
 	depth := strings.Count(strings.TrimPrefix(r.URL.EscapedPath(), "/"), "/")
 	return site{
 		Name: s.store.Name(), HasStates: true, Root: cmp.Or(strings.Repeat("../", depth), "./"),
-		Form: listChoices(r), Offered: s.offered(), Visitor: s.session(r),
+		Form: listChoices(r), Offered: s.offered(), Visitor: s.session(r), TakesCommits: s.options.GitTree != "",
 	}
 }
 

@@ -11,10 +11,11 @@ import (
 	"github.com/ksplat/ksplat/dedup/store"
 )
 
-// stateChange has no commit: that would have a request name a folder for git to run in.
+// stateChange has no tree, since a request must not choose the folder that git runs in.
 type stateChange struct {
 	State    string   `json:"state"`
 	Releases []string `json:"releases"`
+	Commit   string   `json:"commit"`
 }
 
 func (s *server) setState(ctx context.Context, bucket string, change stateChange) (id string, err error) {
@@ -23,11 +24,25 @@ func (s *server) setState(ctx context.Context, bucket string, change stateChange
 	case err != nil:
 		return "", refusal{err, http.StatusBadRequest}
 	case state == store.StateFixed:
-		return s.store.SetFixed(ctx, bucket, store.Fix{Releases: change.Releases})
-	case len(change.Releases) > 0:
-		return "", refuse(http.StatusBadRequest, "only a fixed bucket has releases")
+		return s.setFixed(ctx, bucket, store.Fix{Releases: change.Releases, Commit: change.Commit})
+	case len(change.Releases) > 0 || change.Commit != "":
+		return "", refuse(http.StatusBadRequest, "only a fixed bucket has releases or a commit")
 	}
 	return s.store.SetState(ctx, bucket, state)
+}
+
+func (s *server) setFixed(ctx context.Context, bucket string, fix store.Fix) (id string, err error) {
+	switch {
+	case fix.Commit == "":
+	case s.options.GitTree == "":
+		return "", refuse(http.StatusBadRequest, "a commit needs a git tree: the server was started without --git")
+	case strings.Trim(fix.Commit, "0123456789abcdefABCDEF") != "":
+		// git would also take a revision that makes it search the whole history.
+		return "", refuse(http.StatusBadRequest, "%q is not a commit's id", fix.Commit)
+	default:
+		fix.Tree = s.options.GitTree
+	}
+	return s.store.SetFixed(ctx, bucket, fix)
 }
 
 func parseNumber(text string) (int64, error) {
@@ -60,7 +75,8 @@ func (s *server) triageForm(w http.ResponseWriter, r *http.Request) (err error) 
 		_, err = s.setState(ctx, bucket, stateChange{State: do})
 	case "fixed":
 		focus = "#state"
-		_, err = s.setState(ctx, bucket, stateChange{do, splitWords(form.Get("releases"))})
+		fix := store.Fix{Releases: splitWords(form.Get("releases")), Commit: strings.TrimSpace(form.Get("commit"))}
+		_, err = s.setFixed(ctx, bucket, fix)
 	case "note":
 		focus = "#notes"
 		text, link := strings.ReplaceAll(form.Get("text"), "\r\n", "\n"), strings.TrimSpace(form.Get("link"))

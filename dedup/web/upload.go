@@ -112,7 +112,9 @@ func (s *server) feedBody(r *http.Request, labels []string) (*uploadResult, erro
 	if _, err := spool.Seek(0, io.SeekStart); err != nil {
 		return nil, err
 	}
-	return s.feed(r.Context(), []input.File{input.Stream(cmp.Or(r.URL.Query().Get("name"), "upload"), spool)}, labels)
+	file := input.Stream(cmp.Or(r.URL.Query().Get("name"), "upload"), spool)
+	file.MaxBytes = maxUnpacking * s.options.MaxUpload
+	return s.feed(r.Context(), []input.File{file}, labels)
 }
 
 // spoolError tells the server's full disk from a bad request.
@@ -131,14 +133,22 @@ func (s *server) feedForm(r *http.Request, labels []string) (*uploadResult, erro
 		return nil, spoolError(err)
 	}
 	defer func() { _ = r.MultipartForm.RemoveAll() }() // they are only temporary files
+	headers, size := r.MultipartForm.File["log"], int64(1)
+	for _, header := range headers {
+		size += header.Size
+	}
+	// The files share the limit by their sizes.
+	ratio := maxUnpacking * s.options.MaxUpload / size
 	var files []input.File
-	for _, header := range r.MultipartForm.File["log"] {
-		file, err := header.Open()
+	for _, header := range headers {
+		content, err := header.Open()
 		if err != nil {
 			return nil, err
 		}
-		defer file.Close()
-		files = append(files, input.Stream(header.Filename, file))
+		defer content.Close()
+		file := input.Stream(header.Filename, content)
+		file.MaxBytes = ratio * max(header.Size, 1)
+		files = append(files, file)
 	}
 	if len(files) == 0 {
 		return nil, refuse(http.StatusBadRequest, `the form has no file in the field "log"`)
@@ -160,7 +170,6 @@ func (s *server) feed(ctx context.Context, files []input.File, labels []string) 
 	}
 	result := &uploadResult{}
 	for _, file := range files {
-		file.MaxBytes = max(maxUnpacking*s.options.MaxUpload/int64(len(files)), s.options.MaxUpload)
 		s.feedFile(in, file, labels, result)
 	}
 	outcome, err := in.Finish()

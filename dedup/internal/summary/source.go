@@ -22,6 +22,7 @@ type Source interface {
 	Occurrences(store.Bucket) ([]store.Occurrence, error)
 	Page(bucket store.Bucket, offset, limit int) ([]store.Occurrence, error)
 	Entry(id int64) (store.Entry, error)
+	Reports(ids []int64) (map[int64]*parser.Report, error)
 	Best(store.Bucket) (*parser.Report, error)
 	EachReportOf(buckets []store.Bucket, visit func(bucket string, report *parser.Report)) error
 	Words(store.Bucket) ([]string, error)
@@ -33,11 +34,15 @@ type Memory struct {
 	Buckets []store.Bucket
 	index   map[string]int
 	members map[string][]*parser.Report
+	// A report's ID is its place in reports.
+	reports []*parser.Report
+	ids     map[*parser.Report]int64
 }
 
 // InMemory takes buckets whose members are indexes into reports.
 func InMemory(reports []*parser.Report, buckets []dedup.Bucket) *Memory {
 	m := &Memory{index: map[string]int{}, members: map[string][]*parser.Report{}}
+	m.reports, m.ids = reports, map[*parser.Report]int64{}
 	for _, b := range buckets {
 		bucket := store.Bucket{
 			ID: b.ID, Title: b.Title, Reason: b.Reason, Count: len(b.Members), Related: b.Related,
@@ -45,6 +50,7 @@ func InMemory(reports []*parser.Report, buckets []dedup.Bucket) *Memory {
 		}
 		for _, member := range b.Members {
 			report := reports[member]
+			m.ids[report] = int64(member)
 			m.members[b.ID] = append(m.members[b.ID], report)
 			if report.Follows == 0 {
 				bucket.Incidents++
@@ -87,7 +93,16 @@ func (*Memory) Notes(store.Bucket) ([]store.Note, error) { return nil, nil }
 // Timeline implements [Source].
 func (*Memory) Timeline(store.Bucket) ([]store.Interval, error) { return nil, nil }
 
-// Entry implements [Source]. Only a store numbers its reports.
+// Reports implements [Source].
+func (m *Memory) Reports(ids []int64) (map[int64]*parser.Report, error) {
+	reports := map[int64]*parser.Report{}
+	for _, id := range ids {
+		reports[id] = m.reports[id]
+	}
+	return reports, nil
+}
+
+// Entry implements [Source]. Only a store is asked for one, to name what has reopened a bucket.
 func (*Memory) Entry(int64) (store.Entry, error) { return store.Entry{}, store.ErrNoReport }
 
 // Occurrences implements [Source].
@@ -95,7 +110,7 @@ func (m *Memory) Occurrences(bucket store.Bucket) (all []store.Occurrence, _ err
 	for _, r := range m.members[bucket.ID] {
 		all = append(all, store.Occurrence{
 			File: r.File, Line: r.Line, Title: r.Title, Kernel: r.Kernel.Release,
-			Follows: r.Follows, Kind: string(r.Tool), Host: r.Host,
+			ID: m.ids[r], Follows: r.Follows, Kind: string(r.Tool), Host: r.Host,
 		})
 	}
 	return all, nil
