@@ -37,6 +37,11 @@ var flagGroups = map[string][]flagGroup{
 		{"Stored buckets (see also 'ksplat store')", "list state search set rebuild"},
 		kernelGroup,
 	},
+	"ksplat serve": {
+		{"Store and address", "db listen allow-host lock-timeout"},
+		{"Uploads and triage", "upload-token-file triage-token-file git max-upload rate"},
+		kernelGroup,
+	},
 	"ksplat run": {
 		{"What to run", "entry param user user-arg tree"},
 		{"What to check", "sanitizer ubsan leaks taint fail-alloc seeds"},
