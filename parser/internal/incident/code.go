@@ -26,8 +26,8 @@ type function struct {
 	name  string
 	class splat.FuncClass
 	// passedOver is set for the scheduler and the fault handlers, which stand between a check and its cause.
-	passedOver             bool
-	locks, ends, isGeneric bool
+	passedOver bool
+	isGeneric  bool
 }
 
 // functions remembers what was looked up, since the same few are in every report of a log.
@@ -45,7 +45,6 @@ func (known functions) describe(frame *splat.Frame) *function {
 	name := linux.CanonicalName(frame.Func)
 	known[key] = &function{
 		name: name, class: frame.Class(), passedOver: linux.IsScheduler(name) || linux.HandlesFault(name),
-		locks: lockCalls.Match(name), ends: linux.EndsContext(name),
 		isGeneric: linux.IsGenericFile(linux.SourcePath(frame.File)),
 	}
 	return known[key]
@@ -64,7 +63,7 @@ func (e *event) readStack(stack *splat.Stack, known functions) {
 		}
 		f := known.describe(frame)
 		if len(e.calls) == 0 {
-			e.inLock, e.atEnd = e.inLock || f.locks, e.atEnd || f.ends
+			e.readTop(f.name)
 		}
 		// A watchdog runs in a timer interrupt, on top of the code that is stuck.
 		inWatchdog := e.symptom == linux.Stalled && len(e.calls) == 0
@@ -75,6 +74,16 @@ func (e *event) readStack(stack *splat.Stack, known functions) {
 		case f.class == splat.FuncOrdinary && (!frame.Inline || !f.isGeneric):
 			e.calls = append(e.calls, call{f.name, frame.Module, frame.File})
 		}
+	}
+}
+
+// readTop notes what a function at the top of the stack says of the task, for the reports where a rule asks.
+func (e *event) readTop(function string) {
+	switch {
+	case e.symptom == linux.SleepInAtomic:
+		e.atEnd = e.atEnd || linux.EndsContext(function)
+	case e.symptom.IsHang(), e.object.cache == "task_struct":
+		e.inLock = e.inLock || lockCalls.Match(function)
 	}
 }
 
