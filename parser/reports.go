@@ -34,7 +34,7 @@ type LineSource interface {
 // by wrapping a [LineReader].
 func ReportsFrom(source LineSource) iter.Seq2[*Report, error] {
 	if public, ok := source.(*LineReader); ok {
-		return reports(public.reader.Next, func() { public.reader.Skim(openingSearch()) })
+		return reports(public.reader.Next, func() { public.reader.Skim(openingSearch) })
 	}
 	var line lines.Line
 	next := func() (*lines.Line, error) {

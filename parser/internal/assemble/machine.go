@@ -80,7 +80,7 @@ func (m *machine) feed(line *lines.Line) {
 	if m.count >= m.nextSweep {
 		m.sweep()
 	}
-	if ascii.Has(text, 0, bootBanner) {
+	if ascii.At(text, 0) == bootBanner[0] && ascii.Has(text, 0, bootBanner) {
 		m.closeAll()
 		m.hasBug = false
 		m.boot++

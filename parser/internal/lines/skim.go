@@ -2,7 +2,6 @@ package lines
 
 import (
 	"bytes"
-	"fmt"
 	"slices"
 	"strings"
 
@@ -19,6 +18,8 @@ import (
 const leadIn = 4 << 10
 
 const maxSkimStep = 16 << 10
+
+const logcatTagWidth = 8
 
 // maxUnknownLines is how many lines are read one by one to see whether a kernel wrote the log.
 // After them, only its timestamp, its syslog tag or a report can show that.
@@ -41,7 +42,8 @@ func NewOpenings(patterns []string) *Openings {
 	for _, start := range starts {
 		// logcat makes a tag of a message's first word.
 		if tag, _, ok := strings.Cut(start, ": "); ok && !strings.Contains(tag, "%") {
-			starts = append(starts, fmt.Sprintf("%-8s: ", tag)+start[len(tag)+len(": "):], fmt.Sprintf("%-8s(", tag))
+			padded := tag + strings.Repeat(" ", max(logcatTagWidth-len(tag), 0))
+			starts = append(starts, padded+start[len(tag):], padded+"(")
 		}
 	}
 	slices.Sort(starts)
@@ -59,14 +61,17 @@ type skimmer struct {
 	scrubbed scrub.Line
 }
 
-// Skim passes over input in which no report starts.
-func (r *Reader) Skim(openings *Openings) {
+// Skim passes over input in which no report starts. A short log is read without calling search.
+func (r *Reader) Skim(search func() *Openings) {
 	ahead := &r.lines[r.current^1]
-	if !r.ahead || ahead.Number <= r.skimmer.resume || len(r.record.Bytes) > 0 || ahead.Resumed ||
-		len(r.records.Buffered()) <= leadIn || r.skippableLen(ahead.Raw, openings) < len(ahead.Raw) {
+	if !r.ahead || ahead.Number <= r.skimmer.resume || len(r.record.Bytes) > 0 || ahead.Resumed {
 		return
 	}
-	if !r.content.FromKernel && ahead.Number < maxUnknownLines {
+	if len(r.records.Buffered()) <= leadIn || (!r.content.FromKernel && ahead.Number < maxUnknownLines) {
+		return
+	}
+	openings := search()
+	if r.skippableLen(ahead.Raw, openings) < len(ahead.Raw) {
 		return
 	}
 	// The steps start short, since the next report may be near.

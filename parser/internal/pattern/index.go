@@ -34,7 +34,11 @@ func (e *entry[T]) match(text []byte, n int, fields *Fields) bool {
 
 // commonLen returns how far two texts are the same, given that they are up to n.
 func commonLen(fixed string, text []byte, n int) int {
-	for limit := min(len(fixed), len(text)); n < limit && fixed[n] == text[n]; {
+	limit := min(len(fixed), len(text))
+	for n+8 <= limit && fixed[n:n+8] == string(text[n:n+8]) {
+		n += 8
+	}
+	for n < limit && fixed[n] == text[n] {
 		n++
 	}
 	return n

@@ -100,7 +100,9 @@ func (r *Reader) Read(line []byte, p *Prefix) {
 	if p.shapeStart = p.End; r.shape.active() && len(line) > 0 && p.Padding.End == 0 {
 		r.Apply(line, p)
 	}
-	p.End += leakTagLen(line[p.End:])
+	if ascii.At(line, p.End) == leakTag[0] {
+		p.End += leakTagLen(line[p.End:])
+	}
 	if p.End == p.Margin && isLogMarker(line[p.End:]) {
 		p.Foreign = true
 	}
@@ -286,12 +288,14 @@ func readQuote(line []byte, i int, p *Prefix) int {
 // leakTagLen returns the length of the tag that every line of a kmemleak report
 // has on the console, or 0. kmemleak's other messages keep it.
 func leakTagLen(text []byte) int {
-	const tag = "kmemleak: "
-	if ascii.Has(text, 0, tag) && (ascii.Has(text, len(tag), "  ") || ascii.Has(text, len(tag), "unreferenced object")) {
-		return len(tag)
+	_, isOfReport := ascii.HasAny(text, len(leakTag), "  ", "unreferenced object")
+	if isOfReport && ascii.Has(text, 0, leakTag) {
+		return len(leakTag)
 	}
 	return 0
 }
+
+const leakTag = "kmemleak: "
 
 // isDictionary matches the lines that follow a record of /dev/kmsg: the kernel's " SUBSYSTEM=usb", and
 // the " rack=r12" that a user has netconsole add.

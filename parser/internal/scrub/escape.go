@@ -37,7 +37,9 @@ func MayEscape(text []byte, i int) bool {
 		// It may also end a prompt, but not after an indent, as in KUnit's "    # test: ".
 		return next == '0' || (next == ' ' && !ascii.Has(text, i-len("  "), "  "))
 	case '<':
-		return next == '/' || (ascii.IsLetter(next) && next != 'T') // <TASK> is common, and no tag
+		// <TASK> and the [<ffffffff81234567>] of old kernels are common, and no tags.
+		isAddress := ascii.IsHex(next) && ascii.IsHex(ascii.At(text, i+2))
+		return next == '/' || (ascii.IsLetter(next) && next != 'T' && !isAddress)
 	}
 	return true
 }
