@@ -24,9 +24,12 @@ type sqliteEngine struct {
 	temporary bool
 }
 
-// sqlitePragmas hold for each connection. A wait for a lock is short, because
-// retry repeats it.
-const sqlitePragmas = "_pragma=busy_timeout(100)&_pragma=cache_size(-32000)&_pragma=wal_autocheckpoint(16000)"
+const (
+	// sqlitePragmas hold for each connection. A wait for a lock is short, because retry repeats it.
+	sqlitePragmas = "_pragma=busy_timeout(100)&_pragma=wal_autocheckpoint(16000)"
+	// writerCache is in KiB. A reader keeps the small default, since it seldom needs a page twice.
+	writerCache = "&_pragma=cache_size(-32000)"
+)
 
 func openSQLite(file string, options Options) (*Store, error) {
 	if err := checkFile(file, options.Access); err != nil {
@@ -43,7 +46,7 @@ func openSQLite(file string, options Options) (*Store, error) {
 		s.guest = &guest{path, options.LockTimeout}
 		return s, err
 	}
-	s.db, err = connect(path, [...]string{Create: "mode=rwc", ReadWrite: "mode=rw"}[options.Access])
+	s.db, err = connect(path, [...]string{Create: "mode=rwc", ReadWrite: "mode=rw"}[options.Access]+writerCache)
 	return s, err
 }
 
@@ -104,7 +107,7 @@ func checkWritable(file string, mode fs.FileMode) error {
 // openTemporary uses SQLite's nameless database, which spills to a temporary file
 // once it outgrows the cache. It lives as long as its one connection.
 func openTemporary() (*Store, error) {
-	db, err := sql.Open("sqlite", "file:?_pragma=journal_mode(MEMORY)&"+sqlitePragmas)
+	db, err := sql.Open("sqlite", "file:?_pragma=journal_mode(MEMORY)&"+sqlitePragmas+writerCache)
 	if err != nil {
 		return nil, err
 	}
