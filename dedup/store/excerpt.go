@@ -34,8 +34,14 @@ func (e excerpt) places() map[int64]int {
 	for i := max(e.header-headerReach, 0); i < min(e.header+headerReach, len(e.lines)); i++ {
 		// That parser may not have understood the line's date, or its time stamp.
 		line := e.lines[i]
-		for _, variant := range []logLine{line, {before: line.before, recent: line.recent, uptime: line.uptime},
-			{before: line.before, clock: line.clock}, {before: line.before}} {
+		variants := []logLine{line}
+		if line.clock != 0 {
+			variants = append(variants, logLine{before: line.before, recent: line.recent, uptime: line.uptime})
+		}
+		if line.uptime != 0 {
+			variants = append(variants, logLine{before: line.before, clock: line.clock}, logLine{before: line.before})
+		}
+		for _, variant := range variants {
 			anchor := variant.anchor()
 			places[placeOf(anchor[:])] = i
 		}

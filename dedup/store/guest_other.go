@@ -8,8 +8,8 @@ import (
 	"time"
 )
 
-// isOwnAndWritable says no, which is always safe.
-func isOwnAndWritable(string, fs.FileInfo) bool { return false }
+// isOwnAndWritable goes by the file's mode alone.
+func isOwnAndWritable(_ string, info fs.FileInfo) bool { return info.Mode()&0o200 != 0 }
 
 func mayWrite(path string) bool {
 	info, err := os.Stat(path)

@@ -6,15 +6,11 @@ import (
 	"encoding/binary"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"hash/crc32"
-	"runtime/debug"
 	"strings"
-	"sync"
 	"time"
 	"unicode/utf8"
 
-	"github.com/ksplat/ksplat/dedup"
 	"github.com/ksplat/ksplat/internal/termtext"
 	"github.com/ksplat/ksplat/parser"
 )
@@ -175,24 +171,6 @@ func (s *Store) readable(r *record) *parser.Report {
 	}
 	return report
 }
-
-// thisParser stands for the build of ksplat, whose parser may differ from that of any other.
-var thisParser = sync.OnceValue(func() int64 {
-	marks := fmt.Sprint(dedup.RulesVersion)
-	if info, ok := debug.ReadBuildInfo(); ok {
-		for _, module := range append(info.Deps, &info.Main) {
-			if strings.HasSuffix(module.Path, "/ksplat") {
-				marks += module.Version + module.Sum
-			}
-		}
-		for _, setting := range info.Settings {
-			if strings.HasPrefix(setting.Key, "vcs.") {
-				marks += setting.Value
-			}
-		}
-	}
-	return hash64([]byte(marks))
-})
 
 func trail(place anchor, lines []byte) []byte {
 	trail := append(make([]byte, 0, anchorSize+2*maxTrailLines), place[:]...)
