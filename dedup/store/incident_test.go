@@ -64,7 +64,10 @@ func TestNoticeThatBecomesABugIsNew(t *testing.T) {
 		id := feedLog(t, s, log).New[0]
 		must.OK(t, s.Rebuild(t.Context(), nil))
 		expect(t, "notices", len(selected(t, s, Query{Severity: parser.SeverityNotice})), 1)
-		expect(t, "a bug in it", feed(t, s, "another boot\n"+byKASAN.UseAfterFree()).New, []string{id})
+		bug := crash{Crash: "bar_read"}.Null(0)
+		correct(t, s, Correction{Kind: CorrectionSame, Names: []string{find(t, s, id).Title, parsed(t, bug)[0].Title}})
+		news := feed(t, s, bug).New
+		expect(t, "a bug in it", news, []string{find(t, s, id).ID})
 		expect(t, "severity", find(t, s, id).Severity, parser.SeverityBug)
 	})
 }

@@ -107,6 +107,9 @@ func (in *Ingest) Add(log Log) error {
 		a.signed = signer.sign(report)
 		a.describe(report, a.signed)
 		a.words = wordsOf(&a.record, report)
+		if at, _ := lines.index(report.Line); at < contextLines && report.Corrupted != "" {
+			a.remnant = report.Uptime.Value
+		}
 		if lines.keepsText {
 			a.excerpt = lines.around(report.Line)
 		}

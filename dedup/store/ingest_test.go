@@ -27,7 +27,7 @@ func TestEachOccurrenceCountsOnce(t *testing.T) {
 			{"saved on Windows", "\ufeff" + strings.ReplaceAll(boot, "\n", "\r\n"), 0, 3},
 			{"grown", variedLog(0, 5, 5), 2, 3},
 			{"its older copy", boot, 0, 3},
-			{"a ring buffer that lost its start", boot[strings.Index(boot, "[    2.000411]"):] + variedLog(3, 6, 5), 1, 3},
+			{"a ring buffer that lost its start", boot[strings.Index(boot, "[    2.000411]"):] + variedLog(3, 6, 5), 1, 4},
 			{"the same text later in a boot", splattest.Stamped(report, 900), 1, 0},
 			{"without stamps", "first boot\n" + report, 1, 0},
 			{"in another log", "second boot\n" + report, 1, 0},

@@ -3,6 +3,7 @@ package store
 import (
 	"bytes"
 	"cmp"
+	"encoding/json"
 	"maps"
 	"slices"
 	"strings"
@@ -23,8 +24,13 @@ type arrival struct {
 	excerpt excerpt
 	atEnd   bool
 
-	// known is the stored copy of the same occurrence, if there is one.
-	known *record
+	// remnant is the uptime of a damaged report on a log's first lines, or 0. It may be the end of a
+	// known one, whose start a ring buffer has lost.
+	remnant float64
+
+	// known is the stored copy of the same occurrence, if there is one. isPiece says that the arrival is only its end.
+	known   *record
+	isPiece bool
 }
 
 // reading is one pass through a log.
@@ -118,6 +124,38 @@ func loadRecords(t *tx, ids []int64) (map[int64]*record, error) {
 		records[rows[i].id] = &rows[i]
 	}
 	return records, err
+}
+
+// matchRemnant looks among the latest reports for one that a remnant is the end of.
+func matchRemnant(t *tx, a *arrival, lastReport int64) error {
+	// maxDuration is how long a kernel may take to print a report, in seconds.
+	const latest, maxDuration = 5000, 60
+	rows, err := collect(t, func(r *record) []any { return []any{&r.id, &r.clocks} },
+		`SELECT id, clocks FROM ksplat_reports WHERE id > $1 AND host = $2`, lastReport-latest, a.host)
+	if err != nil {
+		return err
+	}
+	var ids []int64
+	for _, r := range rows {
+		var at clocks
+		if json.Unmarshal([]byte(r.clocks), &at) != nil || !at.Uptime.Known {
+			continue
+		}
+		if since := a.remnant - at.Uptime.Value; since > 0 && since <= maxDuration {
+			ids = append(ids, r.id)
+		}
+	}
+	stored, err := loadRecords(t, ids)
+	// The first line may be cut too.
+	_, rest, _ := strings.Cut(a.original, "\n")
+	lines := squeezedLines(rest)
+	for _, r := range stored {
+		text, _ := r.plainText()
+		if _, missing := follow(squeeze(text), 0, lines); missing == 0 && len(lines) > 0 {
+			a.known, a.isPiece = r, true
+		}
+	}
+	return err
 }
 
 // sighting is a report of another parser that may be in a log.

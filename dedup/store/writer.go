@@ -65,6 +65,9 @@ func (w *reportWriter) put(arrivals []*arrival, rules dedup.Rules) error {
 func countDistinct(arrivals []*arrival) int {
 	trails := map[anchor][][]byte{}
 	for i, a := range arrivals {
+		if i > 0 && a.remnant > 0 {
+			return i
+		}
 		at := anchor(a.trail)
 		if slices.ContainsFunc(trails[at], func(trail []byte) bool { return startAlike(trail, a.trail) }) {
 			return i
@@ -75,13 +78,18 @@ func countDistinct(arrivals []*arrival) int {
 }
 
 func (w *reportWriter) match(arrivals []*arrival) error {
-	if err := matchByTrail(w.tx, arrivals); err != nil || !w.status.hasOtherParsers() {
-		return err
+	err := matchByTrail(w.tx, arrivals)
+	if err == nil && w.status.hasOtherParsers() {
+		err = matchByLog(w.tx, w.store.engine, arrivals)
 	}
-	return matchByLog(w.tx, w.store.engine, arrivals)
+	if first := arrivals[0]; err == nil && first.remnant > 0 && first.known == nil {
+		err = matchRemnant(w.tx, first, w.status.lastReport)
+	}
+	return err
 }
 
 func (w *reportWriter) putMatched(arrivals []*arrival) {
+	arrivals = slices.DeleteFunc(slices.Clone(arrivals), func(a *arrival) bool { return a.isPiece })
 	// lastKnown is the last line of each log that another parser has been past.
 	lastKnown := map[*reading]int{}
 	for _, a := range arrivals {
