@@ -371,3 +371,14 @@ func TestPasteThatStartsInTheMiddle(t *testing.T) {
 		}
 	}
 }
+
+func TestLogcatNamesTheTaskThatPrinted(t *testing.T) {
+	log := "03-02 09:14:07.666     0     0 I ring    : interrupt\n"
+	for line := range strings.Lines(shortWarning) {
+		log += "03-02 09:14:07.666  1873  1873 W         : " + line
+		log += "03-02 09:14:07.666   900   900 E App     :  app_frame+0x1/0x2\n"
+	}
+	if reports := parseText(t, log); len(reports) != 1 || outline(reports[0]) != "crash ring_pop! ring_read vfs_read" {
+		t.Errorf("got %+v", reports)
+	}
+}

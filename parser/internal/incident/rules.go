@@ -1,7 +1,6 @@
 package incident
 
 import (
-
 	"github.com/ksplat/ksplat/internal/linux"
 	"github.com/ksplat/ksplat/parser/splat"
 )

@@ -73,12 +73,14 @@ type Reader struct {
 	host  []byte // of the last line tagged "kernel:"
 	relay relay
 
-	afterKmsg     bool // the last line was a record of /dev/kmsg, which key=value lines may follow
-	taskTags      bool // each message starts with the name of its task
-	sawKernelTag  bool
-	sawOtherTag   bool
-	sawLogcat     bool
-	sawLogcatPID0 bool // logcat has shown a line of process 0, so other processes are not the kernel
+	afterKmsg    bool // the last line was a record of /dev/kmsg, which key=value lines may follow
+	taskTags     bool // each message starts with the name of its task
+	sawKernelTag bool
+	sawOtherTag  bool
+	sawLogcat    bool
+	// logcatPrinters are the last tasks that logcat has shown printing for the kernel.
+	logcatPrinters [4]uint64
+	sawLogcatPID0  bool // logcat has shown a line of process 0, so other processes are not the kernel
 }
 
 // Read finds the prefix of line. It keeps the fields of p that the line does not state.

@@ -2,6 +2,7 @@ package prefix
 
 import (
 	"bytes"
+	"slices"
 
 	"github.com/ksplat/ksplat/parser/internal/ascii"
 )
@@ -136,12 +137,26 @@ func (r *Reader) readLogcat(line []byte, i int, p *Prefix) int {
 		pid, _ = ascii.Decimal(line, ascii.SkipBlanks(line, tagEnd+1))
 	}
 	r.sawLogcat, r.sawLogcatPID0 = true, r.sawLogcatPID0 || pid == 0
-	p.Level, p.HasLevel, p.hasTag, p.Foreign = uint8(min(level, 7)), true, true, pid != 0 && r.sawLogcatPID0
+	p.Level, p.HasLevel, p.hasTag = uint8(min(level, 7)), true, true
 	name := ascii.TrimRight(line[tag:tagEnd])
+	// With CONFIG_PRINTK_CALLER, a kernel line has the id of the task that printed it. An app's line
+	// always has a tag, and none that starts a report.
+	if (len(name) == 0 || isReportTag(name)) && pid != 0 && !slices.Contains(r.logcatPrinters[:], pid) {
+		r.logcatPrinters = [...]uint64{pid, r.logcatPrinters[0], r.logcatPrinters[1], r.logcatPrinters[2]}
+	}
+	p.Foreign = pid != 0 && r.sawLogcatPID0 && !slices.Contains(r.logcatPrinters[:], pid)
 	if len(name) == 0 || bytes.EqualFold(name, []byte("kernel")) || string(name) == "klogd" {
-		p.Foreign = p.Foreign && len(name) == 0
+		p.Foreign = false
 		return separator(line, colon+1)
 	}
 	p.Padding, p.pastKernelPrefix = Span{tag + len(name), colon}, true
 	return tag
+}
+
+func isReportTag(tag []byte) bool {
+	switch string(tag) {
+	case "BUG", "WARNING", "INFO", "UBSAN", "Internal error", "watchdog":
+		return true
+	}
+	return false
 }
