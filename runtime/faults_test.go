@@ -114,7 +114,7 @@ func TestFaultsEndWhatLinuxEnds(t *testing.T) {
 		{entry: "null_string", reports: 2, want: "null-ptr-deref in strlen…pc : strlen+…lr : null_string+"},
 		{entry: "write_constant", reports: 1, want: "write to read-only memory…WnR = 1"},
 		{entry: "undefined", reports: 1, want: "undefined instruction 1e204000 (fmov s0, s0)…Oops - Undefined instruction"},
-		{entry: "list_poison", reports: 2, want: "wild-memory-access…paging request at virtual address dead000000000108"},
+		{entry: "list_poison", reports: 1, want: "list_del corruption…next is LIST_POISON1… list_poison+"},
 		{entry: "sleep_with_spinlock", reports: 1, want: "scheduling while atomic… msleep+"},
 		{entry: "huge_kmalloc", reports: 1, want: "at mm/page_alloc.c…got 0000000000000000"},
 		{entry: "huge_memset", reports: 1, want: "slab-out-of-bounds in huge_memset…Write of size 1099511627776"},

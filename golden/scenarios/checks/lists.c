@@ -1,5 +1,4 @@
 /* The checks of CONFIG_DEBUG_LIST. */
-//@ options -D CONFIG_DEBUG_LIST
 #include <linux/list.h>
 #include "../scenario.h"
 

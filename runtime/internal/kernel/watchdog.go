@@ -42,8 +42,8 @@ func (k *Kernel) outOfSteps() {
 	}
 	why := fmt.Sprintf("budget of %d instructions used up; --max-steps raises it", k.Config.MaxSteps)
 	// A guest that has lately slept, yielded or finished a test is busy, and not stuck.
-	if stuck := k.M.Steps - k.yieldedAt; stuck > k.Config.MaxSteps/2 {
-		k.Lockup(time.Duration(stuck)*stepTime, why)
+	if k.M.Steps-k.yieldedAt > k.Config.MaxSteps/2 {
+		k.stopStuck(why)
 	}
 	k.Panic("%s", why)
 }
@@ -53,9 +53,17 @@ func (k *Kernel) checkStuck() {
 	limit := k.Config.MaxStuck
 	if limit != 0 && k.M.Steps-k.yieldedAt > limit && k.Current != k.idle && !k.panicking {
 		k.panicking = true
-		k.Lockup(time.Duration(limit)*stepTime,
-			fmt.Sprintf("budget of %d instructions without a sleep or a yield used up; --max-steps raises it", limit))
+		k.stopStuck(fmt.Sprintf("budget of %d instructions without a sleep or a yield used up; --max-steps raises it", limit))
 	}
+}
+
+// stopStuck ends a run that has long kept the CPU. A test that can be preempted
+// may well be right to, and Linux would see no lockup in that.
+func (k *Kernel) stopStuck(why string) {
+	if isTest := k.Config.Tree || k.testsBegan; isTest && !k.Atomic() {
+		k.Panic("%s", why)
+	}
+	k.Lockup(time.Duration(k.M.Steps-k.yieldedAt)*stepTime, why)
 }
 
 // Lockup reports that the CPU is stuck, and panics.

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"maps"
 	"path/filepath"
+	"regexp"
 	"runtime"
 	"slices"
 	"strings"
@@ -120,7 +121,9 @@ func (r *resolver) start(ctx context.Context) error {
 		return err
 	}
 	if err := errs[len(r.Named)]; err != nil {
-		return fmt.Errorf("%w\nthe reference kernel does not fit this tree's headers: it is made for Linux 6.12", err)
+		first := regexp.MustCompile(`(?m)error: .*`).FindString(err.Error())
+		return fmt.Errorf("the reference kernel is made for Linux 6.12, and does not fit this tree's headers: %s",
+			cmp.Or(first, err.Error()))
 	}
 	r.index = r.tree.newIndex(sources)
 	for _, result := range results[:len(r.Named)] {

@@ -12,6 +12,8 @@ static void release_device(void *data)
 {
 	struct device *device = data;
 
+	if (device->driver && device->driver->remove)
+		device->driver->remove(device);
 	devres_release_all(device);
 	kfree(device);
 }
@@ -28,6 +30,8 @@ struct device *kunit_device_register_with_driver(struct kunit *test, const char 
 	device->driver = (struct device_driver *)driver;
 	spin_lock_init(&device->devres_lock);
 	INIT_LIST_HEAD(&device->devres_head);
+	if (driver && driver->probe && driver->probe(device))
+		device->driver = NULL;
 	return kunit_add_action_or_reset(test, release_device, device) ? ERR_PTR(-ENOMEM) : device;
 }
 

@@ -2,6 +2,7 @@
 #include <linux/kernel.h>
 #include <linux/printk.h>
 #include <linux/ratelimit.h>
+#include <linux/stackdepot.h>
 
 #define MAX_RECORD 1024
 
@@ -37,6 +38,17 @@ void __warn_printk(const char *format, ...)
 	va_start(args, format);
 	vprintk(format, args);
 	va_end(args);
+}
+
+int stack_depot_snprint(depot_stack_handle_t stack, char *text, size_t size, int spaces)
+{
+	unsigned long *frames;
+	unsigned int count = stack_depot_fetch(stack, &frames);
+	int length = 0;
+
+	for (unsigned int i = 0; i < count; i++)
+		length += scnprintf(text + length, size - length, "%*c%pS\n", spaces + 1, ' ', (void *)frames[i]);
+	return length;
 }
 
 /* Nothing is rate-limited. */

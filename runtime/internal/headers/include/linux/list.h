@@ -14,13 +14,8 @@ static inline void INIT_LIST_HEAD(struct list_head *head)
 	WRITE_ONCE(head->prev, head);
 }
 
-#ifdef CONFIG_DEBUG_LIST
 bool __list_add_valid_or_report(struct list_head *entry, struct list_head *before, struct list_head *after);
 bool __list_del_entry_valid_or_report(struct list_head *entry);
-#else
-#define __list_add_valid_or_report(...) true
-#define __list_del_entry_valid_or_report(entry) true
-#endif
 
 static inline void __list_link(struct list_head *entry, struct list_head *before, struct list_head *after)
 {
