@@ -36,6 +36,12 @@ func prepareForMan(cmd *cobra.Command) {
 	for _, command := range cmd.Commands() {
 		prepareForMan(command)
 	}
+	for _, group := range cmd.Groups() {
+		cmd.Long += "\n\n" + group.Title + ":\n\n" + listCommands(cmd, group.ID)
+	}
+	if ungrouped := listCommands(cmd, ""); ungrouped != "" {
+		cmd.Long += "\n\nCommands:\n\n" + ungrouped
+	}
 	cmd.Long = strings.ReplaceAll(cmd.Long, "\n  ", "\n    ")
 	cmd.Flags().VisitAll(func(flag *pflag.Flag) {
 		if flag.NoOptDefVal != "" {

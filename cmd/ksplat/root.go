@@ -3,6 +3,7 @@ package main
 import (
 	"bufio"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -62,8 +63,7 @@ func withDefaultCommand(root *cobra.Command, args []string) []string {
 	case len(args) == 0:
 		isMeant = hasInput(root)
 	case args[0] != stdinName && strings.HasPrefix(args[0], "-"):
-		cmd, _, _ := root.Find([]string{defaultCommand})
-		isMeant = hasFlag(cmd, args[0])
+		isMeant = !isRootFlag(args[0])
 	default:
 		isMeant = mayBeLog(args[0])
 	}
@@ -80,13 +80,9 @@ func mayBeLog(word string) bool {
 	return isPath && !strings.HasSuffix(word, ".c")
 }
 
-// hasFlag reports whether a word such as "--kernel=vmlinux" or "-k" is a flag of the command.
-func hasFlag(cmd *cobra.Command, word string) bool {
-	if long, ok := strings.CutPrefix(word, "--"); ok {
-		name, _, _ := strings.Cut(long, "=")
-		return cmd.Flags().Lookup(name) != nil
-	}
-	return cmd.Flags().ShorthandLookup(word[1:2]) != nil
+// isRootFlag takes one dash or two, so that checkDashes can mend the wrong number.
+func isRootFlag(word string) bool {
+	return slices.Contains([]string{"h", "help", "v", "version"}, strings.TrimLeft(word, "-"))
 }
 
 // hasInput reports whether something is piped or redirected in. It waits for a pipe's first byte.

@@ -80,13 +80,17 @@ func nearestFlag(flags *pflag.FlagSet, name string) string {
 // them. Else "-kernel vmlinux" would pass for "-k ernel", and "-output" would write "utput".
 func checkDashes(root *cobra.Command, args []string) error {
 	cmd, args, err := root.Find(args)
-	if err != nil || cmd == root {
+	if err != nil {
 		return nil // running the command reports it
+	}
+	if len(args) > 0 && strings.HasPrefix(args[0], cobra.ShellCompRequestCmd) {
+		return nil // the shell asks about a line that is still being typed
 	}
 	if end := slices.Index(args, "--"); end >= 0 {
 		args = args[:end]
 	}
 	cmd.InitDefaultHelpFlag()
+	cmd.InitDefaultVersionFlag()
 	flags := cmd.Flags()
 	for i := 0; i < len(args); i++ {
 		word, isFlag := strings.CutPrefix(args[i], "-")
