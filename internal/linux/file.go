@@ -120,14 +120,14 @@ func IsMachineryFile(file string) bool {
 	return IsGenericFile(file) && !managesObjects
 }
 
-// CallsBack reports whether a call leads from the kernel's core into a driver, a file system or a
-// protocol. Such a call goes through a table of operations, and the core knows nothing of what it does.
-func CallsBack(caller, callee Func) bool {
-	if caller.Module == "" && callee.Module != "" {
+// Serves reports whether one function is of the kernel's core, and the other of a driver, a file system or a
+// protocol. The core checks what such a client passes, and calls it only through tables of operations.
+func Serves(core, client Func) bool {
+	if core.Module == "" && client.Module != "" {
 		return true
 	}
-	from, to := SourcePath(caller.File), SourcePath(callee.File)
-	return isSourceFile(from) && isSourceFile(to) && isCoreFile(from) && !isCoreFile(to)
+	coreFile, clientFile := SourcePath(core.File), SourcePath(client.File)
+	return isSourceFile(coreFile) && isSourceFile(clientFile) && isCoreFile(coreFile) && !isCoreFile(clientFile)
 }
 
 // isCoreFile reports whether a file can hold functions that work for the whole kernel.

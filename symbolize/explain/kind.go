@@ -18,9 +18,18 @@ var meanings = map[parser.Tool]map[linux.Bug]string{
 			"an entry was added or deleted twice, freed while on the list, or changed without the lock.",
 		"fortify": "A string or memory function was told to go past the end of a buffer whose size the " +
 			"compiler knew.",
-		"usercopy":         "A copy to or from user space went beyond the part of an object that may be copied.",
-		"stack-overflow":   "The kernel ran out of stack, by deep recursion or large local variables.",
-		"stack-corruption": "Something wrote over a function's stack frame, most often past the end of a local array.",
+		"usercopy":           "A copy to or from user space went beyond the part of an object that may be copied.",
+		"allocation-failure": "The allocator could not give what was asked for. The caller got NULL, and may cope.",
+		"oom-kill":           "Memory ran out, so the kernel killed a process. The task that asked last is not to blame.",
+		"duplicate-name":     "A name was registered in sysfs that was already there.",
+		"unclaimed-irq":      "An interrupt kept coming that no handler claimed, so the kernel turned it off.",
+		"tx-timeout":         "A network device has not sent what it was given for too long.",
+		"reference-leak":     "An object went away while references to it were still held.",
+		"machine-check":      "The processor reported an error in the hardware.",
+		"fs-corruption":      "A file system found its metadata damaged, by a bug or by the disk.",
+		"stack-dump":         "Something printed a stack, under no header that ksplat knows.",
+		"stack-overflow":     "The kernel ran out of stack, by deep recursion or large local variables.",
+		"stack-corruption":   "Something wrote over a function's stack frame, most often past the end of a local array.",
 	},
 	parser.ToolWarning: {
 		"refcount": "A reference count was raised from zero, dropped below it, or overflowed: " +

@@ -31,8 +31,10 @@ func (q *inquiry) failedCheck() {
 		}
 	case q.Tested != nil:
 		q.blameStack(parser.RoleCrash, possible/2, remote, "found "+q.Tested[0].Members[0].String()+" wrong")
+		q.blameClient(possible)
 	default:
 		q.blameStack(parser.RoleCrash, possible+remote, possible/2, "has the check that failed")
+		q.blameClient(likely)
 	}
 	for _, l := range q.Tested {
 		q.blameChangers(shown/weight(len(q.Tested)), l)
@@ -46,6 +48,18 @@ func (q *inquiry) failedCheck() {
 		q.blameCounters(possible, q.Tested[0])
 	}
 	q.blameHandedTo(remote)
+}
+
+// blameClient blames the driver, file system or protocol that called the core code whose check failed.
+func (q *inquiry) blameClient(w weight) {
+	const maxDepth = 3
+	frames := q.own(parser.RoleCrash)
+	for i := 1; i < len(frames) && i <= maxDepth; i++ {
+		if linux.Serves(funcAt(frames[0]), funcAt(frames[i])) {
+			q.blame(frames[i], w, "called %s, under which a check of the kernel's core failed", nameAt(frames[i-1]))
+			return
+		}
+	}
 }
 
 // recursion is for a stack that ran out. The function at its top is only the last straw.

@@ -16,6 +16,8 @@ type inquiry struct {
 	report *parser.Report
 	bug    linux.Bug
 	clues  []clue
+	// isDoubtful is set if the stack may be another report's, or holds only the unwinder's guesses.
+	isDoubtful bool
 
 	// uses holds the statements near the stacks, once hasSearched is set.
 	uses        []member.Use
@@ -25,6 +27,14 @@ type inquiry struct {
 // investigate applies the rules for a report's kind of failure.
 func investigate(code Code, report *parser.Report) *inquiry {
 	q := &inquiry{Evidence: code.Evidence(report), code: code, report: report, bug: linux.Bug(report.Bug)}
+	q.isDoubtful = report.Corrupted != ""
+	if crash := report.Stack(parser.RoleCrash); crash != nil && crash.IsGuessed() {
+		guesses := slices.Clone(crash.Frames)
+		for i := range guesses {
+			guesses[i].Unreliable = false
+		}
+		q.Stacks[parser.RoleCrash], q.isDoubtful = guesses, true
+	}
 	if rule := q.rule(); rule != nil {
 		rule()
 		q.outOfTreeCaller()
@@ -55,8 +65,8 @@ func (q *inquiry) blame(at parser.Frame, w weight, why string, details ...any) {
 	if at.File != "" && linux.IsGenericFile(linux.SourcePath(at.File)) {
 		w /= 2 // code that everyone runs is well tried
 	}
-	if q.report.Corrupted != "" {
-		w /= 3 // the stack may be another report's
+	if q.isDoubtful {
+		w /= 3
 	}
 	q.clues = append(q.clues, clue{at, w, fmt.Sprintf(why, details...)})
 }
@@ -93,7 +103,7 @@ func nameAt(f parser.Frame) string { return sourceName(f.Func) }
 func (q *inquiry) blameCallers(frames []parser.Frame, w weight, why string) {
 	const maxCallers, decay = 2, 0.4
 	for i := 1; i < len(frames) && i <= maxCallers; i++ {
-		if linux.IsDispatcher(frames[i].Func) || linux.CallsBack(funcAt(frames[i]), funcAt(frames[i-1])) {
+		if linux.IsDispatcher(frames[i].Func) || linux.Serves(funcAt(frames[i]), funcAt(frames[i-1])) {
 			return // it only passes a request on
 		}
 		q.blame(frames[i], w, "led to %s, which %s", nameAt(frames[0]), why)

@@ -57,6 +57,18 @@ func (q *inquiry) corruptObject() {
 	}
 }
 
+// leakedReference is for a reference that was never dropped. The kernel's tracker kept who took it.
+func (q *inquiry) leakedReference() {
+	for _, stack := range q.report.Stacks {
+		if stack.Role == parser.RoleAlloc {
+			const why = "took a reference that was never dropped"
+			frames := ownOnly(stack.Frames)
+			q.blame(firstOwn(frames), likely, why)
+			q.blameCallers(frames, possible/2, why)
+		}
+	}
+}
+
 // badCount is for a count that was raised from zero or dropped below it. The put that finds this
 // need not be the one too many, and a get that is missing is on no stack.
 func (q *inquiry) badCount() {

@@ -145,7 +145,9 @@ func (q *inquiry) hang() {
 		return
 	}
 	if !q.blameLockUsers() {
-		q.blame(q.site(parser.RoleCrash), possible/2, "waits for something that does not come")
+		onlyWaits := func(f parser.Frame) bool { return funcAt(f).Waits() }
+		frames := slices.DeleteFunc(q.own(parser.RoleCrash), onlyWaits)
+		q.blame(firstOwn(frames), possible/2, "waits for something that does not come")
 	}
 }
 

@@ -1,6 +1,8 @@
 package suspect
 
 import (
+	"slices"
+
 	"github.com/ksplat/ksplat/internal/linux"
 	"github.com/ksplat/ksplat/parser"
 	"github.com/ksplat/ksplat/parser/splat"
@@ -15,13 +17,14 @@ var deeds = map[linux.Bug]string{
 	"duplicate-name":     "registered a name that was already taken",
 	"fortify":            "went past the end of a buffer",
 	"held-lock-freed":    "freed memory with a lock in it that is still held",
+	"misuse":             "used an interface against its rules",
 	"msr-fault":          "accessed an MSR that the processor refuses",
 	"preemptible":        "used per-CPU data while it could be preempted",
 	"stack-corruption":   "had its stack frame overwritten",
 	"usercopy":           "copied to or from user space beyond what the object allows",
 
 	"bad-page-map": "", "bad-page-state": "", "bad-rss-counter": "", "busy-inodes": "", "dentry-in-use": "",
-	"netdev-refcount": "", "page-corruption": "", "reference-leak": "", "stack-dump": "", "starved": "", "unwinder": "",
+	"page-corruption": "", "stack-dump": "", "starved": "", "unwinder": "",
 }
 
 // rule returns the rule for a report's kind of failure, or nil if its stacks say nothing of a fault.
@@ -29,7 +32,11 @@ func (q *inquiry) rule() func() {
 	deed, isListed := deeds[q.bug]
 	switch {
 	case deed != "":
-		return func() { q.blameStack(parser.RoleCrash, likely, remote, deed) }
+		return func() { q.blameDoer(deed) }
+	case q.bug.LeaksReference():
+		return q.leakedReference
+	case q.bug == "unclaimed-irq":
+		return func() { q.blame(q.report.Site, possible, "is a handler of the interrupt, and did not claim it") }
 	case isListed, q.report.Severity == splat.SeverityNotice:
 		return nil
 	case q.bug.IsStackExhausted():
@@ -85,4 +92,16 @@ func (q *inquiry) ruleForCheck() func() {
 		return func() { q.blameStack(parser.RoleCrash, likely, remote, "did what C leaves undefined") }
 	}
 	return q.failedCheck
+}
+
+// blameDoer starts at the function in the title, which passes over the shared code of such a check.
+func (q *inquiry) blameDoer(deed string) {
+	frames := q.own(parser.RoleCrash)
+	isInTitle := func(f parser.Frame) bool { return linux.CanonicalName(f.Func) == q.report.Func }
+	start := max(slices.IndexFunc(frames, isInTitle), 0)
+	for start > 0 && frames[start-1].Inline {
+		start--
+	}
+	q.blame(firstOwn(frames[start:]), likely, "%s", deed)
+	q.blameCallers(frames[start:], remote, deed)
 }
