@@ -3,6 +3,7 @@ package history
 import (
 	"regexp"
 	"strings"
+	"sync"
 )
 
 // cursor follows which function each line of a C file is in. It goes by the
@@ -14,8 +15,12 @@ type cursor struct {
 }
 
 var (
-	syscallStart  = regexp.MustCompile(`^\w*SYSCALL_DEFINE\d\((\w+)`)
-	functionStart = regexp.MustCompile(`(\w+)\s*\(`)
+	syscallStart = sync.OnceValue(func() *regexp.Regexp {
+		return regexp.MustCompile(`^\w*SYSCALL_DEFINE\d\((\w+)`)
+	})
+	functionStart = sync.OnceValue(func() *regexp.Regexp {
+		return regexp.MustCompile(`(\w+)\s*\(`)
+	})
 )
 
 // next returns the function that a line belongs to, or "".
@@ -49,10 +54,10 @@ func isLetter(c byte) bool { return c == '_' || ('a' <= c|0x20 && c|0x20 <= 'z')
 
 // definedIn returns the function that a line in the first column names.
 func definedIn(line string) string {
-	if match := syscallStart.FindStringSubmatch(line); match != nil {
+	if match := syscallStart().FindStringSubmatch(line); match != nil {
 		return "sys_" + match[1]
 	}
-	for _, match := range functionStart.FindAllStringSubmatch(line, -1) {
+	for _, match := range functionStart().FindAllStringSubmatch(line, -1) {
 		switch match[1] {
 		case "__printf", "__attribute__", "__aligned", "__section", "__acquires", "__releases", "__must_hold":
 		default:

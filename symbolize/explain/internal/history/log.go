@@ -7,6 +7,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 )
 
 // MaxCommits is how many commits of a range are read, the newest first. Only those count that touch a file in question.
@@ -27,8 +28,12 @@ type Commit struct {
 type Function struct{ File, Name string }
 
 var (
-	fixesTag    = regexp.MustCompile(`(?i)^\s*Fixes:\s*(?:commit )?([0-9a-f]{7,64})\b`)
-	upstreamTag = regexp.MustCompile(`^(?:commit ([0-9a-f]{40}) upstream|\[ Upstream commit ([0-9a-f]{40}))`)
+	fixesTag = sync.OnceValue(func() *regexp.Regexp {
+		return regexp.MustCompile(`(?i)^\s*Fixes:\s*(?:commit )?([0-9a-f]{7,64})\b`)
+	})
+	upstreamTag = sync.OnceValue(func() *regexp.Regexp {
+		return regexp.MustCompile(`^(?:commit ([0-9a-f]{40}) upstream|\[ Upstream commit ([0-9a-f]{40}))`)
+	})
 )
 
 // log returns the commits that the arguments select. In its format no line
@@ -90,10 +95,10 @@ func (p *logParser) take(line string) {
 }
 
 func (c *Commit) readTags(line string) {
-	if match := fixesTag.FindStringSubmatch(line); match != nil {
+	if match := fixesTag().FindStringSubmatch(line); match != nil {
 		c.Fixes = append(c.Fixes, strings.ToLower(match[1]))
 	}
-	if match := upstreamTag.FindStringSubmatch(line); match != nil {
+	if match := upstreamTag().FindStringSubmatch(line); match != nil {
 		c.Upstream = match[1] + match[2]
 	}
 }
