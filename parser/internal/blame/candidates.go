@@ -43,14 +43,14 @@ func CrashStackOnly(report *splat.Report) []linux.Func { return Callers(report.S
 
 // CrashStack starts with the header's function, and goes on with its callers in the crash stack.
 func CrashStack(report *splat.Report) []linux.Func {
-	funcs, site := CrashStackOnly(report), Site(report)
-	if len(site) == 0 {
+	funcs, site := CrashStackOnly(report), realSymbol(&report.Site)
+	if site == "" {
 		return funcs
 	}
-	if i := indexOf(funcs, site[0].Name); i >= 0 {
+	if i := indexOf(funcs, linux.CanonicalName(site)); i >= 0 {
 		return funcs[i:]
 	}
-	return append(site, funcs...)
+	return append(Site(report), funcs...)
 }
 
 // CrashStackOrSite falls back on the header's function where there is no stack.

@@ -2,6 +2,7 @@ package layout
 
 import (
 	"bytes"
+	"strings"
 
 	"github.com/ksplat/ksplat/parser/internal/ascii"
 	"github.com/ksplat/ksplat/parser/internal/prefix"
@@ -37,7 +38,7 @@ func (s *Suffix) MayLearn(message, next []byte) bool {
 // Learn takes the common end of a report's first line and the next for a suffix,
 // and reports whether they have one.
 func (s *Suffix) Learn(message, next []byte) bool {
-	if !prefix.MayOpen(message) || bytes.Equal(message, next) {
+	if !prefix.MayOpen(message) || !mayHaveSuffix(next) || bytes.Equal(message, next) {
 		return false
 	}
 	n := 0
@@ -56,12 +57,15 @@ func (s *Suffix) Learn(message, next []byte) bool {
 	return true
 }
 
+// A suffix starts with one of suffixMarks, or with the edge of a pane.
+const suffixMarks, paneEdge = "\"'`$^\\|", "│"
+
+func mayHaveSuffix(text []byte) bool {
+	return bytes.ContainsAny(text, suffixMarks) || bytes.Contains(text, []byte(paneEdge))
+}
+
 func isSuffixStart(text []byte, i int) bool {
-	switch text[i] {
-	case '"', '\'', '`', '$', '^', '\\', '|':
-		return true
-	}
-	return ascii.Has(text, i, "│")
+	return strings.IndexByte(suffixMarks, text[i]) >= 0 || ascii.Has(text, i, paneEdge)
 }
 
 // Len returns the length of the suffix that message ends in, or 0.

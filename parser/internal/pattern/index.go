@@ -1,6 +1,7 @@
 package pattern
 
 import (
+	"math/bits"
 	"strings"
 
 	"github.com/ksplat/ksplat/parser/internal/ascii"
@@ -10,8 +11,10 @@ import (
 // that start with the line's first two bytes.
 type Index[T any] struct {
 	byLead [1 << leadBits][]entry[T]
-	// verbFirst holds the patterns with a verb that early, under each first byte that they allow. They are tried last.
-	verbFirst [256][]entry[T]
+	// verbFirst holds the patterns with a verb that early, which are tried last.
+	// For each first byte of a line, allows has a bit for each of them that may match.
+	verbFirst []entry[T]
+	allows    [256]uint64
 }
 
 type entry[T any] struct {
@@ -53,11 +56,15 @@ func (x *Index[T]) Add(pattern string, value *T) {
 	fixed, _, _ := strings.Cut(pattern, "%")
 	e := entry[T]{pattern: pattern, fixed: strings.TrimRight(fixed, " "), value: value}
 	if StartsWithVerb(pattern) {
-		for first := range x.verbFirst {
+		if len(x.verbFirst) == 64 {
+			panic("pattern: too many patterns start with a verb")
+		}
+		for first := range x.allows {
 			if mayStartWith(pattern, byte(first)) {
-				x.verbFirst[first] = append(x.verbFirst[first], e)
+				x.allows[first] |= 1 << len(x.verbFirst)
 			}
 		}
+		x.verbFirst = append(x.verbFirst, e)
 		return
 	}
 	key := lead(pattern[0], pattern[1])
@@ -84,8 +91,8 @@ func (x *Index[T]) Find(text []byte, fields *Fields) *T {
 	if value := x.FindByStart(text, fields); value != nil || len(text) < 2 {
 		return value
 	}
-	for _, e := range x.verbFirst[text[0]] {
-		if Match(e.pattern, text, fields) {
+	for left := x.allows[text[0]]; left != 0; left &= left - 1 {
+		if e := &x.verbFirst[bits.TrailingZeros64(left)]; Match(e.pattern, text, fields) {
 			return e.value
 		}
 	}
