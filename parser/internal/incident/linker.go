@@ -62,7 +62,7 @@ func (b *boot) cause(later *event) (*event, string) {
 	for _, earlier := range slices.Backward(b.events) {
 		// A notice fails no gate, so no bug may go into its bucket.
 		hidesBug := earlier.incident.notice && !later.notice
-		if !hidesBug && earlier.incident.line < later.line {
+		if !hidesBug && !hidesOverflow(earlier, later) && earlier.incident.line < later.line {
 			candidates = append(candidates, earlier)
 		}
 	}

@@ -118,6 +118,9 @@ var incidentCases = []struct {
 	{"a task trips a second check much later", "ab", []sighting{
 		{5, 1, warns, "foo_a foo_b", ""}, {500, 1, nullOops, "foo_b", ""},
 	}},
+	{"a warning, then an overflow with its own history", "ab", []sighting{
+		{5, 1, warns, "foo_a", ""}, {5.1, 1, strings.Replace(freed, "use-after-free", "out-of-bounds", 1), "foo_a", "foo_b"},
+	}},
 	{"a task warns in unrelated code", "ab", []sighting{{5, 1, warns, "foo_a", ""}, {5.1, 1, warns, "bar_b", ""}}},
 	{"a wrong count, and the crash", "aaa", []sighting{
 		{5, 1, underflow, "foo_a", ""}, {5.1, 2, saturated, "bar_b", ""}, {6, 3, wildOops, "baz_c", ""},

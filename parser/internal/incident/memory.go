@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/ksplat/ksplat/internal/linux"
+	"github.com/ksplat/ksplat/parser/splat"
 )
 
 // The rules in this file follow an object or a pointer that has gone bad.
@@ -45,6 +46,13 @@ func (e *event) isSymptomOfDamage() bool {
 
 func (e *event) pointsInto(o *object) bool {
 	return o.hasHistory() && ((e.access.Known && o.holds(e.access.Value)) || slices.ContainsFunc(e.pointers, o.holds))
+}
+
+// hidesOverflow reports whether a link would put an overflow that a sanitizer has traced behind a plain WARN.
+// The overflow names its object, and so is a better start for an incident than the WARN's line.
+func hidesOverflow(earlier, later *event) bool {
+	isPlainWarning := earlier.tool == splat.ToolWarning && earlier.finding.Bug == linux.Assertion
+	return isPlainWarning && later.symptom == linux.Overflow && later.object.hasHistory()
 }
 
 // otherObjects reports whether a sanitizer has traced two reports to different allocations.
