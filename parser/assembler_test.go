@@ -102,7 +102,10 @@ func TestMemoryIsBounded(t *testing.T) {
 
 // singleReports returns the cases that are one report with no prefixes.
 func singleReports(tb testing.TB) []reportCase {
-	return slices.DeleteFunc(reportCases(tb), func(c reportCase) bool { return len(c.want) != 1 || c.log[0] == '[' })
+	return slices.DeleteFunc(reportCases(tb), func(c reportCase) bool {
+		// A panic without its cause rightly joins any report that is open.
+		return len(c.want) != 1 || c.log[0] == '[' || c.name == "panic-bare"
+	})
 }
 
 func TestInterleavedReportsComeApart(t *testing.T) {

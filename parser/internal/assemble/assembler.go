@@ -78,7 +78,7 @@ func (a *Assembler) switchTo(host string) {
 	m := a.hosts[host]
 	if m == nil {
 		m = &machine{host: host, catalog: a.catalog, pool: &a.pool}
-		m.byCaller, m.byHelper = map[splat.Caller]*Draft{}, map[splat.Caller]*Draft{}
+		m.byCaller, m.byContributor = map[splat.Caller]*Draft{}, map[splat.Caller]*Draft{}
 		a.hosts[host] = m
 	}
 	if i := slices.Index(a.busy, m); i >= 0 {

@@ -10,13 +10,13 @@ func (m *machine) draftFor(caller splat.Caller, text []byte) *Draft {
 	if len(m.open) == 0 {
 		return nil
 	}
-	if newest := m.open[len(m.open)-1]; newest.caller == caller && len(m.byHelper) == 0 {
+	if newest := m.open[len(m.open)-1]; newest.caller == caller && len(m.byContributor) == 0 {
 		return newest
 	}
 	if _, isReply := ascii.HasAny(text, 0, m.catalog.replies...); isReply {
 		m.noteReply(caller)
 	}
-	if d := m.byHelper[caller]; d != nil {
+	if d := m.byContributor[caller]; d != nil {
 		return d
 	}
 	if d := m.byCaller[caller]; d != nil {
@@ -39,22 +39,22 @@ func (m *machine) noteReply(caller splat.Caller) {
 		return
 	}
 	if asker := m.latest(func(d *Draft) bool { return d.Kind != nil && d.Kind.End == WhenIdle }); asker != nil {
-		m.setHelper(asker, caller)
+		m.setContributor(asker, caller)
 	}
 }
 
-// setHelper gives another caller's lines to a draft, in place of its last helper's.
-func (m *machine) setHelper(d *Draft, helper splat.Caller) {
-	m.dropHelper(d)
-	if helper != d.caller {
-		d.helper = helper
-		m.byHelper[helper] = d
+// setContributor gives another caller's lines to a draft, in place of its last contributor's.
+func (m *machine) setContributor(d *Draft, contributor splat.Caller) {
+	m.dropContributor(d)
+	if contributor != d.caller {
+		d.contributor = contributor
+		m.byContributor[contributor] = d
 	}
 }
 
-func (m *machine) dropHelper(d *Draft) {
-	if m.byHelper[d.helper] == d {
-		delete(m.byHelper, d.helper)
+func (m *machine) dropContributor(d *Draft) {
+	if m.byContributor[d.contributor] == d {
+		delete(m.byContributor, d.contributor)
 	}
 }
 

@@ -144,7 +144,7 @@ const (
 	Doubtful
 	// Headless kinds have no header. They start at a line of the body, and count only if a stack follows.
 	Headless
-	// Provisional headers give way to the one that continues them.
+	// Provisional is for a header that may be only the lead-in to another. If that comes, the report is of its kind.
 	Provisional
 	// Fatal kinds kill their task or the machine, so a panic may be their outcome.
 	Fatal

@@ -34,6 +34,8 @@ const (
 	maxIdleLines   = 2000
 	maxLingerLines = 48
 	maxIdleTime    = 30 * time.Second
+	// maxNoticeIdleTime is shorter, so that a notice does not take in the rest of a bug's report.
+	maxNoticeIdleTime = 4 * time.Second
 	// maxPasteLead is how many lines may stand above the rest of a report whose start was not pasted.
 	maxPasteLead = 8
 	// maxPause is the longest gap in a report that is taken to be still under way.
@@ -75,7 +77,11 @@ func (m *machine) isStale(d *Draft) bool {
 
 // isOver reports whether a line that comes now is too late for a draft.
 func (m *machine) isOver(d *Draft) bool {
-	return m.isStale(d) || m.silence(d) > maxIdleTime
+	limit := maxIdleTime
+	if d.Kind != nil && d.Kind.Has(Notice) {
+		limit = maxNoticeIdleTime
+	}
+	return m.isStale(d) || m.silence(d) > limit
 }
 
 // silence is how long ago a draft took its last line, or 0 if the log has no time stamps.
@@ -126,7 +132,7 @@ func (m *machine) closeIf(test func(*Draft) bool) {
 			return false
 		}
 		delete(m.byCaller, d.caller)
-		m.dropHelper(d)
+		m.dropContributor(d)
 		m.emit(d)
 		return true
 	})
@@ -138,7 +144,9 @@ func (m *machine) emit(d *Draft) {
 		report.Boot = m.boot
 		at, _ := slices.BinarySearchFunc(m.done, report.Line+1, func(r *splat.Report, line int) int { return r.Line - line })
 		m.done = slices.Insert(m.done, at, report)
-		m.hasBug = m.hasBug || report.Severity == splat.SeverityBug
+		if report.Severity == splat.SeverityBug && d.lastTaken > m.lastBug.count {
+			m.lastBug = moment{d.lastTaken, d.lastUptime}
+		}
 	}
 	m.pool.put(d)
 }

@@ -19,8 +19,8 @@ type machine struct {
 	lastLine int
 	catalog  *Catalog
 	open     []*Draft
-	// byCaller and byHelper find the open drafts by those who print into them.
-	byCaller, byHelper map[splat.Caller]*Draft
+	// byCaller and byContributor find the open drafts by those who print into them.
+	byCaller, byContributor map[splat.Caller]*Draft
 	// done holds the reports that have ended and are yet to be collected, in the order of their lines.
 	done []*splat.Report
 	// hasClosed is set when a draft ends, which may let some of them go.
@@ -32,9 +32,10 @@ type machine struct {
 	uptime time.Duration
 	// nextSweep is the count at which the limits are checked again.
 	nextSweep int
-	// boot counts the banners, and hasBug says that this boot has had a report of a bug.
-	boot   int
-	hasBug bool
+	// boot counts the banners.
+	boot int
+	// lastBug is when a report of a bug last took a line in this boot.
+	lastBug moment
 
 	header header
 	// last is what remember has kept.
@@ -46,10 +47,16 @@ type machine struct {
 	}
 }
 
+// moment is a count of lines, and the time stamp at it.
+type moment struct {
+	count  int
+	uptime time.Duration
+}
+
 // printers says who prints a draft, and when they last did.
 type printers struct {
-	// caller prints the report. helper is another that adds to it, as a CPU does when asked for its stack.
-	caller, helper splat.Caller
+	// caller prints the report. contributor adds to it, as a CPU does when asked for its stack.
+	caller, contributor splat.Caller
 	// lastOffered and lastTaken are the machine's count when the draft was last offered a line, and took one.
 	lastOffered, lastTaken int
 	lastUptime             time.Duration
@@ -82,13 +89,13 @@ func (m *machine) feed(line *lines.Line) {
 	}
 	if ascii.At(text, 0) == bootBanner[0] && ascii.Has(text, 0, bootBanner) {
 		m.closeAll()
-		m.hasBug = false
+		m.lastBug = moment{}
 		m.boot++
 		return
 	}
 	d := m.draftFor(line.Caller, text)
 	// Most lines follow the last one of their report at once.
-	mayBeLate := d != nil && (d.lastTaken != m.count-1 || m.uptime-d.lastUptime > maxIdleTime)
+	mayBeLate := d != nil && (d.lastTaken != m.count-1 || m.uptime-d.lastUptime > maxPause)
 	if mayBeLate && m.isOver(d) {
 		m.close(d)
 		d = nil

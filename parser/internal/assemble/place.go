@@ -4,9 +4,9 @@ import "github.com/ksplat/ksplat/parser/splat"
 
 // placeHeader lets a header continue its caller's report, or start one.
 func (m *machine) placeHeader(h *header, own *Draft) {
-	// A panic whose cause has been reported, and closed, says nothing new. Its stack goes with it.
-	isStale := m.hasBug && h.kind.Outcome != nil && h.kind.Outcome(string(h.text)) == Always
-	if isStale && own != nil && own.Kind != nil && own.Kind.Has(Headless) {
+	// A panic whose cause has just been reported, and closed, says nothing new. Its stack goes with it.
+	isLatePanic := h.kind.Outcome != nil && m.hasJustReported() && h.kind.Outcome(string(h.text)) == Always
+	if isLatePanic && own != nil && own.Kind != nil && own.Kind.Has(Headless) {
 		own.Discard()
 	}
 	switch {
@@ -24,8 +24,12 @@ func (m *machine) placeHeader(h *header, own *Draft) {
 		own.hold(h.line)
 	default:
 		d := m.openAfter(own, h)
-		d.discarded = isStale
+		d.discarded = isLatePanic
 	}
+}
+
+func (m *machine) hasJustReported() bool {
+	return m.lastBug.count > 0 && m.count-m.lastBug.count <= maxIdleLines && m.uptime-m.lastBug.uptime <= maxIdleTime
 }
 
 func isBusy(d *Draft) bool { return d != nil && d.Kind != nil && !d.isSettled() }
@@ -40,7 +44,7 @@ func (m *machine) openAfter(own *Draft, h *header) *Draft {
 		own.text.passHeld(&d.text) // The last unknown lines may lead up to this header.
 		own.dropIfRepeatedBy(h)
 		d.noteOverlap(own, h)
-		m.dropHelper(own)
+		m.dropContributor(own)
 		if own.caller == h.line.Caller || own.caller.Kind == splat.CallerNone {
 			m.close(own)
 		}
@@ -64,7 +68,7 @@ func (m *machine) isPartOf(own *Draft, h *header) bool {
 		isWhole := own.Kind.End == WithTrace && (own.HasMainStack() || !own.needsStack)
 		return !isWhole && m.silence(own) < maxPause
 	}
-	return h.kind.Has(Doubtful)
+	return h.kind.Has(Doubtful) && m.silence(own) < maxPause
 }
 
 // takeOutcome adds a header such as a panic's to the report that caused it, and says if there was one.
@@ -73,7 +77,15 @@ func (m *machine) takeOutcome(h *header, own *Draft) bool {
 		return false
 	}
 	outcome := h.kind.Outcome(string(h.text))
-	mayBeCause := func(d *Draft) bool { return d.Kind != nil && (!d.Kind.Has(Notice) || d.Kind.Has(Fatal)) }
+	mayBeCause := func(d *Draft) bool {
+		switch {
+		case d.Kind == nil || m.silence(d) > maxIdleTime:
+			return false
+		case d.Kind.Has(Headless):
+			return outcome == Always || d.ended
+		}
+		return !d.Kind.Has(Notice) || (d.Kind.Has(Fatal) && !m.isOver(d))
+	}
 	cause := own
 	if cause == nil || !mayBeCause(cause) {
 		// A task that panics may print as its CPU from then on.
@@ -82,7 +94,7 @@ func (m *machine) takeOutcome(h *header, own *Draft) bool {
 	if cause == nil || outcome == Never || (outcome == IfFatal && !cause.Kind.Has(Fatal)) {
 		return false
 	}
-	m.setHelper(cause, h.line.Caller)
+	m.setContributor(cause, h.line.Caller)
 	cause.takeOutcome(h)
 	m.noteTaken(cause)
 	return true

@@ -40,7 +40,8 @@ func (d *Draft) isQuotation() bool {
 		return false
 	}
 	header := d.Report.Header
-	if isNumberedTitle(header) || namesBareFunction(header) || (d.needsStack && d.quotation.hasProse) {
+	isTitle := d.Report.Panic == "" && (isNumberedTitle(header) || namesBareFunction(header))
+	if isTitle || (d.needsStack && d.quotation.hasProse) {
 		return true
 	}
 	// The kernel's headers that a stack must follow either have a number in them, or never vary.

@@ -31,9 +31,9 @@ type Pick uint8
 
 // The ways to choose.
 const (
-	// FirstOwn takes the first candidate that is no helper.
-	FirstOwn Pick = iota
-	// FirstOrdinary also passes over those helpers that syzbot names in its titles.
+	// AsSyzbot takes the first candidate that syzbot would. That passes over most helpers, but not vfree, say.
+	AsSyzbot Pick = iota
+	// FirstOrdinary passes over every helper. It is for the kinds that syzbot has no title for.
 	FirstOrdinary
 	// First takes the first candidate, even if it is a helper.
 	First
@@ -64,13 +64,13 @@ func (rule Rule) Culprit(report *splat.Report) Culprit {
 func (rule Rule) Better(report *splat.Report, named Culprit) (Culprit, bool) {
 	crash := report.Stack(splat.RoleCrash)
 	hasMore := crash != nil && (hasLink(crash) || crash.IsGuessed())
-	if rule.Pick == FirstOwn && named.Func != "" && crash != nil && hasHelper(crash, named.Func) {
+	if rule.Pick == AsSyzbot && named.Func != "" && crash != nil && hasHelper(crash, named.Func) {
 		hasMore = true
 	}
 	if !hasMore {
 		return named, false
 	}
-	if rule.Pick == FirstOwn {
+	if rule.Pick == AsSyzbot {
 		rule.Pick = FirstOrdinary
 	}
 	better := rule.pick(withAllCallers(report))
@@ -94,13 +94,13 @@ func (rule Rule) pick(report *splat.Report) Culprit {
 	case First:
 		return firstOf(funcs)
 	case FirstOrdinary:
-		return firstOwn(slices.DeleteFunc(funcs, isHelper), rule.Skip)
+		return firstNotSkipped(slices.DeleteFunc(funcs, isHelper), rule.Skip)
 	case Operation:
 		return operation(withoutHelpers(funcs, rule.Skip))
 	case Waiter:
 		return waiter(withoutHelpers(funcs, rule.Skip))
 	}
-	return firstOwn(funcs, rule.Skip)
+	return firstNotSkipped(funcs, rule.Skip)
 }
 
 // Funcs returns the rule's candidates in the report, helpers included.
@@ -129,7 +129,7 @@ func firstOf(funcs []linux.Func) Culprit {
 	return Culprit{Func: funcs[0].Name}
 }
 
-func firstOwn(funcs []linux.Func, skip linux.Patterns) Culprit {
+func firstNotSkipped(funcs []linux.Func, skip linux.Patterns) Culprit {
 	at := slices.IndexFunc(funcs, func(f linux.Func) bool { return !isSkipped(f, skip) })
 	if at < 0 {
 		return Culprit{}

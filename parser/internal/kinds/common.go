@@ -46,8 +46,11 @@ var commonFamily = assemble.Family{
 	},
 	Take:         func(d *Draft, l *Line) bool { return takeRule(d, l) || takeIntruder(d, l) },
 	TakeAfterEnd: takeSummary,
-	Finish:       finishMemory,
-	Damage:       damageIfInjected,
+	Finish: func(d *Draft) {
+		finishMemory(d)
+		raiseIfCrashInside(d)
+	},
+	Damage: damageIfInjected,
 }
 
 func closeStack(d *Draft, _ *Line)      { d.Stacks.Close() }
@@ -75,7 +78,8 @@ func readARMCallTrace(d *Draft, l *Line) {
 }
 
 // readEndMarker passes over the marker of a nested WARNING in a report with many stacks.
-func readEndMarker(d *Draft, _ *Line) {
+func readEndMarker(d *Draft, l *Line) {
+	assemble.State[endMarker](d).seen = ascii.Has(l.Text, 0, "---[ end trace")
 	if d.Kind.End != assemble.WhenIdle {
 		d.EndAtMarker()
 	}

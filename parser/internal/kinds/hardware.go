@@ -8,6 +8,7 @@ import (
 	"github.com/ksplat/ksplat/parser/internal/assemble"
 	"github.com/ksplat/ksplat/parser/internal/blame"
 	"github.com/ksplat/ksplat/parser/internal/pattern"
+	"github.com/ksplat/ksplat/parser/internal/title"
 	"github.com/ksplat/ksplat/parser/splat"
 )
 
@@ -23,6 +24,7 @@ var hardwareFamily = assemble.Family{
 				{"[Hardware Error]: CPU %d: Machine Check", "[Hardware Error]: CPU 0: Machine Check: 0 Bank 5: 9c0000"},
 				{"mce: [Hardware Error]: Machine check events", "mce: [Hardware Error]: Machine check events logged"},
 				{"[Hardware Error]: %sorrected", "[Hardware Error]: Corrected error, no action required."},
+				{"mce: Uncorrected hardware memory error", "mce: Uncorrected hardware memory error in user-access"},
 				{"mce: CPUs not responding to MCE", "mce: CPUs not responding to MCE broadcast: 3"},
 				{"CPU %d: Machine Check Exception", "CPU 0: Machine Check Exception: 4 Bank 0: b200000000000800"},
 			},
@@ -62,7 +64,7 @@ var hardwareFamily = assemble.Family{
 			// The stack is that of whatever the interrupt broke into. The handlers are those that disowned it.
 			Header: "irq %d: nobody cared", Sample: `irq 16: nobody cared (try booting with the "irqpoll" option)`,
 			Also: []Wording{{"irq event %d: bogus return value", "irq event 16: bogus return value ffffffea"}},
-			Bug:  "unclaimed-irq", Title: "irq nobody cared{in}",
+			Bug:  "unclaimed-irq", Title: "irq {complaint}{in}",
 			Blame:  blame.Rule{Candidates: blame.Site, Pick: blame.First, Delayed: true},
 			Traits: assemble.Notice | assemble.Stackless,
 		},
@@ -71,7 +73,15 @@ var hardwareFamily = assemble.Family{
 		{Pattern: "handlers:%$", Sample: "handlers:", Read: readHandlers},
 		{Pattern: "Disabling IRQ #%d", Sample: "Disabling IRQ #16"},
 	},
-	Take: takeHardwareError,
+	Placeholders: title.Placeholders{"complaint": irqComplaint},
+	Take:         takeHardwareError,
+}
+
+func irqComplaint(r *splat.Report, _ *pattern.Fields) string {
+	if strings.Contains(r.Header, "bogus") {
+		return "bogus return value"
+	}
+	return "nobody cared"
 }
 
 func readHandlers(d *Draft, _ *Line) {

@@ -99,3 +99,15 @@ func isInjectedFault(stack *splat.Stack) bool {
 	i := slices.IndexFunc(stack.Frames, injects)
 	return i >= 0 && !stack.Frames[0].Exact && !slices.ContainsFunc(stack.Frames[:i], assemble.IsBeyondReporting)
 }
+
+// endMarker is set once a report has had "---[ end trace".
+type endMarker struct{ seen bool }
+
+// raiseIfCrashInside makes a bug of a notice with an end marker. No notice prints
+// one, so it has taken in an oops or a WARN whose header was lost.
+func raiseIfCrashInside(d *Draft) {
+	if d.Report.Severity == splat.SeverityNotice && assemble.State[endMarker](d).seen {
+		d.Report.Severity = splat.SeverityBug
+		d.MarkDamaged(assemble.DamageMixed)
+	}
+}

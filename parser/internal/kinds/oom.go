@@ -91,7 +91,9 @@ func killTitle(r *splat.Report, _ *pattern.Fields) string {
 		scope = "Memory cgroup out of memory"
 	}
 	var kill pattern.Fields
-	if !pattern.Match("%s process %d (%s)", []byte(r.Message), &kill) {
+	// A task's name may itself be in brackets, as systemd's are.
+	message := []byte(r.Message + " ")
+	if !pattern.Match("%s process %d (%s) ", message, &kill) && !pattern.Match("%s process %d (%s)", message, &kill) {
 		return scope + ": oom-killer invoked"
 	}
 	return scope + ": oom-killer killed " + title.Generalize(kill.String(2))

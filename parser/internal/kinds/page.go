@@ -37,6 +37,12 @@ var pageFamily = assemble.Family{
 			Traits: assemble.Stackless, End: assemble.AtOnce,
 		},
 		{
+			// Bad memory does this as a bug does. If a page is lost by it, one of the checks above follows.
+			Header: "mm/pgtable-generic.c:%d: bad %w", Sample: "mm/pgtable-generic.c:54: bad pmd ffff888100000000(0123456067)",
+			Bug: "bad-page-table", Title: "bad $2 in a page table",
+			End: assemble.AtOnce, Traits: assemble.Notice | assemble.Stackless,
+		},
+		{
 			Header: "pagealloc: %w %w", Sample: "pagealloc: memory corruption",
 			Bug: "page-corruption", Title: "pagealloc: memory corruption",
 			Traits: assemble.Doubtful,

@@ -20,7 +20,8 @@ var sysrqFamily = assemble.Family{
 	End:    assemble.WhenIdle,
 	Traits: assemble.Notice | assemble.Stackless | assemble.Long,
 	Kinds: []Kind{
-		dumpKind(sysrqWordings("Show State", "Show Blocked State", "Show backtrace of all active CPUs", showLocks), nil),
+		dumpKind(sysrqWordings(
+			"Show State", "Show Blocked State", "Show backtrace of all active CPUs", "Show Regs", showLocks), nil),
 		dumpWithoutStart(),
 	},
 	Body: []BodyLine{

@@ -29,6 +29,12 @@ var xfsFamily = assemble.Family{
 			Blame: blame.Rule{Candidates: blame.CrashStackOrSite}, Read: readXFSPlace,
 		},
 		{
+			Header: "XFS (%w): Corruption of in-memory data",
+			Sample: "XFS (sda1): Corruption of in-memory data (0x8) detected at xfs_trans_cancel+0x2a/0x4b [xfs]",
+			Bug:    "fs-corruption", Title: "XFS: corruption of in-memory data{in}", Blame: blame.Rule{Candidates: blame.Site},
+			End: assemble.AtOnce,
+		},
+		{
 			Header: "XFS (%w): Metadata %s detected at %w",
 			Sample: "XFS (sda1): Metadata CRC error detected at xfs_agf_read_verify+0x9a/0x110 [xfs], xfs_agf block 0x1",
 			Bug:    "fs-corruption", Title: "XFS: metadata $2{in}", Blame: blame.Rule{Candidates: blame.Site},
