@@ -3,7 +3,9 @@ package store
 import (
 	"cmp"
 	"maps"
+	"math"
 	"slices"
+	"strconv"
 
 	"github.com/ksplat/ksplat/internal/linux"
 )
@@ -64,13 +66,16 @@ func saveFacets(t *tx, gains map[facetKey]counts) {
 }
 
 // Values returns the values that a facet has in the store. Kernels are in version order, oldest first.
-func (v *Snapshot) Values(facet Facet) ([]string, error) {
+func (v *Snapshot) Values(facet Facet) ([]string, error) { return v.SomeValues(facet, math.MaxInt32) }
+
+// SomeValues is [Snapshot.Values] that stops at a limit. A label such as a job's number may have very many.
+func (v *Snapshot) SomeValues(facet Facet, limit int) ([]string, error) {
 	// This steps from one value to the next, where DISTINCT would read every row.
 	values, err := collect(v.tx, oneColumn[string], `WITH RECURSIVE found (value) AS (
 			SELECT min(value) FROM ksplat_facets WHERE facet = $1 AND value > ''
 			UNION ALL SELECT (SELECT min(f.value) FROM ksplat_facets f WHERE f.facet = $1 AND f.value > found.value)
 			FROM found WHERE found.value IS NOT NULL)
-		SELECT value FROM found WHERE value IS NOT NULL`, facet)
+		SELECT value FROM found WHERE value IS NOT NULL LIMIT `+strconv.Itoa(max(limit, 0)), facet)
 	if slices.Sort(values); facet == FacetKernel {
 		slices.SortFunc(values, linux.CompareReleases)
 	}

@@ -3,6 +3,7 @@ package web
 import (
 	"bytes"
 	"encoding/json"
+	"math"
 	"net/http"
 	"slices"
 	"strconv"
@@ -278,7 +279,7 @@ func getReport(snapshot *store.Snapshot, r *http.Request) (any, error) {
 }
 
 func listFilters(snapshot *store.Snapshot, _ *http.Request) (any, error) {
-	values, err := facetValues(snapshot)
+	values, err := facetValues(snapshot, math.MaxInt32)
 	for facet := range values {
 		values[facet] = orEmpty(values[facet])
 	}

@@ -18,15 +18,18 @@ func TestAPIHasWhatThePagesShow(t *testing.T) {
 	s := teamStore(t)
 	bucket := func(words string) string { return "buckets/" + search(t, s, words) }
 	for path, texts := range map[string][]string{
-		"buckets?limit=1":            {`"pages":65`, `"title":"WARNING in often_seen","count":60,"incidents":60`},
-		"buckets?kernel=6.11.0":      {`"total":{"buckets":1,"incidents":1,"reports":1}`},
-		"buckets?page=9":             {`"buckets":[]`},
-		"buckets?state=quiet":        {`"quiet":true`},
-		"filters":                    {`"host":["rack7"]`, `"5.4.9","5.4.10"`, `"board=rpi4"`},
-		"corrections":                {`{"corrections":[]}`},
-		"reports/2":                  {`"id":2`, `"incident":[{`, `"text":"`, `"report":{`},
-		bucket("rack7"):              {`"consequences":{"WARNING in acme_probe":1}`, `"func":"acme_init"`, `"hosts":{"rack7":2}`},
-		bucket("drv4_close"):         {`"reopened_by":`, `"releases":["6.12"]`, "jumbo", `"first_kernel":"6.10.0"`, `"timeline":[{`},
+		"buckets?limit=1":       {`"pages":65`, `"title":"WARNING in often_seen","count":60,"incidents":60`},
+		"buckets?kernel=6.11.0": {`"total":{"buckets":1,"incidents":1,"reports":1}`},
+		"buckets?page=9":        {`"buckets":[]`},
+		"buckets?state=quiet":   {`"quiet":true`},
+		"filters":               {`"host":["rack7"]`, `"5.4.9","5.4.10"`, `"board=rpi4"`},
+		"corrections":           {`{"corrections":[]}`},
+		"reports/2":             {`"id":2`, `"incident":[{`, `"text":"`, `"report":{`},
+
+		bucket("rack7"): {`"consequences":{"WARNING in acme_probe":1}`, `"func":"acme_init"`, `"hosts":{"rack7":2}`},
+		bucket("drv4_close"): {
+			`"reopened_by":`, `"releases":["6.12"]`, "jumbo", `"first_kernel":"6.10.0"`, `"timeline":[{`,
+		},
 		bucket("rack7") + "/reports": {`"total":2`, `"follows":`},
 
 		bucket("often_seen") + "/reports?kernel=5.4.3":    {`"total":1,`, `"labels":["board=rpi4"]`},

@@ -34,7 +34,8 @@ func teamStore(t *testing.T) *store.Store {
 	reopened := search(t, s, "drv4_close")
 	_, err := s.SetFixed(t.Context(), reopened, store.Fix{Releases: []string{"6.12"}})
 	must.OK(t, err)
-	_, err = s.AddNote(t.Context(), reopened, store.Note{Text: "only with jumbo frames", Link: "https://bugs.example.org/4"})
+	note := store.Note{Text: "only with jumbo frames", Link: "https://bugs.example.org/4"}
+	_, err = s.AddNote(t.Context(), reopened, note)
 	must.OK(t, err)
 
 	in, err := s.Ingest(t.Context())

@@ -2,9 +2,11 @@ package web_test
 
 import (
 	"context"
+	"fmt"
 	"log"
 	"net/http"
 	"net/http/httptest"
+	"os"
 	"strings"
 	"testing"
 
@@ -12,6 +14,7 @@ import (
 	"github.com/ksplat/ksplat/dedup/internal/storetest"
 	"github.com/ksplat/ksplat/dedup/store"
 	"github.com/ksplat/ksplat/dedup/web"
+	"github.com/ksplat/ksplat/internal/must"
 )
 
 func ExampleHandler() {
@@ -20,6 +23,18 @@ func ExampleHandler() {
 		log.Fatal(err)
 	}
 	log.Fatal(http.ListenAndServe("127.0.0.1:8080", web.LocalOnly(web.Handler(s))))
+}
+
+func ExampleNewHandler() {
+	s, err := store.Open(context.Background(), "crashes.db", store.Options{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	handler, err := web.NewHandler(s, web.Options{UploadToken: os.Getenv("UPLOAD_TOKEN")})
+	if err != nil {
+		log.Fatal(err)
+	}
+	log.Fatal(http.ListenAndServe("127.0.0.1:8080", web.OnlyAs(handler, "crashes.example.org")))
 }
 
 func TestResponses(t *testing.T) {
@@ -65,4 +80,41 @@ func TestProxyNameIsAllowed(t *testing.T) {
 			t.Errorf("%s: status %d, want %d", host, response.Code, want)
 		}
 	}
+}
+
+func TestFilterWithManyValuesIsTypedIn(t *testing.T) {
+	s := storetest.New(t, "")
+	in, err := s.Ingest(t.Context())
+	must.OK(t, err)
+	for n := range 510 {
+		text := strings.NewReader(splattest.Splat{Crash: "acme_rx", Run: n}.Wild())
+		must.OK(t, in.Add(store.Log{Text: text, Labels: []string{fmt.Sprint("job=", n)}}))
+	}
+	_, err = in.Finish()
+	must.OK(t, err)
+	expect(t, call(web.Handler(s), "GET /?label=job=99", "", ""), 200, `<input name="label" value="job=99"`, "1 report in")
+	expect(t, call(web.Handler(s), "GET /?bucket="+search(t, s, "acme"), "", ""), 200, "Labels (510)", "and 210 more")
+	expect(t, call(web.Handler(s), "GET /api/v1/filters", "", ""), 200, `"job=99"`)
+}
+
+// No parameters make the server fail, or come back as markup.
+func FuzzParameters(f *testing.F) {
+	s := storetest.New(f, splattest.HostileName, splattest.Varied(4, 5), splattest.Hostile)
+	handler := web.Handler(s)
+	for _, seed := range []string{
+		"q=%00%ff_%25&page=-1&kernel=<script>", "bucket=b265&reports=99999999999&label=,,=&since=99999w",
+		"report=-9223372036854775808", "until=0000-01-01&since=9999-12-31&sort=<script>&limit=1", "bucket=%25&host=%00",
+	} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, query string) {
+		for _, path := range []string{"/", "/api/v1/buckets", "/api/v1/buckets/b265/reports"} {
+			request, response := httptest.NewRequest(http.MethodGet, path, nil), httptest.NewRecorder()
+			request.URL.RawQuery = query
+			handler.ServeHTTP(response, request)
+			if body := response.Body.String(); response.Code >= 500 || strings.Contains(body, "<script") {
+				t.Errorf("%s: status %d: %s", path, response.Code, body)
+			}
+		}
+	})
 }

@@ -74,10 +74,10 @@ func facetOptions(facet store.Facet, values []string, chosen string) []option {
 	return options
 }
 
-func facetValues(snapshot *store.Snapshot) (values map[store.Facet][]string, err error) {
+func facetValues(snapshot *store.Snapshot, limit int) (values map[store.Facet][]string, err error) {
 	values = map[store.Facet][]string{}
 	for _, facet := range facets {
-		if values[facet], err = snapshot.Values(facet); err != nil {
+		if values[facet], err = snapshot.SomeValues(facet, limit); err != nil {
 			return nil, err
 		}
 	}
@@ -106,7 +106,7 @@ func listPage(s site, snapshot *store.Snapshot) (list, error) {
 	if l.Pending, err = snapshot.Pending(); err != nil {
 		return l, err
 	}
-	values, err := facetValues(snapshot)
+	values, err := facetValues(snapshot, maxOptions+1)
 	l.addMenus(values)
 	return l, err
 }

@@ -78,6 +78,17 @@ func WriteSelection(w io.Writer, snapshot *store.Snapshot, buckets []store.Bucke
 // WriteGrouping is [WritePage] for reports that are in no store, and the buckets that [dedup.Group] made of them.
 func WriteGrouping(w io.Writer, reports []*parser.Report, buckets []dedup.Bucket) error {
 	memory := summary.InMemory(reports, buckets)
+	for i := range memory.Buckets {
+		bucket := &memory.Buckets[i]
+		kernels, err := memory.Shares(*bucket, store.FacetKernel)
+		if err != nil {
+			return err
+		}
+		for _, kernel := range kernels {
+			bucket.FirstKernel = cmp.Or(bucket.FirstKernel, kernel.Value)
+			bucket.LastKernel = cmp.Or(kernel.Value, bucket.LastKernel)
+		}
+	}
 	return writePage(w, memory, memory.Buckets, &fileFacts{})
 }
 

@@ -29,7 +29,7 @@ func TestDeepStackMakesASmallPage(t *testing.T) {
 	if out.Len() > 80_000 {
 		t.Errorf("the page has %d bytes", out.Len())
 	}
-	for _, text := range []string{"<b>walk0</b>", "9842 frames left out", "lines left out", "<b>walk9899</b>"} {
+	for _, text := range []string{">walk0<", "9842 frames left out", "lines left out", ">walk9899<", "Seen in 6.12"} {
 		if !strings.Contains(out.String(), text) {
 			t.Errorf("the page lacks %q", text)
 		}
