@@ -221,6 +221,8 @@ func allPages(v *Snapshot) error {
 	for _, b := range buckets {
 		_, failure := v.Occurrences(b)
 		err = cmp.Or(err, failure, bucketPage(v, b))
+		_, failure = v.Words(b)
+		err = cmp.Or(err, failure)
 		for _, relation := range b.Related {
 			_, failure := v.Find(relation.ID)
 			err = cmp.Or(err, failure)
