@@ -151,7 +151,9 @@ func matchRemnant(t *tx, a *arrival, lastReport int64) error {
 	lines := squeezedLines(rest)
 	for _, r := range stored {
 		text, _ := r.plainText()
-		if _, missing := follow(squeeze(text), 0, lines); missing == 0 && len(lines) > 0 {
+		// A report that starts alike is the same damage in another boot.
+		isEnd := len(lines) > 0 && !strings.HasPrefix(text, wholeLines(a.original))
+		if _, missing := follow(squeeze(text), 0, lines); missing == 0 && isEnd {
 			a.known, a.isPiece = r, true
 		}
 	}
