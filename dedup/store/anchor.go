@@ -9,6 +9,7 @@ import (
 	"io"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/ksplat/ksplat/parser"
@@ -65,6 +66,8 @@ type anchorReader struct {
 	hash      uint64
 	repeats   map[anchor]uint64
 	ended     bool
+	// hasParts says that the parser has put the parts of a pstore dump in order.
+	hasParts bool
 }
 
 // reset starts on another log, and keeps the room that the last one's lines took.
@@ -95,10 +98,16 @@ func (r *anchorReader) Next() (*parser.Line, error) {
 	}
 	if r.keepsText {
 		l.raw, l.text = string(raw), string(line.Text)
+		r.hasParts = r.hasParts || isPartHeader(l.raw)
 	}
 	r.lines = append(r.lines, l)
 	r.hash = r.hash*hashBase + uint64(len(raw))<<32 + uint64(crc32.ChecksumIEEE(raw))
 	return line, nil
+}
+
+// isPartHeader knows "Oops#1 Part3".
+func isPartHeader(line string) bool {
+	return strings.HasSuffix(strings.TrimRight(line, "0123456789"), " Part") && strings.Contains(line, "#")
 }
 
 // contextShift is hashBase to the power of contextLines.

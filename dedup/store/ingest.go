@@ -92,14 +92,14 @@ func (in *Ingest) Add(log Log) error {
 	lines := &in.lines
 	lines.reset(log.Text)
 	defer lines.Close()
-	from := &reading{fileTime: log.Time.Unix(), joined: log.Joined, claimed: map[int64]bool{}}
+	from := &reading{fileTime: log.Time.Unix(), claimed: map[int64]bool{}}
 	signer := newLogSigner(in.rules, in.store.mode)
 	for report, err := range parser.ReportsFrom(lines) {
 		if err != nil {
 			return err
 		}
 		report.File = log.Name
-		a := &arrival{from: from, original: report.Text, atEnd: lines.ended}
+		a := &arrival{from: from, original: report.Text, atEnd: lines.ended, joined: log.Joined || lines.hasParts}
 		a.symbolize(report, log.Symbolize)
 		place, date := lines.locate(report.Line)
 		a.setText(report, place)

@@ -7,6 +7,8 @@ import (
 	"maps"
 	"slices"
 	"strings"
+
+	"github.com/ksplat/ksplat/parser"
 )
 
 // maxCrowd is the most reports at one place that are all compared with a log. Many logs can
@@ -24,6 +26,8 @@ type arrival struct {
 	excerpt excerpt
 	atEnd   bool
 
+	// joined says that its log was put together from pieces.
+	joined bool
 	// remnant is the uptime of a damaged report on a log's first lines, or 0. It may be the end of a
 	// known one, whose start a ring buffer has lost.
 	remnant float64
@@ -37,7 +41,6 @@ type arrival struct {
 type reading struct {
 	// fileTime is the log's own, in seconds.
 	fileTime int64
-	joined   bool
 	// log is what its reports are stored under, or 0 before the first. offset leads from a line to its logLine.
 	log    int64
 	offset int
@@ -89,7 +92,7 @@ func matchByTrail(t *tx, arrivals []*arrival) error {
 	}
 	for i, a := range arrivals {
 		if at := slices.IndexFunc(candidates[i], func(id int64) bool { return a.isCopyOf(stored[id]) }); at >= 0 {
-			a.claim(stored[candidates[i][at]])
+			a.takeOver(stored[candidates[i][at]])
 		}
 	}
 	return nil
@@ -180,7 +183,7 @@ func matchByLog(t *tx, e engine, arrivals []*arrival) error {
 		gather(t, &others[i], (*sighting).fields, `SELECT id, place, file, title FROM ksplat_reports
 			WHERE seen IN ($1, $2) AND parser <> $3 AND file = $4 AND line BETWEEN $5 AND $6`,
 			a.seen, a.from.fileTime, thisParser(), a.file, a.line-headerReach, a.line+headerReach)
-		if a.from.joined {
+		if a.joined {
 			a.gatherPieces(t, &others[i])
 		}
 	}
@@ -202,10 +205,13 @@ func matchByLog(t *tx, e engine, arrivals []*arrival) error {
 	if err != nil {
 		return err
 	}
-	for i, a := range arrivals {
-		for _, id := range candidates[i] {
-			if a.known == nil && a.overlaps(stored[id], places[i]) {
-				a.takeOver(stored[id])
+	// Interleaved reports overlap too, so an arrival with the stored title has the first claim.
+	for _, sameTitle := range []bool{true, false} {
+		for i, a := range arrivals {
+			for _, id := range candidates[i] {
+				if a.known == nil && (stored[id].title == a.title) == sameTitle && a.overlaps(stored[id], places[i]) {
+					a.takeOver(stored[id])
+				}
 			}
 		}
 	}
@@ -258,13 +264,33 @@ func (a *arrival) overlaps(stored *record, places map[int64]int) bool {
 	return isTimed && (at == a.excerpt.header || stored.title == a.title)
 }
 
-// takeOver claims a stored report. If an earlier arrival has, the other parser took the two for one.
+// takeOver claims a stored report, unless another parser took it and the arrival for one.
 func (a *arrival) takeOver(stored *record) {
-	if a.from.claimed[stored.id] {
+	switch {
+	case stored.parser == thisParser():
+		a.claim(stored)
+	case a.from.claimed[stored.id]:
 		a.late = a.late || flag(stored.line+stored.lineCount() > a.line)
-		return
+	case a.isBeside(stored):
+		a.late = true
+	default:
+		a.claim(stored)
 	}
-	a.claim(stored)
+}
+
+// isBeside reports whether a stored text holds the arrival besides the report that it was stored for.
+func (a *arrival) isBeside(stored *record) bool {
+	if stored.title == a.title {
+		return false
+	}
+	// Their lines may be interleaved.
+	if a.notice && !stored.notice {
+		return true
+	}
+	text, _ := stored.plainText()
+	reports := parseAll([]byte(text))
+	return len(reports) > 1 && name(mainReport(reports, stored.title).Title) != a.title &&
+		slices.ContainsFunc(reports, func(r *parser.Report) bool { return name(r.Title) == a.title })
 }
 
 func (r *record) lineCount() int { return (len(r.trail) - anchorSize) / 2 }

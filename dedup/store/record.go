@@ -2,11 +2,13 @@ package store
 
 import (
 	"bytes"
+	"cmp"
 	"crypto/sha256"
 	"encoding/binary"
 	"encoding/json"
 	"errors"
 	"hash/crc32"
+	"slices"
 	"strings"
 	"time"
 	"unicode/utf8"
@@ -121,13 +123,7 @@ func (r *record) report() (*parser.Report, error) {
 	if hash64(text) != r.checksum {
 		return nil, errors.New("its text does not match its checksum")
 	}
-	report := r.stub("not recognized")
-	for parsed, err := range parser.Reports(bytes.NewReader(text)) {
-		if err == nil {
-			report = parsed
-		}
-		break
-	}
+	report := cmp.Or(mainReport(parseAll(text), r.title), r.stub("not recognized"))
 	report.File, report.Line, report.Follows, report.Text = r.file, r.line, r.follows, string(text)
 	if report.Host = r.host; report.Kernel.Release == "" {
 		report.Kernel.Release = r.kernel
@@ -141,6 +137,28 @@ func (r *record) report() (*parser.Report, error) {
 		report.Suspects = nil
 	}
 	return report, r.restoreDebugInfo(report)
+}
+
+func parseAll(text []byte) (reports []*parser.Report) {
+	for report, err := range parser.Reports(bytes.NewReader(text)) {
+		if err == nil {
+			reports = append(reports, report)
+		}
+	}
+	return reports
+}
+
+// mainReport picks what a text was stored for, where a newer parser finds several reports in it:
+// the one of its title, else the first bug, else the first. It returns nil if there are none.
+func mainReport(reports []*parser.Report, title string) *parser.Report {
+	if len(reports) == 0 {
+		return nil
+	}
+	at := slices.IndexFunc(reports, func(r *parser.Report) bool { return name(r.Title) == title })
+	if at < 0 {
+		at = slices.IndexFunc(reports, func(r *parser.Report) bool { return r.Severity != parser.SeverityNotice })
+	}
+	return reports[max(at, 0)]
 }
 
 // stub returns what is known of a report without its text.

@@ -13,7 +13,8 @@ const (
 	firstsOfBucket = `FROM ksplat_buckets b CROSS JOIN ksplat_members m CROSS JOIN ksplat_signatures s
 		CROSS JOIN ksplat_reports f WHERE b.id = $1 AND m.bucket = b.id AND s.id = m.signature AND f.follows = 0`
 	bestForSuspects = ` ORDER BY f.source IS NULL, s.id <> b.best, s.id LIMIT 1`
-	selectSuspects  = `SELECT f.suspects ` + firstsOfBucket + ` AND f.id = s.example AND f.suspects <> ''` + bestForSuspects
+	selectSuspects  = `SELECT f.suspects ` + firstsOfBucket +
+		` AND f.id = s.example AND f.suspects <> ''` + bestForSuspects
 )
 
 // FindSuspects gives suspects to each of the buckets, unless its best report has some.

@@ -107,6 +107,12 @@ func TestPiecesAreKnownOnceJoined(t *testing.T) {
 		joined.Joined = true
 		expect(t, "outcome", feedLog(t, s, joined), Outcome{Known: 1})
 	})
+	lines := strings.SplitAfter(piece, "\n")
+	parts := "Oops#1 Part1\n" + strings.Join(lines[30:], "") + "Oops#1 Part2\n" + strings.Join(lines[:30], "")
+	s := inMemory(t)
+	defer s.Close()
+	storeAsOtherParser(t, s, piece, span{2, 1, 30})
+	expect(t, "parts in one file", feed(t, s, parts), Outcome{Known: 1})
 }
 
 func TestDateWithoutAYearStaysKnown(t *testing.T) {
@@ -125,4 +131,20 @@ func TestDateWithoutAYearStaysKnown(t *testing.T) {
 		}
 	}
 	expect(t, "year", selected(t, s, Query{})[0].LastSeen.Format(time.DateOnly), "2023-03-01")
+}
+
+func TestNoticeInsideAStoredBugDoesNotTakeItsPlace(t *testing.T) {
+	log := "sysfs: cannot create duplicate filename '/devices/port0'\nCall Trace:\n sysfs_warn_dup+0x5a/0x70\n" +
+		" acme_probe+0x41/0x90\n" + byKASAN.UseAfterFree()
+	s := inMemory(t)
+	defer s.Close()
+	storeAsOtherParser(t, s, log, span{6, 1, strings.Count(log, "\n")})
+	execSQL(t, s, `UPDATE ksplat_reports SET title = 'as it was called then'`)
+	must.OK(t, s.Rebuild(t.Context(), nil))
+	bug := selected(t, s, Query{})[0]
+	expect(t, "title", bug.Title, parsed(t, log)[1].Title)
+	setState(t, s, bug.ID, StateFixed)
+	got := feed(t, s, log)
+	expect(t, "added, known, reopened", []int{got.Added, got.Known, len(got.Reopened)}, []int{1, 1, 0})
+	expect(t, "the bug's report", reportsIn(t, s, bug.ID)[0].ID, 1)
 }
