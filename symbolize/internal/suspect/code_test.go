@@ -125,7 +125,7 @@ func TestSeededFaults(t *testing.T) {
 	}
 }
 
-// BenchmarkSeeded ranks the suspects of every log with a seeded fault, and reports how often the faulty function is one.
+// BenchmarkSeeded reports how often the faulty function is a suspect, in all the logs of seeded faults.
 func BenchmarkSeeded(b *testing.B) {
 	kernels := []string{testenv.SeededKernel(b, "debug"), testenv.SeededKernel(b, "stock")}
 	cases := must.Read(b, testenv.Corpus(b, "seeded", "cases.jsonl"))
