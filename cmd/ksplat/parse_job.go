@@ -43,6 +43,7 @@ type parseJob struct {
 
 // parsedFile is what comes of the logs in one file. But for output, it is complete once done is closed.
 type parsedFile struct {
+	file             logFile
 	output                     *spool.Spool
 	done                       chan struct{}
 	reports, findings, ignored int
@@ -52,11 +53,14 @@ type parsedFile struct {
 	errs   []error
 }
 
-// run reads as many files at a time as there are cores, and prints them in order.
+// filesAhead is how many files for each core may be done before their turn, so that a long one holds up no core.
+const filesAhead = 8
+
+// run reads files on all cores, and prints them in order.
 func (j *parseJob) run(files []logFile) error {
 	stop := make(chan struct{})
 	defer close(stop)
-	results := make(chan *parsedFile, runtime.GOMAXPROCS(0))
+	results := make(chan *parsedFile, filesAhead*runtime.GOMAXPROCS(0))
 	go j.startAll(files, results, stop)
 
 	out := newPrinter(j.cmd.OutOrStdout(), j.format)
@@ -84,11 +88,22 @@ func (j *parseJob) run(files []logFile) error {
 	return out.flush()
 }
 
-// startAll starts on each file once there is room for it in results.
+// startAll hands each file to a worker once there is room for it in results.
 func (j *parseJob) startAll(files []logFile, results chan<- *parsedFile, stop <-chan struct{}) {
+	todo := make(chan *parsedFile, cap(results)+1)
+	defer close(todo)
+	// One worker more than there are cores makes up for one that waits for its input.
+	for range min(runtime.GOMAXPROCS(0)+1, len(files)) {
+		go func() {
+			for result := range todo {
+				j.parseFile(result.file, result)
+				close(result.done)
+			}
+		}()
+	}
 	readStdin := false
 	for _, file := range files {
-		result := &parsedFile{output: spool.New(stop), done: make(chan struct{})}
+		result := &parsedFile{file: file, output: spool.New(stop), done: make(chan struct{})}
 		select {
 		case results <- result:
 		case <-stop:
@@ -99,10 +114,7 @@ func (j *parseJob) startAll(files []logFile, results chan<- *parsedFile, stop <-
 			continue
 		}
 		readStdin = readStdin || file.Name == stdinName
-		go func() {
-			defer close(result.done)
-			j.parseFile(file, result)
-		}()
+		todo <- result
 	}
 }
 
