@@ -159,22 +159,15 @@ func (s *Symbolizer) reportUnknownOffset(q *fileQuery) {
 }
 
 func (s *Symbolizer) locateBare(im *image.Image, r *frameRef, addr uint64, p *trace) {
-	code := im.Code()
-	function, ok := code.Covering(addr)
-	// A return address at a function's very start belongs to a call that ended the one before.
-	if !r.frame.Exact && (!ok || code.Addr(function) == addr) && im.InCode(addr-1) {
-		if site := im.CallBefore(addr); site.IsCall || !site.Known {
-			function, ok = code.Covering(addr - 1)
-		}
-	}
-	if !ok {
+	function := im.FunctionAt(addr, !r.frame.Exact)
+	if function == nil {
 		return
 	}
-	start := code.Addr(function)
-	at := p.addressOf(im, r, start, addr-start)
+	offset := addr - function.Start
+	at := p.addressOf(im, r, function.Start, offset)
 	r.found = location{
-		image: im, start: start, addr: at, calls: s.callsOf(im, im.Chain(at)),
-		name: code.Name(function), offset: addr - start, size: im.SizeOf(function),
+		image: im, start: function.Start, addr: at, calls: s.callsOf(im, im.Chain(at)),
+		name: function.Name, offset: offset, size: function.Size,
 	}
 }
 

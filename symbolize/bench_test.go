@@ -2,7 +2,11 @@ package symbolize_test
 
 import (
 	"bytes"
+	"debug/elf"
+	"fmt"
 	"io"
+	"regexp"
+	"strconv"
 	"testing"
 
 	"github.com/ksplat/ksplat/internal/must"
@@ -33,9 +37,11 @@ func BenchmarkCold(b *testing.B) {
 	}
 }
 
-// BenchmarkRepeating measures throughput once frames repeat: on a real log, and on one of frames alone.
+// BenchmarkRepeating measures throughput once frames repeat: on a real log, and on one of frames alone,
+// each also as a kernel without kallsyms prints it.
 func BenchmarkRepeating(b *testing.B) {
-	s := symbolize.New(symbolize.Options{Paths: []string{testenv.Kernel(b, "x86-kasan")}})
+	kernel := testenv.Kernel(b, "x86-kasan")
+	s := symbolize.New(symbolize.Options{Paths: []string{kernel}})
 	defer s.Close()
 	console := must.Read(b, testenv.Corpus(b, "kernels", "x86-kasan", "console.log"))
 	var frames []byte
@@ -47,7 +53,10 @@ func BenchmarkRepeating(b *testing.B) {
 	for _, input := range []struct {
 		name string
 		log  []byte
-	}{{"console", console}, {"frames", frames}} {
+	}{
+		{"console", console}, {"frames", frames},
+		{"bare-console", withoutNames(b, kernel, console)}, {"bare-frames", withoutNames(b, kernel, frames)},
+	} {
 		b.Run(input.name, func(b *testing.B) {
 			log := bytes.Repeat(input.log, 16)
 			b.SetBytes(int64(len(log)))
@@ -59,4 +68,32 @@ func BenchmarkRepeating(b *testing.B) {
 			}
 		})
 	}
+}
+
+// withoutNames replaces the frames of a kernel's own functions by their addresses.
+func withoutNames(b *testing.B, kernel string, log []byte) []byte {
+	b.Helper()
+	file, err := elf.Open(kernel)
+	if err != nil {
+		b.Fatal(err)
+	}
+	defer file.Close()
+	symbols, err := file.Symbols()
+	if err != nil {
+		b.Fatal(err)
+	}
+	starts := map[string]uint64{}
+	for _, symbol := range symbols {
+		starts[symbol.Name] = symbol.Value
+	}
+	frame := regexp.MustCompile(`([\w.]+)\+0x(\w+)/0x\w+`)
+	return frame.ReplaceAllFunc(log, func(text []byte) []byte {
+		parts := frame.FindSubmatch(text)
+		start, known := starts[string(parts[1])]
+		offset, err := strconv.ParseUint(string(parts[2]), 16, 64)
+		if !known || err != nil {
+			return text
+		}
+		return fmt.Appendf(nil, "%#x", start+offset)
+	})
 }

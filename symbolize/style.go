@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"fmt"
 	"slices"
+	"strconv"
 
 	"github.com/ksplat/ksplat/internal/linux"
 	"github.com/ksplat/ksplat/internal/termtext"
@@ -86,7 +87,8 @@ func (s *chunk) appendSyzbot(buf []byte, line *heldLine) []byte {
 		}
 		if name := r.shownName(); r.isBare() {
 			buf = append(append(buf, s.raw[copied:m.rawEnd+line.shift]...), ' ')
-			buf = fmt.Appendf(buf, "%s+0x%x/0x%x", name, r.found.offset, r.found.size)
+			buf = strconv.AppendUint(append(append(buf, name...), "+0x"...), r.found.offset, 16)
+			buf = strconv.AppendUint(append(buf, "/0x"...), r.found.size, 16)
 		} else if name != r.frame.Func {
 			buf = append(append(buf, s.raw[copied:m.rawStart+line.shift]...), name...)
 			buf = append(buf, bytes.TrimPrefix(text[m.start:m.end], []byte(r.frame.Func))...)

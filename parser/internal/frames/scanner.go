@@ -62,13 +62,18 @@ func (s *Scanner) ScanOwn(line *lines.Line) []Mention {
 	s.mentions = append(s.mentions[:0], make([]Mention, len(s.matches))...)
 	for i := range s.mentions {
 		s.mentions[i].set(&s.matches[i], line.Text)
-		// A frame with a size reads the same whatever stands around its line.
-		if slot != nil && len(s.matches) == 1 && s.matches[0].HasSize {
+		if slot != nil && len(s.matches) == 1 && standsAlone(&s.matches[0]) {
 			slot.text, slot.mention = append(slot.text[:0], line.Text...), s.mentions[0]
 		}
 		s.state.follow(&s.mentions[i], line.Text)
 	}
 	return s.mentions
+}
+
+// standsAlone reports whether a match reads the same whatever stands around its line:
+// a frame with a size, or an entry of a stack that is only an address.
+func standsAlone(m *framesyntax.Match) bool {
+	return m.HasSize || (m.Role == framesyntax.Stack && m.Name.End == 0 && !m.HasOffset)
 }
 
 // Forget makes it as if the last line had not been scanned.

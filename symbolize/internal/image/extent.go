@@ -25,6 +25,49 @@ func (im *Image) InCode(addr uint64) bool {
 	return im.SizeOf(function) > addr-code.Addr(function)
 }
 
+// Function is a function's symbol, as the kernel would print it.
+type Function struct {
+	Name        string
+	Start, Size uint64
+}
+
+// codeAddress is a return address, or that of an instruction itself.
+type codeAddress struct {
+	addr     uint64
+	isReturn bool
+}
+
+// FunctionAt returns the function that an address is in, or for a return address, that its call is in. It may be nil.
+func (im *Image) FunctionAt(addr uint64, isReturn bool) *Function {
+	im.matchMu.Lock()
+	defer im.matchMu.Unlock()
+	key := codeAddress{addr, isReturn}
+	function, known := im.functions[key]
+	if !known {
+		if im.functions == nil || len(im.functions) == maxRemembered {
+			im.functions = map[codeAddress]*Function{}
+		}
+		function = im.findFunction(addr, isReturn)
+		im.functions[key] = function
+	}
+	return function
+}
+
+func (im *Image) findFunction(addr uint64, isReturn bool) *Function {
+	code := im.Code()
+	sym, ok := code.Covering(addr)
+	// A return address at a function's very start belongs to a call that ended the one before.
+	if isReturn && (!ok || code.Addr(sym) == addr) && im.InCode(addr-1) {
+		if site := im.CallBefore(addr); site.IsCall || !site.Known {
+			sym, ok = code.Covering(addr - 1)
+		}
+	}
+	if !ok {
+		return nil
+	}
+	return &Function{Name: code.Name(sym), Start: code.Addr(sym), Size: im.SizeOf(sym)}
+}
+
 // SizeOf returns the size that the kernel prints for a symbol: the distance to the next.
 func (im *Image) SizeOf(sym symtab.Symbol) uint64 {
 	code := im.Code()

@@ -35,6 +35,8 @@ type Image struct {
 
 	matchMu sync.Mutex
 	matches map[Query]*Match
+	// functions holds the answers of [Image.FunctionAt].
+	functions map[codeAddress]*Function
 	// unprepared holds the functions that lookups are about to be made in.
 	unprepared []uint64
 	// withCode is what [Image.WithCodeOf] returns.
