@@ -79,7 +79,7 @@ var breakages = []breakage{
 	{"T8", "runtime/program.go", "case TaggingLAM57:", "return uaccess.LAM48, nil"},
 	{"T9", layerGo, "tagCheck() emulate.TagCheck {", "return emulate.TagCheckOff"},
 	{"T9", layerGo, "tagCheck() emulate.TagCheck {", "return emulate.TagCheckSync"},
-	{"T10", "parser/object.go", "func untagged(addr Address) Address {", "return addr << 8 >> 8"},
-	{"T10", "parser/object.go", "func untagged(addr Address) Address {", "return addr | 0xff<<56"},
+	{"T10", "parser/internal/kinds/memory.go", "splat.Address) splat.Address {", "return addr << 8 >> 8"},
+	{"T10", "parser/internal/kinds/memory.go", "splat.Address) splat.Address {", "return addr | 0xff<<56"},
 	{"T10", "symbolize/internal/image/code.go", "Untag(addr uint64) uint64 {", "return addr"},
 }

@@ -17,7 +17,7 @@ var libraries = []string{
 	"arch/arm64/lib/csum.c", "lib", "mm/util.c", "mm/mempool.c", "kernel/params.c", "kernel/notifier.c",
 	"kernel/range.c", "kernel/time/time.c", "kernel/time/timeconv.c", "net/core/utils.c", "mm/debug.c",
 	"drivers/base/devres.c", "drivers/base/property.c", "drivers/base/swnode.c",
-	"fs/namei.c", // for the hash of strings
+	"fs/namei.c", "fs/libfs.c", // for the hash of strings, and for reads from a buffer
 }
 
 // unusable are files of lib that arm64 has its own code for, or that another file includes.
