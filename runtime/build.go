@@ -64,7 +64,7 @@ type BuildOptions struct {
 }
 
 // kernelFlags are those of an arm64 Linux build that bear on the code.
-const kernelFlags = `-std=gnu11 -nostdinc -D__KERNEL__ -DCONFIG_64BIT -DCONFIG_ARM64 -DCONFIG_DEBUG_LIST -march=armv8-a+lse
+const kernelFlags = `-std=gnu11 -nostdinc -D__KERNEL__ -DCONFIG_64BIT -DCONFIG_ARM64 -march=armv8-a+lse
 	-mgeneral-regs-only -mno-outline-atomics -fno-pic -fno-common -fno-strict-aliasing -fno-strict-overflow
 	-fno-delete-null-pointer-checks -fno-omit-frame-pointer -fno-optimize-sibling-calls -fno-stack-protector
 	-fno-asynchronous-unwind-tables -fno-unwind-tables -funsigned-char -fshort-wchar -fstrict-flex-arrays=3
