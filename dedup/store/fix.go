@@ -103,6 +103,8 @@ func (f Fix) byRelease(kernel linux.Version) verdict {
 		return cannotTell
 	case kernel.Compare(first) >= 0:
 		return hasFix
+	case kernel.HidesPatch() && kernel.CompareSeries(first) == 0 && first.Patch > 0:
+		return cannotTell
 	}
 	return lacksFix
 }

@@ -34,6 +34,10 @@ func TestFixInReleases(t *testing.T) {
 	checkFix(t, Fix{Releases: []string{"6.1.0-59-amd64"}}, map[string]string{
 		"6.1.0-9-amd64": "old", "6.1.0-59-amd64": "new", "6.1.0-100-amd64": "new",
 	})
+	checkFix(t, Fix{Releases: []string{"6.1.200"}}, map[string]string{
+		"6.1.0-70-amd64": "time", "6.1.0-00012-g1a2b3c4d5e6f": "old", "6.1.0": "old", "6.1.9-1-lts": "old",
+		"5.15.0-91-generic": "old", "6.8.0-45-generic": "new",
+	})
 	checkFix(t, Fix{}, map[string]string{"6.12.0": "time"})
 }
 

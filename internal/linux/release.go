@@ -62,6 +62,13 @@ func (r Version) Commit() string {
 	return ""
 }
 
+// HidesPatch reports whether a distribution has put its own count where the stable release would be.
+// Debian's 6.1.0-59 is Linux 6.1.195, and Ubuntu and Red Hat number theirs in the same way.
+func (r Version) HidesPatch() bool {
+	isCounted := len(r.Local) > 1 && r.Local[0] == '-' && r.Local[1] >= '0' && r.Local[1] <= '9'
+	return r.Patch == 0 && r.Candidate == 0 && isCounted && r.Commit() == ""
+}
+
 // Tag returns the tag that the release is built on, such as v6.12, v6.12.5 or v6.13-rc2.
 func (r Version) Tag() string {
 	tag := "v" + strconv.Itoa(r.Major) + "." + strconv.Itoa(r.Minor)
