@@ -34,6 +34,9 @@ func (r *run) readSet(ctx context.Context, files []input.File, name string, base
 	for _, file := range files {
 		logs = append(logs, r.readFile(ctx, file, baseline)...)
 	}
+	if len(r.Expect) > 0 && !baseline {
+		logs = append(logs, r.silentBoards(logs)...)
+	}
 	if len(logs) == 0 {
 		logs = []Log{failedLog(name, errors.New("no file is a kernel's log"))}
 	}
@@ -71,6 +74,36 @@ func (r *run) readFile(ctx context.Context, file input.File, baseline bool) (log
 	return logs
 }
 
+// silentBoards takes back the files that were passed over, but are named like the logs that were read.
+// Where consoles are saved as rpi4.txt and bbb.txt, only the ending tells that of a board that never booted.
+func (r *run) silentBoards(read []Log) (silent []Log) {
+	endings := map[string]bool{}
+	for _, log := range read {
+		if name := baseName(log.Name); log.Err == nil && !slices.ContainsFunc(consoleWords, isIn(name)) {
+			endings[path.Ext(name)] = true
+		}
+	}
+	r.passedOver = slices.DeleteFunc(r.passedOver, func(err error) bool {
+		file, ok := errors.AsType[*input.Error](err)
+		if !ok || !errors.Is(err, errNotKernel) || !endings[path.Ext(baseName(file.Name))] {
+			return false
+		}
+		silent = append(silent, failedLog(file.Name, errNotKernel))
+		return true
+	})
+	return silent
+}
+
+var consoleWords = []string{"console", "serial", "dmesg"}
+
+func isIn(name string) func(word string) bool {
+	return func(word string) bool { return strings.Contains(name, word) }
+}
+
+func baseName(name string) string {
+	return strings.ToLower(path.Base(strings.ReplaceAll(name, `\`, "/")))
+}
+
 func failedLog(name string, err error) Log {
 	named, ok := errors.AsType[*input.Error](err)
 	if !ok {
@@ -86,8 +119,8 @@ func mustBeKernel(file input.File, log *input.Log) bool {
 	if !inArchive && !file.InFolder {
 		return true
 	}
-	name := strings.ToLower(path.Base(strings.ReplaceAll(log.Name, `\`, "/")))
-	for _, word := range []string{"console", "serial", "dmesg"} {
+	name := baseName(log.Name)
+	for _, word := range consoleWords {
 		if strings.HasPrefix(name, word+".") || (!inArchive && strings.Contains(name, word)) {
 			return true
 		}
