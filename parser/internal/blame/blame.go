@@ -14,7 +14,7 @@ import (
 // Rule says how one kind of report finds its culprit. The zero value suits most kinds: it takes
 // the first function that is no helper, starting with the header's and going down the crash stack.
 type Rule struct {
-	// Candidates lists the functions that may be to blame, likeliest first. Nil means [CrashStack].
+	// Candidates lists the functions that may be to blame, likeliest first. Nil means the crash stack.
 	Candidates func(*splat.Report) []linux.Func
 	// Skip names further functions that, in this kind of report, only work for their callers.
 	Skip linux.Patterns
@@ -89,7 +89,8 @@ func hasHelper(stack *splat.Stack, name string) bool {
 }
 
 func (rule Rule) pick(report *splat.Report) Culprit {
-	funcs := rule.Funcs(report)
+	const usualDepth = 48 // so many fit on the stack
+	funcs := rule.funcsIn(make([]linux.Func, 0, usualDepth), report)
 	switch rule.Pick {
 	case First:
 		return firstOf(funcs)
@@ -104,14 +105,17 @@ func (rule Rule) pick(report *splat.Report) Culprit {
 }
 
 // Funcs returns the rule's candidates in the report, helpers included.
-func (rule Rule) Funcs(report *splat.Report) []linux.Func {
+func (rule Rule) Funcs(report *splat.Report) []linux.Func { return rule.funcsIn(nil, report) }
+
+// funcsIn is [Rule.Funcs] with an empty buffer that it may use.
+func (rule Rule) funcsIn(buffer []linux.Func, report *splat.Report) []linux.Func {
 	switch {
 	case rule.Candidates != nil:
 		return rule.Candidates(report)
 	case rule.Interrupted:
 		return belowTimer(report)
 	}
-	return CrashStack(report)
+	return crashStack(buffer, report)
 }
 
 func isSkipped(f linux.Func, skip linux.Patterns) bool {

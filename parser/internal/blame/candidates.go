@@ -41,9 +41,12 @@ func indexOf(funcs []linux.Func, name string) int {
 // CrashStackOnly is the crash stack, whatever function the header names.
 func CrashStackOnly(report *splat.Report) []linux.Func { return Callers(report.Stack(splat.RoleCrash)) }
 
-// CrashStack starts with the header's function, and goes on with its callers in the crash stack.
-func CrashStack(report *splat.Report) []linux.Func {
-	funcs, site := CrashStackOnly(report), realSymbol(&report.Site)
+// crashStack starts with the header's function, and goes on with its callers in the crash stack.
+func crashStack(buffer []linux.Func, report *splat.Report) []linux.Func {
+	funcs, site := buffer, realSymbol(&report.Site)
+	if crash := report.Stack(splat.RoleCrash); crash != nil {
+		funcs = AppendCallers(buffer, crash.Frames...)
+	}
 	if site == "" {
 		return funcs
 	}

@@ -55,7 +55,7 @@ func (e *event) readStack(stack *splat.Stack, known functions) {
 	if stack == nil {
 		return
 	}
-	e.calls = make([]call, 0, min(len(stack.Frames), maxCalls))
+	e.calls = slices.Grow(e.calls, min(len(stack.Frames), maxCalls))
 	for i := range stack.Frames {
 		frame := &stack.Frames[i]
 		if frame.Unreliable || frame.Func == "" {

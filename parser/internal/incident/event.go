@@ -91,14 +91,16 @@ func (e *event) showsLeak() bool {
 	return e.symptom == linux.LeakedLock || (e.symptom == linux.SleepInAtomic && e.atEnd)
 }
 
-func newEvent(r *splat.Report, known functions) *event {
-	e := &event{
+// read makes the event that of a report. Only its buffers are kept.
+func (e *event) read(r *splat.Report, known functions) {
+	*e = event{
 		line: r.Line, lastLine: r.Line + strings.Count(r.Text, "\n"), boot: r.Boot, uptime: r.Uptime, time: r.Time,
 		kernel: r.Kernel, pid: r.Task.PID, notice: r.Severity == splat.SeverityNotice,
 		tool: r.Tool, finding: linux.Finding{Bug: linux.Bug(r.Bug), Message: r.Message},
 		fatal:    r.Tool == splat.ToolOops || strings.Contains(r.Header, "ernel BUG at"),
 		panicked: r.Panic != "", damaged: r.Corrupted != "", title: r.Title, subject: r.Subject,
-		fingerprint: fingerprint(r), locks: slices.Clone(r.Locks), object: objectOf(r, known),
+		fingerprint: fingerprint(r), object: objectOf(r, known),
+		locks: append(e.locks[:0], r.Locks...), calls: e.calls[:0], pointers: e.pointers[:0],
 	}
 	e.tainted = strings.ContainsAny(r.Kernel.Taint, crashTaints)
 	e.incident = &incident{line: e.line, notice: e.notice, roundEnd: e}
@@ -110,12 +112,11 @@ func newEvent(r *splat.Report, known functions) *event {
 	}
 	e.finding.Addr, e.finding.HasAddr = uint64(e.access.Value), e.access.Known
 	e.symptom = e.finding.Symptom()
-	e.pointers = make([]splat.Address, len(r.Registers))
-	for i, register := range r.Registers {
-		e.pointers[i] = register.Value
+	e.pointers = slices.Grow(e.pointers, len(r.Registers))
+	for _, register := range r.Registers {
+		e.pointers = append(e.pointers, register.Value)
 	}
 	e.readStack(r.Stack(splat.RoleCrash), known)
-	return e
 }
 
 func objectOf(r *splat.Report, known functions) object {

@@ -25,6 +25,8 @@ type Linker struct {
 	file  string
 	boots map[string]*boot // by host
 	known functions
+	// spare holds the events that have been forgotten. They are large, and are used again.
+	spare []*event
 }
 
 // boot is what is remembered of one machine since it started.
@@ -41,11 +43,15 @@ func (l *Linker) Link(report *splat.Report) {
 	if l.known == nil {
 		l.known = functions{}
 	}
-	later := newEvent(report, l.known)
+	later := l.newEvent()
+	later.read(report, l.known)
 	b := l.boots[report.Host]
-	if b == nil || rebootedBetween(b.events[len(b.events)-1], later) {
+	if b == nil {
 		b = &boot{}
 		l.boots[report.Host] = b
+	} else if rebootedBetween(b.events[len(b.events)-1], later) {
+		l.spare = append(l.spare, b.events...)
+		*b = boot{events: b.events[:0]}
 	}
 	report.Follows, report.FollowsWhy = 0, ""
 	if earlier, why := b.cause(later); earlier != nil {
@@ -53,7 +59,19 @@ func (l *Linker) Link(report *splat.Report) {
 		report.Follows, report.FollowsWhy = earlier.incident.line, why
 	}
 	later.incident.add(later)
-	b.remember(later)
+	if old := b.remember(later); old != nil && old != old.incident.roundEnd {
+		l.spare = append(l.spare, old)
+	}
+}
+
+func (l *Linker) newEvent() *event {
+	last := len(l.spare) - 1
+	if last < 0 {
+		return new(event)
+	}
+	e := l.spare[last]
+	l.spare = l.spare[:last]
+	return e
 }
 
 // cause returns the latest event to which the strongest rule ties a report, and the evidence.
@@ -76,8 +94,9 @@ func (b *boot) cause(later *event) (*event, string) {
 	return nil, ""
 }
 
-// remember adds an event. A flood of one report must not push the others out, so only its latest few are kept.
-func (b *boot) remember(e *event) {
+// remember adds an event, and returns the one that it forgets for that, or nil.
+// A flood of one report must not push the others out, so only its latest few are kept.
+func (b *boot) remember(e *event) (forgotten *event) {
 	const maxAlike = 8
 	alike := 0
 	for i, old := range slices.Backward(b.events) {
@@ -85,14 +104,17 @@ func (b *boot) remember(e *event) {
 			continue
 		}
 		if alike++; alike == maxAlike || old.pid == e.pid {
+			forgotten = old
 			b.events = slices.Delete(b.events, i, i+1)
 			break
 		}
 	}
 	if len(b.events) == maxEvents {
+		forgotten = b.events[0]
 		b.events = slices.Delete(b.events, 0, 1)
 	}
 	b.events = append(b.events, e)
+	return forgotten
 }
 
 // rebootedBetween reports whether two reports that follow each other in a log cannot be of one boot.
