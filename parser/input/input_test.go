@@ -216,6 +216,10 @@ func TestPstoreFolders(t *testing.T) {
 			[]member{{"m1/dmesg-ramoops-0", oops}, {"m2/dmesg-ramoops-0", oops}},
 			[]string{"a/m1/dmesg-ramoops-0: " + oops, "a/m2/dmesg-ramoops-0: " + oops},
 		},
+		"a lost end": {
+			[]member{{"dmesg-erst-3", "Oops#1 Part3\n<4>a\n"}},
+			[]string{"a/dmesg-erst-3: Oops#1 Part3\n<4>a\n", "error: a/dmesg-erst-3: the pstore record Oops#1 Part1 is"},
+		},
 		"a lost part": {
 			[]member{{"dmesg-erst-1", oops}, {"dmesg-erst-3", "Oops#1 Part3\n<4>a\n"}},
 			[]string{"a/dmesg-erst-1: Oops#1 Part3\n<4>a\n** ", "error: a/dmesg-erst-1: the pstore record Oops#1 Part2 is"},

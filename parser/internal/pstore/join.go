@@ -13,7 +13,7 @@ type Log struct {
 	// Source is that of the first dump's newest part.
 	Source string
 	Lines  []Line
-	// Missing names a part that was lost between two others, or is empty.
+	// Missing names a part that was lost between two others or at the end, or is empty.
 	Missing string
 
 	// count is that of the last dump.
@@ -105,6 +105,10 @@ func joinParts(parts []Record) *Log {
 		trailer := part.trailer()
 		log.Lines = append(log.Lines, part.Lines[:len(part.Lines)-len(trailer)]...)
 		trailers = append(trailers, trailer...)
+	}
+	// The kernel saves the end of the log first, so Part1 is the one with the crash.
+	if last := parts[len(parts)-1]; last.Part > 1 {
+		log.Missing = fmt.Sprintf("%s#%d Part1", last.Reason, last.Count)
 	}
 	log.Lines = append(log.Lines, trailers...)
 	return log
