@@ -251,6 +251,11 @@ func (a *arrival) candidates(places map[int64]int, atPlace map[int64][]sighting,
 }
 
 func (a *arrival) overlaps(stored *record, places map[int64]int) bool {
+	// The texts may have no line in common, as when only one parser joins netconsole's fragments.
+	isSameFile := stored.file == a.file && stored.seen == a.from.fileTime
+	if isSameFile && stored.line == a.line && stored.title == a.title {
+		return true
+	}
 	if text, ok := stored.plainText(); ok {
 		return a.excerpt.overlaps(text, a.original)
 	}

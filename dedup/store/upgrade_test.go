@@ -99,6 +99,23 @@ func TestNewLogIsNewAfterAnUpgrade(t *testing.T) {
 	})
 }
 
+func TestUntouchedFileIsKnownHoweverItWasRead(t *testing.T) {
+	log := splattest.Stamped(byKASAN.UseAfterFree(), 5)
+	// The other parser took what stands between the lines for a part of them.
+	misread := strings.ReplaceAll(splattest.Stamped(byKASAN.UseAfterFree(), 6), "\n", "\n key=value\n")
+	for later, added := range []int{0, 1} {
+		s := inMemory(t)
+		defer s.Close()
+		storeAsOtherParser(t, s, misread, span{2, 1, 60})
+		must.OK(t, s.write(t.Context(), func(tx *tx) error {
+			tx.exec(`UPDATE ksplat_reports SET seen = 1000, title = $1`, parsed(t, log)[0].Title)
+			return nil
+		}))
+		file := Log{Name: "old.log", Text: strings.NewReader(log), Time: time.Unix(int64(1000+later), 0)}
+		expect(t, "added", feedLog(t, s, file).Added, added)
+	}
+}
+
 func TestPiecesAreKnownOnceJoined(t *testing.T) {
 	piece := splattest.Stamped(byKASAN.UseAfterFree(), 5)
 	withStore(t, func(t *testing.T, s *Store) {
