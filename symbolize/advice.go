@@ -30,7 +30,7 @@ func (q *fileQuery) installAdvice() string {
 	return advice + ")"
 }
 
-func (q *fileQuery) notFound() error {
+func (q *fileQuery) notFound() Problem {
 	what := "the kernel"
 	switch {
 	case q.module != "":
@@ -41,10 +41,11 @@ func (q *fileQuery) notFound() error {
 	if q.buildID != "" {
 		what += " with build id " + q.buildID
 	}
-	if advice := q.installAdvice(); advice != "" && q.module == "" {
-		what += "; " + advice
+	problem := Problem{Err: fmt.Errorf("found no debug file for %s", what)}
+	if q.module == "" {
+		problem.Release, problem.Install = q.release, q.installAdvice()
 	}
-	return fmt.Errorf("found no debug file for %s", what)
+	return problem
 }
 
 // reportNoLines says what a file without DWARF cannot give, and where to get that.
@@ -54,16 +55,16 @@ func (s *Symbolizer) reportNoLines(file candidate, q *fileQuery) {
 	if kernel := q.boot.kernel.current; im.IsModule() && !isExternal && len(kernel) > 0 && !kernel[0].image.HasLines() {
 		return // the kernel's debug package has its modules too
 	}
-	s.problems.report(problemKey{kind: NoLines, path: file.path}, func() error {
+	s.problems.reportWhole(problemKey{kind: NoLines, path: file.path}, func() Problem {
 		gives := "names but no source lines"
 		if im.Detail() == image.Prototypes {
 			gives = "names and struct members, but no source lines or inlined calls"
 		}
-		advice := q.installAdvice()
-		if advice == "" || isExternal {
-			advice = "use a build with CONFIG_DEBUG_INFO or its debug package"
+		err := fmt.Errorf("it has no DWARF, so it gives %s", gives)
+		if advice := q.installAdvice(); advice != "" && !isExternal {
+			return Problem{Err: err, Install: advice}
 		}
-		return fmt.Errorf("it has no DWARF, so it gives %s; %s", gives, advice)
+		return Problem{Err: fmt.Errorf("%w; use a build with CONFIG_DEBUG_INFO or its debug package", err)}
 	})
 }
 

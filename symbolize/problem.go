@@ -32,14 +32,22 @@ type Problem struct {
 	Module string
 	// Err says what is wrong. It may quote the log.
 	Err error
+	// Release is that of a kernel that was not found, if the log gives it.
+	Release string
+	// Install says how to get a distribution's debug package, where that would help.
+	Install string
 }
 
 // Error implements the error interface.
 func (p *Problem) Error() string {
-	if p.Path == "" {
-		return p.Err.Error()
+	text := p.Err.Error()
+	if p.Path != "" {
+		text = p.Path + ": " + text
 	}
-	return p.Path + ": " + p.Err.Error()
+	if p.Install != "" {
+		text += "; " + p.Install
+	}
+	return text
 }
 
 // Unwrap returns p.Err.
@@ -67,6 +75,11 @@ type problemKey struct {
 
 // report passes a problem on. It calls describe only the first time, so that a repeated problem costs little.
 func (l *problemLog) report(t problemKey, describe func() error) {
+	l.reportWhole(t, func() Problem { return Problem{Err: describe()} })
+}
+
+// reportWhole is like report, for a problem with more than an error. The key gives its kind, path and module.
+func (l *problemLog) reportWhole(t problemKey, describe func() Problem) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if l.seen[t] || l.counts[t.kind] == maxProblemsOfAKind || l.ctx.Err() != nil {
@@ -78,7 +91,9 @@ func (l *problemLog) report(t problemKey, describe func() error) {
 	l.seen[t] = true
 	l.counts[t.kind]++
 	if l.notify != nil {
-		l.notify(&Problem{Kind: t.kind, Path: t.path, Module: t.module, Err: describe()})
+		problem := describe()
+		problem.Kind, problem.Path, problem.Module = t.kind, t.path, t.module
+		l.notify(&problem)
 	}
 }
 

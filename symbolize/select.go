@@ -133,7 +133,7 @@ func (s *Symbolizer) filesToUse(ch selection, q *fileQuery, t *fileHistory) []ca
 	nearest := s.distrustAll(ch.rejected, q, t)
 	if nearest == nil {
 		if !hasError && (q.module != "" || !s.files.hasUnreadablePath) {
-			s.problems.report(problemKey{kind: NotFound, module: q.module}, q.notFound)
+			s.problems.reportWhole(problemKey{kind: NotFound, module: q.module}, q.notFound)
 		}
 		return nil
 	}

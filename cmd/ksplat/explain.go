@@ -49,6 +49,7 @@ the arguments are ids of buckets, and the best incident of each is told.`,
   ksplat explain --db crashes.db 3f9c
   ksplat explain --json -k vmlinux logs/ | jq '.suspects[0]'`,
 		RunE: func(cmd *cobra.Command, args []string) error {
+			opts.kernels.namesPackage = !opts.json && !opts.mail
 			if cmd.Flags().Changed("db") {
 				kernels := opts.kernels.open(cmd)
 				return kernels.finish(opts.runStored(cmd, args, kernels))

@@ -19,6 +19,8 @@ type kernelFlags struct {
 	paths  []string
 	offset addressFlag
 	force  bool
+	// namesPackage is set by a command whose own output says how to install a debug package.
+	namesPackage bool
 }
 
 func (f *kernelFlags) register(cmd *cobra.Command) {
@@ -60,6 +62,9 @@ func (f *kernelFlags) open(cmd *cobra.Command) *kernels {
 		Force:          f.force,
 		OnProblem: func(problem *symbolize.Problem) {
 			k.unreadable = k.unreadable || problem.Kind == symbolize.Unreadable
+			if f.namesPackage {
+				problem.Install = ""
+			}
 			warn(cmd, fmt.Errorf("%w%s", problem, f.advice(problem)))
 		},
 	})
@@ -74,6 +79,8 @@ func (f *kernelFlags) advice(problem *symbolize.Problem) string {
 		return "; frames are left as they are (--force overrides)"
 	case problem.Kind == symbolize.NotFound && problem.Module != "":
 		return "; name its .ko file or folder with -k"
+	case problem.Kind == symbolize.NotFound && strings.HasSuffix(problem.Release, "-ksplat"): // the emulated one
+		return `; keep the guest with "ksplat run -o FILE", and name that file with -k`
 	case problem.Kind == symbolize.NotFound && f.given():
 		return "; it is not among the files and folders of -k"
 	case problem.Kind == symbolize.NotFound:
