@@ -56,13 +56,9 @@ var subFolders = map[string]Patterns{
 
 // SourcePath returns a file's path from the root of the kernel's tree, where it can tell.
 func SourcePath(file string) string {
-	return sourcePaths.get("", file, func() string { return sourcePath(file) })
-}
-
-var sourcePaths memo[string]
-
-func sourcePath(file string) string {
-	file = path.Clean(file)
+	if !isPlainPath(file) {
+		file = path.Clean(file)
+	}
 	if !strings.HasPrefix(file, "/") && !strings.HasPrefix(file, "../") {
 		return file
 	}
@@ -83,6 +79,12 @@ func sourcePath(file string) string {
 	return file
 }
 
+// isPlainPath is a quick test for a path that needs no cleaning: its only dot is that of ".c" or ".h".
+func isPlainPath(file string) bool {
+	dot := strings.IndexByte(file, '.')
+	return dot > 0 && dot == len(file)-len(".c") && isLetter(file[dot+1]) && !strings.Contains(file, "//")
+}
+
 // startsInTree reports whether the parts of a path can start at the root of the kernel's tree.
 func startsInTree(parts []string) bool {
 	if known, isCommon := subFolders[parts[0]]; isCommon && len(parts) > 2 {
@@ -99,7 +101,7 @@ func IsKernelHeader(file string) bool {
 // IsGenericFile reports whether the code in a file only fails on behalf of its callers,
 // as headers, assembly, locks and allocators do. The path is a [SourcePath].
 func IsGenericFile(file string) bool {
-	return answers.get("generic", file, func() bool { return isGenericFile(file) })
+	return rememberedTrue(isItGeneric, file, func() bool { return isGenericFile(file) })
 }
 
 func isGenericFile(file string) bool {

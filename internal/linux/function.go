@@ -49,10 +49,8 @@ var familyIndex = sync.OnceValue(func() patternIndex {
 	return newPatternIndex(lists...)
 })
 
-var namedFamilies memo[*family]
-
 func (f Func) family() *family {
-	named := namedFamilies.get("", f.Name, func() *family { return familyNamed(CanonicalName(f.Name), false) })
+	named := familyNamed(f.Name, false)
 	switch {
 	case named == &ownCode && f.File != "" && isHelperFile(SourcePath(f.File)):
 		return &helperByFile
@@ -64,14 +62,19 @@ func (f Func) family() *family {
 	case f.Module != "" && !isCoreModule(f.Module):
 		// A module has its own copies of the headers' helpers, such as
 		// set_bit.constprop.0, but acme_set_bit is none of them.
-		return namedFamilies.get("in a module", f.Name, func() *family { return familyNamed(CanonicalName(f.Name), true) })
+		return familyNamed(f.Name, true)
 	}
 	return named
 }
 
-func familyNamed(name string, leadingOnly bool) *family {
-	if i := familyIndex().find(name, leadingOnly); i >= 0 {
-		return &families[i]
+func familyNamed(symbol string, leadingOnly bool) *family {
+	q := whichFamily
+	if leadingOnly {
+		q = whichFamilyByFirstWord
+	}
+	find := func() uint8 { return uint8(familyIndex().find(CanonicalName(symbol), leadingOnly) + 1) }
+	if number := remembered(q, symbol, find); number > 0 {
+		return &families[number-1]
 	}
 	return &ownCode
 }

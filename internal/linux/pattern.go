@@ -1,6 +1,7 @@
 package linux
 
 import (
+	"hash/maphash"
 	"maps"
 	"strings"
 	"sync/atomic"
@@ -18,10 +19,12 @@ type Patterns string
 
 // Match reports whether one of the patterns matches the name.
 func (list Patterns) Match(name string) bool {
-	return list != "" && answers.get(string(list), name, func() bool { return list.index().find(name, false) >= 0 })
+	if list == "" {
+		return false
+	}
+	q := question(maphash.String(memoSeed, string(list)))
+	return rememberedTrue(q, name, func() bool { return list.index().find(name, false) >= 0 })
 }
-
-var answers memo[bool]
 
 // indexes holds the lists that have been used. They are few, so a new one copies the map, and readers need no lock.
 var indexes atomic.Pointer[map[Patterns]patternIndex]

@@ -21,37 +21,8 @@ type call struct {
 const lockCalls linux.Patterns = `*mutex_lock* rt_mutex_slowlock* mutex_spin_on_owner *rwsem_* down down_*
 	*spin_lock* *read_lock* *write_lock* lock_sock* lock_page* folio_lock* folio_wait_bit* wait_on_bit* lock_buffer`
 
-// function is what the tables say of a function.
-type function struct {
-	name  string
-	class splat.FuncClass
-	// passedOver is set for the scheduler and the fault handlers, which stand between a check and its cause.
-	passedOver bool
-	isGeneric  bool
-}
-
-// functions remembers what was looked up, since the same few are in every report of a log.
-type functions map[linux.Func]*function
-
-func (known functions) describe(frame *splat.Frame) *function {
-	const maxKnown = 1 << 12
-	key := linux.Func{Name: frame.Func, File: frame.File, Module: frame.Module}
-	if f := known[key]; f != nil {
-		return f
-	}
-	if len(known) == maxKnown {
-		clear(known)
-	}
-	name := linux.CanonicalName(frame.Func)
-	known[key] = &function{
-		name: name, class: frame.Class(), passedOver: linux.IsScheduler(name) || linux.HandlesFault(name),
-		isGeneric: linux.IsGenericFile(linux.SourcePath(frame.File)),
-	}
-	return known[key]
-}
-
 // readStack notes the calls of the innermost context. What an interrupt hit has no part in its report.
-func (e *event) readStack(stack *splat.Stack, known functions) {
+func (e *event) readStack(stack *splat.Stack) {
 	if stack == nil {
 		return
 	}
@@ -61,18 +32,22 @@ func (e *event) readStack(stack *splat.Stack, known functions) {
 		if frame.Unreliable || frame.Func == "" {
 			continue
 		}
-		f := known.describe(frame)
 		if len(e.calls) == 0 {
-			e.readTop(f.name)
+			e.readTop(frame.Func)
 		}
+		class := frame.Class()
 		// A watchdog runs in a timer interrupt, on top of the code that is stuck.
 		inWatchdog := e.symptom == linux.Stalled && len(e.calls) == 0
-		switch {
-		case f.passedOver:
-		case f.class == splat.FuncEntry && !inWatchdog, len(e.calls) == maxCalls:
+		endsContext := class == splat.FuncEntry && !inWatchdog
+		if class != splat.FuncOrdinary && !endsContext {
+			continue
+		}
+		switch name := linux.CanonicalName(frame.Func); {
+		case linux.IsScheduler(name), linux.HandlesFault(name): // they stand between a check and its cause
+		case endsContext, len(e.calls) == maxCalls:
 			return
-		case f.class == splat.FuncOrdinary && (!frame.Inline || !f.isGeneric):
-			e.calls = append(e.calls, call{f.name, frame.Module, frame.File})
+		case !frame.Inline || !linux.IsGenericFile(linux.SourcePath(frame.File)):
+			e.calls = append(e.calls, call{name, frame.Module, frame.File})
 		}
 	}
 }
@@ -83,7 +58,7 @@ func (e *event) readTop(function string) {
 	case e.symptom == linux.SleepInAtomic:
 		e.atEnd = e.atEnd || linux.EndsContext(function)
 	case e.symptom.IsHang(), e.object.cache == "task_struct":
-		e.inLock = e.inLock || lockCalls.Match(function)
+		e.inLock = e.inLock || lockCalls.Match(linux.CanonicalName(function))
 	}
 }
 

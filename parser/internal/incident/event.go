@@ -92,14 +92,14 @@ func (e *event) showsLeak() bool {
 }
 
 // read makes the event that of a report. Only its buffers are kept.
-func (e *event) read(r *splat.Report, known functions) {
+func (e *event) read(r *splat.Report) {
 	*e = event{
 		line: r.Line, lastLine: r.Line + strings.Count(r.Text, "\n"), boot: r.Boot, uptime: r.Uptime, time: r.Time,
 		kernel: r.Kernel, pid: r.Task.PID, notice: r.Severity == splat.SeverityNotice,
 		tool: r.Tool, finding: linux.Finding{Bug: linux.Bug(r.Bug), Message: r.Message},
 		fatal:    r.Tool == splat.ToolOops || strings.Contains(r.Header, "ernel BUG at"),
 		panicked: r.Panic != "", damaged: r.Corrupted != "", title: r.Title, subject: r.Subject,
-		fingerprint: fingerprint(r), object: objectOf(r, known),
+		fingerprint: fingerprint(r), object: objectOf(r),
 		locks: append(e.locks[:0], r.Locks...), calls: e.calls[:0], pointers: e.pointers[:0],
 	}
 	e.tainted = strings.ContainsAny(r.Kernel.Taint, crashTaints)
@@ -116,10 +116,10 @@ func (e *event) read(r *splat.Report, known functions) {
 	for _, register := range r.Registers {
 		e.pointers = append(e.pointers, register.Value)
 	}
-	e.readStack(r.Stack(splat.RoleCrash), known)
+	e.readStack(r.Stack(splat.RoleCrash))
 }
 
-func objectOf(r *splat.Report, known functions) object {
+func objectOf(r *splat.Report) object {
 	var o object
 	if r.Object != nil {
 		o.start, o.size, o.cache = r.Object.Addr, r.Object.Size.Value, r.Object.Cache
@@ -128,7 +128,7 @@ func objectOf(r *splat.Report, known functions) object {
 		switch stack := &r.Stacks[i]; stack.Role {
 		case splat.RoleAlloc, splat.RoleOrigin:
 			o.alloc, o.allocator = hashStack(stack), stack.Task.PID
-			o.maker = firstOrdinary(stack, known)
+			o.maker = firstOrdinary(stack)
 		case splat.RoleFree:
 			o.free = hashStack(stack)
 		}
@@ -137,10 +137,10 @@ func objectOf(r *splat.Report, known functions) object {
 }
 
 // firstOrdinary returns the innermost call that the kernel printed of an ordinary function, without its source.
-func firstOrdinary(stack *splat.Stack, known functions) splat.Frame {
+func firstOrdinary(stack *splat.Stack) splat.Frame {
 	for i := range stack.Frames {
 		frame := &stack.Frames[i]
-		if !frame.Unreliable && !frame.Inline && known.describe(frame).class == splat.FuncOrdinary {
+		if !frame.Unreliable && !frame.Inline && frame.Class() == splat.FuncOrdinary {
 			return splat.Frame{Func: frame.Func, Offset: frame.Offset}
 		}
 	}

@@ -24,7 +24,6 @@ const (
 type Linker struct {
 	file  string
 	boots map[string]*boot // by host
-	known functions
 	// spare holds the events that have been forgotten. They are large, and are used again.
 	spare []*event
 }
@@ -40,11 +39,8 @@ func (l *Linker) Link(report *splat.Report) {
 	if l.boots == nil || report.File != l.file || len(l.boots) > maxHosts {
 		l.file, l.boots = report.File, map[string]*boot{}
 	}
-	if l.known == nil {
-		l.known = functions{}
-	}
 	later := l.newEvent()
-	later.read(report, l.known)
+	later.read(report)
 	b := l.boots[report.Host]
 	if b == nil {
 		b = &boot{}
