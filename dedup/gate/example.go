@@ -3,10 +3,12 @@ package gate
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"path"
 	"slices"
 	"strings"
 
+	"github.com/ksplat/ksplat/internal/linux"
 	"github.com/ksplat/ksplat/parser"
 )
 
@@ -35,7 +37,7 @@ type example struct {
 func exampleOf(report *parser.Report) example {
 	x := example{
 		Title: report.Title,
-		Crash: topOf(report.Stack(parser.RoleCrash), crashDepth),
+		Crash: crashOf(report),
 		Alloc: topOf(allocationOf(report), ownerDepth),
 		Free:  topOf(report.Stack(parser.RoleFree), ownerDepth),
 		About: subjectOf(report),
@@ -128,6 +130,19 @@ func topOf(stack *parser.Stack, depth int) string {
 	return strings.Join(names, " ")
 }
 
+// crashOf returns the top of the crash's stack. All hangs start in the scheduler, and all lockups in the
+// watchdog, so the functions above the blamed one do not count toward the depth, nor do those that only wait.
+func crashOf(report *parser.Report) string {
+	names := strings.Fields(topOf(report.Stack(parser.RoleCrash), math.MaxInt))
+	end := max(slices.Index(names, wordFor(parser.Frame{Func: report.Func})), 0)
+	for counted := 0; counted < crashDepth && end < len(names); end++ {
+		if !linux.OnlyWaits(names[end]) {
+			counted++
+		}
+	}
+	return strings.Join(names[:end], " ")
+}
+
 // startsWith reports whether a stack starts with these functions, helpers aside.
 // One of them may have become a helper since the example was written.
 func startsWith(stack *parser.Stack, functions string) bool {
@@ -150,7 +165,9 @@ func (x example) fits(s *sighting) bool {
 	report := s.first
 	sameTitle := x.Title == s.example.Title || slices.Contains(report.AltTitles, x.Title)
 	// Other rules may blame another function of the same stack.
-	sameKind := x.Crash != "" && kindOf(x.Title) == kindOf(report.Title)
+	kind, blamed := splitTitle(x.Title)
+	otherKind, _ := splitTitle(report.Title)
+	sameKind := x.Crash != "" && kind == otherKind && strings.Contains(s.functions, blamed)
 	if (!sameTitle && !sameKind) || x.isOtherAssertion(s.example) || x.About != s.example.About {
 		return false
 	}
@@ -167,8 +184,9 @@ func (x example) fits(s *sighting) bool {
 		startsWith(allocationOf(report), x.Alloc) && startsWith(report.Stack(parser.RoleFree), x.Free)
 }
 
-// kindOf returns a title without the function that it blames.
-func kindOf(title string) string {
-	kind, _, _ := strings.Cut(title, " in ")
-	return kind
+// splitTitle returns what a title says has happened, and the first function that it blames.
+func splitTitle(title string) (kind, blamed string) {
+	kind, blamed, _ = strings.Cut(title, " in ")
+	blamed, _, _ = strings.Cut(blamed, " ")
+	return kind, blamed
 }

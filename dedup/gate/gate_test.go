@@ -206,6 +206,28 @@ func TestKnownBugIsFoundAgain(t *testing.T) {
 	}
 }
 
+func TestKnownHangHidesNoOther(t *testing.T) {
+	hang := func(functions string) string {
+		log := banner + "INFO: task acme:9 blocked for more than 120 seconds.\n" +
+			"task:acme            state:D stack:0     pid:9     ppid:1      flags:0x00000002\nCall Trace:\n <TASK>\n"
+		for function := range strings.FieldsSeq("__schedule schedule schedule_timeout wait_for_completion " + functions) {
+			log += " " + function + "+0x10/0x40\n"
+		}
+		return log + " process_one_work+0x10/0x40\n worker_thread+0x10/0x40\n </TASK>\n"
+	}
+	for known, other := range map[string]string{
+		"acme_flush acme_work":                         "zeta_reset zeta_work",
+		"__synchronize_srcu acme_flush acme_work":      "__wait_rcu_gp synchronize_rcu zeta_reset zeta_work",
+		"__wait_rcu_gp synchronize_rcu acme_rm acme_w": "__synchronize_srcu zeta_reset zeta_work",
+	} {
+		// With another id, as after a change of rules, only the example can find the bug.
+		file := regexp.MustCompile(`"[0-9a-f]{12}"`).ReplaceAllString(updated(t, "", hang(known)), `"0123456789ab"`)
+		wantVerdicts(t, check(t, knowing(t, file), hang(known)), VerdictKnown)
+		wantVerdicts(t, check(t, knowing(t, file), hang(other)), VerdictNew)
+		wantVerdicts(t, check(t, Options{Baseline: streams(hang(known))}, hang(other)), VerdictNew)
+	}
+}
+
 func TestFileSurvivesOtherRules(t *testing.T) {
 	logs := []string{warning(40, 1), useAfterFree("acme_hangup")}
 	written := updated(t, "", logs...)
