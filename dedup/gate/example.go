@@ -26,7 +26,7 @@ type example struct {
 	Crash string `toml:"crash,omitempty"`
 	Alloc string `toml:"alloc,omitempty"`
 	Free  string `toml:"free,omitempty"`
-	// About is the variable, the locks, or the start of the message.
+	// About is the variable, the locks or their taker, or the start of the message.
 	About string `toml:"about,omitempty"`
 	// File, Line and Code are those of an assertion. Code is its offset and its function's size, as in "0x58/0x68".
 	File string `toml:"file,omitempty"`
@@ -87,6 +87,13 @@ func subjectOf(report *parser.Report) string {
 		hasDigit := func(word string) bool { return strings.ContainsAny(word, "0123456789") }
 		words := slices.DeleteFunc(strings.Fields(report.Message), hasDigit)
 		return strings.Join(words[:min(len(words), 3)], " ")
+	case linux.Bug(report.Bug).IsSleepInAtomic() && report.Tool != parser.ToolLockdep:
+		// A task that has leaked a lock is caught wherever it sleeps next, so the taker tells the bugs apart.
+		for _, lock := range slices.Backward(report.Locks) {
+			if lock.State == parser.LockHeld && !lock.Inferred {
+				return parser.CanonicalName(lock.At.Func)
+			}
+		}
 	case report.Tool == parser.ToolLockdep:
 		var wanted []string
 		for _, lock := range report.Locks {

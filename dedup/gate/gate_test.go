@@ -228,6 +228,28 @@ func TestKnownHangHidesNoOther(t *testing.T) {
 	}
 }
 
+func TestKnownLeakOfALockHidesNoOther(t *testing.T) {
+	leak := func(taker string) string {
+		return banner + `BUG: scheduling while atomic: acme/9/0x00000002
+1 lock held by acme/9:
+ #0: ffffffff82126000 (rcu_read_lock){....}-{1:2}, at: ` + taker + `+0x10/0x40
+CPU: 0 UID: 0 PID: 9 Comm: acme Not tainted 6.12.0 #1
+Call Trace:
+ <TASK>
+ dump_stack_lvl+0x10/0x40
+ __schedule_bug+0x10/0x40
+ __schedule+0x10/0x40
+ schedule+0x10/0x40
+ syscall_exit_to_user_mode+0x10/0x40
+ do_syscall_64+0x10/0x40
+ </TASK>
+`
+	}
+	file := regexp.MustCompile(`"[0-9a-f]{12}"`).ReplaceAllString(updated(t, "", leak("acme_find")), `"0123456789ab"`)
+	wantVerdicts(t, check(t, knowing(t, file), leak("acme_find")), VerdictKnown)
+	wantVerdicts(t, check(t, knowing(t, file), leak("zeta_find")), VerdictNew)
+}
+
 func TestFileSurvivesOtherRules(t *testing.T) {
 	logs := []string{warning(40, 1), useAfterFree("acme_hangup")}
 	written := updated(t, "", logs...)
