@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"compress/gzip"
 	"io"
+	"mime/multipart"
 	"net/http"
 	"net/http/httptest"
 	"strings"
@@ -55,6 +56,28 @@ func TestUpload(t *testing.T) {
 	handler.ServeHTTP(response, r)
 	expect(t, response, 413)
 	expect(t, call(handler, "GET /api/v1/buckets", "", ""), 200, `"reports":1}`)
+}
+
+func TestUploadJoinsPstoreRecords(t *testing.T) {
+	lines := strings.SplitAfter(splattest.Varied(4, 5), "\n")
+	var body strings.Builder
+	form := multipart.NewWriter(&body)
+	for name, text := range map[string]string{
+		"dmesg-efi-101001": "Oops#1 Part1\n" + strings.Join(lines[8:], ""),
+		"dmesg-efi-102001": "Oops#1 Part2\n" + strings.Join(lines[:8], ""),
+	} {
+		file, err := form.CreateFormFile("log", name)
+		must.OK(t, err)
+		_, err = io.WriteString(file, text)
+		must.OK(t, err)
+	}
+	must.OK(t, form.Close())
+	r := httptest.NewRequest(http.MethodPost, "/api/v1/logs", strings.NewReader(body.String()))
+	r.Header.Set("Authorization", "Bearer "+uploadToken)
+	r.Header.Set("Content-Type", form.FormDataContentType())
+	response := httptest.NewRecorder()
+	writable(t, storetest.New(t, ""), web.Options{}).ServeHTTP(response, r)
+	expect(t, response, 200, `"added":1,`)
 }
 
 func TestChangesNeedTheirToken(t *testing.T) {

@@ -153,7 +153,7 @@ func (s *server) feedForm(r *http.Request, labels []string) (*uploadResult, erro
 	if len(files) == 0 {
 		return nil, refuse(http.StatusBadRequest, `the form has no file in the field "log"`)
 	}
-	return s.feed(r.Context(), files, append(labels, splitWords(r.PostFormValue("labels"))...))
+	return s.feed(r.Context(), input.Group(files), append(labels, splitWords(r.PostFormValue("labels"))...))
 }
 
 func (s *server) feed(ctx context.Context, files []input.File, labels []string) (*uploadResult, error) {

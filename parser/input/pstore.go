@@ -52,7 +52,8 @@ func Group(files []File) []File {
 	firsts := map[string]int{}
 	for _, file := range files {
 		folder, isRecord := pstoreFolder(file.Name)
-		if !isRecord || file.Info == nil || file.Err != nil || file.records != nil {
+		isReadable := file.Info != nil || file.stream != nil
+		if !isRecord || !isReadable || file.Err != nil || file.records != nil {
 			grouped = append(grouped, file)
 			continue
 		}
@@ -61,6 +62,9 @@ func Group(files []File) []File {
 			grouped = append(grouped, file)
 		}
 		first := &grouped[firsts[folder]]
+		if first.records != nil {
+			first.MaxBytes += file.MaxBytes
+		}
 		first.records = append(first.records, file)
 	}
 	return grouped
@@ -84,6 +88,10 @@ type pstoreFile struct {
 func (w *walker) recordFiles(files []File) {
 	var all pstoreFiles
 	for _, f := range files {
+		if f.stream != nil {
+			w.collect(&all, entry{name: f.Name, stream: f.stream})
+			continue
+		}
 		file, err := os.Open(f.Name)
 		if err != nil {
 			w.fail(f.Name, err)
