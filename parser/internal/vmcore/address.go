@@ -31,8 +31,10 @@ func (m *memory) translate(addr uint64) uint64 {
 	case is("mips"):
 		return translateMIPS(addr, m.wordSize)
 	case is("arm"), is("ppc"), isI386(m.machine):
-		// The image lies at the start of the linear map, which starts at a multiple of 256 MiB.
-		return addr - m.symbol("_stext")&^(1<<28-1) + m.physBase
+		// The image lies near the start of the linear map, which is a multiple of 256 MiB.
+		// KASLR moves that of i386 farther up, but the map never starts above 3 GiB.
+		linearMap := min(m.symbol("_stext")&^(1<<28-1), 3<<30)
+		return addr - linearMap + m.physBase
 	}
 	m.fail(fmt.Errorf(`memory dumps of the machine %q are not read: get the log with "makedumpfile --dump-dmesg"`,
 		m.machine))
@@ -88,13 +90,13 @@ func (m *memory) translateARM64(addr uint64) uint64 {
 	addr |= 0xff << 56 // the top byte may be a tag
 	vaBits := m.need("NUMBER(VA_BITS)")
 	middle := ^uint64(0) << (min(vaBits, 48) - 1)
-	imageIsUpper := m.symbol("_stext") >= middle
-	if (addr >= middle) == imageIsUpper {
-		return addr - m.need("NUMBER(kimage_voffset)")
+	linearMap, inImage := middle, addr < middle
+	if image := m.symbol("_stext"); image >= middle {
+		// With 52 bits and pages of 16 KiB, the linear map reaches beyond the middle.
+		linearMap, inImage = ^uint64(0)<<vaBits, addr >= image&^(blockSize-1)
 	}
-	linearMap := middle
-	if imageIsUpper {
-		linearMap = ^uint64(0) << vaBits
+	if inImage {
+		return addr - m.need("NUMBER(kimage_voffset)")
 	}
 	return addr - linearMap + m.need("NUMBER(PHYS_OFFSET)")
 }

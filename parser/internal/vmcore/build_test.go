@@ -53,6 +53,16 @@ var architectures = []architecture{
 		"NUMBER(VA_BITS)=52\nNUMBER(kimage_voffset)=0xffff80003fe00000\nNUMBER(PHYS_OFFSET)=0x40000000\n",
 	},
 	{
+		"arm64 with 52 bits and 16 KiB pages, on a CPU with 47", "aarch64", elf.EM_AARCH64, little, 8,
+		0xffffc00080000000, 0x40200000, 0xffff800003000000, 0x43000000,
+		"NUMBER(VA_BITS)=52\nNUMBER(kimage_voffset)=0xffffc0003fe00000\nNUMBER(PHYS_OFFSET)=0xfff0800040000000\n",
+	},
+	{
+		"arm64 whose name the hypervisor left out", "Unknown", elf.EM_AARCH64, little, 8,
+		0xffff800080000000, 0x40200000, 0xffff000003000000, 0x43000000,
+		"NUMBER(VA_BITS)=48\nNUMBER(kimage_voffset)=0xffff80003fe00000\nNUMBER(PHYS_OFFSET)=0x40000000\n",
+	},
+	{
 		"arm64 before 5.4", "aarch64", elf.EM_AARCH64, little, 8,
 		0xffffff8008080000, 0x40080000, 0xffffffc003000000, 0x43000000,
 		"NUMBER(VA_BITS)=39\nNUMBER(kimage_voffset)=0xffffff7fc8000000\nNUMBER(PHYS_OFFSET)=0x40000000\n",
@@ -74,6 +84,7 @@ var architectures = []architecture{
 	},
 	{"mips64", "mips64", elf.EM_MIPS, big, 8, 0xffffffff80100000, 0x100000, 0x9800000003000000, 0x3000000, ""},
 	{"i386", "i686", elf.EM_386, little, 4, 0xc1000000, 0x1000000, 0xc3000000, 0x3000000, ""},
+	{"i386 with KASLR", "i686", elf.EM_386, little, 4, 0xd5000000, 0x15000000, 0xc3000000, 0x3000000, ""},
 	{"arm", "armv7l", elf.EM_ARM, little, 4, 0xc0008000, 0x60008000, 0xc3000000, 0x63000000, ""},
 }
 
@@ -87,7 +98,7 @@ type kernel struct {
 func newKernel(arch architecture) *kernel {
 	k := &kernel{architecture: arch, pages: map[uint64][]byte{}}
 	k.info += fmt.Sprintf("SYMBOL(_stext)=%x\nCRASHTIME=1772442847\n", arch.image)
-	k.poke(arch.imagePhys&^(1<<28-1), []byte{0}) // memory starts here
+	k.poke(min(arch.imagePhys, arch.heapPhys)&^(1<<28-1), []byte{0}) // memory starts here
 	if arch.uname == "x86_64" {
 		k.mapHeap()
 	}
@@ -286,7 +297,7 @@ func (k *kernel) asKdump(flag uint64) []byte {
 		fieldsAt, infoAt = 412, map[string]int{"armv7l": 24, "i686": 20}[k.uname]
 	}
 	copy(header[fieldsAt+4:], slices.Concat(k.number(4, blockSize), k.number(4, 1),
-		k.number(4, uint64(2*len(bitmap)/blockSize))))
+		k.number(4, uint64(2*len(bitmap)/blockSize)), k.number(4, uint64(8*len(bitmap)))))
 	subHeader := padded(k.long(frames[0] * blockSize))
 	copy(subHeader[infoAt:], append(k.number(8, blockSize+128), k.long(uint64(len(k.info)))...))
 	copy(subHeader[128:], k.info)

@@ -23,6 +23,21 @@ func parseInfo(text []byte) info {
 
 func (i info) has(key string) bool { return i[key] != "" }
 
+// machine tells a 64-bit architecture by a key that no other has. It returns "" for the rest.
+func (i info) machine() string {
+	switch {
+	case i.has("SYMBOL(init_top_pgt)"), i.has("SYMBOL(init_level4_pgt)"):
+		return "x86_64"
+	case i.has("NUMBER(kimage_voffset)"):
+		return "aarch64"
+	case i.has("NUMBER(va_kernel_pa_offset)"):
+		return "riscv64"
+	case i.has("SYMBOL(lowcore_ptr)"):
+		return "s390x"
+	}
+	return ""
+}
+
 // number returns a value. Addresses are in hex, and other numbers in decimal unless they start with "0x".
 func (i info) number(key string) (uint64, bool) {
 	base := 0

@@ -57,8 +57,9 @@ func openKdump(file io.ReaderAt) (*dump, error) {
 	d.machine, _, _ = strings.Cut(string(header[machineStart:machineEnd]), "\x00")
 
 	// A struct timeval stands before the fields that matter, so their place tells the size of a word.
+	// Where 32 bits have the page's size and the sub-header's, 64 bits have microseconds, of which one half is zero.
 	fields := header[424:]
-	if d.wordSize = 8; !isPageSize(d.order.Uint32(fields[4:])) {
+	if d.wordSize = 8; isPageSize(d.order.Uint32(header[416:])) && d.order.Uint32(header[420:]) != 0 {
 		fields, d.wordSize = header[412:], 4
 	}
 	field := func(n int) uint64 { return uint64(d.order.Uint32(fields[4*n:])) }
@@ -105,6 +106,9 @@ func (d *kdump) readSubHeader(version uint32) error {
 	}
 	text, err := readPart(d.file, "VMCOREINFO", d.order.Uint64(header[infoAt:]), d.word(header[infoAt+8:]), maxInfoSize)
 	d.info = parseInfo(text)
+	if d.machine == "Unknown" || d.machine == "" { // a hypervisor need not know the guest's uname
+		d.machine = d.info.machine()
+	}
 	return err
 }
 

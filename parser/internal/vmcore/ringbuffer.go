@@ -6,7 +6,7 @@ import (
 	"time"
 )
 
-// maxUnfinished is how many descriptors in a row may hold no record. Each CPU leaves a few at most.
+// maxUnfinished is how many descriptors in a row may be half written. Each CPU leaves a few at most.
 const maxUnfinished = 1 << 16
 
 // ringBuffer reads struct printk_ringbuffer, the log since Linux 5.10. A ring of descriptors, with a struct
@@ -69,12 +69,17 @@ func (r *ringBuffer) next(out *bytes.Buffer) error {
 	desc := r.descs + id%r.descCount*r.descSize
 	info := r.infos + id%r.descCount*r.infoSize
 
-	// Any other descriptor has lost its text to a newer one, or was being written at the crash.
-	const committed, finalized = 1, 2
+	// A reserved descriptor was being written at the crash, and a reusable one has lost its text to a newer one.
+	// The text wraps sooner than the descriptors do, so in a full log most of them are reusable.
+	const reserved, reusable = 0, 3
 	stateVar := r.long(desc + r.stateVar)
 	state := stateVar >> (8*r.wordSize - 2)
-	if stateVar&r.idMask() != id || (state != committed && state != finalized) {
-		if r.unfinished++; r.unfinished > maxUnfinished || (r.left == 0 && r.textRead == 0) {
+	isUnfinished := stateVar&r.idMask() != id || state == reserved
+	if isUnfinished || state == reusable {
+		if isUnfinished {
+			r.unfinished++
+		}
+		if r.unfinished > maxUnfinished || (r.left == 0 && r.textRead == 0) {
 			r.fail(damaged("the log's descriptors have been overwritten"))
 		}
 		return r.err

@@ -64,6 +64,26 @@ func TestEveryArchitectureBufferAndFormat(t *testing.T) {
 	}
 }
 
+func TestLargeLogThatHasWrapped(t *testing.T) {
+	const countBits, reusable, descs, descSize = 17, 100_000, 0x10000, 24
+	k := newKernel(architecture{"s390x", "s390x", 0, big, 8, 0x100000, 0x100000, 0x3000000, 0x3000000, ""})
+	want := k.logInRing(crash[:1], 0)
+	k.poke(k.heapPhys+descs, k.pages[k.heapPhys/blockSize+1][:descSize])
+	id := uint64(0)
+	for range reusable {
+		id-- // which also sets the state's two bits
+		k.poke(k.heapPhys+descs+id%(1<<countBits)*descSize, k.long(id))
+	}
+	k.poke(k.heapPhys, k.number(4, countBits))
+	k.poke(k.heapPhys+8, k.long(k.heap+descs))
+	k.poke(k.heapPhys+32, k.long(id<<2>>2))
+	k.poke(k.heapPhys+40, k.number(4, countBits+5))
+	k.poke(k.heapPhys+48, k.long(k.heap+0x4000-(1<<(countBits+5)-textSize)))
+	if got, err := readLog(bytes.NewReader(k.asKdump(0))); got != want || err != nil {
+		t.Errorf("got %q and %v, want %q", got, err, want)
+	}
+}
+
 func drawDump(t *rapid.T) (file []byte, want string) {
 	k := newKernel(rapid.SampledFrom(architectures).Draw(t, "architecture"))
 	messages := rapid.SliceOfN(rapid.StringMatching(`[a-z ]{0,60}`), 1, 40).Draw(t, "messages")
