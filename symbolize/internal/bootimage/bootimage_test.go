@@ -24,6 +24,17 @@ func ExampleParseFlat() {
 	// Output: 6.1.0-9-amd64 0xffff800080000084
 }
 
+// RISC-V has "_text" after the head, and not at the image's start.
+func TestRISCVImage(t *testing.T) {
+	file, symbols, err := bootimage.ParseFlat(must.Read(t, "../../testdata/stock/Image-riscv"))
+	must.OK(t, err)
+	const prologue = "\x01\x11\x06\xec" // addi sp, sp, -32; sd ra, 24(sp)
+	addr, _ := symbols.Lookup("dev_mtu")
+	if code := file.At(addr); addr != 0xffffffff80000082 || !bytes.HasPrefix(code, []byte(prologue)) {
+		t.Errorf("dev_mtu is at %#x, and starts with %.4x", addr, code)
+	}
+}
+
 // checkSymbols holds each of a kernel's own symbols against its ELF symbol table.
 func checkSymbols(t *testing.T, table *kallsyms.Table, kernel *elf.File) {
 	type symbol struct {

@@ -96,8 +96,8 @@ func (f *flatImage) readSymbols() error {
 		}
 		return nil
 	}
-	head, _ := f.symbols.Lookup("_text")
-	f.addr = cmp.Or(head, f.addr, (start-f.textOffset)&^(imageAlignment-1)+f.textOffset)
+	// "_text" is no guide: RISC-V has it after the image's head.
+	f.addr = cmp.Or(f.addr, (start-f.textOffset)&^(imageAlignment-1)+f.textOffset)
 	return nil
 }
 

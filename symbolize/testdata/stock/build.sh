@@ -31,6 +31,15 @@ link 'clang-19 --target=aarch64-linux-gnu -fpie -DCOMPILER="clang\x20version"' \
 	"ld.lld-19 -shared -Bsymbolic -z notext -z norelro --no-apply-dynamic-relocs --defsym=BASE=0xffff800080000000"
 llvm-objcopy-19 -O binary vmlinux "$out/Image"
 
+# A RISC-V Image, whose _text follows its head.
+printf '.section .head.text, "ax"\n.org 0x38\n.ascii "RSC\\x05"\n.long 0\n' >head.S
+clang-19 --target=riscv64-linux-gnu -c head.S
+sed -i 's/_text = .; //; s/_stext = .;/_text = .; &/' kernel.lds
+link 'clang-19 --target=riscv64-linux-gnu -fno-pie -mcmodel=medany -mno-relax -DCOMPILER="clang\x20version"' \
+	"ld.lld-19 --nmagic --defsym=BASE=0xffffffff80000000"
+llvm-objcopy-19 -O binary vmlinux "$out/Image-riscv"
+cp "$out/src/kernel.lds" .
+
 # What is inside a bzImage, in each compression.
 head=
 x86="gcc -fno-pie -mcmodel=kernel -fno-ipa-ra"
