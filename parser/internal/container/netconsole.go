@@ -24,6 +24,8 @@ const (
 	maxUnfinished = 64
 	// maxMessage is far above the kernel's own limit for a message and its user data.
 	maxMessage = 128 << 10
+	// maxFragments is how many packets of 1,000 bytes that takes, with room for those that come twice.
+	maxFragments = 256
 )
 
 // hostKeys are the keys of user data that name the machine.
@@ -58,7 +60,7 @@ type fragment struct {
 }
 
 func (n *netconsole) add(rec *Record, out *queue) {
-	if n.current != nil && n.current.size < maxMessage && ascii.Has(rec.Bytes, 0, " ") {
+	if n.current != nil && !n.current.isFull() && ascii.Has(rec.Bytes, 0, " ") {
 		n.current.extend(rec.Bytes)
 		return
 	}
@@ -66,7 +68,7 @@ func (n *netconsole) add(rec *Record, out *queue) {
 	n.prefixes.Read(trimEnd(rec.Bytes), &p)
 	m := readMessage(rec, &p)
 	n.waiting = slices.DeleteFunc(n.waiting, func(old *message) bool {
-		done := old.isWhole() || old.size >= maxMessage || m.overtakes(old)
+		done := old.isFull() || old.isWhole() || m.overtakes(old)
 		if done {
 			n.emit(old, out)
 		}
@@ -143,6 +145,8 @@ func (m *message) extend(text []byte) {
 		text = bytes.TrimPrefix(after[end:], []byte(";"))
 	}
 }
+
+func (m *message) isFull() bool { return m.size >= maxMessage || len(m.fragments) >= maxFragments }
 
 // isWhole reports whether each fragment reaches to the next, and the last to the end.
 func (m *message) isWhole() bool {

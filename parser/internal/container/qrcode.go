@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 
 	"github.com/klauspost/compress/zlib"
@@ -30,6 +31,8 @@ const (
 type qrCode struct {
 	digits []byte
 	decode func(digits []byte) []byte
+	// has13Bits is set for the older encoding.
+	has13Bits bool
 	// open is set if the digits reach the end of their line, and so may go on in the next.
 	open bool
 }
@@ -49,7 +52,7 @@ func findQRCode(line []byte) (qrCode, bool) {
 		_, end := ascii.Decimal(line, start)
 		code := qrCode{digits: line[start:end], decode: decode56Bits, open: len(bytes.TrimSpace(line[end:])) == 0}
 		if line[at+1] == 'l' {
-			code.decode = decode13Bits
+			code.decode, code.has13Bits = decode13Bits, true
 		}
 		// A URL that was wrapped may have too few digits on its first line to tell.
 		wrappedEarly := code.open && len(code.digits) < digitsPerGroup && bytes.Contains(line[:at], []byte("?a="))
@@ -65,18 +68,43 @@ func isZlibHeader(data []byte) bool {
 }
 
 // decode13Bits reads "zl=", of Linux 6.12: four digits for each 13 bits, and fewer for the bits that remain.
-// It stops at a number that is too large.
-func decode13Bits(digits []byte) []byte {
+func decode13Bits(digits []byte) []byte { return decodeGroups(groupsOf(digits)) }
+
+// digitGroup is a number, and how many digits it had.
+type digitGroup struct {
+	value  uint64
+	length int
+}
+
+func groupsOf(digits []byte) []digitGroup {
+	var groups []digitGroup
+	for group := range slices.Chunk(digits, 4) {
+		value, _ := ascii.Decimal(group, 0)
+		groups = append(groups, digitGroup{value, len(group)})
+	}
+	return groups
+}
+
+// withoutCarry is the other reading of "zl=". The kernel gives a last 4, 7 or 10 bits only 1, 2 or 3 digits,
+// and a number that needs one more carries into the group before. zlib's checksum tells which reading is right.
+func withoutCarry(digits []byte) []digitGroup {
+	groups := groupsOf(digits)
+	if last := len(groups) - 1; last > 0 {
+		groups[last-1].value--
+		groups[last].value += uint64(math.Pow10(groups[last].length))
+	}
+	return groups
+}
+
+// decodeGroups stops at a number that is too large.
+func decodeGroups(groups []digitGroup) []byte {
 	var data []byte
 	var pending, pendingBits uint64
-	for len(digits) > 0 {
-		group := digits[:min(len(digits), 4)]
-		digits = digits[len(group):]
-		value, _ := ascii.Decimal(group, 0)
-		width := uint64(13)
-		if len(digits) == 0 {
+	for i, group := range groups {
+		value, width := group.value, uint64(13)
+		if i == len(groups)-1 {
 			// The last group has as many bits as complete a byte. Four digits stand for 11 to 13 of them.
-			if width = 8 - pendingBits; len(group) == 4 || (len(group) == 3 && width < 8) {
+			if width = 8 - pendingBits; group.length == 4 || (group.length == 3 && width < 8) {
 				width += 8
 			}
 		}
@@ -113,7 +141,17 @@ func decode56Bits(digits []byte) []byte {
 
 // text returns as much of the log as the digits hold.
 func (c *qrCode) text() ([]byte, error) {
-	in, err := zlib.NewReader(bytes.NewReader(c.decode(c.digits)))
+	text, err := inflateQR(c.decode(c.digits))
+	if err != nil && c.has13Bits {
+		if whole, err := inflateQR(decodeGroups(withoutCarry(c.digits))); err == nil {
+			return whole, nil
+		}
+	}
+	return text, err
+}
+
+func inflateQR(data []byte) ([]byte, error) {
+	in, err := zlib.NewReader(bytes.NewReader(data))
 	if err != nil {
 		return nil, err
 	}

@@ -8,6 +8,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
+	"math/big"
 	"slices"
 	"strings"
 	"testing"
@@ -55,13 +57,19 @@ func qrURLs(log string) []string {
 	for _, c := range data {
 		fmt.Fprintf(&bits, "%08b", c)
 	}
+	var number big.Int // a last group that is too large for its digits carries, as the kernel's does
+	length := 0
 	for group := range slices.Chunk([]byte(bits.String()), 13) {
 		value := 0
 		for _, bit := range group {
 			value = 2*value + int(bit-'0')
 		}
-		fmt.Fprintf(&older, "%0*d", max((len(group)+1)/3, 1), value)
+		digits := max((len(group)+1)/3, 1)
+		number.Mul(&number, big.NewInt(int64(math.Pow10(digits))))
+		number.Add(&number, big.NewInt(int64(value)))
+		length += digits
 	}
+	fmt.Fprintf(&older, "%0*d", length, &number)
 	for group := range slices.Chunk(data, 7) {
 		var value uint64
 		for i, c := range group {
@@ -92,6 +100,16 @@ func TestQRCodeGivesItsLog(t *testing.T) {
 			}
 		}
 	})
+}
+
+// About one in twenty of these ends in a number that carries.
+func TestQRCodeOfEveryLength(t *testing.T) {
+	for n := range 100 {
+		log := fmt.Sprintf("[ 1.0] %x\n", new(big.Int).Exp(big.NewInt(77), big.NewInt(int64(n)), nil))
+		if got, err := restore(t, qrURLs(log)[0]); got != log || err != nil {
+			t.Errorf("got %q and %v, want %q", got, err, log)
+		}
+	}
 }
 
 func TestQRCodeThatIsCutSaysSo(t *testing.T) {
@@ -138,6 +156,14 @@ func TestFragmentsAreJoined(t *testing.T) {
 			t.Fatalf("%q: got %q and %v, want %q", log, got, err, want)
 		}
 	})
+}
+
+// Each fragment has those before it sorted again, so they must not pile up.
+func TestEndlessFragmentsAreGivenOut(t *testing.T) {
+	got, err := restore(t, strings.Repeat("4,1,2,-,ncfrag=5/99;a\n", 512))
+	if want := "4,1,2,-;a\n4,1,2,-;a\n"; got != want || err != nil {
+		t.Errorf("got %q and %v, want %q", got, err, want)
+	}
 }
 
 func TestRestoredForms(t *testing.T) {
