@@ -47,15 +47,33 @@ func groupParts(records []Record) [][]Record {
 		}
 		seen[sum] = true
 		key := Header{Reason: record.Reason, Count: record.Count}
-		if open[key] == nil || open[key].has[record.Part] {
+		if old := open[key]; old == nil || old.has[record.Part] {
+			var older []Record
+			if old != nil {
+				dumps[old.index], older = cutOlderParts(dumps[old.index], record.Part)
+			}
 			open[key] = &dump{index: len(dumps), has: map[int]bool{}}
-			dumps = append(dumps, nil)
+			for _, part := range older {
+				open[key].has[part.Part] = true
+			}
+			dumps = append(dumps, older)
 		}
 		d := open[key]
 		d.has[record.Part] = true
 		dumps[d.index] = append(dumps[d.index], record)
 	}
 	return dumps
+}
+
+// cutOlderParts takes off a dump the parts that belong to the next one, which goes on with the given part.
+// systemd-pstore counts down to Part1, so a longer dump starts with parts that the one before seems to lack.
+func cutOlderParts(parts []Record, next int) (own, older []Record) {
+	end := slices.IndexFunc(parts, func(r Record) bool { return r.Part == 1 }) + 1
+	countedDown := end > 1 && end == next && parts[0].Part == next
+	if !countedDown || parts[len(parts)-1].Part != next+1 {
+		return parts, nil
+	}
+	return parts[:end:end], parts[end:]
 }
 
 // isAsSaved reports whether a record is the kernel's own text and no more, with a level on each line.

@@ -93,6 +93,10 @@ func TestJoin(t *testing.T) {
 		"systemd's labels": {
 			"dmesg-efi-2:\nOops#1 Part2\n<4>a\ndmesg-efi-1:\nOops#1 Part1\n<4>b\n", []string{"<4>a\n<4>b\n"},
 		},
+		"systemd's files of two boots, the second longer": {
+			"Oops#1 Part2\n<4>a\nOops#1 Part1\n<4>b\nOops#1 Part3\n<4>x\nOops#1 Part2\n<4>y\nOops#1 Part1\n<4>z\n",
+			[]string{"<4>a\n<4>b\n", "<4>x\n<4>y\n<4>z\n"},
+		},
 		"tail's labels": {
 			"==> dmesg-efi-1 <==\nOops#1 Part1\n<4>b\n\n==> dmesg-efi-2 <==\nOops#1 Part2\n<4>a\n", []string{"<4>a\n<4>b\n"},
 		},
