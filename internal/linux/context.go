@@ -33,6 +33,16 @@ const schedulerCalls Patterns = `
 // threadStarts call the function that a kernel thread or a KUnit case runs.
 const threadStarts Patterns = "kthread kunit_try_run_case"
 
+// RunsJobs reports whether a function has one task do unrelated things in turn: initcalls, or work items.
+func RunsJobs(symbol string) bool {
+	return startsWithAny(symbol, []string{"do_one_initcall", "process_one_work", "process_scheduled_works"})
+}
+
+// RunsCallbacks reports whether a function calls those of timers or of RCU, on top of whichever task is running.
+func RunsCallbacks(symbol string) bool {
+	return startsWithAny(symbol, []string{"call_timer_fn", "__hrtimer_run_queues", "rcu_do_batch", "rcu_core"})
+}
+
 // IsDispatcher reports whether a function calls into a subsystem through a pointer,
 // so that its callee names the operation that was under way.
 func IsDispatcher(symbol string) bool { return dispatchers.Match(CanonicalName(symbol)) }

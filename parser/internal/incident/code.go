@@ -52,6 +52,28 @@ func (e *event) readStack(stack *splat.Stack) {
 	}
 }
 
+// readJob notes the initcall, the work item or the callback that a stack is in.
+func (e *event) readJob(stack *splat.Stack) {
+	if stack == nil {
+		return
+	}
+	callee := ""
+	for i := range stack.Frames {
+		frame := &stack.Frames[i]
+		switch {
+		case frame.Unreliable || frame.Inline:
+		case linux.RunsJobs(frame.Func):
+			e.job = callee
+			return
+		case linux.RunsCallbacks(frame.Func):
+			e.inCallback = true
+			return
+		default:
+			callee = frame.Func
+		}
+	}
+}
+
 // readTop notes what a function at the top of the stack says of the task, for the reports where a rule asks.
 func (e *event) readTop(function string) {
 	switch {

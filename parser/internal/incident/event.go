@@ -34,12 +34,17 @@ type event struct {
 	// panicked is set if the kernel did not, and damaged if the report is not whole.
 	panicked, damaged bool
 	title             string
+	assertionLine     int
 	subject           splat.Subject
 	// fingerprint is equal for reports that say the same of the same code.
 	fingerprint uint64
 
 	// calls are the ordinary functions of the crash stack, innermost first.
 	calls []call
+	// job is the initcall or the work item that the task was running.
+	job string
+	// inCallback is set if a timer or RCU had only borrowed the task.
+	inCallback bool
 	// inLock is set if the task was taking a lock, and atEnd if it had finished its work.
 	inLock, atEnd bool
 	locks         []splat.Lock
@@ -105,7 +110,7 @@ func (e *event) read(r *splat.Report) {
 	e.tainted = strings.ContainsAny(r.Kernel.Taint, crashTaints)
 	e.incident = &incident{line: e.line, notice: e.notice, roundEnd: e}
 	if r.Assertion != nil {
-		e.finding.File = r.Assertion.File
+		e.finding.File, e.assertionLine = r.Assertion.File, r.Assertion.Line
 	}
 	if r.Access != nil {
 		e.access = cmp.Or(r.Access.Meant, r.Access.Addr)
@@ -117,6 +122,7 @@ func (e *event) read(r *splat.Report) {
 		e.pointers = append(e.pointers, register.Value)
 	}
 	e.readStack(r.Stack(splat.RoleCrash))
+	e.readJob(r.Stack(splat.RoleCrash))
 }
 
 func objectOf(r *splat.Report) object {
@@ -209,3 +215,14 @@ func within(seconds float64, earlier, later *event) bool {
 
 // sameTask reports whether one task ran both. Each CPU has an idle task, and all of them have the id 0.
 func sameTask(a, b *event) bool { return a.pid.Known && a.pid == b.pid && a.pid.Value != 0 }
+
+// otherJobs reports whether two reports came from different initcalls or work items. That one task ran both
+// is then no evidence: init probes every built-in driver, and a worker takes whatever is queued.
+// The same holds for a callback, and what the task that it interrupted goes on to do.
+func otherJobs(earlier, later *event) bool {
+	if earlier.inCallback {
+		return !later.inCallback && !later.damaged
+	}
+	a, b := linux.CanonicalName(earlier.job), linux.CanonicalName(later.job)
+	return a != "" && b != "" && a != b
+}

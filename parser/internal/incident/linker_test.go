@@ -46,6 +46,10 @@ const (
 	heldLock = "1 lock held by t/PID:\n #0: ffff888000ae01d0 (&foo->tx_lock){+.+.}-{3:3}, at: DETAIL\n"
 	hangs    = "INFO: task t:PID blocked for more than 120 seconds.\n" +
 		"task:t state:D stack:0 pid:PID ppid:2 flags:0x0\nTRACE"
+	recursive = "WARNING: possible recursive locking detected\nt/PID is trying to acquire lock:\n" +
+		"ffff888000ae01d0 (&foo->tx_lock){+.+.}-{3:3}, at: TOP\n\n" + heldLock + "\nstack backtrace:\nTASK\nTRACE"
+	badIndex = "UBSAN: array-index-out-of-bounds in drivers/a.c:7:2\nindex 1 is out of range for type 'u8 [1]'\n" +
+		"TASK\nTRACE---[ end trace ]---\n"
 	panics   = "Kernel panic - not syncing: out of luck\nTASK\nTRACE"
 	noMemory = "t: page allocation failure: order:5, mode:0x820(GFP_ATOMIC), nodemask=(null)\nTASK\nTRACE"
 
@@ -148,7 +152,36 @@ var incidentCases = []struct {
 	{"two sleepers under one lock", "ab", []sighting{
 		{5, 1, atomicIn, "foo_b foo_a", "foo_a"}, {9, 2, atomicIn, "foo_c foo_a", "foo_a"},
 	}},
-	{"the panic", "aa", []sighting{{5, 1, underflow, "foo_a", ""}, {9, 1, panics, "panic foo_b", ""}}},
+	{"the panic", "aa", []sighting{{5, 2, underflow, "foo_a", ""}, {9, 2, panics, "panic foo_b", ""}}},
+	{"init warns, and then finds no root", "ab", []sighting{
+		{5, 1, warns, "foo_a foo_init do_one_initcall", ""}, {9, 1, panics, "panic mount_root_generic", ""},
+	}},
+	{"init dies", "aa", []sighting{{5, 1, nullOops, "foo_a", ""}, {9, 1, panics, "panic do_exit", ""}}},
+	{"two drivers' initcalls", "aab", []sighting{
+		{5, 1, underflow, "foo_a foo_init do_one_initcall", ""}, {6, 1, warns, "baz_a foo_init do_one_initcall", ""},
+		{7, 1, nullOops, "bar_a bar_init do_one_initcall", ""},
+	}},
+	{"two work items of one worker", "ab", []sighting{
+		{5, 7, freed, "foo_a foo_work process_one_work", "foo_open"}, {6, 7, nullOops, "bar_work process_one_work", ""},
+	}},
+	{"two work items in shared code", "ab", []sighting{
+		{5, 7, warns, "baz_a foo_work process_one_work", ""}, {6, 7, nullOops, "bar_a baz_a bar_work process_one_work", ""},
+	}},
+	{"a timer, and the task that it interrupted", "ab", []sighting{
+		{5, 7, freed, "foo_timeout call_timer_fn", "foo_open"}, {6, 7, warns, "bar_a", ""},
+	}},
+	{"one task, and the arrays of two drivers", "aab", []sighting{
+		{5, 2, badIndex, "foo_a", ""}, {6, 2, badIndex, "foo_b", ""}, {7, 2, badIndex, "bar_a", ""},
+	}},
+	{"the stump of another warning", "ab", []sighting{
+		{5, 2, warns, "foo_a", ""}, {6, 2, "WARNING: CPU: 0 PID: PID at fs/bar/bar.c:9 TOP\nTASK\n", "bar_a", ""},
+	}},
+	{"lockdep warns, and the task gets stuck there", "aa", []sighting{
+		{5, 2, recursive, "foo_a", "foo_b"}, {300, 2, hangs, locking + "foo_a", ""},
+	}},
+	{"lockdep warns, and the task gets stuck elsewhere", "ab", []sighting{
+		{5, 2, recursive, "foo_a", "foo_b"}, {9000, 2, hangs, locking + "bar_a", ""},
+	}},
 	{"no bug follows a notice", "ab", []sighting{
 		{5, 1, noMemory, "warn_alloc foo_a", ""}, {5.1, 1, nullOops, "foo_a", ""},
 	}},

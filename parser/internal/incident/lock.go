@@ -80,7 +80,9 @@ func (e *event) holdsLastOf(earlier *event) bool {
 // behindLostLock ties to a death or a leak the tasks that then wait for the lock. Time is
 // no evidence here: the lock stays held for good.
 func behindLostLock(earlier, later *event) string {
-	if earlier.finding.Bug == linux.Deadlock && later.symptom.IsHang() && sameTask(earlier, later) {
+	// A task such as kswapd lives on after the warning, and may get stuck anywhere else.
+	isForetold := earlier.finding.Bug == linux.Deadlock && later.symptom.IsHang() && sameTask(earlier, later)
+	if isForetold && (sharedSite(earlier, later) != "" || earlier.subsystemOf(later.site()) != "") {
 		return "the task ran into the deadlock that lockdep had warned of"
 	}
 	if !earlier.fatal && !earlier.showsLeak() {

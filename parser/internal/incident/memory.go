@@ -80,7 +80,12 @@ func damagedTask(earlier, later *event) string {
 	if !within(soon, earlier, later) || !later.knowsOf(earlier) || otherObjects(earlier, later) {
 		return ""
 	}
+	// An overflow with no history, such as an index that UBSAN has checked, is of an array in its own code.
+	otherArray := earlier.symptom == linux.Overflow && later.symptom == linux.Overflow && !later.damaged &&
+		!later.object.hasHistory() && earlier.subsystemOf(later.site()) == ""
 	switch {
+	case otherArray, sameTask(earlier, later) && otherJobs(earlier, later):
+		return ""
 	case damages && sameTask(earlier, later) && (later.isSymptomOfDamage() || later.symptom == earlier.symptom):
 		return "the same task, just after it misused an object"
 	case damages && later.symptom == linux.FreedObject && earlier.pid.Known && later.object.allocator == earlier.pid:

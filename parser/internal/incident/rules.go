@@ -1,6 +1,8 @@
 package incident
 
 import (
+	"strings"
+
 	"github.com/ksplat/ksplat/internal/linux"
 	"github.com/ksplat/ksplat/parser/splat"
 )
@@ -37,6 +39,10 @@ func cutShort(earlier, later *event) string {
 	if !later.damaged || !sameKind || !within(moment, earlier, later) || otherObjects(earlier, later) {
 		return ""
 	}
+	otherCheck := earlier.finding.File != later.finding.File || earlier.assertionLine != later.assertionLine
+	if later.assertionLine != 0 && otherCheck {
+		return ""
+	}
 	if sameTask(earlier, later) || (earlier.title == later.title && !later.pid.Known) {
 		return "what is left of it agrees with the report before"
 	}
@@ -49,7 +55,7 @@ func sameCall(earlier, later *event) string {
 	if !within(moment, earlier, later) || !earlier.pid.Known || earlier.pid != later.pid || otherObjects(earlier, later) {
 		return ""
 	}
-	if site := sharedSite(earlier, later); site != "" {
+	if site := sharedSite(earlier, later); site != "" && !otherJobs(earlier, later) {
 		return "the same task, still in " + site
 	}
 	return ""
@@ -81,6 +87,12 @@ func lockdepOff(earlier, later *event) string {
 // finalPanic ties to a report the panic that the kernel is set to answer it with, or that its task's death causes.
 func finalPanic(earlier, later *event) string {
 	if later.tool != splat.ToolPanic || earlier.tool == splat.ToolPanic || !within(soon, earlier, later) {
+		return ""
+	}
+	// Init runs all of the boot, and panics if it finds no root or if it exits, whatever it has warned of before.
+	const initPID = 1
+	isAnswer := earlier.fatal || sharedSite(earlier, later) != "" || strings.Contains(later.title, "panic_on_")
+	if later.pid.Value == initPID && !isAnswer {
 		return ""
 	}
 	if sameTask(earlier, later) || (earlier.fatal && !later.pid.Known) {
