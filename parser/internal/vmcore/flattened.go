@@ -51,8 +51,9 @@ func (f *flattened) ReadAt(p []byte, offset int64) (int, error) {
 		at := uint64(offset) + uint64(done)
 		c, err := f.find(at)
 		if errors.Is(err, io.EOF) { // the writer has skipped it, which leaves zeros
-			p[done] = 0
-			done++
+			gap := p[done : done+int(min(f.gapEnd(at)-at, uint64(len(p)-done)))]
+			clear(gap)
+			done += len(gap)
 			continue
 		}
 		if err != nil {
@@ -81,6 +82,17 @@ func (f *flattened) find(at uint64) (chunk, error) {
 		}
 	}
 	return chunk{}, f.err
+}
+
+// gapEnd returns where the next chunk in a byte's region starts, or else where that region ends.
+func (f *flattened) gapEnd(at uint64) uint64 {
+	end := (at/regionSize + 1) * regionSize
+	for _, c := range f.regions[at/regionSize] {
+		if c.start > at {
+			end = min(end, c.start)
+		}
+	}
+	return end
 }
 
 func (f *flattened) readChunkHeader() (chunk, error) {

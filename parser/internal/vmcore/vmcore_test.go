@@ -84,6 +84,19 @@ func TestLargeLogThatHasWrapped(t *testing.T) {
 	}
 }
 
+// A garbled header can point into a gap of gigabytes.
+func TestFlattenedGapsReadAsZeros(t *testing.T) {
+	file := flatten([]byte("ab"), 1)
+	big.PutUint64(file[flattenedHeaderSize:], regionSize+5) // moves the "b"
+	flat, err := openFlattened(bytes.NewReader(file))
+	must.OK(t, err)
+	got, want := bytes.Repeat([]byte{1}, 3*regionSize), make([]byte, 3*regionSize)
+	want[0], want[regionSize+5] = 'a', 'b'
+	if _, err := flat.ReadAt(got, 0); err != nil || !bytes.Equal(got, want) {
+		t.Errorf("got %q and %v", bytes.ReplaceAll(got, []byte{0}, nil), err)
+	}
+}
+
 func drawDump(t *rapid.T) (file []byte, want string) {
 	k := newKernel(rapid.SampledFrom(architectures).Draw(t, "architecture"))
 	messages := rapid.SliceOfN(rapid.StringMatching(`[a-z ]{0,60}`), 1, 40).Draw(t, "messages")
