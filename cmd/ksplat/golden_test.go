@@ -10,11 +10,14 @@ import (
 	"syscall"
 	"testing"
 	"time"
+
+	"github.com/ksplat/ksplat/internal/testenv"
 )
 
 func TestSignalLeavesNoTemporaryFiles(t *testing.T) {
+	testenv.Clang(t) // Only compiling makes temporary files.
 	temp := t.TempDir()
-	cmd := exec.CommandContext(t.Context(), "ksplat", "golden", "../../golden/scenarios")
+	cmd := exec.CommandContext(t.Context(), "ksplat", "golden", "--rebuild", "../../golden/scenarios")
 	cmd.Env = append(os.Environ(), "TMPDIR="+temp)
 	if err := cmd.Start(); err != nil {
 		t.Fatal(err)

@@ -31,6 +31,8 @@ func OpensReport(line []byte) bool {
 		return startsWith(line, "INFO: ")
 	case 'O':
 		return startsWith(line, "Oops")
+	case 's':
+		return startsWith(line, "segment-related general protection fault")
 	case 'U':
 		return startsWith(line, "UBSAN: ") || startsWith(line, "Unable to handle ")
 	case 'W':

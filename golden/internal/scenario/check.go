@@ -67,6 +67,11 @@ func (c *checker) failf(line int, format string, args ...any) {
 }
 
 func (c *checker) reports(expected Case, found []Found) {
+	// A notice counts only where the case asks for it, as it fails no other gate.
+	found = slices.DeleteFunc(slices.Clone(found), func(f Found) bool {
+		isAskedFor := func(want Report) bool { return want.Bug == f.Report.Bug }
+		return f.Report.Severity == parser.SeverityNotice && !slices.ContainsFunc(expected.Reports, isAskedFor)
+	})
 	for i, want := range expected.Reports {
 		if i == len(found) {
 			c.failf(want.Line, "%s in %s was not reported: got %d of %d reports", want.Bug, want.Func, len(found),

@@ -22,7 +22,7 @@ void in_timer(void)
 	static DEFINE_TIMER(timer, on_timer);
 
 	forget();
-	mod_timer(&timer, jiffies + 1); //@ report invalid-access in mte_check_tfsr_el1 at=-
+	mod_timer(&timer, jiffies + 1); //@ report invalid-access in mte_check_tfsr_el1 at=- bucket=timer
 }
 
 //@ case in_rcu_callback
@@ -32,5 +32,5 @@ void in_rcu_callback(void)
 	static struct rcu_head head;
 
 	forget();
-	call_rcu(&head, on_grace_period); //@ report invalid-access in mte_check_tfsr_el1 at=-
+	call_rcu(&head, on_grace_period); //@ report invalid-access in mte_check_tfsr_el1 at=- bucket=timer
 }

@@ -31,7 +31,7 @@ void stale_session(void)
 
 noinline long session_id(struct session *session)
 {
-	//@ report slab-use-after-free in session_id bucket=stale follows=-
+	//@ report slab-use-after-free in session_id bucket=stale follows=- field="struct session.id"
 	long id = READ_ONCE(session->id);
 
 	/* The task goes on with what it has read, and trips the driver's own check. */
@@ -42,7 +42,7 @@ noinline long session_id(struct session *session)
 
 noinline long session_state(struct session *session)
 {
-	//@ report slab-use-after-free in session_state bucket=stale follows=2 follows_why="the same object"
+	//@ report slab-use-after-free in session_state bucket=stale follows=2 follows_why="the same object" field="struct session.state"
 	return READ_ONCE(session->state);
 }
 

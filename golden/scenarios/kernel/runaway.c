@@ -17,7 +17,7 @@ void spin(void)
 void busy(void)
 {
 	for (;;)
-		schedule(); //@ report panic in __schedule
+		schedule(); //@ report panic in __schedule bucket=yielding
 }
 
 static DEFINE_MUTEX(config_lock);
@@ -44,7 +44,7 @@ noinline void recurse(void)
 //@ output ran out
 void hoard(void)
 {
-	while (alloc(1 << 20)) //@ report allocation-failure in hoard
+	while (alloc(1 << 20)) //@ report allocation-failure in hoard bucket=hoard
 		;
 	pr_info("ran out\n");
 }

@@ -62,6 +62,9 @@ func (d *Draft) scan(line *lines.Line, text []byte) *Line {
 
 // isAnotherDump reports whether a line starts a second stack dump, in a kind of report that has only one.
 func (d *Draft) isAnotherDump(text []byte) bool {
+	if d.Kind.Has(Headless) && d.Stacks.HasFrames() && ascii.Has(text, 0, "task:") {
+		return true // The stack was the first of a dump of many tasks.
+	}
 	if !ascii.Has(text, 0, "CPU: ") || d.Report.Panic != "" {
 		return false
 	}
