@@ -43,7 +43,7 @@ type parseJob struct {
 
 // parsedFile is what comes of the logs in one file. But for output, it is complete once done is closed.
 type parsedFile struct {
-	file             logFile
+	file                       logFile
 	output                     *spool.Spool
 	done                       chan struct{}
 	reports, findings, ignored int
