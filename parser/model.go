@@ -23,39 +23,69 @@ func (r *Report) model() *splat.Report { return (*splat.Report)(r) }
 // Optional is a value that a report may not state.
 type Optional[T comparable] = splat.Optional[T]
 
-// Access and the other parts of a report are described in package [splat].
 type (
-	Access      = splat.Access
-	AccessKind  = splat.AccessKind
-	Address     = splat.Address
-	Arch        = splat.Arch
-	Caller      = splat.Caller
-	CallerKind  = splat.CallerKind
-	Code        = splat.Code
-	Frame       = splat.Frame
-	FuncClass   = splat.FuncClass
-	HexBytes    = splat.HexBytes
-	Kernel      = splat.Kernel
-	Lock        = splat.Lock
-	LockState   = splat.LockState
-	Object      = splat.Object
-	ObjectKind  = splat.ObjectKind
+	// Access is [splat.Access].
+	Access = splat.Access
+	// AccessKind is [splat.AccessKind].
+	AccessKind = splat.AccessKind
+	// Address is [splat.Address].
+	Address = splat.Address
+	// Arch is [splat.Arch].
+	Arch = splat.Arch
+	// Caller is [splat.Caller].
+	Caller = splat.Caller
+	// CallerKind is [splat.CallerKind].
+	CallerKind = splat.CallerKind
+	// Code is [splat.Code].
+	Code = splat.Code
+	// Frame is [splat.Frame].
+	Frame = splat.Frame
+	// FuncClass is [splat.FuncClass].
+	FuncClass = splat.FuncClass
+	// HexBytes is [splat.HexBytes].
+	HexBytes = splat.HexBytes
+	// Kernel is [splat.Kernel].
+	Kernel = splat.Kernel
+	// Lock is [splat.Lock].
+	Lock = splat.Lock
+	// LockState is [splat.LockState].
+	LockState = splat.LockState
+	// Object is [splat.Object].
+	Object = splat.Object
+	// ObjectKind is [splat.ObjectKind].
+	ObjectKind = splat.ObjectKind
+	// ObjectState is [splat.ObjectState].
 	ObjectState = splat.ObjectState
-	Origin      = splat.Origin
-	OriginKind  = splat.OriginKind
-	Page        = splat.Page
-	Place       = splat.Place
-	Register    = splat.Register
-	Role        = splat.Role
-	Severity    = splat.Severity
-	Shadow      = splat.Shadow
-	ShadowRow   = splat.ShadowRow
-	Stack       = splat.Stack
-	StackFrame  = splat.StackFrame
-	Task        = splat.Task
-	Tool        = splat.Tool
-	Uninit      = splat.Uninit
-	Variable    = splat.Variable
+	// Origin is [splat.Origin].
+	Origin = splat.Origin
+	// OriginKind is [splat.OriginKind].
+	OriginKind = splat.OriginKind
+	// Page is [splat.Page].
+	Page = splat.Page
+	// Place is [splat.Place].
+	Place = splat.Place
+	// Register is [splat.Register].
+	Register = splat.Register
+	// Role is [splat.Role].
+	Role = splat.Role
+	// Severity is [splat.Severity].
+	Severity = splat.Severity
+	// Shadow is [splat.Shadow].
+	Shadow = splat.Shadow
+	// ShadowRow is [splat.ShadowRow].
+	ShadowRow = splat.ShadowRow
+	// Stack is [splat.Stack].
+	Stack = splat.Stack
+	// StackFrame is [splat.StackFrame].
+	StackFrame = splat.StackFrame
+	// Task is [splat.Task].
+	Task = splat.Task
+	// Tool is [splat.Tool].
+	Tool = splat.Tool
+	// Uninit is [splat.Uninit].
+	Uninit = splat.Uninit
+	// Variable is [splat.Variable].
+	Variable = splat.Variable
 )
 
 // The values of those types.

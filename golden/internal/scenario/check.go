@@ -69,8 +69,8 @@ func (c *checker) failf(line int, format string, args ...any) {
 func (c *checker) reports(expected Case, found []Found) {
 	// A notice counts only where the case asks for it, as it fails no other gate.
 	found = slices.DeleteFunc(slices.Clone(found), func(f Found) bool {
-		isAskedFor := func(want Report) bool { return want.Bug == f.Report.Bug }
-		return f.Report.Severity == parser.SeverityNotice && !slices.ContainsFunc(expected.Reports, isAskedFor)
+		isAskedFor := func(want Report) bool { return want.Bug == f.Bug }
+		return f.Severity == parser.SeverityNotice && !slices.ContainsFunc(expected.Reports, isAskedFor)
 	})
 	for i, want := range expected.Reports {
 		if i == len(found) {

@@ -40,6 +40,9 @@ func (d *Draft) offer(line *lines.Line) verdict {
 	case d.nextLines != nil && d.nextLines(d, l):
 	case d.takeMentions(l):
 		isFrame = true
+	case d.Kind.Has(Headless) && d.Stacks.InCrash() && !d.Report.Task.PID.Known && ascii.Has(text, 0, "task:"):
+		d.Discard() // The frames were the end of one task in a dump of many, which starts anew here.
+		return lineOfAnother
 	case d.isAnotherDump(text):
 		return lineOfAnother
 	case identity.MayStart(text[0]) && d.takeIdentity(text), d.takeBodyLine(l), d.takeRegisters(text):
@@ -62,9 +65,6 @@ func (d *Draft) scan(line *lines.Line, text []byte) *Line {
 
 // isAnotherDump reports whether a line starts a second stack dump, in a kind of report that has only one.
 func (d *Draft) isAnotherDump(text []byte) bool {
-	if d.Kind.Has(Headless) && d.Stacks.HasFrames() && ascii.Has(text, 0, "task:") {
-		return true // The stack was the first of a dump of many tasks.
-	}
 	if !ascii.Has(text, 0, "CPU: ") || d.Report.Panic != "" {
 		return false
 	}

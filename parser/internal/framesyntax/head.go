@@ -52,7 +52,8 @@ func readLabel(text []byte, i int, m *Match) int {
 		role = User
 	case '<', 'C': // old kernels print the first entry on the marker's line
 		for ok := true; ok; {
-			i, ok = ascii.HasAny(text, ascii.SkipBlanks(text, i), "<IRQ>", "<EOI>", "<NMI>", "<<EOE>>", "<#DF>", "<#DB>", "<#MC>",
+			i, ok = ascii.HasAny(text, ascii.SkipBlanks(text, i),
+				"<IRQ>", "<EOI>", "<NMI>", "<<EOE>>", "<#DF>", "<#DB>", "<#MC>",
 				"<TASK>", "</IRQ>", "<SOFTIRQ>", "Call Trace:")
 		}
 		return i

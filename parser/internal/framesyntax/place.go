@@ -101,5 +101,6 @@ func Continues(text []byte) bool {
 	if end > 0 {
 		return end == len(text) || text[end] == ')' || ascii.Has(text, end, " [") || ascii.Has(text, end, " at addr")
 	}
-	return readModule(text, 0, &m) && !isAddress(m.Module.Of(text)) && (m.Tail == len(text) || ascii.Has(text, m.Tail, " ["))
+	return readModule(text, 0, &m) && !isAddress(m.Module.Of(text)) &&
+		(m.Tail == len(text) || ascii.Has(text, m.Tail, " ["))
 }

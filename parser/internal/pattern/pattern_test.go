@@ -16,7 +16,8 @@ import (
 
 func ExampleMatch() {
 	var f pattern.Fields
-	if pattern.Match("Read of size %d at addr %x by task %s/%d%$", []byte("Read of size 4 at addr  ffff0108 by task kworker/0:1/54"), &f) {
+	line := []byte("Read of size 4 at addr  ffff0108 by task kworker/0:1/54")
+	if pattern.Match("Read of size %d at addr %x by task %s/%d%$", line, &f) {
 		fmt.Println(f.Int(0), f.Hex(1), f.String(2), f.Int(3))
 	}
 	// Output: 4 4294902024 kworker/0:1 54
