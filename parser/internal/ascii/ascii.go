@@ -61,7 +61,7 @@ func HasAny(text []byte, i int, literals ...string) (end int, ok bool) {
 }
 
 // Alike reports whether a and b are equal, or both digits.
-func Alike(a, b byte) bool { return a == b || IsDigit(a) && IsDigit(b) }
+func Alike(a, b byte) bool { return a == b || (IsDigit(a) && IsDigit(b)) }
 
 // SameButDigits reports whether two texts of one length differ in their digits at most.
 func SameButDigits(a, b []byte) bool {

@@ -54,18 +54,18 @@ const userTop32 = 0xc0000000
 func readBareAddress(text []byte, i int, m *Match) (end int, ok bool) {
 	bracketed := false
 	for ; i < len(text); i = ascii.SkipBlanks(text, i) {
-		if text[i] == '?' || text[i] == '(' && !ascii.Has(text, i, "(null)") && !m.HasAddr {
+		if text[i] == '?' || (text[i] == '(' && !ascii.Has(text, i, "(null)") && !m.HasAddr) {
 			m.Unreliable = m.Unreliable || m.Role == Stack
 			i++
 			continue
 		}
 		value, after := readAddress(text, i, m.Role != Stack)
 		angled, prefixed := ascii.Has(text, i, "[<"), ascii.Has(text, i, "0x")
-		if after == i || angled && m.HasAddr && value != m.Addr {
+		if after == i || (angled && m.HasAddr && value != m.Addr) {
 			break
 		}
 		// Plain digits are a dump of registers, and a short number alone is no address.
-		if angled || prefixed && (bracketed || m.Role != Stack || after-i >= len("0xc0000000")) {
+		if angled || (prefixed && (bracketed || m.Role != Stack || after-i >= len("0xc0000000"))) {
 			m.Span, m.Tail, m.Addr, m.HasAddr = Span{i, after}, after, value, true
 		} else if text[i] == '[' && bracketed { // powerpc: the stack pointer, then the address
 			m.Span, m.Tail, m.Addr, m.HasAddr = Span{i, after}, after, value, true

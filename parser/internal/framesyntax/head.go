@@ -17,19 +17,19 @@ func readHead(text []byte, from int, m *Match) bool {
 	if m.Role == User { // User Mode Linux runs its kernel there
 		m.Role = PC
 	}
-	if at < len(head) || from > 0 && m.Role == Stack {
+	if at < len(head) || (from > 0 && m.Role == Stack) {
 		readSentence(text, from, m)
 	}
 	m.Exact = m.Exact || m.Role == PC
 	switch {
-	case m.HasSize || m.Inline || m.HasOffset && m.Placed:
+	case m.HasSize || m.Inline || (m.HasOffset && m.Placed):
 		return true
 	case m.HasOffset:
 		return m.Role <= LR && m.Tail == len(text)
 	}
 	// Prose can hold a word and a place too, as in "kernel BUG at mm/slab.c:12!".
 	decoded := ascii.At(text, ascii.SkipBlanks(text, m.End)) == '('
-	return decoded || m.Role <= LR && m.HasAddr && m.Tail == len(text)
+	return decoded || (m.Role <= LR && m.HasAddr && m.Tail == len(text))
 }
 
 // readLabel skips the name of a register, which sets the role, or the marks that
@@ -64,14 +64,15 @@ func readLabel(text []byte, i int, m *Match) int {
 	after := ascii.SkipBlanks(text, end)
 	colon := ascii.At(text, after) == ':'
 	// Without a colon a short word is a label only before an address: "NIP [c0de]".
-	if !colon && (after == end || end-i <= 3 && ascii.At(text, after) != '[' && ascii.At(text, after) != '(' && after < len(text)) {
+	startsAddress := after >= len(text) || ascii.At(text, after) == '[' || ascii.At(text, after) == '('
+	if !colon && (after == end || (end-i <= 3 && !startsAddress)) {
 		return i
 	}
 	if m.Role = role; colon {
 		after = ascii.SkipBlanks(text, after+1)
 	}
 	if segment, ok := ascii.FixedHex(text, after, 4); ok && ascii.At(text, after+4) == ':' {
-		if after += 5; segment&3 == 3 && segment != 0xe033 || segment == 0xe033 && !ascii.Has(text, after, "[<ffff") {
+		if after += 5; (segment&3 == 3 && segment != 0xe033) || (segment == 0xe033 && !ascii.Has(text, after, "[<ffff")) {
 			m.Role = User
 		}
 	}
@@ -91,7 +92,7 @@ func readAddresses(text []byte, i int, m *Match) int {
 		case c == '?':
 			m.Unreliable = true
 		case c == '(': // s390 puts a guess in parentheses: "([<0000000000186dc4>] f+0xb4/0x180)"
-			m.Unreliable = m.Unreliable || m.Role == Stack && ascii.Has(text, i, "([<")
+			m.Unreliable = m.Unreliable || (m.Role == Stack && ascii.Has(text, i, "([<"))
 		case c == '<' && m.Role != Stack: // SPARC: "TPC: <f+0x1/0x2>"
 		case ascii.Has(text, i, "[]"): // a web page has taken the address for a tag
 			i++
@@ -129,7 +130,8 @@ func readAddress(text []byte, i int, plain bool) (value uint64, end int) {
 		return 0, i
 	}
 	value, end = ascii.Hex(text, digits)
-	if n := end - digits; n < least || n > 16 || !ascii.Has(text, end, shut) || shut == "" && isNameByte(ascii.At(text, end)) {
+	isClosed := ascii.Has(text, end, shut) && (shut != "" || !isNameByte(ascii.At(text, end)))
+	if n := end - digits; n < least || n > 16 || !isClosed {
 		return 0, i
 	}
 	return value, end + len(shut)
@@ -149,7 +151,7 @@ func readSentence(text []byte, from int, m *Match) {
 	switch {
 	case ascii.Has(head, start, "WARNING: "):
 		_, old := ascii.HasAny(head, start+len("WARNING: "), "CPU: ", "at ")
-		if old || ascii.HasSuffix(head, " at") && nextPlace(head, 0) >= 0 {
+		if old || (ascii.HasSuffix(head, " at") && nextPlace(head, 0) >= 0) {
 			m.Role = Warning
 		}
 	case ascii.Has(head, start, "--- interrupt: "), ascii.Has(head, start, "--- Exception: "):

@@ -31,7 +31,7 @@ func nameStart(text []byte, from, end int) int {
 	for start > from && isNameByte(text[start-1]) {
 		start--
 	}
-	if start == from || start < end && text[start-1] == ' ' && !ascii.HasSuffix(text[:end], ") const") {
+	if start == from || (start < end && text[start-1] == ' ' && !ascii.HasSuffix(text[:end], ") const")) {
 		return start
 	}
 	if demangled, ok := demangledStart(text, max(from, end-maxName), end); ok {

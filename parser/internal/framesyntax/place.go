@@ -68,7 +68,7 @@ func readFileLine(text []byte, i int) (file Span, line, end int) {
 		dotted = dotted || text[colon] == '.' || text[colon] == '/'
 	}
 	unknown := string(text[min(i, colon):colon]) == "??"
-	if ascii.At(text, colon) != ':' || !unknown && (!dotted || !ascii.IsLetter(text[colon-1]) || text[i] == '[') {
+	if ascii.At(text, colon) != ':' || (!unknown && (!dotted || !ascii.IsLetter(text[colon-1]) || text[i] == '[')) {
 		return Span{}, 0, i
 	}
 	number, end := ascii.Decimal(text, colon+1)

@@ -23,7 +23,7 @@ func parseAddress(text []byte) (splat.Address, bool) {
 // with no_hash_pointers, a kernel prints a hash of 32 bits there, padded with zeros.
 func unhashed(word []byte) splat.Optional[splat.Address] {
 	value, digits := pattern.Hex(word)
-	if digits == 0 || digits == 16 && value>>32 == 0 {
+	if digits == 0 || (digits == 16 && value>>32 == 0) {
 		return splat.Optional[splat.Address]{}
 	}
 	return splat.Some(splat.Address(value))

@@ -112,7 +112,7 @@ func FuzzIndex(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text []byte) {
 		var got, want pattern.Fields
 		found, matches := index.Find(text, &got) != nil, pattern.Match(template, text, &want)
-		if found != matches || found && !slices.EqualFunc(got[:], want[:], bytes.Equal) {
+		if found != matches || (found && !slices.EqualFunc(got[:], want[:], bytes.Equal)) {
 			t.Fatalf("the index gives %v and %q, and Match %v and %q", found, got, matches, want)
 		}
 	})

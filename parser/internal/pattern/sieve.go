@@ -174,7 +174,7 @@ func mayStart(literal string, text []byte) bool {
 		case c == literal[i]:
 			at++
 		default:
-			return i >= sureLen && c < ' ' || i >= len("BUG") && c == '[' && ascii.IsDigit(ascii.At(text, at+1))
+			return (i >= sureLen && c < ' ') || (i >= len("BUG") && c == '[' && ascii.IsDigit(ascii.At(text, at+1)))
 		}
 	}
 	return true
