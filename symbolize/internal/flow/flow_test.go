@@ -84,3 +84,16 @@ func FuzzFollow(f *testing.F) {
 		}
 	})
 }
+
+func TestAlwaysRunsWith(t *testing.T) {
+	// 0: nop; 1: je 3; 2: nop; 3: nop; 4: ret
+	code := follow(elf.EM_X86_64, []byte("\x90\x74\x01\x90\x90\xc3"))
+	for _, c := range []struct {
+		other, in int
+		want      bool
+	}{{0, 2, true}, {3, 2, true}, {3, 0, true}, {2, 0, false}, {2, 3, false}} {
+		if got := code.AlwaysRunsWith(code.Instructions[c.other], code.Instructions[c.in]); got != c.want {
+			t.Errorf("instruction %d with %d: got %v", c.other, c.in, got)
+		}
+	}
+}

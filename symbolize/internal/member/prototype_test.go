@@ -2,6 +2,7 @@ package member
 
 import (
 	"path/filepath"
+	"slices"
 	"testing"
 
 	"github.com/ksplat/ksplat/internal/must"
@@ -42,9 +43,15 @@ func TestBTFAgreesWithDWARF(t *testing.T) {
 	}
 	btf := load(testenv.Corpus(t, "seeded", "stock", "bzImage"))
 	dwarf := load(filepath.Join(testenv.SeededKernel(t, "stock"), "vmlinux"))
-	known, same := 0, 0
+	// One of these stores the address of a list's link, and the other casts under a condition.
+	sample := slices.Collect(btf.image.Code().Named("posix_lock_inode"))
+	sample = slices.AppendSeq(sample, btf.image.Code().Named("resolve_pseudo_ldimm64"))
 	for s := 0; s < btf.image.Code().Len(); s += sampleStep {
-		entry := btf.image.Code().Addr(symtab.Symbol(s))
+		sample = append(sample, symtab.Symbol(s))
+	}
+	known, same := 0, 0
+	for _, s := range sample {
+		entry := btf.image.Code().Addr(s)
 		byBTF, byDWARF := btf.functionAt(entry), dwarf.functionAt(entry)
 		if byBTF == nil || byDWARF == nil || byBTF.code == nil || byDWARF.code == nil {
 			continue
@@ -64,7 +71,7 @@ func TestBTFAgreesWithDWARF(t *testing.T) {
 		}
 	}
 	t.Logf("BTF names %d of %d members alike", same, known)
-	if known < 500 || 5*same < 2*known {
+	if known < 500 || 2*same < known {
 		t.Error("that is too few")
 	}
 }

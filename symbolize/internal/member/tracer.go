@@ -27,6 +27,8 @@ type tracer struct {
 	// isQuick is set for a tracer that serves a whole function. It works out each symbol's views once,
 	// and stops at the first struct that it finds.
 	isQuick bool
+	// supposed holds the views that the pointers of loops are taken to have, to see what follows.
+	supposed map[*flow.Symbol][]view
 }
 
 // symbolAt is a symbol at an instruction that uses it.
@@ -64,8 +66,8 @@ func (t *tracer) symbolViews(s *flow.Symbol, in *flow.Instruction) []view {
 		return views
 	}
 	views = []view{{Symbol: s}}
-	if len(t.known) >= maxUses {
-		return views
+	if len(t.known) >= maxUses || t.supposed[s] != nil {
+		return append(views, t.supposed[s]...)
 	}
 	for _, d := range t.declared[s] {
 		// A variable of another block may be a cast on a branch that was not taken.
@@ -98,10 +100,12 @@ func (t *tracer) symbolViews(s *flow.Symbol, in *flow.Instruction) []view {
 		views = append(views, t.phiViews(s)...)
 	}
 	for _, store := range t.stores[s] {
-		views = append(views, withOffset(t.pointees(store.Access.Address, store), -store.Access.Stored.Offset, false)...)
+		views = append(views, t.viewsAsStored(store)...)
 	}
 	if t.isQuick {
 		views = onePerType(views)
+	} else if !t.program.image.HasVariables() && !slices.ContainsFunc(views, view.isRecord) {
+		views = append(views, t.inferredViews(s)...)
 	}
 	t.known[key] = views[:min(len(views), maxViews)]
 	return t.known[key]
@@ -116,6 +120,20 @@ func (t *tracer) pointees(addr flow.Value, in *flow.Instruction) []view {
 		}
 	}
 	return views
+}
+
+// viewsAsStored returns the views that a symbol gets from the place where an instruction stores it.
+func (t *tracer) viewsAsStored(store *flow.Instruction) []view {
+	views := withOffset(t.pointees(store.Access.Address, store), -store.Access.Stored.Offset, false)
+	if t.isQuick || t.program.image.HasVariables() || views == nil {
+		return views
+	}
+	// No variable's scope shows a cast here, so a store under a condition may be one.
+	if !t.code.AlwaysRunsWith(store, t.in) {
+		return nil
+	}
+	// A pointer to a pointer, such as hlist's pprev, leads to one member and tells nothing of its neighbours.
+	return slices.DeleteFunc(views, func(v view) bool { return !v.isRecord() })
 }
 
 func (t *tracer) resultViews(call *flow.Instruction) []view {
