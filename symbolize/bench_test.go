@@ -5,6 +5,7 @@ import (
 	"debug/elf"
 	"fmt"
 	"io"
+	"path/filepath"
 	"regexp"
 	"strconv"
 	"testing"
@@ -73,7 +74,7 @@ func BenchmarkRepeating(b *testing.B) {
 // withoutNames replaces the frames of a kernel's own functions by their addresses.
 func withoutNames(b *testing.B, kernel string, log []byte) []byte {
 	b.Helper()
-	file, err := elf.Open(kernel)
+	file, err := elf.Open(filepath.Join(kernel, "vmlinux"))
 	if err != nil {
 		b.Fatal(err)
 	}
