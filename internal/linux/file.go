@@ -167,5 +167,11 @@ func isRustLibrary(file string) bool {
 }
 
 func startsWithAny(text string, prefixes []string) bool {
-	return slices.ContainsFunc(prefixes, func(prefix string) bool { return strings.HasPrefix(text, prefix) })
+	for _, prefix := range prefixes {
+		// Most differ in the first byte, which costs no call.
+		if text != "" && text[0] == prefix[0] && strings.HasPrefix(text, prefix) {
+			return true
+		}
+	}
+	return false
 }

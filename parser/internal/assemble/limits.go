@@ -152,7 +152,8 @@ func (m *machine) emit(d *Draft) {
 }
 
 func (d *Draft) isFull() bool {
-	return d.text.lines >= d.factor()*maxReportLines || len(d.text.buf) >= d.factor()*maxReportBytes
+	factor := d.factor()
+	return d.text.lines >= factor*maxReportLines || len(d.text.buf) >= factor*maxReportBytes
 }
 
 func (d *Draft) factor() int {

@@ -147,7 +147,10 @@ func firstNotSkipped(funcs []linux.Func, skip linux.Patterns) Culprit {
 	return Culprit{Func: funcs[at].Name}
 }
 
-func isHelper(f linux.Func) bool { return f.Class() != linux.Ordinary && f.Class() != linux.Entry }
+func isHelper(f linux.Func) bool {
+	class := f.Class()
+	return class != linux.Ordinary && class != linux.Entry
+}
 
 func isOrdinary(f linux.Func) bool { return f.Class() == linux.Ordinary }
 

@@ -35,11 +35,10 @@ func sniffRestorer(line []byte) restorer {
 	return nil
 }
 
-// endsInPart is a quick test for the header of a pstore record.
+// endsInPart is a quick test for the header of a pstore record, which ends in "Part" and one or two digits.
 func endsInPart(text []byte) bool {
 	n := len(text)
-	return n > len("Oops#1 Part") && (text[n-2] == 't' || text[n-3] == 't') &&
-		(ascii.Has(text, n-len("Part1"), "Part") || ascii.Has(text, n-len("Part10"), "Part"))
+	return n > len("Oops#1 Part") && (string(text[n-5:n-1]) == "Part" || string(text[n-6:n-2]) == "Part")
 }
 
 // pstoreParts holds all lines from the first header on, since the oldest text may be the last to come.

@@ -120,11 +120,10 @@ func ReadBuild(k *splat.Kernel, text []byte) {
 	at, _ := ascii.HasAny(text, 0, "Not tainted", "Tainted:")
 	var room [32]byte
 	taint := room[:0]
-	for at = ascii.SkipBlanks(text, at); at < len(text); at = ascii.SkipBlanks(text, at) {
+	for at = ascii.SkipBlanks(text, at); at < len(text); {
 		end := ascii.SkipWord(text, at)
-		word := text[at:end]
-		next := ascii.At(text, ascii.SkipBlanks(text, end))
-		if text[0] == 'N' || !isTaint(word, next) {
+		word, next := text[at:end], ascii.SkipBlanks(text, end)
+		if text[0] == 'N' || !isTaint(word, ascii.At(text, next)) {
 			break
 		}
 		for _, c := range word {
@@ -132,7 +131,7 @@ func ReadBuild(k *splat.Kernel, text []byte) {
 				taint = append(taint, c)
 			}
 		}
-		at = end
+		at = next
 	}
 	k.Taint = intern.String(taint)
 

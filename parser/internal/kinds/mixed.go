@@ -95,9 +95,15 @@ func damageIfInjected(d *Draft) string {
 }
 
 func isInjectedFault(stack *splat.Stack) bool {
-	injects := func(f splat.Frame) bool { return strings.HasPrefix(f.Func, "should_fail") && !f.Unreliable }
-	i := slices.IndexFunc(stack.Frames, injects)
-	return i >= 0 && !stack.Frames[0].Exact && !slices.ContainsFunc(stack.Frames[:i], assemble.IsBeyondReporting)
+	if len(stack.Frames) == 0 || stack.Frames[0].Exact {
+		return false
+	}
+	for i := range stack.Frames {
+		if frame := &stack.Frames[i]; strings.HasPrefix(frame.Func, "should_fail") && !frame.Unreliable {
+			return !slices.ContainsFunc(stack.Frames[:i], assemble.IsBeyondReporting)
+		}
+	}
+	return false
 }
 
 // endMarker is set once a report has had "---[ end trace".

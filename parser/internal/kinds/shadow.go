@@ -79,17 +79,17 @@ func (s *shadowState) markByte(shadow *splat.Shadow, caret int) {
 
 func readShadowBytes(text []byte) splat.HexBytes {
 	row := make(splat.HexBytes, 0, shadowRowBytes)
-	for len(row) < shadowRowBytes && len(text) >= 2 {
-		high, low := ascii.HexDigit(text[0]), ascii.HexDigit(text[1])
+	for at := 0; len(row) < shadowRowBytes && at+1 < len(text); {
+		high, low := ascii.HexDigit(text[at]), ascii.HexDigit(text[at+1])
 		if high|low > 0xf {
 			break
 		}
-		if len(text) > 3 && text[2] == ' ' && text[3] > ' ' {
-			text = text[3:]
-		} else if ascii.IsHex(ascii.At(text, 2)) {
+		if at += 2; at+1 < len(text) && text[at] == ' ' && text[at+1] > ' ' {
+			at++
+		} else if ascii.IsHex(ascii.At(text, at)) {
 			break
 		} else {
-			text = pattern.TrimIndent(text[2:])
+			at = ascii.SkipBlanks(text, at)
 		}
 		row = append(row, high<<4|low)
 	}

@@ -80,7 +80,9 @@ func (r *Reader) Next() (*Line, error) {
 		line.Filler = r.padding.Blank() || endsLastLFCR
 		return line, nil
 	}
-	r.learnPrefix(line, next)
+	if !r.prefixes.IsIndented(&line.prefix, line.Text) {
+		r.learnPrefix(line, next)
+	}
 	if r.ahead && !line.prefix.HasOwn() {
 		line.skip(prefix.GluedHeader(line.Text, next.Text))
 	}

@@ -90,7 +90,10 @@ func (r *Reader) Read(line []byte, p *Prefix) {
 		return
 	}
 	noInherited := p.Fields == Fields{}
-	r.readCached(line, p, noInherited)
+	// First comes as much of the prefix as is like the last one.
+	if !r.uptime.read(line, p) && noInherited && r.lead.read(line, p) {
+		r.uptime.read(line, p)
+	}
 	if r.mayBeForm(line, p) {
 		r.readKnown(line, p, noInherited)
 	}
@@ -134,13 +137,6 @@ func (r *Reader) SkippableLen(text []byte) int {
 		return len(text)
 	}
 	return indexKernelTag(text)
-}
-
-// readCached reads as much of a prefix as is like the last one.
-func (r *Reader) readCached(line []byte, p *Prefix, noInherited bool) {
-	if !r.uptime.read(line, p) && noInherited && r.lead.read(line, p) {
-		r.uptime.read(line, p)
-	}
 }
 
 // readKnown reads known forms for as long as one follows another. With noInherited

@@ -24,17 +24,23 @@ func (s *shape) active() bool { return len(s.sample) > 0 }
 
 func (s *shape) isIndent() bool { return ascii.SkipBlanks(s.sample, 0) == len(s.sample) }
 
+// IsIndented reports whether a message starts with a blank after the kernel's own prefix. Most lines of
+// a report do, and have no further prefix to learn.
+func (r *Reader) IsIndented(p *Prefix, message []byte) bool {
+	return len(message) > 0 && message[0] == ' ' && r.isAfterKernelPrefix(p)
+}
+
+func (r *Reader) isAfterKernelPrefix(p *Prefix) bool {
+	return p.pastKernelPrefix || (p.hasTag && r.sawKernelTag)
+}
+
 // MayLearn is a quick test of whether Learn can find anything: two lines with
 // an unknown prefix start alike. next is empty if it is blank or has not come.
 func (r *Reader) MayLearn(p *Prefix, message, next []byte) bool {
-	afterKernelPrefix := p.pastKernelPrefix || (p.hasTag && r.sawKernelTag)
-	if afterKernelPrefix && len(message) > 0 && message[0] == ' ' { // most lines of a report
-		return false
-	}
 	i, j := ascii.SkipBlanks(message, 0), ascii.SkipBlanks(next, 0)
 	a, b := ascii.At(message, i), ascii.At(next, j)
 	alike := ascii.Alike(a, b)
-	if !afterKernelPrefix {
+	if !r.isAfterKernelPrefix(p) {
 		indented := i > 0 && j >= i && isAnchor(message, i)
 		return alike || b == 0 || indented || p.hasDate() // after a date, the names of two machines may differ
 	}
