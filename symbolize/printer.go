@@ -64,7 +64,7 @@ func (p *printer) takeBatch() []*chunk {
 	if p.isBusy {
 		p.err, p.isBusy = <-p.done, false
 	}
-	const maxSpare = 64
+	const maxSpare = 512 // as many as may have waited for a KASLR offset
 	for _, s := range p.last {
 		if len(p.spare) < maxSpare && !s.isOversized() {
 			p.spare = append(p.spare, s)

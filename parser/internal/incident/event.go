@@ -98,13 +98,18 @@ func (e *event) showsLeak() bool {
 
 // read makes the event that of a report. Only its buffers are kept.
 func (e *event) read(r *splat.Report) {
+	const usualStacks = 8
+	stacks := make([]uint64, 0, usualStacks)
+	for i := range r.Stacks {
+		stacks = append(stacks, hashStack(&r.Stacks[i]))
+	}
 	*e = event{
 		line: r.Line, lastLine: r.Line + strings.Count(r.Text, "\n"), boot: r.Boot, uptime: r.Uptime, time: r.Time,
 		kernel: r.Kernel, pid: r.Task.PID, notice: r.Severity == splat.SeverityNotice,
 		tool: r.Tool, finding: linux.Finding{Bug: linux.Bug(r.Bug), Message: r.Message},
 		fatal:    r.Tool == splat.ToolOops || strings.Contains(r.Header, "ernel BUG at"),
 		panicked: r.Panic != "", damaged: r.Corrupted != "", title: r.Title, subject: r.Subject,
-		fingerprint: fingerprint(r), object: objectOf(r),
+		fingerprint: fingerprint(r, stacks), object: objectOf(r, stacks),
 		locks: append(e.locks[:0], r.Locks...), calls: e.calls[:0], pointers: e.pointers[:0],
 	}
 	e.tainted = strings.ContainsAny(r.Kernel.Taint, crashTaints)
@@ -125,7 +130,8 @@ func (e *event) read(r *splat.Report) {
 	e.readJob(r.Stack(splat.RoleCrash))
 }
 
-func objectOf(r *splat.Report) object {
+// objectOf is given the hash of each stack.
+func objectOf(r *splat.Report, stacks []uint64) object {
 	var o object
 	if r.Object != nil {
 		o.start, o.size, o.cache = r.Object.Addr, r.Object.Size.Value, r.Object.Cache
@@ -133,10 +139,10 @@ func objectOf(r *splat.Report) object {
 	for i := range r.Stacks {
 		switch stack := &r.Stacks[i]; stack.Role {
 		case splat.RoleAlloc, splat.RoleOrigin:
-			o.alloc, o.allocator = hashStack(stack), stack.Task.PID
+			o.alloc, o.allocator = stacks[i], stack.Task.PID
 			o.maker = firstOrdinary(stack)
 		case splat.RoleFree:
-			o.free = hashStack(stack)
+			o.free = stacks[i]
 		}
 	}
 	return o
@@ -167,7 +173,7 @@ func (d *digest) add(n uint64) {
 func (d *digest) addText(text string) { d.add(maphash.String(seed, text)) }
 
 // fingerprint stands for a report's title, and for the code in its stacks and locks.
-func fingerprint(r *splat.Report) uint64 {
+func fingerprint(r *splat.Report, stacks []uint64) uint64 {
 	var d digest
 	d.addText(r.Title)
 	if r.Assertion != nil {
@@ -179,8 +185,8 @@ func fingerprint(r *splat.Report) uint64 {
 	if r.Object != nil {
 		d.addText(r.Object.Name)
 	}
-	for i := range r.Stacks {
-		d.add(hashStack(&r.Stacks[i]))
+	for _, stack := range stacks {
+		d.add(stack)
 	}
 	for i := range r.Locks {
 		d.addText(r.Locks[i].At.Func)
