@@ -15,6 +15,10 @@ type Doubling struct {
 
 // Repeats reports whether next is the second console's copy of text. The copy itself is not to be asked about.
 func (d *Doubling) Repeats(text, next []byte) bool {
+	return (d.singlesLeft > 0 || len(text) == len(next)) && d.compare(text, next)
+}
+
+func (d *Doubling) compare(text, next []byte) bool {
 	const maxSingles = 2
 	if bytes.Equal(text, next) && (d.singlesLeft > 0 || isNeverRepeated(text)) {
 		d.singlesLeft = maxSingles
