@@ -70,7 +70,8 @@ type Function struct {
 	Stack Value
 
 	code    Code
-	symbols map[symbolKey]*Symbol
+	states  batch[state]
+	symbols batch[Symbol]
 }
 
 // symbolKey gives each symbol the same identity in every pass over the code.
@@ -83,6 +84,21 @@ type symbolKey struct {
 	slot Value
 }
 
+type keyedSymbol struct {
+	key    symbolKey
+	symbol *Symbol
+}
+
+// symbol returns the key's symbol, or nil. An instruction has so few that a list is quicker than a map.
+func (key symbolKey) symbol() *Symbol {
+	for i := range key.at.symbols {
+		if known := &key.at.symbols[i]; known.key == key {
+			return known.symbol
+		}
+	}
+	return nil
+}
+
 const (
 	atMerge = -1 - iota
 	afterCall
@@ -91,14 +107,17 @@ const (
 // Decode returns a function's instructions with nothing known of their values, which is much
 // quicker than to follow them. It returns nil if the function is too large.
 func Decode(code Code) *Function {
-	f := &Function{Machine: code.Machine, code: code, symbols: make(map[symbolKey]*Symbol)}
+	f := &Function{Machine: code.Machine, code: code}
 	size := 0
+	var instructions batch[Instruction]
+	var effects batch[[1]effect] // few instructions have more
 	for _, part := range code.Parts {
 		if size += len(part.Bytes); size > maxCode {
 			return nil
 		}
 		for addr := part.Addr; addr-part.Addr < uint64(len(part.Bytes)); {
-			in := &Instruction{Addr: addr, Via: none}
+			in := instructions.next()
+			in.Addr, in.Via, in.effects = addr, none, effects.next()[:0]
 			code.Machine.decode(in, part.Bytes[addr-part.Addr:], part.References)
 			f.Instructions, addr = append(f.Instructions, in), in.End
 		}
@@ -111,10 +130,6 @@ func Follow(code Code) *Function {
 	f := Decode(code)
 	if f == nil {
 		return nil
-	}
-	all := make([]states, len(f.Instructions))
-	for i, in := range f.Instructions {
-		in.states = &all[i]
 	}
 	entry := f.At(code.Entry)
 	if entry == nil || !f.propagate(entry, Entry) {
@@ -144,7 +159,7 @@ func (f *Function) From(addr uint64) []*Instruction {
 
 // Successors returns the instructions of the function that may run right after in.
 func (f *Function) Successors(in *Instruction) []*Instruction {
-	var next []*Instruction
+	next := make([]*Instruction, 0, 2)
 	if after := f.At(in.End); after != nil && in.Control != Jump && in.Control != Return {
 		next = append(next, after)
 	}
@@ -176,9 +191,10 @@ func (f *Function) Result(call *Instruction) Value { return call.after.regs[f.Ma
 
 // propagate works out the states of all that start leads to and that has none yet.
 func (f *Function) propagate(start *Instruction, origin Origin) bool {
-	seed := &Instruction{reached: true, states: new(states)}
+	seed := &Instruction{reached: true, after: new(state)}
 	for reg := range Register(registers) {
-		s := &Symbol{Origin: origin, Register: reg, isStack: reg == f.Machine.StackPointer}
+		s := f.symbols.next()
+		s.Origin, s.Register, s.isStack = origin, reg, reg == f.Machine.StackPointer
 		seed.after.regs[reg] = Value{Symbol: s}
 	}
 	if origin == Entry {
@@ -186,15 +202,14 @@ func (f *Function) propagate(start *Instruction, origin Origin) bool {
 	}
 	start.from = append(start.from, seed)
 	order := f.link(start)
+	start.isStale = true
 	for range maxPasses {
-		changed := false
 		for _, in := range order {
-			before := f.merge(in)
-			changed = changed || !in.reached || !before.equal(&in.before)
-			in.before, in.reached = before, true
-			f.run(in)
+			if in.isStale {
+				f.update(in)
+			}
 		}
-		if !changed {
+		if !slices.ContainsFunc(order, func(in *Instruction) bool { return in.isStale }) {
 			for _, in := range order {
 				in.noteMasks()
 			}
@@ -204,17 +219,42 @@ func (f *Function) propagate(start *Instruction, origin Origin) bool {
 	return false
 }
 
+// update works out an instruction's states anew, and marks those that follow from them.
+// Every loop has a place where ways meet, so only there need it look for a change.
+func (f *Function) update(in *Instruction) {
+	in.isStale = false
+	if len(in.from) == 1 {
+		in.before = in.from[0].after
+	} else {
+		merged := f.merge(in)
+		if in.reached && merged.equal(in.before) {
+			return
+		}
+		if !in.reached {
+			in.before = f.states.next()
+		}
+		*in.before = merged
+	}
+	in.reached = true
+	f.run(in)
+	for _, next := range in.to {
+		if next != nil {
+			next.isStale = true
+		}
+	}
+}
+
 // link records the ways between the new instructions that start leads to, and
 // returns them in reverse postorder, which has each after one that leads to it.
 func (f *Function) link(start *Instruction) []*Instruction {
 	var order []*Instruction
 	var visit func(in *Instruction)
 	visit = func(in *Instruction) {
-		for _, next := range f.Successors(in) {
+		for i, next := range f.Successors(in) {
 			if next.reached {
 				continue
 			}
-			next.from = append(next.from, in)
+			in.to[i], next.from = next, append(next.from, in)
 			if len(next.from) == 1 {
 				visit(next)
 			}
@@ -228,9 +268,6 @@ func (f *Function) link(start *Instruction) []*Instruction {
 
 // merge returns the state before an instruction, from those after the ones that lead to it.
 func (f *Function) merge(in *Instruction) state {
-	if len(in.from) == 1 {
-		return in.from[0].after
-	}
 	from := slices.DeleteFunc(slices.Clone(in.from), func(from *Instruction) bool { return !from.reached })
 	var merged state
 	inputs := make([]Value, len(from))
@@ -256,17 +293,18 @@ func (f *Function) merge(in *Instruction) state {
 // phi returns a value that stands for any of inputs. Once a place has needed
 // a symbol it keeps it, so that the passes come to an end.
 func (f *Function) phi(key symbolKey, inputs []Value) Value {
-	if f.symbols[key] == nil && !slices.ContainsFunc(inputs, func(v Value) bool { return v != inputs[0] }) {
+	if !slices.ContainsFunc(inputs, func(v Value) bool { return v != inputs[0] }) && key.symbol() == nil {
 		return inputs[0]
 	}
 	return f.symbol(key, Phi, inputs...)
 }
 
 func (f *Function) symbol(key symbolKey, origin Origin, inputs ...Value) Value {
-	s := f.symbols[key]
+	s := key.symbol()
 	if s == nil {
-		s = &Symbol{At: key.at, isStack: key.reg == f.Machine.StackPointer}
-		f.symbols[key] = s
+		s = f.symbols.next()
+		s.At, s.isStack = key.at, key.reg == f.Machine.StackPointer
+		key.at.symbols = append(key.at.symbols, keyedSymbol{key, s})
 	}
 	s.Origin, s.Inputs = origin, append(s.Inputs[:0], inputs...)
 	return Value{Symbol: s}

@@ -85,14 +85,15 @@ type Instruction struct {
 	storesZero bool
 	// sources has a bit for registers that it reads, beyond those in its effects.
 	sources uint64
-	// from holds the instructions that run just before it.
-	from    []*Instruction
-	reached bool
-	// states is nil in a function that is only decoded, since it is many times the size of the rest.
-	*states
+	// from holds the instructions that run just before it, and to those that have it in theirs.
+	from []*Instruction
+	to   [2]*Instruction
+	// isStale is set while a state that leads here has changed since it was last run.
+	reached, isStale bool
+	// The states are large, so neighbours share them. They are nil in a function that is only decoded.
+	before, after *state
+	symbols       []keyedSymbol
 }
-
-type states struct{ before, after state }
 
 // Access is a load or a store. One that does both counts as a store.
 type Access struct {

@@ -4,8 +4,15 @@ import "slices"
 
 // run works out the state after an instruction from the one before it.
 func (f *Function) run(in *Instruction) {
-	s := &in.after
-	*s, in.Access = in.before, Access{}
+	if len(in.effects) == 0 && in.Control != Call {
+		in.after = in.before
+		return
+	}
+	if in.after == nil {
+		in.after = f.states.next()
+	}
+	s := in.after
+	*s, in.Access = *in.before, Access{}
 	for i, e := range in.effects {
 		key := symbolKey{at: in, effect: i, reg: e.reg}
 		var result Value
@@ -45,6 +52,9 @@ func (f *Function) run(in *Instruction) {
 		}
 	}
 	if in.Control == Call && !f.code.Preserves(in.Target) {
+		if in.symbols == nil {
+			in.symbols = make([]keyedSymbol, 0, len(f.Machine.scratch))
+		}
 		for _, reg := range f.Machine.scratch {
 			s.regs[reg] = f.symbol(symbolKey{at: in, effect: afterCall, reg: reg}, Unknown)
 		}
