@@ -3,7 +3,6 @@ package explain_test
 import (
 	"bytes"
 	"path/filepath"
-	"slices"
 	"strings"
 	"testing"
 
@@ -24,27 +23,28 @@ func BenchmarkBootImage(b *testing.B) {
 		}
 		benchmarkImage(b, images[0], testenv.Corpus(b, "logs", "machines", "null-in-core.log"))
 	})
-	b.Run("stock", func(b *testing.B) {
-		logs, _ := filepath.Glob(filepath.Join(testenv.Corpus(b, "seeded", "logs"), "*.log"))
-		benchmarkImage(b, testenv.Corpus(b, "seeded", "stock", "bzImage"), logs...)
-	})
+	// The second oops takes a search of the code nearby, for the functions that set its pointer.
+	for _, c := range []struct{ name, log string }{{"stock", "019.log"}, {"search", "009.log"}} {
+		b.Run(c.name, func(b *testing.B) {
+			benchmarkImage(b, testenv.Corpus(b, "seeded", "stock", "bzImage"), testenv.Corpus(b, "seeded", "logs", c.log))
+		})
+	}
 }
 
-// benchmarkImage takes the first of some logs that starts with an oops whose member is named.
-func benchmarkImage(b *testing.B, image string, logs ...string) {
+// benchmarkImage takes a log that starts with an oops whose member is named.
+func benchmarkImage(b *testing.B, image, log string) {
 	warm := b.TempDir()
-	i := slices.IndexFunc(logs, func(log string) bool { return namesMember(b, image, log, warm) })
-	if i < 0 {
+	if !namesMember(b, image, log, warm) {
 		b.Fatal("no member is named")
 	}
 	b.Run("cold", func(b *testing.B) {
 		for b.Loop() {
-			namesMember(b, image, logs[i], b.TempDir())
+			namesMember(b, image, log, b.TempDir())
 		}
 	})
 	b.Run("warm", func(b *testing.B) {
 		for b.Loop() {
-			namesMember(b, image, logs[i], warm)
+			namesMember(b, image, log, warm)
 		}
 	})
 }

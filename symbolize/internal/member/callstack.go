@@ -42,23 +42,23 @@ func (an *analysis) hiddenBetween(above string, caller frame) []frame {
 }
 
 // tailCallsTo returns the jumps by which the function at start ends up in the one named, innermost first.
-// Of several ways it takes the last, as that is how a function usually ends.
+// A direct jump comes first, which spares reading the hundreds of functions that x64_sys_call leads to.
+// Of several it takes the last, as that is how a function usually ends.
 func (p *program) tailCallsTo(name string, start uint64, depth int) []frame {
 	own := p.functionName(start)
 	isReporting := linux.Func{Name: own}.Class() == linux.Reporting
 	if own == "" || depth == 0 || isReporting || sameFunction(own, name) {
 		return nil
 	}
-	for _, in := range slices.Backward(p.exitsOf(start)) {
-		if in.isCall {
-			continue
+	jumps := slices.DeleteFunc(slices.Clone(p.exitsOf(start)), func(e exit) bool { return e.isCall })
+	for _, jump := range slices.Backward(jumps) {
+		if sameFunction(p.functionName(jump.target), name) {
+			return []frame{{name: own, program: p, addr: jump.addr}}
 		}
-		jump := frame{name: own, program: p, addr: in.addr}
-		if sameFunction(p.functionName(in.target), name) {
-			return []frame{jump}
-		}
-		if inner := p.tailCallsTo(name, in.target, depth-1); inner != nil {
-			return append(inner, jump)
+	}
+	for _, jump := range slices.Backward(jumps) {
+		if inner := p.tailCallsTo(name, jump.target, depth-1); inner != nil {
+			return append(inner, frame{name: own, program: p, addr: jump.addr})
 		}
 	}
 	return nil
