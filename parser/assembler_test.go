@@ -258,3 +258,19 @@ func FuzzTextParsesBack(f *testing.F) {
 		}
 	})
 }
+
+// A header without a caller id must not take the lines of a task's dump that goes on.
+func TestDumpKeepsItsLinesAcrossAnotherHeader(t *testing.T) {
+	reports := parseText(t, `[    3.000001][   T37] CPU: 1 UID: 0 PID: 37 Comm: a Not tainted 6.12.0 #2
+Internal error: Oops: 0000000096000044 [#1] SMP
+[    3.000002][   T37]  ring_pop+0xa/0x18
+`)
+	for _, report := range reports {
+		if !strings.Contains(report.Text, report.Header) {
+			t.Errorf("%q is missing from its report's text:\n%s", report.Header, report.Text)
+		}
+	}
+	if len(reports) != 2 {
+		t.Errorf("got %d reports, want 2", len(reports))
+	}
+}

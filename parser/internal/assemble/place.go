@@ -38,14 +38,15 @@ func isBusy(d *Draft) bool { return d != nil && d.Kind != nil && !d.isSettled() 
 func (m *machine) openAfter(own *Draft, h *header) *Draft {
 	d := m.newDraft(h.line.Caller)
 	if own != nil {
-		if own.Kind != nil && own.Kind.Has(Headless) && !own.isConfirmed() {
+		endsOwn := own.caller == h.line.Caller || own.caller.Kind == splat.CallerNone
+		if endsOwn && own.Kind != nil && own.Kind.Has(Headless) && !own.isConfirmed() {
 			own.text.holdAll()
 		}
 		own.text.passHeld(&d.text) // The last unknown lines may lead up to this header.
 		own.dropIfRepeatedBy(h)
 		d.noteOverlap(own, h)
 		m.dropContributor(own)
-		if own.caller == h.line.Caller || own.caller.Kind == splat.CallerNone {
+		if endsOwn {
 			m.close(own)
 		}
 	}
