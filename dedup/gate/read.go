@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/ksplat/ksplat/dedup"
+	"github.com/ksplat/ksplat/internal/linux"
 	"github.com/ksplat/ksplat/parser"
 	"github.com/ksplat/ksplat/parser/input"
 )
@@ -173,8 +174,6 @@ type watcher struct {
 	releases  []string
 }
 
-var bootBanner = []byte("Linux version ")
-
 // Next implements [parser.LineSource].
 func (w *watcher) Next() (*parser.Line, error) {
 	line, err := w.lines.Next()
@@ -195,7 +194,7 @@ func (w *watcher) Next() (*parser.Line, error) {
 		tests = new(timeline)
 		w.timelines[line.Host] = tests
 	}
-	if rest, ok := bytes.CutPrefix(line.Text, bootBanner); ok {
+	if rest, ok := bytes.CutPrefix(line.Text, []byte(linux.BootBanner)); ok {
 		release, _, _ := bytes.Cut(rest, []byte(" "))
 		w.releases = append(w.releases, string(release))
 		tests.reboot(line.Number)

@@ -1,6 +1,6 @@
 package linux
 
-// The lines that the kernel prints around its reports, by how they start.
+// The lines that the kernel prints around its reports and at a boot, by how they start.
 const (
 	// CutHere comes before a WARN or a BUG, and ArmCutHere before an oops on 32-bit Arm.
 	CutHere    = "------------[ cut here"
@@ -9,6 +9,8 @@ const (
 	Rule = "========"
 	// EndMarker closes an oops, a WARN or a panic: "---[ end trace 0000000000000000 ]---".
 	EndMarker = "---[ end "
+	// BootBanner starts the first line of a boot.
+	BootBanner = "Linux version "
 )
 
 // IsCutHere reports whether a line is one of the two "cut here" marks.

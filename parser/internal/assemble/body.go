@@ -3,6 +3,7 @@ package assemble
 import (
 	"bytes"
 
+	"github.com/ksplat/ksplat/internal/linux"
 	"github.com/ksplat/ksplat/parser/internal/ascii"
 	"github.com/ksplat/ksplat/parser/internal/frames"
 	"github.com/ksplat/ksplat/parser/internal/identity"
@@ -196,7 +197,7 @@ func (d *Draft) takeRegisters(text []byte) bool {
 func (d *Draft) hold(line *lines.Line) bool {
 	text := pattern.TrimIndent(line.Text)
 	d.quotation.see(text, line.Number-d.Report.Line)
-	if d.awaitsMessage && len(text) > 0 && !isCutHere(text) && !IsRule(text) {
+	if d.awaitsMessage && len(text) > 0 && !linux.IsCutHere(text) && !IsRule(text) {
 		switch {
 		case d.Kind.Has(MessageFollows):
 			d.awaitsMessage = false

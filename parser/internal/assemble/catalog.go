@@ -35,9 +35,6 @@ var headerLeads = [...]string{
 	"** %d printk messages dropped ** %s] ", "** %d printk messages dropped ** ",
 }
 
-// bootBanner starts the first line of a boot.
-const bootBanner = "Linux version "
-
 // NewCatalog indexes the families. Where two patterns match a line, the earlier wins, but
 // those that start with a verb come last. The functions of common run for reports of every family.
 func NewCatalog(common *Family, families ...*Family) *Catalog {
@@ -52,11 +49,12 @@ func NewCatalog(common *Family, families ...*Family) *Catalog {
 		c.preludes = append(c.preludes, family.Preludes...)
 		c.replies = append(c.replies, family.Replies...)
 	}
-	for _, start := range slices.Concat(c.preludes, cutMarks[:], []string{bootBanner, shortestRule}) {
+	marks := []string{linux.CutHere, linux.ArmCutHere, linux.BootBanner, shortestRule}
+	for _, start := range slices.Concat(c.preludes, marks) {
 		c.addStart(start)
 	}
 	// The kinds that count only with a stack are found by that, or by the line above it.
-	c.openings = append(c.openings, bootBanner, "Hardware name: ", "Modules linked in:", "%s[#%d]")
+	c.openings = append(c.openings, linux.BootBanner, "Hardware name: ", "Modules linked in:", "%s[#%d]")
 	for _, lead := range headerLeads {
 		c.leads.Add(lead+"%s", &lead)
 		c.starts.Add(lead)

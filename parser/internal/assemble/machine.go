@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/ksplat/ksplat/internal/linux"
 	"github.com/ksplat/ksplat/parser/internal/ascii"
 	"github.com/ksplat/ksplat/parser/internal/frames"
 	"github.com/ksplat/ksplat/parser/internal/lines"
@@ -87,7 +88,7 @@ func (m *machine) feed(line *lines.Line) {
 	if m.count >= m.nextSweep {
 		m.sweep()
 	}
-	if ascii.At(text, 0) == bootBanner[0] && ascii.Has(text, 0, bootBanner) {
+	if ascii.At(text, 0) == linux.BootBanner[0] && ascii.Has(text, 0, linux.BootBanner) {
 		m.closeAll()
 		m.lastBug = moment{}
 		m.boot++

@@ -3,6 +3,7 @@ package assemble
 import (
 	"bytes"
 
+	"github.com/ksplat/ksplat/internal/linux"
 	"github.com/ksplat/ksplat/parser/internal/ascii"
 	"github.com/ksplat/ksplat/parser/internal/identity"
 	"github.com/ksplat/ksplat/parser/internal/pattern"
@@ -18,8 +19,6 @@ import (
 // maxPreludeLines is how far before its header a report may start.
 const maxPreludeLines = 12
 
-var cutMarks = [...]string{"------------[ cut here", "8<--- cut here"}
-
 const shortestRule = "================"
 
 // IsRule reports whether a line is all equals signs.
@@ -27,15 +26,10 @@ func IsRule(text []byte) bool {
 	return ascii.Has(text, 0, shortestRule) && bytes.Count(text, []byte("=")) == len(text)
 }
 
-func isCutHere(text []byte) bool {
-	_, ok := ascii.HasAny(text, 0, cutMarks[:]...)
-	return ok
-}
-
 // startsPrelude reports whether a line may be the first of a report.
 func (c *Catalog) startsPrelude(text []byte) bool {
 	_, isCause := ascii.HasAny(text, 0, c.preludes...)
-	return isCause || IsRule(text) || isCutHere(text)
+	return isCause || IsRule(text) || linux.IsCutHere(text)
 }
 
 // keepPrelude drops the held lines that do not lead up to the header. The first of the rest is the message.
@@ -55,7 +49,7 @@ func (d *Draft) keepPrelude() {
 		if !started || d.catalog.isOfAnother(text) {
 			return false
 		}
-		isMessage := len(text) > 0 && !isCutHere(text) && (starts || !d.catalog.isOfBody(text))
+		isMessage := len(text) > 0 && !linux.IsCutHere(text) && (starts || !d.catalog.isOfBody(text))
 		if isMessage && d.Report.Message == "" {
 			d.Report.Message = string(text)
 		}

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"strings"
 
+	"github.com/ksplat/ksplat/internal/linux"
 	"github.com/ksplat/ksplat/parser/internal/ascii"
 	"github.com/ksplat/ksplat/parser/internal/framesyntax"
 	"github.com/ksplat/ksplat/parser/splat"
@@ -88,7 +89,7 @@ func (s *state) pass(text []byte) {
 		s.interrupted = !s.oldEntry && ascii.At(text, ascii.SkipBlanks(text, 0)) == '<'
 	}
 	if s.hasPC {
-		if _, ends := ascii.HasAny(text, 0, "---[ end ", "------------[ cut here", "========", "BUG: "); ends {
+		if _, ends := ascii.HasAny(text, 0, linux.EndMarker, linux.CutHere, linux.Rule, "BUG: "); ends {
 			s.pc, s.hasPC = position{}, false
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"slices"
 
+	"github.com/ksplat/ksplat/internal/linux"
 	"github.com/ksplat/ksplat/parser/internal/ascii"
 	"github.com/ksplat/ksplat/parser/internal/intern"
 	"github.com/ksplat/ksplat/parser/splat"
@@ -169,7 +170,7 @@ const buildIDDigits = 40
 
 // readBanner reads "Linux version 6.12.0 (user@host) (gcc …) #1 SMP Thu Jan  1 …".
 func (id *Identity) readBanner(text []byte) bool {
-	release, ok := ascii.HasAny(text, 0, "Linux version ")
+	release, ok := ascii.HasAny(text, 0, linux.BootBanner)
 	end := ascii.SkipWord(text, release)
 	isRelease := ascii.IsDigit(ascii.At(text, release)) || ascii.Has(text, end, " (")
 	if !ok || !isRelease {

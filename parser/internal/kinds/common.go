@@ -1,6 +1,7 @@
 package kinds
 
 import (
+	"github.com/ksplat/ksplat/internal/linux"
 	"github.com/ksplat/ksplat/parser/internal/ascii"
 	"github.com/ksplat/ksplat/parser/internal/assemble"
 	"github.com/ksplat/ksplat/parser/internal/frames"
@@ -25,7 +26,7 @@ var commonFamily = assemble.Family{
 			Pattern: "(stack is not available)", Sample: "(stack is not available)",
 			Read: allowEmptyStack,
 		},
-		{Pattern: "---[ end ", Sample: "---[ end trace 0000000000000000 ]---", Read: readEndMarker},
+		{Pattern: linux.EndMarker, Sample: "---[ end trace 0000000000000000 ]---", Read: readEndMarker},
 		{Pattern: "Hardware name: %s", Sample: "Hardware name: linux,dummy-virt (DT)", Read: readHardware},
 		{Pattern: "Tainted: [", Sample: "Tainted: [B]=BAD_PAGE, [W]=WARN"},
 		{Pattern: "Workqueue: ", Sample: "Workqueue: events hsl_work"},
