@@ -44,7 +44,7 @@ func (r *counted) eachFacet(visit func(Facet, string)) {
 	if r.host != "" {
 		visit(FacetHost, r.host)
 	}
-	for _, label := range splitLabels(r.labels) {
+	for _, label := range SplitLabels(r.labels) {
 		visit(FacetLabel, label)
 	}
 }

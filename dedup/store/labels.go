@@ -28,6 +28,7 @@ func joinLabels(labels []string) string {
 	return strings.Join(slices.Compact(slices.Sorted(slices.Values(labels))), ",")
 }
 
-func splitLabels(labels string) []string {
+// SplitLabels returns each "key=value" in the Labels of an [Occurrence].
+func SplitLabels(labels string) []string {
 	return strings.FieldsFunc(labels, func(r rune) bool { return r == ',' })
 }

@@ -99,7 +99,7 @@ func (q Query) filter() filter {
 // facets returns what the filter asks of a report, apart from its time.
 func (f filter) facets() []facetKey {
 	keys := []facetKey{{facet: FacetKernel, value: f.kernel}, {facet: FacetHost, value: f.host}}
-	for _, label := range splitLabels(f.labels) {
+	for _, label := range SplitLabels(f.labels) {
 		keys = append(keys, facetKey{facet: FacetLabel, value: label})
 	}
 	keys = append(keys, facetKey{facet: FacetKind, value: f.kind})

@@ -14,7 +14,7 @@ const maxWords = 256 << 10
 // wordsOf returns what a search finds a report by. report may be nil.
 func wordsOf(r *record, report *parser.Report) []string {
 	words := strings.Fields(strings.Join([]string{r.title, r.kind, r.kernel, r.host}, " "))
-	words = append(words, splitLabels(r.labels)...)
+	words = append(words, SplitLabels(r.labels)...)
 	if report == nil {
 		return words
 	}

@@ -160,7 +160,7 @@ func newAPIBucket(b store.Bucket) apiBucket {
 func newAPIOccurrence(o store.Occurrence) apiOccurrence {
 	return apiOccurrence{
 		ID: o.ID, File: o.File, Line: o.Line, Title: o.Title, Follows: o.Follows, Seen: o.Seen,
-		Kind: o.Kind, Kernel: o.Kernel, Host: o.Host, Labels: splitLabels(o.Labels), Pruned: o.Pruned,
+		Kind: o.Kind, Kernel: o.Kernel, Host: o.Host, Labels: store.SplitLabels(o.Labels), Pruned: o.Pruned,
 	}
 }
 

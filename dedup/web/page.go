@@ -265,7 +265,7 @@ func (f *fileFacts) facetValues() map[store.Facet][]string {
 	kernels, hosts, kinds, labels := map[string]bool{}, map[string]bool{}, map[string]bool{}, map[string]bool{}
 	for _, o := range f.Origins {
 		kernels[o.Kernel], hosts[o.Host], kinds[o.Kind] = true, true, true
-		for _, label := range splitLabels(o.Labels) {
+		for _, label := range store.SplitLabels(o.Labels) {
 			labels[label] = true
 		}
 	}

@@ -10,10 +10,10 @@ import (
 	"fmt"
 	"html/template"
 	"net/url"
-	"strings"
 	"sync"
 
 	"github.com/ksplat/ksplat/dedup/internal/summary"
+	"github.com/ksplat/ksplat/dedup/store"
 	"github.com/ksplat/ksplat/dedup/view"
 	"github.com/ksplat/ksplat/internal/termtext"
 )
@@ -38,7 +38,7 @@ var templates = sync.OnceValue(func() *template.Template {
 		"status":     summary.Status,
 		"counted":    summary.Counted,
 		"when":       summary.When,
-		"labels":     splitLabels,
+		"labels":     store.SplitLabels,
 		"where":      view.Where,
 		"correction": view.Correction,
 	}).ParseFS(templateFiles, "assets/*.html"))
@@ -53,10 +53,6 @@ var securityPolicy = sync.OnceValue(func() string {
 	return fmt.Sprintf("default-src 'none'; img-src data:; style-src %s; script-src %s; "+
 		"form-action 'self'; base-uri 'none'", hash(styleSheet), hash(singleScript))
 })
-
-func splitLabels(labels string) []string {
-	return strings.FieldsFunc(labels, func(r rune) bool { return r == ',' })
-}
 
 // site is what every part of a page knows about the whole.
 type site struct {
