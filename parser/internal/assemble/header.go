@@ -79,10 +79,8 @@ func (d *Draft) isRepeatedBy(h *header) bool {
 // takeSequel reads a header that continues the report.
 func (d *Draft) takeSequel(h *header) {
 	repeated := d.isRepeatedBy(h)
-	if d.ended {
-		d.Stacks.closeCrash()
-	}
-	d.ended, d.hasBody, d.framesAtHeader = false, true, d.Stacks.count
+	d.resume()
+	d.framesAtHeader = d.Stacks.count
 	if !repeated {
 		d.then = h.kind.Then
 		d.awaitsMessage = false
@@ -97,12 +95,17 @@ func (d *Draft) takeSequel(h *header) {
 
 // takeOutcome reads a header that tells what came of the report, which then goes on.
 func (d *Draft) takeOutcome(h *header) {
+	d.resume()
+	d.awaitsMessage, d.then = false, nil
+	d.readHeader(h, false)
+}
+
+// resume lets the report go on at a further header. If it had ended, later frames are not the crash's.
+func (d *Draft) resume() {
 	if d.ended {
 		d.Stacks.closeCrash()
 	}
-	d.ended, d.awaitsMessage, d.then = false, false, nil
-	d.hasBody = true
-	d.readHeader(h, false)
+	d.ended, d.hasBody = false, true
 }
 
 // readHeader takes a header's line and its data. Only the main one names the report.

@@ -29,20 +29,17 @@ var unwinderFamily = assemble.Family{
 		{
 			Header: "WARNING: can't access %sregisters at ",
 			Sample: "WARNING: can't access registers at asm_common_interrupt+0x2a/0x50",
-			Bug:    "unwinder", Title: "{header}",
-		},
-		{
-			Header: "WARNING: can't dereference %sregisters at ",
-			Sample: "WARNING: can't dereference iret registers at 00000000b1a2c3d4 for ip error_entry+0x7c/0xd0",
-			Bug:    "unwinder", Title: "{header}",
-		},
-		{
-			Header: "WARNING: stack going in the wrong direction?",
-			Sample: "WARNING: stack going in the wrong direction? at hsl_switch+0x1e/0x40",
-			Bug:    "unwinder", Title: "{header}",
-		},
-		{
-			Header: "WARNING: stack recursion on stack type ", Sample: "WARNING: stack recursion on stack type 4",
+			Also: []Wording{
+				{
+					"WARNING: can't dereference %sregisters at ",
+					"WARNING: can't dereference iret registers at 00000000b1a2c3d4 for ip error_entry+0x7c/0xd0",
+				},
+				{
+					"WARNING: stack going in the wrong direction?",
+					"WARNING: stack going in the wrong direction? at hsl_switch+0x1e/0x40",
+				},
+				{"WARNING: stack recursion on stack type ", "WARNING: stack recursion on stack type 4"},
+			},
 			Bug: "unwinder", Title: "{header}",
 		},
 	},
